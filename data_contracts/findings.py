@@ -1,0 +1,47 @@
+"""What checking the input found, and the refusal that errors lead to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The outcome of one check. A failure's `detail` says where, what, and what to do."""
+
+    table: str
+    check: str
+    severity: Severity
+    detail: str
+    passed: bool = False
+
+    @property
+    def refuses(self) -> bool:
+        return self.severity == "error" and not self.passed
+
+
+class InputRefused(Exception):
+    """The input cannot be planned on. `findings` holds every problem, not just the first."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = tuple(findings)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        return "\n".join(finding.detail for finding in self.findings if finding.refuses)
+
+
+def error(table: str, check: str, detail: str) -> Finding:
+    return Finding(table, check, "error", detail)
+
+
+def warning(table: str, check: str, detail: str) -> Finding:
+    return Finding(table, check, "warning", detail)
+
+
+def refuse_errors(findings: Iterable[Finding]) -> None:
+    findings = tuple(findings)
+    if any(finding.refuses for finding in findings):
+        raise InputRefused(findings)
