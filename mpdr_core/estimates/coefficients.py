@@ -5,47 +5,78 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpdr_core.actuals import Actuals
-from mpdr_core.arrays import Monthly, PerItem
+from mpdr_core.arrays import ItemMonths, Monthly, PerItem
+from mpdr_core.estimates.attendance import Attendance, attendance_of
 from mpdr_core.estimates.estimate import Estimate
+from mpdr_core.estimates.experience import experience_of
+from mpdr_core.estimates.learning import estimate_learning
+from mpdr_core.estimates.observations import ratio
+from mpdr_core.estimates.turnover import estimate_turnover
+from mpdr_core.estimates.utilization import Curve, estimate_utilization
 from mpdr_core.months import Month
 from mpdr_core.plant import Plant
 
 
 @dataclass(frozen=True)
 class Coefficients:
+    """The plant at the end of `as_of`. `cumulative_units` is NaN for an item without learning.
+
+    `notes` are the assumptions that the three estimates' own notes do not state.
+    """
+
     turnover: Estimate
     learning: Estimate
     utilization: Estimate
     ceiling: float
     gap: float
     shift: float
-    standards_as_of: Month
+    origin: Month
     hours_per_unit: PerItem
     cumulative_units: PerItem
     notes: tuple[str, ...]
 
     def utilization_over(self, first_month: Month, months: int) -> Monthly:
-        age = np.maximum(np.arange(months) + first_month - self.standards_as_of, 0)
-        return self.ceiling - self.gap / (age + self.shift)
+        """U[t] (eq. 20), with months counted from `origin`; level before then."""
+        return Curve(self.ceiling, self.gap, self.shift, self.origin).over(first_month, months)
 
 
 def estimate(plant: Plant, actuals: Actuals) -> Coefficients:
-    s, items = plant.settings, plant.items
-    dated = actuals.as_of if s.standards_as_of is None else s.standards_as_of
-    made = np.nan_to_num(np.where(np.isnan(actuals.production), actuals.sales, actuals.production))
-    later = np.arange(actuals.months) + actuals.first_month > dated
-    units = items.cumulative_units + made[:, later].clip(0).sum(axis=1)
-    learned = np.nan_to_num(units / items.cumulative_units, nan=1) ** np.log2(s.learning.rate)
-    u = s.utilization
+    """Learning comes before utilization, which must be measured in the hours that the plan uses."""
+    attendance = attendance_of(plant.settings.calendar, actuals)
+    experience = experience_of(plant, actuals)
+    hours, doubt = _item_hours(plant, actuals, attendance)
+    learning = estimate_learning(plant, actuals, experience, hours)
+    earned = np.nansum(learning.earned_hours, axis=0)
+    utilization, curve = estimate_utilization(plant, actuals, attendance, earned)
+
+    notes = [doubt, *learning.notes]
+    if learning.rate.value < 1:
+        counted = not np.isnan(experience.today).all()
+        uncounted = "No learning is planned, because the item list gives no cumulative_units."
+        notes.append(experience.assumption if counted else uncounted)
     return Coefficients(
-        Estimate.from_settings(s.turnover.rate),
-        Estimate.from_settings(s.learning.rate),
-        Estimate.from_settings(u.ceiling - u.gap / (max(actuals.as_of - dated, 0) + u.shift)),
-        u.ceiling,
-        u.gap,
-        u.shift,
-        dated,
-        items.hours_per_unit * learned,
-        units,
-        (),
+        turnover=estimate_turnover(plant.settings.turnover, actuals),
+        learning=learning.rate,
+        utilization=utilization,
+        ceiling=curve.ceiling,
+        gap=curve.gap,
+        shift=curve.shift,
+        origin=curve.origin,
+        hours_per_unit=learning.hours_per_unit,
+        cumulative_units=experience.today,
+        notes=tuple(filter(None, notes)),
     )
+
+
+def _item_hours(plant: Plant, actuals: Actuals, attendance: Attendance) -> tuple[ItemMonths, str]:
+    """The hours by item that may replace the item list's, and a note if they cannot be labour."""
+    unused = np.full_like(actuals.production_hours, np.nan)
+    if not plant.settings.learning.estimate:
+        return unused, ""
+    booked = ratio(np.nansum(actuals.production_hours, axis=0), attendance.regular)
+    if (booked > 0).any() and (times := np.median(booked[booked > 0])) > 2:
+        return unused, (
+            f"The production file's hours are not used: they come to {times:.1f} times the "
+            "regular hours of the whole workforce. Are they minutes, or machine hours?"
+        )
+    return actuals.production_hours, ""

@@ -1,0 +1,68 @@
+"""The hours that people spent at work, and which of them had orders to fill."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpdr_core.actuals import Actuals
+from mpdr_core.arrays import Flags, Monthly
+from mpdr_core.calendar import hours_per_worker
+from mpdr_core.estimates.observations import ratio, strays
+from mpdr_core.settings import CalendarSettings
+
+FEWEST_BUSY_MONTHS = 3
+REAL_OVERTIME = 0.01
+"""The share of regular hours above which overtime shows that there was work for everyone."""
+
+
+@dataclass(frozen=True)
+class Attendance:
+    """`occupied` is hours worked less recorded idle hours; NaN where it is not known."""
+
+    regular: Monthly
+    overtime: Monthly
+    occupied: Monthly
+    idle_is_known: Flags
+
+    def fully_loaded(self, earned: Monthly) -> Flags:
+        """The months whose occupied hours hide no idleness.
+
+        Without idle hours on record, these are the well-loaded months with overtime; failing
+        those, the months that got about the most out of an hour.
+        """
+        utilization = ratio(earned, self.occupied)
+        known = self.idle_is_known & (utilization > 0)
+        doubtful = ~self.idle_is_known & (utilization > 0)
+        if not doubtful.any():
+            return known
+        load = np.nan_to_num(ratio(earned, self.regular))
+        well_loaded = load >= 0.85 * np.quantile(load[known | doubtful], 0.9)
+        busy = known | (doubtful & well_loaded & (self.overtime > REAL_OVERTIME * self.regular))
+        if busy.sum() >= FEWEST_BUSY_MONTHS:
+            return busy
+        best = np.quantile(utilization[known | doubtful], 0.9)
+        return known | (doubtful & (utilization >= 0.93 * best))
+
+
+def attendance_of(settings: CalendarSettings, actuals: Actuals) -> Attendance:
+    """Without hours_worked, a month that gives both overtime and idle hours still adds up."""
+    each = hours_per_worker(settings, actuals.calendar, actuals.first_month, actuals.months)
+    regular = each * np.where(strays(actuals.headcount, factor=3), np.nan, actuals.headcount)
+    worked, idle, overtime = actuals.hours_worked, actuals.idle_hours, actuals.overtime_hours
+    paid = regular + np.nan_to_num(overtime)
+    occupied = worked if _net_of_idle(worked, idle, paid) else worked - np.nan_to_num(idle)
+    return Attendance(
+        regular=regular,
+        overtime=np.where(np.isnan(overtime), worked - regular, overtime),
+        occupied=np.where(np.isnan(worked), regular + overtime - idle, occupied),
+        idle_is_known=~np.isnan(idle),
+    )
+
+
+def _net_of_idle(worked: Monthly, idle: Monthly, paid: Monthly) -> bool:
+    """Whether hours worked already fall short of paid hours by just the idle hours."""
+    slack = (idle > 0.02 * paid) & (worked > 0)
+    if not slack.any():
+        return False
+    shortfall = (paid - worked)[slack] / idle[slack]
+    return bool(np.median(np.abs(shortfall - 1)) < 0.25)
