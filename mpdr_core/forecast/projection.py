@@ -1,24 +1,92 @@
-"""The forecast of every item, with the record of its past errors."""
+"""The forecast of every item, with the record of its past forecasts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.arrays import ItemMonths, PerItem
+from mpdr_core.arrays import Flags, ItemMonths, Monthly, PerItem
+from mpdr_core.forecast.one_offs import disrupted_months, without_one_offs
+from mpdr_core.forecast.seasons import YEAR, season_of
+from mpdr_core.forecast.smoothing import extrapolate, replay
+
+LONGEST_HISTORY = 12 * YEAR
+THOROUGH_ITEMS = 50
+OFF_SEASON = 0.15
+"""A month with a lower seasonal index than this says too little about the level to be used."""
+LEAST_SMOOTHING = 0.2
+MONTHLY_RECOVERY = 0.5
 
 
 @dataclass(frozen=True)
 class Projection:
+    """`past` is each past month's forecast from the month before, NaN where there is none.
+
+    `widening` is the error of each month ahead relative to the first. `disrupted` lists the past
+    months, as columns of the sales, that were taken for a passing collapse of the whole plant.
+    """
+
     mean: ItemMonths
     past: ItemMonths
     widening: ItemMonths
+    disrupted: tuple[int, ...] = ()
 
 
 def project(sales: ItemMonths, months: int, hours_per_unit: PerItem) -> Projection:
-    level = np.full(len(sales), np.nan)
+    """Forecast the `months` after the last column of `sales`, in which NaN is unknown."""
+    sales = sales.clip(0)
+    disrupted = disrupted_months(sales, hours_per_unit)
+    usual = np.where(disrupted, np.nan, sales)
+    hours = hours_per_unit * np.nansum(usual[:, -2 * YEAR :], axis=1)
+    thorough = np.isin(np.arange(len(sales)), np.argsort(-hours, kind="stable")[:THOROUGH_ITEMS])
+
+    mean = np.zeros((len(sales), months))
     past = np.full(sales.shape, np.nan)
-    for month, sold in enumerate(sales.T.clip(0)):
-        past[:, month] = level
-        level = np.where(np.isnan(level), sold, level + 0.4 * np.nan_to_num(sold - level))
-    widening = np.sqrt(1 + 0.16 * np.arange(months)) * np.ones((len(sales), 1))
-    return Projection(np.nan_to_num(level)[:, None] * np.ones(months), past, widening)
+    smoothing = np.zeros(len(sales))
+    for row in np.flatnonzero((usual > 0).any(axis=1)):
+        history = usual[row, np.argmax(usual[row] > 0) :][-LONGEST_HISTORY:]
+        mean[row], past[row, -len(history) :], smoothing[row] = _project_item(
+            history, months, thorough[row]
+        )
+
+    if disrupted[-1:].any():
+        mean *= _recovery(sales[:, -1], past[:, -1], hours_per_unit, months)
+    lasting = np.maximum(smoothing, LEAST_SMOOTHING)[:, None]
+    widening = np.sqrt(1 + lasting**2 * np.arange(months))
+    return Projection(mean, past, widening, tuple(np.flatnonzero(disrupted).tolist()))
+
+
+def _project_item(sales: Monthly, months: int, thorough: bool) -> tuple[Monthly, Monthly, float]:
+    """Take out one-offs and the season, extrapolate what is left, and put the season back."""
+    ordinary = without_one_offs(sales)
+    season = season_of(ordinary)
+    indices = season.over(0, len(sales))
+    telling = ~np.isnan(ordinary) & (indices > OFF_SEASON)
+    if not telling.any():
+        return np.zeros(months), np.full(len(sales), np.nan), 0
+
+    unseen = season.unseen.clip(OFF_SEASON)
+    levels, smoothing = replay((ordinary / unseen)[telling])
+    # A month that was left out had the same level forecast as the next one that was not.
+    past = (levels[telling.cumsum() - telling] * season.unseen).clip(0)
+    if _has_stopped(sales[telling] > 0):
+        return np.zeros(months), past, smoothing
+    since = int(np.argmax(telling[::-1]))
+    ahead = extrapolate(ordinary[telling] / indices[telling], since + months, thorough)[since:]
+    return (ahead * season.over(len(sales), months)).clip(0), past, smoothing
+
+
+def _has_stopped(sold: Flags) -> bool:
+    """Whether the latest run of months without a sale is too long for the item's usual gaps."""
+    silence = int(np.argmax(sold[::-1])) if sold.any() else len(sold)
+    before = sold[: len(sold) - silence][-2 * YEAR :]
+    chance_of_none = (np.count_nonzero(~before) + 1) / (len(before) + 2)
+    return silence >= 3 and bool(chance_of_none**silence < 0.005)
+
+
+def _recovery(sold: PerItem, expected: PerItem, hours_per_unit: PerItem, months: int) -> Monthly:
+    """The share of usual demand in each month after a collapse that has not ended yet."""
+    known = ~np.isnan(sold + expected)
+    usual = hours_per_unit[known] @ expected[known]
+    lost = max(1 - hours_per_unit[known] @ sold[known] / usual, 0) if usual else 0
+    share: Monthly = 1 - lost * (1 - MONTHLY_RECOVERY) ** np.arange(1, months + 1)
+    return share
