@@ -1,0 +1,130 @@
+"""The cost of closing stock, in its expected and its quadratic form (eq. 21 and eq. 5)."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtr, ndtri
+
+from mpdr_core.arrays import ItemMonths, PerItem
+
+ROOT_TWO = math.sqrt(2)
+ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+class StockCost(NamedTuple):
+    """Both forms in one shape, which compiled code can take. A form leaves the other's terms 0."""
+
+    demand: ItemMonths
+    target: ItemMonths
+    holding: PerItem
+    backorder: PerItem
+    spread: PerItem
+    penalty: PerItem
+    floor: PerItem
+
+
+@dataclass(frozen=True)
+class Parabola:
+    """Table 3's c1, c2 and c3."""
+
+    penalty: PerItem
+    cover: PerItem
+    floor: PerItem
+
+
+def log_spread(cv: PerItem) -> PerItem:
+    """The standard deviation of log demand (s), from its coefficient of variation (eq. 22)."""
+    return np.sqrt(np.log1p(cv**2))
+
+
+def expected_form(
+    demand: ItemMonths, holding: PerItem, backorder: PerItem, cv: PerItem
+) -> StockCost:
+    """Holding and backorder cost, averaged over log-normal demand (eq. 21)."""
+    spread = log_spread(cv)
+    uncertain = spread > 0
+    service = backorder[uncertain] / (holding + backorder)[uncertain]
+    cover = np.zeros_like(spread)
+    cover[uncertain] = np.expm1(spread[uncertain] * ndtri(service) - spread[uncertain] ** 2 / 2)
+    unused = np.zeros_like(spread)
+    return StockCost(demand, cover[:, None] * demand, holding, backorder, spread, unused, unused)
+
+
+def quadratic_form(demand: ItemMonths, parabola: Parabola, base: PerItem) -> StockCost:
+    """The paper's parabola around a target stock (eq. 5)."""
+    target = base[:, None] + parabola.cover[:, None] * demand
+    unused = np.zeros_like(base)
+    return StockCost(demand, target, unused, unused, unused, parabola.penalty, parabola.floor)
+
+
+def fit_parabola(holding: PerItem, backorder: PerItem, cv: PerItem) -> Parabola:
+    """Table 3 as the paper made it: least squares of a parabola in I/S to eq. 23."""
+    supply = np.arange(1, 31)[:, None] / 10
+    spread = np.maximum(log_spread(cv), 1e-9)
+    z = (np.log(supply) - spread**2 / 2) / spread
+    both = holding + backorder
+    cost = supply * (both * ndtr(z) - backorder) - (1 + cv**2) * (
+        both * ndtr(z - spread) - backorder
+    )
+    squared, linear, constant = np.polyfit(supply[:, 0] - 1, cost, deg=2)
+    cover = -linear / (2 * squared)
+    return Parabola(squared, cover, constant - squared * cover**2)
+
+
+@njit(cache=True)
+def stock_costs(
+    form: StockCost, stock: ItemMonths, softness: float = 0.0
+) -> tuple[ItemMonths, ItemMonths]:
+    """The cost of each closing stock, and of one unit more.
+
+    Certain demand gives the cost a corner at zero stock. `softness` rounds it off over that
+    share of the item's demand, for searches that follow slopes.
+    """
+    costs, slopes = np.empty_like(stock), np.empty_like(stock)
+    for i in range(stock.shape[0]):
+        h, b, s = form.holding[i], form.backorder[i], form.spread[i]
+        width = softness * form.demand[i].mean()
+        for t in range(stock.shape[1]):
+            level, demand = stock[i, t], form.demand[i, t]
+            if s == 0 or demand == 0:
+                root = math.sqrt(level**2 + width**2)
+                left_over = (level + root) / 2
+                served = left_over / root if root > 0 else 0.5
+            elif level + demand > 0:
+                z = _score(level, demand, s)
+                served = _normal_below(z)
+                left_over = (level + demand) * served - demand * _normal_below(z - s)
+            else:
+                left_over, served = 0.0, 0.0
+            off_target = level - form.target[i, t]
+            costs[i, t] = (h + b) * left_over - b * level
+            costs[i, t] += form.penalty[i] * off_target**2 + form.floor[i] * demand**2
+            slopes[i, t] = (h + b) * served - b + 2 * form.penalty[i] * off_target
+    return costs, slopes
+
+
+@njit(cache=True, inline="always")
+def slope_and_bend(form: StockCost, i: int, t: int, level: float) -> tuple[float, float]:
+    """The first and second derivative of one item's cost in one month, from the right."""
+    h, b, s, demand = form.holding[i], form.backorder[i], form.spread[i], form.demand[i, t]
+    if s == 0 or demand == 0 or level + demand <= 0:
+        served, density = (1.0 if level >= 0 else 0.0), 0.0
+    else:
+        z = _score(level, demand, s)
+        served = _normal_below(z)
+        density = math.exp(-(z**2) / 2) / (ROOT_TWO_PI * s * (level + demand))
+    slope = (h + b) * served - b + 2 * form.penalty[i] * (level - form.target[i, t])
+    return slope, (h + b) * density + 2 * form.penalty[i]
+
+
+@njit(cache=True)
+def _score(level: float, demand: float, spread: float) -> float:
+    return (math.log((level + demand) / demand) + spread**2 / 2) / spread
+
+
+@njit(cache=True)
+def _normal_below(z: float) -> float:
+    return math.erfc(-z / ROOT_TWO) / 2

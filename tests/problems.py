@@ -1,0 +1,107 @@
+"""Plants built in memory, for tests of the mathematics and for the benchmarks."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from mpdr_core.actuals import Actuals
+from mpdr_core.arrays import Dated
+from mpdr_core.estimates import estimate
+from mpdr_core.formulation import formulate
+from mpdr_core.months import parse_month
+from mpdr_core.outlook import outlook
+from mpdr_core.planner import optimise
+from mpdr_core.plant import Items, Plant
+from mpdr_core.settings import ModelSettings
+from mpdr_core.situation import InForce, Situation
+
+AS_OF = parse_month("2024-12")
+
+PAPER = {
+    "standards_as_of": "2024-12",
+    "workforce": {
+        "wage": 25,
+        "fixed_cost": 750,
+        "hire_cost": 7.67,
+        "hire_cost_squared": 0.24,
+        "layoff_cost": 29.53,
+        "layoff_cost_squared": 3.4,
+    },
+    "hours": {
+        "overtime_cost": 0.1574,
+        "idle_saving": 0.1574,
+        "imbalance_cost_squared": 1.84e-5,
+        "fixed_cost": 87.36,
+    },
+    "calendar": {"hours_per_month": 200},
+    "turnover": {"rate": 0.015},
+    "demand": {"cv": 0.25, "estimate": False},
+}
+
+
+def merged(base, **changes):
+    sections = {k: base.get(k, {}) | v if isinstance(v, dict) else v for k, v in changes.items()}
+    return base | sections
+
+
+def item_table(hours_per_unit, names=None, like=None, **columns):
+    count = len(hours_per_unit)
+    columns["hours_per_unit"] = hours_per_unit
+    figures = {
+        field.name: np.broadcast_to(columns.get(field.name, np.nan), count).astype(float)
+        for field in fields(Items)[2:]
+    }
+    return Items(names or tuple(f"P{n}" for n in range(count)), like or ("",) * count, **figures)
+
+
+def situation_of(
+    settings, items, *, forecast=None, sales=None, headcount=160, stock=None, calendar=(), **more
+):
+    """A plant as of 2024-12. `more` goes to the Situation."""
+    forecast = np.empty((len(items), 0)) if forecast is None else np.array(forecast, float, ndmin=2)
+    sales = forecast[:, :1] if sales is None else np.array(sales, float, ndmin=2)
+    months = sales.shape[1]
+    unknown, counts = np.full(months, np.nan), np.full(sales.shape, np.nan)
+    if stock is not None:
+        counts[:, -1] = stock
+    actuals = Actuals(
+        AS_OF - months + 1,
+        sales,
+        np.full(sales.shape, np.nan),
+        np.full(sales.shape, np.nan),
+        counts,
+        np.full(months, float(headcount)),
+        *[unknown] * 6,
+        Dated(AS_OF + 1, forecast),
+        Dated(AS_OF + 1, np.array(calendar, float)),
+    )
+    plant = Plant(ModelSettings.model_validate(settings), items)
+    return Situation(plant, actuals, **{"in_force": InForce.nothing(len(items))} | more)
+
+
+def problem_of(situation):
+    coefficients = estimate(situation.plant, situation.actuals)
+    horizon = situation.plant.settings.plan.horizon
+    return formulate(situation, coefficients, outlook(situation), horizon)
+
+
+def solve(situation):
+    return optimise(situation, estimate(situation.plant, situation.actuals), outlook(situation))
+
+
+def seasonal_plant(count, seed=0, columns=None, **settings):
+    """The paper's costs, with `count` simulated seasonal items that keep 160 people busy."""
+    rng = np.random.default_rng(seed)
+    season = np.sin(2 * np.pi * (np.arange(19) / 12 + rng.normal(0, 0.12, (count, 1))))
+    demand = rng.lognormal(4, 0.8, (count, 1)) * (1 + 0.25 * season)
+    demand *= rng.lognormal(0, 0.08, demand.shape)
+    hours = rng.lognormal(0, 0.5, count)
+    hours *= 160 * 200 / (hours @ demand.mean(axis=1))
+    holding = hours * rng.uniform(0.3, 0.4, count)
+    costs = {"holding_cost": holding, "backorder_cost": holding * rng.uniform(0.7, 4, count)}
+    return situation_of(
+        merged(PAPER, **settings),
+        item_table(hours, **costs | (columns or {})),
+        forecast=demand,
+        stock=(demand[:, 0] * rng.uniform(-0.1, 0.5, count)).round(),
+    )
