@@ -1,0 +1,171 @@
+"""A file's cells as text, whatever its format, with the line that each came from."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Mask: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+
+TYPED = "\x1f"
+"""Leads a cell that its file stored as a number or a date, whose spelling is thus not in doubt."""
+
+_PADDING = TYPED + " \t\r\n\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@\t\r])")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_LONGEST_QUOTE = 60
+
+
+def trimmed(texts: pa.Array) -> pa.Array:
+    return pc.utf8_trim(texts, _PADDING)
+
+
+def matching(texts: pa.Array, pattern: str) -> Mask:
+    """Which texts hold a match of the RE2 pattern, in any case."""
+    return np.asarray(pc.match_substring_regex(texts, pattern, ignore_case=True), dtype=bool)
+
+
+def as_name(text: str) -> str:
+    """An item's name, without what keeps a spreadsheet from taking it for a formula or number."""
+    if formula := _TEXT_FORMULA.fullmatch(text):
+        text = formula[1]
+    return unicodedata.normalize("NFC", _FORMULA_GUARD.sub("", text)).strip(_PADDING)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Rows of text. Only delimited text has a `separator`, and a count of `fields` for each row."""
+
+    cells: pa.Table
+    lines: Integers
+    separator: str | None = None
+    fields: Integers | None = None
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Sequence[str]], width: int) -> "Grid":
+        columns = {
+            str(at): pa.array([row[at] if at < len(row) else "" for row in rows], pa.string())
+            for at in range(width)
+        }
+        return cls(pa.table(columns), np.arange(len(rows)) + 1)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self, start: int, stop: int) -> list[list[str]]:
+        part = self.cells.slice(start, stop - start)
+        columns = [trimmed(column).to_pylist() for column in part.columns]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def rows_reading(self, texts: Sequence[str | None]) -> Mask:
+        """The rows that hold exactly these texts, where None stands for anything."""
+        rows = np.arange(len(self))
+        for column, text in zip(self.cells.columns, texts, strict=True):
+            if text is not None and len(rows):
+                cells = column if len(rows) == len(self) else column.take(rows)
+                rows = rows[np.asarray(pc.equal(trimmed(cells), text), dtype=bool)]
+        found = np.zeros(len(self), dtype=bool)
+        found[rows] = True
+        return found
+
+    def without(self, dropped: Mask) -> "Grid":
+        rows = np.flatnonzero(~dropped)
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+        cells = self.cells.slice(rows[0], len(rows)) if unbroken else self.cells.take(rows)
+        fields = None if self.fields is None else self.fields[rows]
+        return replace(self, cells=cells, lines=self.lines[rows], fields=fields)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells as codes into their distinct texts, so that each text is parsed only once.
+
+    Several columns of a file can be stacked into one, which then has several `names`.
+    """
+
+    names: tuple[str, ...]
+    texts: pa.Array
+    typed: Mask
+    codes: Integers
+    lines: Integers
+
+    @classmethod
+    def of(cls, name: str, cells: pa.ChunkedArray, lines: Integers) -> "Column":
+        encoded = pc.dictionary_encode(cells).combine_chunks()
+        typed = np.asarray(pc.starts_with(encoded.dictionary, TYPED), dtype=bool)
+        return cls((name,), trimmed(encoded.dictionary), typed, np.asarray(encoded.indices), lines)
+
+    @classmethod
+    def constant(cls, name: str, text: str, lines: Integers) -> "Column":
+        codes = np.zeros(len(lines), dtype=np.int64)
+        return cls((name,), pa.array([text]), np.array([False]), codes, lines)
+
+    @classmethod
+    def stacked(cls, columns: Sequence["Column"]) -> "Column":
+        starts = np.cumsum([0, *(len(column.texts) for column in columns)])
+        return cls(
+            tuple(name for column in columns for name in column.names),
+            pa.concat_arrays([column.texts for column in columns]),
+            np.concatenate([column.typed for column in columns]),
+            np.concatenate([column.codes + starts[at] for at, column in enumerate(columns)]),
+            np.concatenate([column.lines for column in columns]),
+        )
+
+    def repeated(self, times: int) -> "Column":
+        return replace(self, codes=np.tile(self.codes, times), lines=np.tile(self.lines, times))
+
+    def respelled(self, texts: pa.Array) -> "Column":
+        """With new texts in place of the old, merging those that are now the same."""
+        encoded = texts.dictionary_encode()
+        merged = np.asarray(encoded.indices)
+        typed = np.zeros(len(encoded.dictionary), dtype=bool)
+        typed[merged[self.typed]] = True
+        return replace(self, texts=encoded.dictionary, typed=typed, codes=merged[self.codes])
+
+    def as_names(self) -> "Column":
+        return self.respelled(pa.array([as_name(text) for text in self.values], pa.string()))
+
+    @property
+    def name(self) -> str:
+        return self.names[0]
+
+    @cached_property
+    def values(self) -> list[str]:
+        """The distinct texts."""
+        return list(self.texts.to_pylist())
+
+    @cached_property
+    def blank(self) -> Mask:
+        return np.asarray(pc.equal(self.texts, ""), dtype=bool)[self.codes]
+
+    @cached_property
+    def varies(self) -> bool:
+        return len(pc.unique(self.texts.filter(pc.not_equal(self.texts, "")))) > 1
+
+    def matches(self, pattern: str) -> Mask:
+        return matching(self.texts, pattern)[self.codes]
+
+    def mostly(self, pattern: str) -> bool:
+        """Whether at least half of the filled cells match, and so there are some."""
+        matched = int((self.matches(pattern) & ~self.blank).sum())
+        return matched > 0 and 2 * matched >= int((~self.blank).sum())
+
+    def text(self, at: int) -> str:
+        return str(self.texts[int(self.codes[at])].as_py())
+
+    def quoted(self, at: int) -> str:
+        """``"Qty" is "12 pcs"``."""
+        name = self.names[at * len(self.names) // len(self.codes)]
+        text = " ".join(self.text(at).split())
+        if len(text) > _LONGEST_QUOTE:
+            text = f"{text[:_LONGEST_QUOTE]}..."
+        return f'"{name}" is "{text}"' if text else f'"{name}" is blank'

@@ -1,0 +1,98 @@
+"""Finds a text file's encoding."""
+
+import codecs
+import re
+from itertools import islice
+
+from charset_normalizer import from_bytes
+
+from data_contracts.reading.report import Report
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030"]
+_SMALL = "àáâãäåæçèéêëíîïñòóôõöøùúûüœ"
+_USUAL = frozenset(_SMALL + _SMALL.upper() + "ß€£°ºª²³µ®™\xa0\u2013\u2014\u2019")
+_OUT_OF_PLACE = re.compile(
+    f"[a-z][{_SMALL.upper()}]|[A-Z]{{2}}[{_SMALL}]|\\b[{_SMALL}][A-Z]|[£€²³™][^\\W\\d]"
+    "|[^\0-\x7f]{4}"
+)
+_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]*")
+
+
+def as_utf8(data: bytes, stated: str | None, report: Report) -> bytes:
+    """The text in UTF-8. A byte-order mark outranks the stated encoding."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or stated or _unicode(data)
+    encoding, guessed = (known, False) if known else _code_page(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise report.refusal(
+            "encoding",
+            f'"{encoding}" is no encoding. Set {report.setting("encoding", "utf-8", "cp1252")}.',
+        ) from None
+    except UnicodeError as problem:
+        raise report.refusal(
+            "encoding",
+            f"the text is not {encoding}. Save the file as CSV UTF-8, "
+            f"or set {report.setting('encoding', 'cp1252', 'cp949')}.",
+            data.count(b"\n", 0, getattr(problem, "start", 0)) + 1,
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise report.refusal("format", "it is not text. Export it again as CSV or xlsx.")
+    report.note(f"Encoding: {encoding}.")
+    if guessed:
+        report.guessed_encoding = encoding
+    return text.encode(errors="replace")
+
+
+def _unicode(data: bytes) -> str | None:
+    start = data[:1000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 5:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8" if data.isascii() or _decoded(data, "utf-8") else None
+
+
+def _code_page(data: bytes) -> tuple[str, bool]:
+    """A few accents among digits are too little for statistics, so spelling is tried first."""
+    lines = (line for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(islice(lines, 2000))
+    words = b"\n".join(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))
+    if _is_korean(_decoded(sample, "cp949")):
+        return "cp949", False
+    if _is_western(_decoded(words, "cp1252")):
+        return "cp1252", False
+    if _is_western(_decoded(words, "mac_roman")):
+        return "mac_roman", True
+    for match in from_bytes(words, cp_isolation=_CODE_PAGES):
+        if all(letter.isalpha() or letter.isascii() for letter in str(match)):
+            return match.encoding, True
+    return "cp1252" if _decoded(data, "cp1252") else "latin-1", True
+
+
+def _decoded(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return ""
+
+
+def _is_korean(text: str) -> bool:
+    """Accented Latin can decode as cp949, but into rare syllables, alone within a Latin word."""
+    beyond_ascii = re.findall(r"[^\0-\x7f]", text)
+    everyday = [s for s in re.findall("[가-힣]", text) if len(s.encode("euc_kr")) == 2]
+    in_words = re.search("[가-힣]{2}|(?<![A-Za-z])[가-힣](?![A-Za-z])", text)
+    return bool(in_words) and len(everyday) >= 0.8 * len(beyond_ascii)
+
+
+def _is_western(text: str) -> bool:
+    usual = all(letter.isascii() or letter in _USUAL for letter in text)
+    return bool(text) and usual and not _OUT_OF_PLACE.search(text)

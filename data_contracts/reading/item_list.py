@@ -1,0 +1,132 @@
+"""Reads the item list: a row for each item, with its standards and costs."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.file_settings import FileSettings
+from data_contracts.findings import InputRefused
+from data_contracts.reading.cells import Column, Floats, Mask
+from data_contracts.reading.dates import read_dates
+from data_contracts.reading.formats import open_grid
+from data_contracts.reading.header import HeaderScore, find_sheet
+from data_contracts.reading.matching import Matcher
+from data_contracts.reading.numbers import DASH, read_figures
+from data_contracts.reading.report import Report
+from data_contracts.reading.result import Reading
+from data_contracts.reading.usual_headers import ITEM_LIST, ITEM_NAME, REMARK, column_names
+from data_contracts.reading.words import TOTAL, key, says
+from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS
+from mpdr_core.wording import listed
+
+_DEFAULTS = FileSettings()
+_DTYPES = {
+    **dict.fromkeys(ITEM_TEXTS, "object"),
+    **dict.fromkeys((*ITEM_MONTHS, *ITEM_FIGURES), "float64"),
+    "line": "int64",
+}
+_MONEY = frozenset(name for name in ITEM_FIGURES if name.endswith(("_cost", "penalty", "margin")))
+_DASH_IS_NONE = ("subcontract_cost", "cumulative_units")
+"""Zero would mean that subcontracting is free, or that nothing has been learnt yet."""
+
+
+def read_item_list(
+    path: Path, settings: FileSettings = _DEFAULTS, *, shown_as: str | None = None
+) -> Reading:
+    """The items, one row a line. Bad input gives findings, never an exception."""
+    report = Report(ITEM_LIST, shown_as or path.name)
+    score = HeaderScore(ITEM_LIST, settings.columns)
+    frame = pd.DataFrame()
+    try:
+        sheet = find_sheet(open_grid(path, settings, score, report), score, report)
+        frame = _rows(Matcher(sheet, settings.columns, report), settings)
+    except InputRefused as refused:
+        report.findings.extend(refused.findings)
+    frame = frame.reindex(columns=list(_DTYPES)).astype(_DTYPES)
+    return Reading(frame, tuple(report.findings), tuple(report.understood))
+
+
+def _rows(matcher: Matcher, settings: FileSettings) -> pd.DataFrame:
+    report, grid = matcher.report, matcher.sheet.grid
+    columns = _take_columns(matcher)
+    item = columns["item"].as_names()
+    report.doubt_spelling(item)
+    like = columns.get("like", Column.constant("like", "", grid.lines)).as_names()
+    figures = read_figures(
+        {name: column for name, column in columns.items() if name in ITEM_FIGURES},
+        settings.decimal,
+        grid.separator,
+        report,
+        priced=_MONEY,
+    )
+    frame = pd.DataFrame({name: figure.values for name, figure in figures.items()})
+    for name in figures.keys() & _DASH_IS_NONE:
+        frame.loc[columns[name].matches(DASH), name] = np.nan
+
+    totals = _totals(item, frame["hours_per_unit"].to_numpy())
+    report.left_out("totals", grid.lines[totals])
+    meant = ~totals & ~np.all([column.blank for column in columns.values()], axis=0)
+    report.cells("item", item, meant & item.blank, "and every row with a figure needs an item.")
+    readable = meant & ~item.blank
+    for figure in figures.values():
+        figure.report_faults(meant, report)
+        readable &= ~figure.faulty & ~figure.undecided
+    for name in (name for name in ITEM_MONTHS if name in columns):
+        dates = read_dates(columns[name], settings.date_format, report)
+        given = ~columns[name].blank & ~columns[name].matches(f"{DASH}|9999")
+        dates.report_faults(meant & given, report)
+        readable &= dates.known | ~given
+        frame[name] = np.where(dates.known, dates.month, np.nan)
+
+    frame["item"] = np.array(item.values, dtype=object)[item.codes]
+    frame["like"] = np.where(
+        like.matches(DASH), "", np.array(like.values, dtype=object)[like.codes]
+    )
+    return frame.assign(line=grid.lines).loc[readable].reset_index(drop=True)
+
+
+def _take_columns(matcher: Matcher) -> dict[str, Column]:
+    sheet, report = matcher.sheet, matcher.report
+    matcher.take_item()
+    for name in column_names(ITEM_LIST):
+        if name != "item":
+            matcher.take(name)
+
+    ours = {key(name): name for name in column_names(ITEM_LIST)}
+    unread = [sheet.column(at).name for at in matcher.free()]
+    for header in unread:
+        if says(REMARK, header) or says(ITEM_NAME, header):
+            continue
+        near = get_close_matches(key(header), ours, n=1, cutoff=0.75)
+        near = near or [name for name in ours if len(name) > 4 and name in key(header)]
+        if not near or (name := ours[near[0]]) in matcher.mapped:
+            continue
+        if name not in matcher.taken:
+            report.error(
+                "columns",
+                f'"{header}" is not a column of the item list. Did you mean "{name}"? Rename it, '
+                f'or set {report.setting(name, header)}; {name} = "" there passes it over.',
+                sheet.header_line or None,
+            )
+        elif name != "item":
+            report.warn(
+                "columns", f'"{header}" was not read, though it is named much like "{name}".'
+            )
+    if unread:
+        report.note(f"Not read: {listed(unread, 8)}.")
+
+    for name in ("item", "hours_per_unit"):
+        if name not in matcher.taken:
+            matcher.missing(name)
+    matcher.settle()
+    return {name: sheet.column(at) for name, at in matcher.taken.items()}
+
+
+def _totals(item: Column, hours: Floats) -> Mask:
+    """Rows named "Total", and a last row without a name that adds up the hours."""
+    totals: Mask = np.array([says(TOTAL, text) for text in item.values], dtype=bool)[item.codes]
+    if len(hours) > 2 and item.blank[-1]:
+        totals[-1] = np.isclose(hours[-1], np.nansum(hours[:-1]))
+    return totals & ~totals.all()

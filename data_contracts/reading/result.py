@@ -1,0 +1,23 @@
+"""The outcome of reading one file."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data_contracts.findings import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`frame` holds the rows that could be read, even where `findings` refuse the file.
+
+    `by_day` says that the file lists dated transactions or counts, and not one date for each
+    month. `roster` says that the figures were counted from hire and leave dates, so the last
+    headcount still holds in later months.
+    """
+
+    frame: pd.DataFrame
+    findings: tuple[Finding, ...]
+    understood: tuple[str, ...]
+    by_day: bool = False
+    roster: bool = False

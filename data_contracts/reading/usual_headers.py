@@ -1,0 +1,233 @@
+"""The headers that usually stand for each of our columns."""
+
+import re
+
+from data_contracts.reading.words import CURRENCIES, JOINERS, UNITS, any_of, phrase, words
+from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, TABLES
+
+ITEM_LIST = "items"
+ROSTER_COLUMNS = ("hire_date", "leave_date", "reason")
+
+
+def column_names(table_name: str) -> tuple[str, ...]:
+    """The names that ``[files.TABLE]`` may map to a file's own, for a table or for "items"."""
+    if table_name == ITEM_LIST:
+        return (*ITEM_TEXTS, *ITEM_MONTHS, *ITEM_FIGURES)
+    table = TABLES[table_name]
+    roster = ROSTER_COLUMNS if "headcount" in table.figures else ()
+    return (*table.keys, "year", "day", *table.figures, *roster)
+
+
+def usual_header(table_name: str, ours: str) -> re.Pattern[str]:
+    """Matches the key of each header that is taken for our column without a setting."""
+    if ours == "quantity":
+        return _QUANTITIES[table_name]
+    return _HEADERS.get(f"{table_name}.{ours}") or _HEADERS.get(ours) or phrase(words(ours), _PER)
+
+
+_DATE = words("date, dt, datum, fecha, data, 일자, 날짜, 일시, 일")
+_WHEN = _DATE | words(
+    "month, period, year month, yyyymm, datetime, timestamp, as of, 월, 년월, 연월, 년월일, 기간,"
+    "monat, periode, zeitraum, mes, periodo, competência, mois"
+)
+_EVENTS = words(
+    "invoice, order, ship, shipping, shipment, shipped, delivery, posting, billing, sale, sales,"
+    "transaction, document, doc, production, stock, count, snapshot, forecast, calendar, report,"
+    "reporting, end, ending, time, name, no, number, id, year, 판매, 매출, 출고, 출하, 주문, 거래,"
+    "생산, 기준, 납품, rechnungs, buchungs, beleg, liefer, auftrags, bestell, verkaufs, jahr,"
+    "produktions, factura, venta, pedido, entrega, emissão, venda, año, facture, commande, vente,"
+    "livraison, facturation"
+)
+_ITEM = words(
+    "item, items, product, sku, material, part, article, model, 품목, 제품, 상품, 자재, 모델, 품번,"
+    "artikel, produkt, teile, artículo, producto, produto, artigo, produit, référence, stock code,"
+    "art nr, sachnummer"
+)
+_CODE = words("code, cd, id, no, nr, num, number, ref, 코드, 번호, nummer, código, cod, numero")
+_NAME = words(
+    "name, description, desc, 명, 품명, bezeichnung, beschreibung, nombre, descripción, nome,"
+    "descrição, nom, désignation, libellé"
+)
+ITEM_NAME = phrase(_NAME, _ITEM | JOINERS)
+"""Taken for the item only where there is no column of codes."""
+ITEM_CODE = re.compile(f".*{any_of(_CODE | words('sku, 품번'))}.*")
+
+_COUNT = words(
+    "quantity, quantities, qty, units, pieces, pcs, volume, 수량, 대수, 개수, menge, stück,"
+    "stückzahl, anzahl, cantidad, cant, unidades, quantidade, qtd, qtde, quantité, qté, unités"
+)
+PLAIN_QUANTITY = phrase(_COUNT, UNITS)
+ANY_QUANTITY = re.compile(
+    f".*{any_of(words('quantity, qty, units, 수량, menge, cantidad, quantidade, quantité'))}.*"
+)
+
+
+def _quantity(own: str, qualifiers: str) -> re.Pattern[str]:
+    extras = words(f"{qualifiers}, net, total, actual, number, no") | words(own) | UNITS | JOINERS
+    return phrase(_COUNT | words(own), extras)
+
+
+_QUANTITIES = {
+    "sales": _quantity(
+        "sold, demand, 판매량, 출하량, 출고량, absatz",
+        "sales, sale, order, ordered, ship, shipped, invoice, invoiced, billed, delivered, 판매,"
+        "매출, 출고, 출하, 주문, verkaufs, verkaufte, liefer, bestell, faktura, vendida, vendidas,"
+        "ventas, vendas, vendue, vendues, facturada, faturada, facturée, livrée",
+    ),
+    "production": _quantity(
+        "produced, production, output, built, 생산량, produktion, producción, produção",
+        "made, good, completed, 생산, 양품, produktions, produzierte, gut, producida, producidas,"
+        "produzida, produite, produites",
+    ),
+    "stock": _quantity(
+        "stock, inventory, on hand, 재고, 재고량, bestand, lagerbestand, existencias, inventario,"
+        "estoque",
+        "closing, ending, end, month end, level, balance, 기말, 현, s, final, saldo",
+    ),
+    "forecast": _quantity(
+        "forecast, demand, 예측, 예측량, 수요, prognose, bedarf, pronóstico, previsión, demanda,"
+        "previsão, prévision",
+        "plan, planned, expected, 계획, 예상, prevista, prévue",
+    ),
+}
+
+_PER = CURRENCIES | UNITS | words("per, month")
+_HOURS = words("hours, hrs, 시간, stunden, horas, heures")
+_WORKED = words(
+    "worked, work, working, labor, labour, man, direct, actual, total, h, 근무, 근로, 작업, 총,"
+    "arbeits, geleistete, trabajadas, trabalhadas, travaillées"
+)
+_PEOPLE = JOINERS | UNITS | words("total, number, no, anzahl, número, nombre, 수, 총, 인원")
+_HIRED = words("hire, hired, hiring, joining, joined, 입사, eintritt, ingreso, admissão, embauche")
+
+_HEADERS = {
+    "month": phrase(_WHEN | words("stichtag"), _EVENTS | JOINERS),
+    "year": phrase(
+        words("year, yr, 년, 연도, 년도, jahr, año, année"), words("id, calendar, 기준")
+    ),
+    "day": phrase(words("day, 일, tag, día, jour")),
+    "item": phrase(_ITEM, _CODE | JOINERS),
+    "headcount": phrase(
+        words(
+            "headcount, employees, workers, staff, workforce, 인원, 직원, 재직자, 종업원, 근로자,"
+            "mitarbeiter, beschäftigte, personalbestand, belegschaft, empleados, plantilla,"
+            "trabajadores, funcionários, empregados, colaboradores, efetivo, effectif, effectifs,"
+            "salariés, employés"
+        ),
+        _PEOPLE | words("closing, ending, end, month, count, active, zahl, 월말, 기말, 재직"),
+    ),
+    "hires": phrase(
+        words(
+            "hires, hired, joiners, starters, 입사, 입사자, 채용, einstellungen, eintritte, altas,"
+            "contrataciones, admissões, contratações, embauches"
+        ),
+        _PEOPLE | words("new, 신규, neu"),
+    ),
+    "quits": phrase(
+        words(
+            "quits, resignations, voluntary leavers, 자진퇴사, 자발적퇴사, 사직, eigenkündigungen,"
+            "renuncias, bajas voluntarias, pedidos de demissão, démissions"
+        ),
+        _PEOPLE,
+    ),
+    "layoffs": phrase(
+        words(
+            "layoffs, laid off, redundancies, dismissals, 해고, 정리해고, entlassungen, despidos,"
+            "dispensas, licenciements"
+        ),
+        _PEOPLE,
+    ),
+    "hours_worked": phrase(_HOURS, _WORKED | JOINERS),
+    "overtime_hours": phrase(
+        words(
+            "overtime, ot, 잔업, 초과근무, 연장근로, überstunden, horas extra, horas extras,"
+            "heures supplémentaires, heures sup"
+        ),
+        _HOURS | UNITS,
+    ),
+    "idle_hours": phrase(
+        words("idle, 유휴, 대기, leerlauf, horas ociosas, heures chômées"),
+        _HOURS | UNITS | words("time"),
+    ),
+    "production.hours": phrase(_HOURS | words("공수"), _WORKED | JOINERS),
+    "calendar.hours": phrase(
+        _HOURS,
+        JOINERS
+        | words(
+            "work, working, regular, standard, worker, person, employee, month, h, 근무, 근로,"
+            "소정, arbeits, soll, laborables, trabajo, trabalho, úteis, travail, ouvrées"
+        ),
+    ),
+    "working_days": phrase(
+        words(
+            "working days, work days, business days, 근무일, 근무일수, 조업일수, 영업일수,"
+            "arbeitstage, días laborables, días hábiles, dias úteis, jours ouvrés, jours travaillés"
+        )
+    ),
+    "hire_date": phrase(
+        _HIRED | words("join, entry date, eintritts, einstellungs, alta, contratación, entrée"),
+        _DATE | JOINERS | words("on, original"),
+    ),
+    "leave_date": phrase(
+        words(
+            "leave date, leaving, left, termination, terminated, term date, exit, end, separation,"
+            "last day, 퇴사, 퇴직, austritt, austritts, baja, salida, egreso, demissão,"
+            "desligamento, saída, sortie, départ"
+        ),
+        _DATE | JOINERS | words("on, worked, employment"),
+    ),
+    "reason": phrase(
+        words("reason, 사유, grund, motivo, causa, motif, termination type, separation type"),
+        JOINERS
+        | words(
+            "for, leave, leaving, termination, term, exit, separation, 퇴사, 퇴직, austritts, baja,"
+            "salida, desligamento, saída, demissão, sortie, départ"
+        ),
+    ),
+    "hours_per_unit": phrase(
+        words(
+            "hours per unit, hours/unit, hrs per unit, hrs/unit, standard hours, 공수, 표준공수,"
+            "단위당 시간, stunden pro stück, stunden je stück, horas por unidad, horas por unidade,"
+            "heures par unité"
+        ),
+        words("labor, labour, standard, h, hours"),
+    ),
+    "holding_cost": phrase(
+        words(
+            "holding cost, carrying cost, 재고유지비, 보관비, lagerkosten, costo de almacenamiento,"
+            "coste de almacenamiento, custo de estocagem, custo de armazenagem, coût de stockage"
+        ),
+        _PER,
+    ),
+    "backorder_cost": phrase(
+        words(
+            "backorder cost, backlog cost, shortage cost, 품절비용, 재고부족비, fehlmengenkosten,"
+            "costo de faltante, coste de rotura, custo de falta, coût de rupture"
+        ),
+        _PER,
+    ),
+}
+
+START_DATE = phrase(words("start, started"), _DATE | words("employment, on"))
+"""A hire date, unless the file's figures show that it is the start of a period."""
+REMARK = phrase(
+    _NAME
+    | words(
+        "note, notes, comment, comments, remark, remarks, memo, 비고, 메모, bemerkung, kommentar,"
+        "notas, comentario, observaciones, observação, commentaire"
+    ),
+    _ITEM | JOINERS,
+)
+PLACE = re.compile(
+    ".*"
+    + any_of(
+        words(
+            "warehouse, whs, location, loc, site, plant, store, bin, lot, batch, serial, depot,"
+            "department, dept, center, centre, shift, team, customer, region, branch, employee,"
+            "invoice, order, document, 창고, 공장, 부서, 거래처, lager, werk, abteilung, kunde,"
+            "kostenstelle, charge, almacén, planta, cliente, armazém, filial, entrepôt, client"
+        )
+    )
+    + f"(?:ort|{any_of(_CODE)})?"
+)
+"""A column whose numbers are codes that tell rows apart, and not figures."""

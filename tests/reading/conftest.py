@@ -1,0 +1,75 @@
+from dataclasses import dataclass
+
+import openpyxl
+import pytest
+
+from data_contracts.file_settings import FileSettings
+from data_contracts.reading import Reading, read_item_list, read_table
+from data_contracts.tables import TABLES
+from mpdr_core.months import label
+
+
+@dataclass
+class Outcome:
+    """A reading, in the terms that tests compare."""
+
+    reading: Reading
+
+    @property
+    def frame(self):
+        return self.reading.frame
+
+    @property
+    def errors(self):
+        return [finding.detail for finding in self.reading.findings if finding.refuses]
+
+    @property
+    def warnings(self):
+        return [finding.detail for finding in self.reading.findings if not finding.refuses]
+
+    @property
+    def error(self):
+        [only] = self.errors
+        return only
+
+    def rows(self, *figures):
+        """(month, item, quantity), or (month, *figures), with None for a blank."""
+        assert self.errors == []
+        cells = self.frame[list(figures or ("item", "quantity"))].astype(object)
+        cells = cells.where(cells.notna(), None).itertuples(index=False)
+        return [(label(month), *row) for month, row in zip(self.frame["month"], cells, strict=True)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads text, bytes or a path as a table. Further keywords are its settings."""
+
+    def read(content, table="sales", **settings):
+        path = content
+        if isinstance(content, str | bytes):
+            path = tmp_path / f"{table}.csv"
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        if table == "items":
+            return Outcome(read_item_list(path, FileSettings(**settings)))
+        return Outcome(read_table(path, TABLES[table], FileSettings(**settings)))
+
+    return read
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Saves an xlsx file with a sheet of rows for each keyword."""
+
+    def workbook(merged=(), **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+            for cells in merged:
+                sheet.merge_cells(cells)
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return workbook

@@ -1,0 +1,65 @@
+import pytest
+
+ROSTER = """Name,Hire date,Leave date,Reason
+Kim Minsu,2024-01-10,,
+Ana Souza,2024-01-15,2024-03-31,Resigned
+Jo Weber,2024-02-01,2024-04-12,Involuntary
+Al Ortiz,2024-02-20,9999-12-31,
+Li Chen,2024-02-21,2090-01-31,Retirement
+Ed Blanc,2090-01-01,,
+"""
+FIGURES = ("headcount", "hires", "quits", "layoffs")
+
+
+def test_roster_becomes_monthly_counts_up_to_the_last_past_event(read):
+    outcome = read(ROSTER, "workforce")
+    assert outcome.rows(*FIGURES) == [
+        ("2024-01", 2, 2, 0, 0),
+        ("2024-02", 5, 3, 0, 0),
+        ("2024-03", 4, 0, 1, 0),
+        ("2024-04", 3, 0, 0, 1),
+    ]
+    assert outcome.reading.roster
+    assert not outcome.reading.by_day
+
+
+@pytest.mark.parametrize(
+    ("reason", "quits", "layoffs"),
+    [
+        *((reason, 1, 0) for reason in ("quit", "자진퇴사", "Eigenkündigung", "Démission")),
+        *((reason, 0, 1) for reason in ("Voluntary redundancy", "권고사직", "Despido")),
+        *((reason, None, None) for reason in ("", "Terminated", "Kündigung", "Demissão")),
+    ],
+)
+def test_only_a_clear_reason_is_counted(read, reason, quits, layoffs):
+    outcome = read(f"입사일,퇴사일,퇴사사유\n2024-01-10,2024-01-20,{reason}\n", "workforce")
+    assert outcome.rows("quits", "layoffs") == [("2024-01", quits, layoffs)]
+
+
+def test_without_reasons_leavers_only_lower_the_headcount(read):
+    outcome = read("Start date;End date\n05.01.2024;\n06.01.2024;20.02.2024\n", "workforce")
+    assert outcome.rows(*FIGURES) == [("2024-01", 2, 2, None, None), ("2024-02", 1, 0, None, None)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ROSTER + "Kim Minsu,Kim Minsu,,\n",
+        ROSTER + "Kim Minsu,2024-01-10,2023-01-10,\n",
+        ROSTER + "Kim Minsu,2024-01-10,left us,Kim Minsu\n",
+        ROSTER.partition("\n")[2],
+        "Name,Hired,Left\nKim Minsu,01/10/2024,\n",
+        "Name,Hired,Left,Status\nKim Minsu,2024-01-10,,Terminated\n",
+        "Name,Hired\nKim Minsu,2024-01-10\n",
+    ],
+)
+def test_faulty_roster_is_refused_without_a_persons_details(read, text):
+    outcome = read(text, "workforce")
+    assert outcome.errors
+    told = repr((outcome.reading.findings, outcome.reading.understood, outcome.frame.to_dict()))
+    assert not [detail for detail in ("Kim", "Ana", "01-10", "01/10", "left us") if detail in told]
+
+
+def test_periods_with_a_start_and_an_end_are_no_roster(read):
+    text = "Start date,End date,Headcount\n2025-01-01,2025-01-31,160\n"
+    assert read(text, "workforce").rows("headcount") == [("2025-01", 160)]
