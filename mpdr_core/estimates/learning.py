@@ -47,14 +47,14 @@ def estimate_learning(
     since_listed = learned(experience.today[:, None], experience.listed, rate.value)[:, 0]
     standard = items.hours_per_unit * since_listed
     as_todays_units = made * learned(experience.midpoints, experience.today, rate.value)
-    timed = ~np.isnan(per_unit).all(axis=1, keepdims=True)
+    timed = np.count_nonzero(per_unit > 0, axis=1) > 0
     # Hours in a month that finished nothing went into the units of another month.
-    booked = timed & (hours > 0) & (made >= 0) & ~stray
+    booked = timed[:, None] & (hours > 0) & (made >= 0) & ~stray
     today = _level(standard, np.where(booked, hours, 0), np.where(booked, as_todays_units, 0))
 
     earned = np.where(booked, hours, today[:, None] * as_todays_units)
     earned = np.where(stray, np.minimum(earned, hours), earned)
-    notes = _notes(plant, actuals, experience, stray, ratio(today, standard), timed[:, 0])
+    notes = _notes(plant, actuals, experience, stray, ratio(today, standard), timed)
     return Learning(rate, today, earned, notes)
 
 
@@ -136,10 +136,11 @@ def _notes(
 
     notes = []
     if stray.any():
-        months = actuals.first_month + np.flatnonzero(stray.any(axis=0))
+        which = named(stray.sum(axis=1) > 0)
+        when = spans(actuals.first_month + np.flatnonzero(stray.any(axis=0)))
         notes.append(
-            f"Hours per unit leave out figures for {named(stray.any(axis=1))} in {spans(months)} "
-            f"that are over {STRAY_FACTOR} times off the usual; check their quantity and hours."
+            f"Hours per unit leave out figures for {which} in {when} that are over "
+            f"{STRAY_FACTOR} times off the usual; check their quantity and hours."
         )
     if (moved := np.abs(against_list - 1) > 0.2).any():
         notes.append(

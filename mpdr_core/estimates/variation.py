@@ -64,7 +64,8 @@ def _among_peers(values: PerItem, months: PerItem, size: PerItem, prior: float) 
     knots = np.linspace(size.min(), size.max(), 50)
     weights = months * np.exp(-((knots[:, None] - size) ** 2) / 2)
     means = (weights @ values + PRIOR_MONTHS * prior) / (weights.sum(axis=1) + PRIOR_MONTHS)
-    return np.interp(size, knots, means)
+    pooled: PerItem = np.interp(size, knots, means)
+    return pooled
 
 
 def _mean_miss(variation: float) -> float:

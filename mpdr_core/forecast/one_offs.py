@@ -5,42 +5,55 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mpdr_core.arrays import Flags, Floats, ItemMonths, Monthly, PerItem
 from mpdr_core.forecast.seasons import YEAR
+from mpdr_core.forecast.smoothing import INTERMITTENT_ZEROS
 
 FEWEST_MONTHS = 6
+YEARS_AROUND = 3
 DEVIATIONS = 4.0
 SMALLEST_SURPRISE = np.log(1.4)
+MOST_ONE_OFFS = 0.05
+"""Surprises in a greater share of months than this are the item's nature, and stay."""
 SEASONAL_GROWTH = 1.25
 """How much a seasonal peak or trough may outdo that of other years and still be the season."""
 COLLAPSE = np.log(0.5)
+STANDSTILL = np.log(0.3)
 SHOULDER = np.log(0.75)
-LONGEST_DISRUPTION = 4
 
 
 def without_one_offs(sales: Monthly) -> Monthly:
     """Sales with NaN for each month far from both its neighbours and the same month of other years.
 
-    Only time tells a one-off from a new level. So a surprise in the latest month is cut back to
-    the edge of the usual range, and one that has lasted two months up to now is believed.
+    Only time tells a one-off from a new level. So a surprise in the latest month is cut back,
+    the more the wilder it is, and one that has lasted two months up to now is believed. An
+    intermittent item has no usual month, so only its largest order can be cut back.
     """
     if np.count_nonzero(sales > 0) < FEWEST_MONTHS:
         return sales
+    if np.mean(sales[~np.isnan(sales)] == 0) >= INTERMITTENT_ZEROS:
+        return sales.clip(max=2 * float(np.sort(sales[sales > 0])[-2]))
+    # The offset keeps a month of no sales from being infinitely far off.
     offset = 0.1 * np.nanmean(sales)
     logs = np.log(sales + offset)
     surprise, limit = _surprises(logs)
     side = np.sign(surprise) * (np.abs(surprise) > limit)
-    cleaned = np.where(np.abs(side) == 1, np.nan, sales)
+    for direction in (-1, 1):
+        if len(_spells(side == direction)) > max(2, MOST_ONE_OFFS * len(sales)):
+            side[side == direction] = 0
+    cleaned = np.where(side == 0, sales, np.nan)
     if side[-1]:
         lasted = int(np.argmax(side[::-1] != side[-1]))
         cleaned[-lasted:] = sales[-lasted:]
         if lasted == 1:
-            cleaned[-1] = max(np.exp(logs[-1] - surprise[-1] + side[-1] * limit) - offset, 0)
+            believed = limit**2 / surprise[-1]
+            cleaned[-1] = max(np.exp(logs[-1] - surprise[-1] + believed) - offset, 0)
     return cleaned
 
 
 def disrupted_months(sales: ItemMonths, hours_per_unit: PerItem) -> Flags:
     """Short spells in which the plant's sales fell below half the usual, and most items' with them.
 
-    It takes another year's record of the same month to tell this from a low season.
+    It takes another year's record of the same month to tell this from a low season. A spell that
+    has not ended must be close to a standstill, since anything milder may be the new level.
     """
     disrupted = np.zeros(sales.shape[1], dtype=bool)
     hours = hours_per_unit @ np.nan_to_num(sales)
@@ -52,24 +65,30 @@ def disrupted_months(sales: ItemMonths, hours_per_unit: PerItem) -> Flags:
     logs = np.log(hours + 0.01 * np.nanmean(hours))
     surprise, limit = _surprises(logs)
     comparable = ~np.isnan(_other_years(logs)).all(axis=1)
-    collapsed = comparable & (surprise < min(COLLAPSE, -limit))
-    edges = np.flatnonzero(np.diff(surprise < SHOULDER, prepend=False, append=False))
-    for start, end in edges.reshape(-1, 2):
-        if start and end - start <= LONGEST_DISRUPTION and collapsed[start:end].any():
+    for start, end in _spells(surprise < SHOULDER):
+        depth = min(COLLAPSE if end < len(hours) else STANDSTILL, -limit)
+        if start and (comparable & (surprise < depth))[start:end].any():
             before = _median(sales[:, max(start - YEAR, 0) : start])
             fell = _median(sales[:, start:end]) < np.exp(SHOULDER) * before
             disrupted[start:end] = 2 * fell.sum() > np.count_nonzero(before > 0)
     return disrupted
 
 
+def _spells(flags: Flags) -> list[tuple[int, int]]:
+    """The start and end of each run of true flags, as for a slice."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
 def _surprises(logs: Monthly) -> tuple[Monthly, float]:
     """How far each month lies beyond what level and season explain, and how far is too far."""
-    around = np.pad(logs, YEAR // 2, constant_values=np.nan)
+    around = np.pad(logs, YEAR // 2, "symmetric")
     swing = logs - _median(sliding_window_view(around, YEAR + 1))
     others = _other_years(swing)
     seasonal = np.nan_to_num(_median(others))
     noise = 1.4826 * np.nanmedian(np.abs(swing - seasonal))
-    explained = SEASONAL_GROWTH * np.column_stack([seasonal, np.nan_to_num(others[:, 2:4])])
+    adjacent = others[:, YEARS_AROUND - 1 : YEARS_AROUND + 1]
+    explained = SEASONAL_GROWTH * np.column_stack([seasonal, np.nan_to_num(adjacent)])
     surprise = swing - swing.clip(
         explained.min(axis=1, initial=0), explained.max(axis=1, initial=0)
     )
@@ -77,10 +96,10 @@ def _surprises(logs: Monthly) -> tuple[Monthly, float]:
 
 
 def _other_years(values: Monthly) -> Floats:
-    """For each month, a row of the same calendar month in the three years before and after."""
-    around = np.pad(values, 3 * YEAR, constant_values=np.nan)
-    same_month = sliding_window_view(around, 6 * YEAR + 1)[:, ::YEAR]
-    return np.delete(same_month, 3, axis=1)
+    """For each month, a row of the same calendar month in the years before and after."""
+    around = np.pad(values, YEARS_AROUND * YEAR, constant_values=np.nan)
+    same_month = sliding_window_view(around, 2 * YEARS_AROUND * YEAR + 1)[:, ::YEAR]
+    return np.delete(same_month, YEARS_AROUND, axis=1)
 
 
 def _median(rows: Floats) -> Floats:

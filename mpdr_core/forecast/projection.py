@@ -10,7 +10,7 @@ from mpdr_core.forecast.seasons import YEAR, season_of
 from mpdr_core.forecast.smoothing import extrapolate, replay
 
 LONGEST_HISTORY = 12 * YEAR
-THOROUGH_ITEMS = 50
+THOROUGH_ITEMS = 100
 OFF_SEASON = 0.15
 """A month with a lower seasonal index than this says too little about the level to be used."""
 LEAST_SMOOTHING = 0.2
@@ -22,7 +22,8 @@ class Projection:
     """`past` is each past month's forecast from the month before, NaN where there is none.
 
     `widening` is the error of each month ahead relative to the first. `disrupted` lists the past
-    months, as columns of the sales, that were taken for a passing collapse of the whole plant.
+    months, as columns of the sales, that were taken for a passing collapse of the whole plant;
+    they have no `past`.
     """
 
     mean: ItemMonths
@@ -34,6 +35,9 @@ class Projection:
 def project(sales: ItemMonths, months: int, hours_per_unit: PerItem) -> Projection:
     """Forecast the `months` after the last column of `sales`, in which NaN is unknown."""
     sales = sales.clip(0)
+    if sales.shape[1] == 1:
+        level = np.nan_to_num(sales).repeat(months, axis=1)
+        return Projection(level, sales * np.nan, _widening(np.zeros(len(sales)), months))
     disrupted = disrupted_months(sales, hours_per_unit)
     usual = np.where(disrupted, np.nan, sales)
     hours = hours_per_unit * np.nansum(usual[:, -2 * YEAR :], axis=1)
@@ -50,8 +54,8 @@ def project(sales: ItemMonths, months: int, hours_per_unit: PerItem) -> Projecti
 
     if disrupted[-1:].any():
         mean *= _recovery(sales[:, -1], past[:, -1], hours_per_unit, months)
-    lasting = np.maximum(smoothing, LEAST_SMOOTHING)[:, None]
-    widening = np.sqrt(1 + lasting**2 * np.arange(months))
+    past[:, disrupted] = np.nan
+    widening = _widening(smoothing, months)
     return Projection(mean, past, widening, tuple(np.flatnonzero(disrupted).tolist()))
 
 
@@ -75,6 +79,13 @@ def _project_item(sales: Monthly, months: int, thorough: bool) -> tuple[Monthly,
     return (ahead * season.over(len(sales), months)).clip(0), past, smoothing
 
 
+def _widening(smoothing: PerItem, months: int) -> ItemMonths:
+    """How the error of exponential smoothing grows with the months ahead."""
+    lasting = np.maximum(smoothing, LEAST_SMOOTHING)[:, None]
+    widening: ItemMonths = np.sqrt(1 + lasting**2 * np.arange(months))
+    return widening
+
+
 def _has_stopped(sold: Flags) -> bool:
     """Whether the latest run of months without a sale is too long for the item's usual gaps."""
     silence = int(np.argmax(sold[::-1])) if sold.any() else len(sold)
@@ -86,7 +97,7 @@ def _has_stopped(sold: Flags) -> bool:
 def _recovery(sold: PerItem, expected: PerItem, hours_per_unit: PerItem, months: int) -> Monthly:
     """The share of usual demand in each month after a collapse that has not ended yet."""
     known = ~np.isnan(sold + expected)
-    usual = hours_per_unit[known] @ expected[known]
-    lost = max(1 - hours_per_unit[known] @ sold[known] / usual, 0) if usual else 0
+    actual, usual = (float(hours_per_unit[known] @ units[known]) for units in (sold, expected))
+    lost = 1 - actual / usual if actual < usual else 0
     share: Monthly = 1 - lost * (1 - MONTHLY_RECOVERY) ** np.arange(1, months + 1)
     return share

@@ -10,8 +10,8 @@ import numpy as np
 from mpdr_core.arrays import Monthly
 
 FEWEST_FOR_MODELS = 10
-SHORT_SMOOTHING = 0.4
-INTERMITTENT_SMOOTHING = 0.1
+SHORT_SMOOTHING = (0.3, 0.6)
+INTERMITTENT_SMOOTHING = (0.1, 0.4)
 INTERMITTENT_ZEROS = 0.3
 WARM_UP = 3
 
@@ -22,9 +22,8 @@ def extrapolate(series: Monthly, months: int, thorough: bool) -> Monthly:
         return np.full(months, _levels(series, smoothing)[-1])
     from statsforecast.models import AutoETS, DynamicOptimizedTheta, Theta
 
-    models = [Theta(), DynamicOptimizedTheta()]
-    if thorough:
-        models.append(AutoETS(model="AAN", damped=True))
+    thetas = (Theta(), DynamicOptimizedTheta())
+    models = (*thetas, AutoETS(model="AAN", damped=True)) if thorough else thetas
     scale = series.mean()
     with warnings.catch_warnings(action="ignore"):
         paths = [model.forecast(series / scale, months)["mean"] for model in models]
@@ -52,13 +51,18 @@ def replay(series: Monthly) -> tuple[Monthly, float]:
 def _plain_smoothing(series: Monthly) -> float | None:
     """The weight of the latest month, for a series that cannot support a fitted model."""
     if len(series) < FEWEST_FOR_MODELS or np.ptp(series) == 0:
-        return SHORT_SMOOTHING
+        return _best_of(SHORT_SMOOTHING, series)
     if np.mean(series[-24:] == 0) >= INTERMITTENT_ZEROS:
-        return INTERMITTENT_SMOOTHING
+        return _best_of(INTERMITTENT_SMOOTHING, series)
     return None
+
+
+def _best_of(choices: tuple[float, ...], series: Monthly) -> float:
+    return min(choices, key=lambda weight: np.sum((series[1:] - _levels(series, weight)[:-1]) ** 2))
 
 
 def _levels(series: Monthly, smoothing: float) -> Monthly:
     """The exponentially weighted mean so far, which unlike Croston's fades when orders stop."""
     decay = (1 - smoothing) ** np.arange(len(series))
-    return np.convolve(series, decay)[: len(series)] / decay.cumsum()
+    levels: Monthly = np.convolve(series, decay)[: len(series)] / decay.cumsum()
+    return levels
