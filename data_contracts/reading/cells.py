@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +23,7 @@ _PADDING = TYPED + " \t\r\n\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@\t\r])")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _LONGEST_QUOTE = 60
+_MOST_SLICES = 100
 
 
 def trimmed(texts: pa.Array) -> pa.Array:
@@ -32,6 +33,14 @@ def trimmed(texts: pa.Array) -> pa.Array:
 def matching(texts: pa.Array, pattern: str) -> Mask:
     """Which texts hold a match of the RE2 pattern, in any case."""
     return np.asarray(pc.match_substring_regex(texts, pattern, ignore_case=True), dtype=bool)
+
+
+def rows_of(cells: pa.Table, rows: Integers) -> pa.Table:
+    """The given rows in the given order, without a copy where they come in a few long runs."""
+    breaks = np.flatnonzero(np.diff(rows) != 1) + 1
+    if not len(rows) or len(breaks) > _MOST_SLICES:
+        return cells.take(rows)
+    return pa.concat_tables([cells.slice(run[0], len(run)) for run in np.split(rows, breaks)])
 
 
 def as_name(text: str) -> str:
@@ -71,7 +80,7 @@ class Grid:
         rows = np.arange(len(self))
         for column, text in zip(self.cells.columns, texts, strict=True):
             if text is not None and len(rows):
-                cells = column if len(rows) == len(self) else column.take(rows)
+                cells = rows_of(pa.table([column], ["cells"]), rows)["cells"]
                 rows = rows[np.asarray(pc.equal(trimmed(cells), text), dtype=bool)]
         found = np.zeros(len(self), dtype=bool)
         found[rows] = True
@@ -79,8 +88,7 @@ class Grid:
 
     def without(self, dropped: Mask) -> "Grid":
         rows = np.flatnonzero(~dropped)
-        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
-        cells = self.cells.slice(rows[0], len(rows)) if unbroken else self.cells.take(rows)
+        cells = rows_of(self.cells, rows)
         fields = None if self.fields is None else self.fields[rows]
         return replace(self, cells=cells, lines=self.lines[rows], fields=fields)
 
@@ -152,7 +160,12 @@ class Column:
         return len(pc.unique(self.texts.filter(pc.not_equal(self.texts, "")))) > 1
 
     def matches(self, pattern: str) -> Mask:
-        return matching(self.texts, pattern)[self.codes]
+        return self._matching(pattern)[self.codes]
+
+    def texts_matching(self, pattern: str) -> dict[int, str]:
+        """The distinct texts that match, by their code."""
+        codes = np.flatnonzero(self._matching(pattern))
+        return dict(zip(codes.tolist(), self.texts.take(codes).to_pylist(), strict=True))
 
     def mostly(self, pattern: str) -> bool:
         """Whether at least half of the filled cells match, and so there are some."""
@@ -169,3 +182,7 @@ class Column:
         if len(text) > _LONGEST_QUOTE:
             text = f"{text[:_LONGEST_QUOTE]}..."
         return f'"{name}" is "{text}"' if text else f'"{name}" is blank'
+
+    @cached_property
+    def _matching(self) -> Callable[[str], Mask]:
+        return cache(partial(matching, self.texts))

@@ -1,7 +1,6 @@
 """Finds the column, or the columns, that date each row."""
 
-from dataclasses import replace
-
+from data_contracts.reading.cells import Column
 from data_contracts.reading.dates import Dates, join_dates, lacks_year, read_dates
 from data_contracts.reading.matching import Matcher
 from data_contracts.reading.usual_headers import usual_header
@@ -49,8 +48,7 @@ def take_dates(matcher: Matcher, date_format: str | None) -> Dates | None:
 
 
 def holds_dates(matcher: Matcher, at: int, date_format: str | None) -> bool:
-    column = matcher.sheet.column(at)
-    top = replace(column, codes=column.codes[:50], lines=column.lines[:50])
-    top = replace(top, texts=top.texts[:50], typed=top.typed[:50])
+    grid = matcher.sheet.grid
+    top = Column.of("", grid.cells.column(at)[:50], grid.lines[:50])
     dates = read_dates(top, date_format, matcher.report.aside())
     return bool((dates.known | dates.undecided).any()) or lacks_year(top)

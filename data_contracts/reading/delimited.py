@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from data_contracts.reading.cells import Grid, Integers, matching
+from data_contracts.reading.cells import Grid, Integers, matching, rows_of
 from data_contracts.reading.limits import MAX_COLUMNS, MAX_ROWS
 from data_contracts.reading.report import Report
 
@@ -106,7 +106,7 @@ def _split(data: bytes, separator: str, width: int, report: Report) -> tuple[pa.
         cells = cells.append_column(str(at), blanks)
     usual = np.delete(np.arange(len(fields)), list(odd))
     order = np.argsort(np.concatenate([usual, list(odd)]), kind="stable")
-    return pa.concat_tables([cells, Grid.of_rows(rows, widest).cells]).take(order), fields
+    return rows_of(pa.concat_tables([cells, Grid.of_rows(rows, widest).cells]), order), fields
 
 
 def _lines_despite_breaks(

@@ -1,7 +1,9 @@
 """Finds a text file's encoding."""
 
 import codecs
+import io
 import re
+from collections import deque
 from itertools import islice
 
 from charset_normalizer import from_bytes
@@ -16,13 +18,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030"]
+_PIECE = 1 << 20
 _SMALL = "àáâãäåæçèéêëíîïñòóôõöøùúûüœ"
 _USUAL = frozenset(_SMALL + _SMALL.upper() + "ß€£°ºª²³µ®™\xa0\u2013\u2014\u2019")
 _OUT_OF_PLACE = re.compile(
     f"[a-z][{_SMALL.upper()}]|[A-Z]{{2}}[{_SMALL}]|\\b[{_SMALL}][A-Z]|[£€²³™][^\\W\\d]"
     "|[^\0-\x7f]{4}"
 )
-_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff ]*")
+_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff ]*")
 
 
 def as_utf8(data: bytes, stated: str | None, report: Report) -> bytes:
@@ -30,13 +33,20 @@ def as_utf8(data: bytes, stated: str | None, report: Report) -> bytes:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or stated or _unicode(data)
     encoding, guessed = (known, False) if known else _code_page(data)
+    if encoding != "utf-8" or not _is_utf8(data):
+        data = _converted(data, encoding, report)
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+    if b"\0" in data:
+        raise report.refusal("format", "it is not text. Export it again as CSV or xlsx.")
+    report.note(f"Encoding: {encoding}{' (a guess)' if guessed else ''}.")
+    if guessed:
+        report.guessed_encoding = encoding
+    return data
+
+
+def _converted(data: bytes, encoding: str, report: Report) -> bytes:
     try:
-        text = data.decode(encoding)
-    except LookupError:
-        raise report.refusal(
-            "encoding",
-            f'"{encoding}" is no encoding. Set {report.setting("encoding", "utf-8", "cp1252")}.',
-        ) from None
+        return data.decode(encoding).encode()
     except UnicodeError as problem:
         raise report.refusal(
             "encoding",
@@ -44,27 +54,44 @@ def as_utf8(data: bytes, stated: str | None, report: Report) -> bytes:
             f"or set {report.setting('encoding', 'cp1252', 'cp949')}.",
             data.count(b"\n", 0, getattr(problem, "start", 0)) + 1,
         ) from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise report.refusal("format", "it is not text. Export it again as CSV or xlsx.")
-    report.note(f"Encoding: {encoding}.")
-    if guessed:
-        report.guessed_encoding = encoding
-    return text.encode(errors="replace")
+    except (LookupError, ValueError):
+        raise report.refusal(
+            "encoding",
+            f'"{encoding}" is no encoding. Set {report.setting("encoding", "utf-8", "cp1252")}.',
+        ) from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    pieces = (data[at : at + _PIECE] for at in range(0, len(data), _PIECE))
+    try:
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _unicode(data: bytes) -> str | None:
+    """UTF-8 with a stray byte is still UTF-8: as a code page, its every accent would be garbled."""
     start = data[:1000]
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 5:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if data.isascii() or _decoded(data, "utf-8") else None
+    if _is_utf8(data):
+        return "utf-8"
+    text = _beyond_ascii(data).decode(errors="replace")
+    broken = text.count("\ufffd")
+    return "utf-8" if sum(not letter.isascii() for letter in text) > 4 * broken else None
+
+
+def _beyond_ascii(data: bytes) -> bytes:
+    """The first lines that say anything about the encoding."""
+    lines = (line for line in io.BytesIO(data) if not line.isascii())
+    return b"".join(islice(lines, 2000))
 
 
 def _code_page(data: bytes) -> tuple[str, bool]:
     """A few accents among digits are too little for statistics, so spelling is tried first."""
-    lines = (line for line in data.splitlines() if not line.isascii())
-    sample = b"\n".join(islice(lines, 2000))
+    sample = _beyond_ascii(data)
     words = b"\n".join(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))
     if _is_korean(_decoded(sample, "cp949")):
         return "cp949", False
@@ -87,10 +114,10 @@ def _decoded(data: bytes, encoding: str) -> str:
 
 def _is_korean(text: str) -> bool:
     """Accented Latin can decode as cp949, but into rare syllables, alone within a Latin word."""
-    beyond_ascii = re.findall(r"[^\0-\x7f]", text)
+    beyond_ascii = re.findall(r"[^\0-\x7f\u2000-\u33ff\uff00-\uffef]", text)
     everyday = [s for s in re.findall("[가-힣]", text) if len(s.encode("euc_kr")) == 2]
     in_words = re.search("[가-힣]{2}|(?<![A-Za-z])[가-힣](?![A-Za-z])", text)
-    return bool(in_words) and len(everyday) >= 0.8 * len(beyond_ascii)
+    return bool(in_words) and len(everyday) >= 0.85 * len(beyond_ascii)
 
 
 def _is_western(text: str) -> bool:

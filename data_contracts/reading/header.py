@@ -103,7 +103,7 @@ def find_sheet(grid: Grid, score: HeaderScore, report: Report) -> Sheet:
         report.left_out("the row of units", grid.lines[at + 1 : at + 2])
     repeats = grid.rows_reading(header) & ~dropped
     report.left_out("repeats of the header", grid.lines[repeats])
-    footers = _footers(grid) & ~dropped
+    footers = _footers(grid, sum(map(bool, header))) & ~dropped
     report.left_out("footers", grid.lines[footers])
     dropped |= repeats | footers
     dropped |= _misfits(grid, at, ~dropped, report)
@@ -156,15 +156,16 @@ def _holds_units(row: list[str]) -> bool:
     def is_unit(cell: str) -> bool:
         return says(_UNIT, cell) or bool(re.fullmatch(r"[(\[]\D*[)\]]|\W*", cell))
 
-    return all(map(is_unit, row)) and any(map(key, row[1:]))
+    return all(map(is_unit, row)) and (not row[0] or any(map(key, row[1:])))
 
 
-def _footers(grid: Grid) -> Mask:
+def _footers(grid: Grid, named: int) -> Mask:
     found = np.zeros(len(grid), dtype=bool)
     start = max(0, len(grid) - _FOOT_ROWS)
     for at, row in reversed(list(enumerate(grid.rows(start, len(grid)), start))):
         filled = [cell for cell in row if cell]
-        if not FOOTER.match(plain(" ".join(filled))):
+        like_data = len(filled) >= named and any(map(_PLAIN_NUMBER.fullmatch, filled[1:]))
+        if (like_data and not filled[0].endswith(":")) or not FOOTER.match(plain(" ".join(filled))):
             break
         found[at] = True
     return found

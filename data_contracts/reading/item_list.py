@@ -17,11 +17,11 @@ from data_contracts.reading.numbers import DASH, read_figures
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
 from data_contracts.reading.usual_headers import ITEM_LIST, ITEM_NAME, REMARK, column_names
-from data_contracts.reading.words import TOTAL, key, says
+from data_contracts.reading.words import TOTAL, TOTAL_WORD, key, says
 from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS
 from mpdr_core.wording import listed
 
-_DEFAULTS = FileSettings()
+_DEFAULTS = FileSettings.model_validate({})
 _DTYPES = {
     **dict.fromkeys(ITEM_TEXTS, "object"),
     **dict.fromkeys((*ITEM_MONTHS, *ITEM_FIGURES), "float64"),
@@ -126,7 +126,8 @@ def _take_columns(matcher: Matcher) -> dict[str, Column]:
 
 def _totals(item: Column, hours: Floats) -> Mask:
     """Rows named "Total", and a last row without a name that adds up the hours."""
-    totals: Mask = np.array([says(TOTAL, text) for text in item.values], dtype=bool)[item.codes]
+    labels = [code for code, text in item.texts_matching(TOTAL_WORD).items() if says(TOTAL, text)]
+    totals = np.isin(item.codes, labels)
     if len(hours) > 2 and item.blank[-1]:
         totals[-1] = np.isclose(hours[-1], np.nansum(hours[:-1]))
     return totals & ~totals.all()

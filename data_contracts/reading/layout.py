@@ -6,12 +6,7 @@ from data_contracts.reading.cells import Column
 from data_contracts.reading.dates import Dates
 from data_contracts.reading.matching import Matcher
 from data_contracts.reading.usual_headers import ANY_QUANTITY
-from data_contracts.reading.words import (
-    MONEY_IN_TEXT,
-    SCALE_IN_TEXT,
-    plain,
-    says,
-)
+from data_contracts.reading.words import MONEY_IN_TEXT, SCALE_IN_TEXT, plain, says
 from mpdr_core.wording import listed
 
 

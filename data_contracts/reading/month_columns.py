@@ -1,7 +1,9 @@
 """The layout with a column for each month."""
 
 import re
+from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -14,20 +16,13 @@ from data_contracts.reading.layout import Layout, check_captions, mention_passed
 from data_contracts.reading.matching import Matcher
 from data_contracts.reading.numbers import is_numeric
 from data_contracts.reading.usual_headers import usual_header
-from data_contracts.reading.words import (
-    MONEY,
-    MONTH_NAMES,
-    TOTAL,
-    key,
-    plain,
-    says,
-)
+from data_contracts.reading.words import MONEY, MONTH_NAMES, TOTAL, key, phrase, plain, says
 from data_contracts.tables import Table
 
 _SUMMARY = re.compile(
-    r"(?:fy|cy)?(?:\d\d|\d{4})?년?(?:[qth][1-4]|[1-4](?:q|분기)|ytd|avg|average|mean|평균)?(?:\d\d|\d{4})?"
+    r"(fy|cy)?(\d\d|\d{4})?년?([qth][1-4]|[1-4](q|분기))?(\d\d|\d{4})?"
+    r"|.*(total|summe|gesamt|합계|소계|ytd|average|avg|평균).*"
 )
-_TOTAL_WORD = re.compile(r"total|summe|gesamt|합계|소계|ytd|average|avg")
 
 
 def column_per_month(
@@ -72,38 +67,32 @@ def _header_dates(matcher: Matcher, months: list[int], date_format: str | None) 
 
     texts = [sheet.headers[at] for at in months]
     headers = across("the header", texts)
+    years = [""] * len(months)
+    if not len(lines):
+        return join_dates(headers, headers)
     if not all(map(month_number, texts)):
-        dates = (
-            read_dates(headers, date_format, report) if len(lines) else join_dates(headers, headers)
-        )
-        stamps = texts
-    elif years := _years_above(sheet, months):
-        dates = join_dates(across("the year", years), headers)
-        stamps = [f"{text} {year}" for text, year in zip(texts, years, strict=True)]
+        dates = read_dates(headers, date_format, report)
     elif (year := matcher.take("year")) is not None:
-        dates, stamps = join_dates(sheet.column(year).repeated(len(months)), headers), texts
+        dates = join_dates(sheet.column(year).repeated(len(months)), headers)
+    elif all(years := _years_above(sheet, months)):
+        dates = join_dates(across("the year", years), headers)
     else:
         matcher.missing("year", " Or write the year into each month's header, as in Jan 2025.")
         return None
 
-    numbers = [month_number(text) for text in texts]
-    if twice := [stamp for at, stamp in enumerate(stamps) if stamp in stamps[:at]]:
+    stamps = list(zip(texts, years, strict=True))
+    if twice := [text for (text, _), count in Counter(stamps).items() if count > 1]:
         matcher.object("month", f'two columns are headed "{twice[0]}". Keep one for each month.')
-    elif all(numbers) and _wraps(numbers, stamps, texts):
+    elif any(
+        (month_number(earlier), month_number(later), first) == (12, 1, second)
+        for (earlier, first), (later, second) in pairwise(stamps)
+    ):
         matcher.object(
             "month",
             "the months run past December within one year, as in a fiscal year. "
             "Write the calendar year into each month's header, as in Jan 2025.",
         )
     return dates
-
-
-def _wraps(numbers: list[int | None], stamps: list[str], texts: list[str]) -> bool:
-    years = [stamp.removeprefix(text) for stamp, text in zip(stamps, texts, strict=True)]
-    return any(
-        (numbers[at - 1], numbers[at]) == (12, 1) and years[at - 1] == years[at]
-        for at in range(1, len(numbers))
-    )
 
 
 def _years_above(sheet: Sheet, months: list[int]) -> list[str]:
@@ -113,11 +102,7 @@ def _years_above(sheet: Sheet, months: list[int]) -> list[str]:
         latest = cell if year_number(cell) else latest
         if at in months:
             years.append(latest)
-    return (
-        years
-        if all(years) and not any(says(usual_header("", "year"), h) for h in sheet.headers)
-        else []
-    )
+    return years
 
 
 def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -> None:
@@ -125,8 +110,8 @@ def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -
     sheet = matcher.sheet
     for at in free:
         header = sheet.headers[at]
-        summary = says(TOTAL, header) or _TOTAL_WORD.search(key(header)) or says(MONEY, header)
-        if summary or (header and says(_SUMMARY, header)) or not is_numeric(sheet.column(at)):
+        summary = header and any(says(kind, header) for kind in (TOTAL, _SUMMARY, MONEY))
+        if summary or not is_numeric(sheet.column(at)):
             continue
         named = any(word in MONTH_NAMES for word in re.findall(r"[a-z]+", plain(header)))
         beside = at in (months[0] - 1, months[-1] + 1)
@@ -157,11 +142,10 @@ def _figures_by_row(
     def rows_of(name: str, labels: Column) -> Mask:
         theirs = matcher.mapped.get(name)
         pattern = (
-            usual_header(table.name, name) if theirs is None else re.compile(re.escape(key(theirs)))
+            usual_header(table.name, name) if theirs is None else phrase(frozenset([key(theirs)]))
         )
-        return np.array([bool(t) and says(pattern, t) for t in labels.values], dtype=bool)[
-            labels.codes
-        ]
+        codes = [code for code, text in enumerate(labels.values) if text and says(pattern, text)]
+        return np.isin(labels.codes, codes)
 
     for at in free:
         labels = sheet.column(at)

@@ -7,7 +7,7 @@ from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.entries import Entries
 from data_contracts.reading.report import Report
 from data_contracts.reading.usual_headers import usual_header
-from data_contracts.reading.words import MONEY, phrase, says, words
+from data_contracts.reading.words import MONEY, SALES_OR_MONEY, phrase, says, words
 from data_contracts.tables import TABLES
 from mpdr_core.wording import listed
 
@@ -36,6 +36,10 @@ _VERSION = phrase(
 _UNIT_OF_MEASURE = phrase(
     words("uom, unit, unit of measure, 단위, einheit, mengeneinheit, unidad, unidade, unité")
 )
+_RETURNS = phrase(
+    words("returns, returned, 반품, retouren, devoluciones, devoluções, retours"),
+    words("qty, quantity, units, 수량"),
+)
 _TAKEN_BACK = (
     r"^(returns?|returned|credit( note| memo)?|cancell?ed|void(ed)?|반품|취소|retoure|gutschrift"
     r"|storn(o|iert)|devoluci.n|cancelad[oa]|devolu..o|retour|avoir|annul.e?)$"
@@ -51,8 +55,8 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
             continue
         rows = among & ~foreign
         labels = {int(code): column.values[code] for code in np.unique(column.codes[rows])}
-        own = [code for code, label in labels.items() if _is_own(label, report.table)]
-        known = [code for code, label in labels.items() if _is_foreign(label, report.table)]
+        own = _own_series(labels, report.table)
+        known = [code for code in labels if code not in own and names_a_series(labels[code])]
         unlike = versioned or (known and len(own + known) > 1)
         if len(own) == 1 and known and len(known) + 1 == len(labels):
             foreign |= rows & (column.codes != own[0])
@@ -72,8 +76,10 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
 
 
 def warn_of_unlike_rows(entries: Entries, among: Mask, report: Report) -> None:
-    """Warns of returns that are written as positive, and of one item counted in two units."""
+    """Warns of returns that do not net off, and of one item counted in two units."""
     for column in entries.others:
+        if says(_RETURNS, column.name) and column.matches("[1-9]").any():
+            report.warn("series", f'"{column.name}" was not taken off the quantities.')
         if len(column.texts) > 4 * _MOST_SERIES:
             continue
         taken_back = among & column.matches(_TAKEN_BACK) & (entries.values[:, 0] > 0)
@@ -97,15 +103,22 @@ def warn_of_unlike_rows(entries: Entries, among: Mask, report: Report) -> None:
                 )
 
 
-def _is_own(label: str, table_name: str) -> bool:
-    if says(_FORECAST if table_name == "forecast" else _ACTUAL, label):
-        return True
-    return table_name in _ITEM_TABLES and says(usual_header(table_name, "quantity"), label)
+def names_a_series(label: str) -> bool:
+    """Whether the label says what kind of figure it heads, as "Budget" and "Revenue" do."""
+    kinds = [_ACTUAL, _FORECAST, _INTENDED, MONEY, SALES_OR_MONEY]
+    kinds += [usual_header(name, "quantity") for name in _ITEM_TABLES]
+    return any(says(kind, label) for kind in kinds)
 
 
-def _is_foreign(label: str, table_name: str) -> bool:
-    kinds = [_ACTUAL, _FORECAST, _INTENDED, MONEY]
-    return not _is_own(label, table_name) and any(says(kind, label) for kind in kinds)
+def _own_series(labels: dict[int, str], table_name: str) -> list[int]:
+    """Beside "Units", "Sales" is money; beside "Stock", it is what a sales table wants."""
+    kinds = [_FORECAST if table_name == "forecast" else _ACTUAL]
+    if table_name in _ITEM_TABLES:
+        kinds.append(usual_header(table_name, "quantity"))
+    own = [code for code, label in labels.items() if any(says(kind, label) for kind in kinds)]
+    if table_name == "sales" and not own:
+        return [code for code, label in labels.items() if says(SALES_OR_MONEY, label)]
+    return own
 
 
 def _mixes(entries: Entries, column: Column, rows: Mask) -> bool:

@@ -6,20 +6,16 @@ import numpy as np
 
 from data_contracts.reading.cells import Column
 from data_contracts.reading.date_columns import holds_dates, take_dates
+from data_contracts.reading.date_spellings import month_number
 from data_contracts.reading.dates import Dates
 from data_contracts.reading.header import month_headers
 from data_contracts.reading.layout import Layout, check_captions, mention_passed
 from data_contracts.reading.matching import Matcher
 from data_contracts.reading.month_columns import column_per_month
 from data_contracts.reading.numbers import is_numeric
+from data_contracts.reading.series import names_a_series
 from data_contracts.reading.usual_headers import ANY_QUANTITY, PLAIN_QUANTITY, REMARK, usual_header
-from data_contracts.reading.words import (
-    MONEY,
-    SALES_OR_MONEY,
-    TOTAL,
-    key,
-    says,
-)
+from data_contracts.reading.words import MONEY, SALES_OR_MONEY, TOTAL, key, says
 from data_contracts.tables import Table
 from mpdr_core.wording import listed
 
@@ -29,8 +25,7 @@ def find_layout(matcher: Matcher, table: Table, date_format: str | None) -> Layo
     if table.by_item:
         matcher.take_item()
     months = [at for at in month_headers(sheet.headers) if at not in matcher.taken.values()]
-    dated = any(holds_dates(matcher, at, date_format) for at in matcher.candidates("month"))
-    if months and not (dated and (len(months) == 1 or _figure_candidates(matcher, table))):
+    if months and not _dated_by_row(matcher, table, months, date_format):
         return column_per_month(matcher, table, months, date_format)
 
     dates = take_dates(matcher, date_format)
@@ -50,6 +45,16 @@ def find_layout(matcher: Matcher, table: Table, date_format: str | None) -> Layo
     others = [sheet.column(at) for at in matcher.free()]
     _mention_unused(matcher, table, others)
     return Layout(dates, item, {name: sheet.column(at) for name, at in figures.items()}, others)
+
+
+def _dated_by_row(
+    matcher: Matcher, table: Table, months: list[int], date_format: str | None
+) -> bool:
+    """Whether a column of dates outweighs the headers that look like months."""
+    if not any(holds_dates(matcher, at, date_format) for at in matcher.candidates("month")):
+        return False
+    yearless = all(month_number(matcher.sheet.headers[at]) for at in months)
+    return len(months) == 1 or yearless or bool(_figure_candidates(matcher, table))
 
 
 def _label_columns(matcher: Matcher, free: list[int]) -> list[int]:
@@ -79,17 +84,17 @@ def _figure_candidates(matcher: Matcher, table: Table) -> dict[str, list[int]]:
 
 def _require_columns(matcher: Matcher, table: Table) -> None:
     sheet = matcher.sheet
-    needed = table.figures[:1] if table.by_item else table.figures
-    if not any(name in matcher.taken for name in needed):
+    if table.by_item and "quantity" not in matcher.taken:
         doubtful = [h for h in sheet.headers if says(MONEY, h) or says(SALES_OR_MONEY, h)]
         advice = f" {listed(doubtful)} may be money, which is never taken for units unasked."
-        if not any(_figure_candidates(matcher, table).values()) or table.by_item:
-            matcher.missing(needed[0], advice if doubtful and table.by_item else "")
+        matcher.missing("quantity", advice if doubtful else "")
+    elif not matcher.taken.keys() & table.figures and not _figure_candidates(matcher, table):
+        matcher.missing(table.figures[0])
     if table.by_item and "item" not in matcher.taken and "item" not in matcher.mapped:
         free = matcher.free()
         labels = [at for at in _label_columns(matcher, free) if sheet.column(at).varies]
         if labels or (free and _repeats_dates(matcher)):
-            example = sheet.column((labels or free)[0]).name
+            example = max(map(sheet.column, labels or free), key=lambda c: len(c.texts)).name
             matcher.missing("item", ' If the file is all one item, set item = "".', example)
 
 
@@ -120,8 +125,10 @@ def _item_columns(matcher: Matcher) -> list[int]:
         return []
     ignored = (TOTAL, REMARK, usual_header("", "year"))
     items = [at for at in free if not any(says(word, sheet.headers[at]) for word in ignored)]
-    no_items = (MONEY, SALES_OR_MONEY, ANY_QUANTITY, PLAIN_QUANTITY)
-    if any(not sheet.headers[at] or says(w, sheet.headers[at]) for at in items for w in no_items):
+    headers = [sheet.headers[at] for at in items]
+    if any(
+        not header or names_a_series(header) or says(ANY_QUANTITY, header) for header in headers
+    ):
         return []
     return items if len(items) > 1 and not _label_columns(matcher, items) else []
 

@@ -20,11 +20,16 @@ from data_contracts.reading.result import Reading
 from data_contracts.reading.roster import count_roster, is_roster
 from data_contracts.reading.series import other_series, warn_of_unlike_rows
 from data_contracts.reading.shapes import find_layout
-from data_contracts.reading.totals import keyless_totals, subtotals, total_items
+from data_contracts.reading.totals import (
+    keyless_totals,
+    subtotals,
+    total_items,
+    unlabelled_subtotals,
+)
 from data_contracts.reading.words import MONEY, says
 from data_contracts.tables import WORKFORCE, Table
 
-_DEFAULTS = FileSettings()
+_DEFAULTS = FileSettings.model_validate({})
 
 
 def read_table(
@@ -72,11 +77,15 @@ def _add_up(
     entries = Entries(layout.dates, item.as_names(), tuple(figures), values, layout.others)
     report.doubt_spelling(entries.item)
 
-    kept = _readable(entries, list(figures.values()), layout, report)
+    kept, headings = _readable(entries, list(figures.values()), layout, report)
+    if table.by_item and layout.item is None and "item" not in settings.columns:
+        _refuse_item_headings(entries, headings, report)
     totals = total_items(entries, kept, report)
     adding = settings.overlap == "add"
     kept &= ~other_series(entries, kept & ~totals, report, adding=adding)
     totals |= subtotals(entries, kept & ~totals, report, adding=adding)
+    if not adding:
+        totals |= unlabelled_subtotals(entries, kept & ~totals, report)
     report.left_out("totals", entries.lines[totals])
     kept &= ~totals
     if table.by_item:
@@ -87,13 +96,15 @@ def _add_up(
     by_day = layout.dates.by_day(kept)
     apart = np.zeros_like(kept)
     if not adding:
-        tabular = layout.spread or (sheet.sectioned and not by_day)
+        tabular = layout.spread or ((sheet.sectioned or bool(headings.any())) and not by_day)
         apart = unexplained_repeats(entries, kept, table, report, by_day=by_day, tabular=tabular)
     return _summed(entries, kept, apart), by_day
 
 
-def _readable(entries: Entries, figures: list[Figures], layout: Layout, report: Report) -> Mask:
-    """Reports each entry that cannot be read, bar totals and remarks, and gives the others."""
+def _readable(
+    entries: Entries, figures: list[Figures], layout: Layout, report: Report
+) -> tuple[Mask, Mask]:
+    """The entries that can be read, and the headings between them. The rest are reported."""
     dates, has_items = entries.dates, layout.item is not None
     blank = np.all([figure.column.blank for figure in figures], axis=0)
     unnamed = entries.item.blank & has_items
@@ -113,7 +124,22 @@ def _readable(entries: Entries, figures: list[Figures], layout: Layout, report: 
     for figure in figures:
         figure.report_faults(meant, report)
     unread = np.any([figure.faulty | figure.undecided for figure in figures], axis=0)
-    return np.asarray(meant & dates.known & ~unnamed & ~unread)
+    lines = entries.lines[meant]
+    between = (entries.lines > lines.min(initial=2**62)) & (entries.lines < lines.max(initial=0))
+    headings = remarks & between & ~dates.known
+    for source in dates.sources:
+        headings &= ~source.matches(r"^(page|seite|p.gina) \d|^\W*$")
+    return meant & dates.known & ~unnamed & ~unread, headings
+
+
+def _refuse_item_headings(entries: Entries, headings: Mask, report: Report) -> None:
+    if headings.any():
+        report.error(
+            "item",
+            "this looks like the heading of another item. Put the items in a column, "
+            f"or if the file is all one item set {report.setting('item', '')}.",
+            int(entries.lines[headings.argmax()]),
+        )
 
 
 def _warn_of_partial_sums(entries: Entries, kept: Mask, layout: Layout, report: Report) -> None:

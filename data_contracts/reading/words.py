@@ -119,11 +119,17 @@ TOTAL_WITHIN = (
 )
 """A label that may be a total, or a name: ``T1 Total``, ``Total Care 5``."""
 
+TOTAL_WORD = (
+    r"(?:\b(?:sub-?|sous-|grand )?totals?\b|\b(?:zwischen|gesamt)?(?:summe|ergebnis|gesamt)\b"
+    r"|[합총소] *계)"
+)
+"""The words that are taken for a total even where the figures do not add up."""
+
 FOOTER = re.compile(
     r"[\W_]*$|(printed|generated|exported|created|prepared|run|report)( (on|by|at|date|from)\b|:)"
     r"|(printed|generated|exported) \d|\W*end of (report|file|data|list)"
     r"|(page|seite|pagina) \d+( ?(of|von|de|sur|/) ?\d+)?$"
-    r"|\(?[\d,.]+ (rows?|records?|lines|items|zeilen|registros|lignes)\b"
+    r"|\(?[\d,.]+ (rows?|records?|lines|items|zeilen|registros|lignes)( \w+ed)?\W*$"
     r"|(sources?|notes?|rows|records|(row |record )?count|quelle|fuente|fonte|출처|출력일\w*) ?:"
     r"|(erstellt|gedruckt) (am|von)|(generado|impreso) (el|por)|(gerado|impresso) (em|por)"
     r"|(genere|imprime) (le|par)|※"

@@ -25,6 +25,45 @@ def test_item_named_like_a_total_is_kept(read, item):
     assert ("2025-01", item, 7) in read(f"item,2025-01,2025-02\nA,1,1\nB,2,2\n{item},7,8").rows()
 
 
+@pytest.mark.parametrize("item", ["ALL", "SUM", "Soma"])
+def test_item_that_only_may_mean_total_is_kept_unless_it_adds_up(read, item):
+    assert ("2025-01", item, 7) in read(f"{PLAIN}2025-01,{item},7").rows()
+
+
+def test_group_totals_in_a_cross_table_are_not_counted(read):
+    outcome = read("item,2025-01,2025-02\nA,1,2\nB,3,4\nTrucks total,4,6\nC,1,1\n,5,7")
+    assert outcome.frame["quantity"].sum() == 12
+    assert outcome.errors == []
+
+
+def test_subtotals_on_several_levels_are_not_counted(read):
+    cells = [
+        "N,a,1",
+        "N,b,2",
+        "N,Total,3",
+        "S,a,4",
+        "S,Total,4",
+        "All,a,5",
+        "All,b,2",
+        "All,Total,7",
+    ]
+    text = "month,item,region,store,qty\n" + "".join(f"2025-01,A,{row}\n" for row in cells)
+    assert read(text, "stock").rows() == [("2025-01", "A", 7)]
+
+
+@pytest.mark.parametrize("label", ["", "Company"])
+def test_label_that_always_equals_the_rest_is_a_total(read, label):
+    month = "2025-0{0},Weld,10{0}\n2025-0{0},Paint,60\n2025-0{0},{1},16{0}\n"
+    text = "month,dept,headcount\n" + "".join(month.format(n, label) for n in (1, 2, 3))
+    outcome = read(text, "workforce")
+    assert outcome.frame["headcount"].tolist() == [161, 162, 163]
+    assert "left out as totals" in outcome.warnings[0]
+
+
+def test_second_block_under_a_heading_stays_apart(read):
+    assert len(read(PLAIN + "Budget\n2025-01,A,5\n2025-01,B,6\n").rows()) == 4
+
+
 def test_total_that_does_not_add_up_is_warned_of(read):
     assert "do not add up" in read(PLAIN + "2025-01,Total,9").warnings[0]
 
@@ -60,6 +99,9 @@ def test_customer_named_like_a_total_is_counted(read):
     [
         ("sales", "Actual", "Budget"),
         ("sales", "Units", "Revenue"),
+        ("sales", "Qty", "Sales"),
+        ("sales", "Sales", "Stock"),
+        ("stock", "Stock", "Production"),
         ("forecast", "Forecast", "Actual"),
     ],
 )
@@ -130,6 +172,7 @@ def test_numbered_warehouses_add_up(read):
     [
         ("sales", "date,item,type,qty\n2025-01-02,A,Sale,5\n2025-01-03,A,Return,2", "positive"),
         ("sales", "date,item,UoM,qty\n2025-01-02,A,EA,5\n2025-01-03,A,CS,2", "one unit"),
+        ("sales", "month,item,qty,returns\n2025-01,A,5,2", "not taken off"),
         ("workforce", "month,dept,headcount\n2025-01,Weld,9\n2025-01,Paint,", "blank"),
     ],
 )

@@ -3,8 +3,12 @@ import pytest
 ROWS = [("2024-12", "A", 1), ("2024-12", "B", 2), ("2025-01", "A", 3), ("2025-01", "B", 4)]
 
 LAYOUTS = {
-    "year and month apart": "year,month,item,qty\n2024,12,A,1\n2024,Dec,B,2\n2025,1,A,3\n2025,01,B,4",
-    "year, month and day": "년,월,일,품목,수량\n2024,12,5,A,1\n2024,12,6,B,2\n2025,1,2,A,3\n2025,1,3,B,4",
+    "year and month apart": (
+        "year,month,item,qty\n2024,12,A,1\n2024,Dec,B,2\n2025,1,A,3\n2025,01,B,4"
+    ),
+    "year, month and day": (
+        "년,월,일,품목,수량\n2024,12,5,A,1\n2024,12,6,B,2\n2025,1,2,A,3\n2025,1,3,B,4"
+    ),
     "column per month": "item,2024-12,2025-01\nA,1,3\nB,2,4",
     "with totals": "SKU,Name,Dec-24,2024,Jan-25,Total\nA,x,1,1,3,4\nB,y,2,2,4,6\nTotal,,3,3,7,10",
     "compact months": "item,202412,202501\nA,1,3\nB,2,4",
@@ -51,6 +55,8 @@ def test_month_columns_numbered_1_to_12(read):
         ("item,Jan-25,,Feb-25,\n,Qty,Value,Qty,Value\nA,1,20,2,40", "line"),
         ("Revenue by month\nitem,Jan-25,Feb-25\nA,1,2", "money"),
         ("month,item,qty\n,,EUR\n2025-01,A,1", "money"),
+        ("month,Actual,Budget\n2025-01,1,2", "the quantity"),
+        ("month,qty\nAxle\n2025-01,1\nDoor\n2025-01,5", "heading of another item"),
         ("item,Jan-25,Feb-25\nA,1,x", 'line 2: "Feb-25" is "x"'),
     ],
 )

@@ -30,6 +30,7 @@ UNTIDY = {
     "remark": CLEAN + "Confidential\n",
     "page breaks": CLEAN.replace("31\n", "31\nPage 1 of 2\nmonth,item,quantity\n"),
     "units row": CLEAN.replace("quantity\n", "quantity\n,,pcs\n"),
+    "dashes for units": CLEAN.replace("quantity\n", "quantity\n,,-\n"),
     "group names": "When,What,\n" + CLEAN,
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators under the header": CLEAN.replace("\n", ",\n").replace("y,\n", "y\n"),
@@ -74,6 +75,16 @@ def test_guessed_encoding_is_warned_of_until_stated(read):
 @pytest.mark.parametrize("encoding", ["utf-8", "klingon", "base64"])
 def test_wrong_encoding_setting_is_an_error(read, encoding):
     assert "encoding = " in read(CLEAN.encode() + b"2025-03,T\xfcr,1", encoding=encoding).error
+
+
+def test_stray_byte_does_not_garble_utf8(read):
+    data = "month,item,quantity\n2025-01,Crème brûlée à côté,3\n".encode() + b"2025-01,T\xfcr,1"
+    assert "line 3: the text is not utf-8" in read(data).error
+
+
+def test_last_item_that_reads_like_a_footer_is_kept(read):
+    rows = read("item,month,qty\nA,2025-01,1\n12 Lines Kit,2025-01,5\nRun by,2025-01,4").rows()
+    assert len(rows) == 3
 
 
 def test_errors_give_the_true_line_and_leave_the_other_rows(read):
