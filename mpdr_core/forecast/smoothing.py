@@ -27,8 +27,10 @@ def extrapolate(series: Monthly, months: int, thorough: bool) -> Monthly:
     scale = series.mean()
     with warnings.catch_warnings(action="ignore"):
         paths = [model.forecast(series / scale, months)["mean"] for model in models]
-    mean: Monthly = scale * np.mean(paths, axis=0)
-    return mean
+    path = np.mean(paths, axis=0)
+    # A trend in units, learnt at a higher level, would soon take a shrunken item to nothing.
+    ahead: Monthly = scale * (path[0] + (path - path[0]) * np.clip(path[0], 0, 1))
+    return ahead
 
 
 def replay(series: Monthly) -> tuple[Monthly, float]:

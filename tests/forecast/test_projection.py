@@ -57,6 +57,11 @@ def test_a_new_level_is_followed(level, months_since):
     assert forecast(sales).mean[0, :3] == pytest.approx([level] * 3, rel=0.17)
 
 
+def test_a_step_down_is_not_carried_on_to_nothing():
+    sales = noisy(np.repeat([100, 10], [40, 6]))
+    assert forecast(sales).mean[0] == pytest.approx([10] * 12, rel=0.25)
+
+
 def test_last_years_lockdown_does_not_come_back():
     sales = noisy(np.tile(100 * SEASON[:36], (5, 1)), cv=0.1)
     sales[:, 27:30] *= [0.1, 0, 0.4]
