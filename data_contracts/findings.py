@@ -33,6 +33,10 @@ class InputRefused(Exception):
         return "\n".join(finding.detail for finding in self.findings if finding.refuses)
 
 
+class FilesLate(InputRefused):
+    """Nothing is wrong with the input, except that the month that is due has not arrived."""
+
+
 def error(table: str, check: str, detail: str) -> Finding:
     return Finding(table, check, "error", detail)
 

@@ -1,0 +1,3 @@
+"""The `mpdr` command. Its public surface is the command line."""
+
+__all__: list[str] = []

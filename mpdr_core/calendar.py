@@ -23,7 +23,7 @@ def hours_per_worker(
 
 
 def public_holidays(country: str) -> holidays.HolidayBase:
-    """The holidays of a country (``KR``) or a region (``DE-BY``); NotImplementedError if unknown."""
+    """The holidays of a country (``KR``) or a region (``DE-BY``); else NotImplementedError."""
     code, _, region = country.upper().partition("-")
     return holidays.country_holidays(code, subdiv=region or None)
 

@@ -83,7 +83,7 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
         _band(demand, spread),
         _band(demand.sum(axis=0), _total_spread(demand, spread, sales - past)),
         variation,
-        _notes(situation, sales, by_planner, on_sale),
+        (*_notes(situation, sales, by_planner, on_sale), *_disruption_notes(situation, projection)),
     )
 
 
@@ -147,3 +147,16 @@ def _notes(
             "Give a new item a `like` in the item list, or put it in a forecast file."
         )
     return tuple(notes)
+
+
+def _disruption_notes(situation: Situation, projection: Projection) -> list[str]:
+    months = [situation.actuals.first_month + column for column in projection.disrupted]
+    if situation.actuals.as_of in months:
+        return [
+            f"The collapse of sales in {spans(months)} is taken to be passing: the forecast has "
+            "half of what is still lost coming back each month. If you expect otherwise, declare "
+            "a shock or add a forecast file."
+        ]
+    if months:
+        return [f"The collapse of sales in {spans(months)} is not expected to come again."]
+    return []

@@ -9,7 +9,7 @@ from mpdr_core.situation import Situation
 
 
 def stock_on_hand_cost(items: Items, stock: ItemMonths, sales: ItemMonths) -> Monthly:
-    """Holding and backorder cost on the stock that resulted; the parabola if an item has neither."""
+    """Holding and backorder cost on the stock that resulted; the parabola for want of those."""
     held, owed = np.maximum(stock, 0), np.maximum(-stock, 0)
     linear = items.holding_cost[:, None] * held + items.backorder_cost[:, None] * owed
     base, cover, floor = (

@@ -31,9 +31,10 @@ class Shock:
     def span(self) -> range:
         return range(self.first_month, self.first_month + self.months)
 
-    def ended_after(self, month: Month) -> "Shock":
-        """The shock as cancelled at the end of `month`."""
-        return replace(self, months=min(self.months, max(month + 1 - self.first_month, 0)))
+    def cancelled(self, declared: Month, as_of: Month) -> "Shock":
+        """What is left of it: the months that have closed, or none if no month closed since."""
+        closed = max(as_of + 1 - self.first_month, 0) if as_of > declared else 0
+        return replace(self, months=min(self.months, closed))
 
     def __str__(self) -> str:
         size = f"{'+' if self.change > 0 else ''}{figure(self.change)}"

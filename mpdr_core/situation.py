@@ -1,6 +1,6 @@
 """Everything that a plan is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,13 +17,15 @@ class InForce:
     """What earlier plans decided for each month, past or to come."""
 
     headcount: Dated
+    leavers: Dated
     production: Dated
     subcontracted: Dated
 
     @classmethod
     def nothing(cls, items: int) -> "InForce":
         by_item = Dated(0, np.empty((items, 0)))
-        return cls(Dated(0, np.empty(0)), by_item, by_item)
+        monthly = Dated(0, np.empty(0))
+        return cls(monthly, monthly, by_item, by_item)
 
 
 @dataclass(frozen=True)
@@ -42,3 +44,8 @@ class Situation:
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
         calendar = self.plant.settings.calendar
         return hours_per_worker(calendar, self.actuals.calendar, first_month, months)
+
+    def with_plan_settings(self, **changes: object) -> "Situation":
+        settings = self.plant.settings
+        changed = settings.model_copy(update={"plan": settings.plan.model_copy(update=changes)})
+        return replace(self, plant=replace(self.plant, settings=changed))

@@ -7,6 +7,7 @@ round, converged or not.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Decomposition:
             steady = Parameters(0.5, 0.8, 0.0, np.zeros(items))
             start = within_limits(problem, Rule(problem).decide(steady))
         edges = np.linspace(0, items, min(items, GROUPS) + 1).astype(int)
-        self._groups = [slice(a, b) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+        self._groups = [slice(a, b) for a, b in pairwise(edges)]
 
         form, limits = problem.stock_cost, problem.limits
         wanted = np.maximum(form.target.max(axis=1), limits.final_stock)

@@ -28,7 +28,7 @@ class Answer:
 
 
 class Master:
-    """Works in units of the plant's size, its hours and a typical cost, so all figures are near 1."""
+    """Works in units of the plant's size, its hours and a typical cost, so figures are near 1."""
 
     def __init__(self, problem: Problem, people: float, money: float) -> None:
         months, workforce, hours = problem.months, problem.workforce, problem.hours

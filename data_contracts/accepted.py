@@ -1,0 +1,27 @@
+"""Input that has passed its checks."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data_contracts.findings import Finding
+from data_contracts.inbox import InputFile
+from data_contracts.sources import Source
+from mpdr_core.actuals import Actuals
+from mpdr_core.plant import Plant
+
+
+@dataclass(frozen=True)
+class Accepted:
+    """`changes` are the facts that the ledger lacks, and `arrivals` the files behind them.
+
+    `has_news` says that those are worth storing even if the plan would be the same.
+    """
+
+    plant: Plant
+    actuals: Actuals
+    files: tuple[InputFile, ...]
+    arrivals: tuple[Source, ...]
+    changes: pd.DataFrame
+    findings: tuple[Finding, ...]
+    has_news: bool

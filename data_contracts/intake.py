@@ -1,0 +1,70 @@
+"""Everything read from a plant's folder, before it is judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+import pandas as pd
+
+from data_contracts.facts import Holdings
+from data_contracts.findings import Finding, InputRefused
+from data_contracts.folder import FILE
+from data_contracts.inbox import InputFile, file_hash, item_list_path, read_inbox
+from data_contracts.reading import read_item_list
+from data_contracts.settings import (
+    InputSettings,
+    Settings,
+    input_settings_from,
+    read_toml,
+    settings_from,
+)
+from data_contracts.sources import Source
+
+
+@dataclass(frozen=True)
+class Intake:
+    """Faulty settings or a missing item list do not stop the reading: all faults come at once."""
+
+    settings: InputSettings
+    item_list: pd.DataFrame | None
+    files: tuple[InputFile, ...]
+    holdings: Holdings
+    arrivals: tuple[Source, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def complete_settings(self) -> Settings | None:
+        return self.settings if isinstance(self.settings, Settings) else None
+
+    @property
+    def today(self) -> date:
+        """At the plant, whose month may have ended before this machine's."""
+        settings = self.complete_settings
+        return datetime.now(settings.schedule.zone if settings else None).date()
+
+
+def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> Intake:
+    written = read_toml(folder)
+    findings: list[Finding] = []
+    settings: InputSettings | None
+    try:
+        settings = settings_from(written, overrides)
+    except InputRefused as refusal:
+        findings += refusal.findings
+        if (settings := input_settings_from(written)) is None:
+            raise
+    files, item_list = [InputFile("settings", FILE, file_hash(folder / FILE))], None
+    path = item_list_path(folder, settings)
+    if isinstance(path, Finding):
+        findings.append(path)
+    else:
+        reading = read_item_list(path, settings.for_table("items"))
+        item_list = reading.frame
+        findings += reading.findings
+        files.append(InputFile("items", path.name, file_hash(path)))
+    inbox = read_inbox(folder, settings, holdings.sources)
+    findings += inbox.findings
+    return Intake(
+        settings, item_list, (*files, *inbox.files), holdings, inbox.arrivals, tuple(findings)
+    )

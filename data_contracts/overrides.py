@@ -1,0 +1,26 @@
+"""``--set section.key=value``."""
+
+import csv
+import tomllib
+
+
+def parse_override(text: str) -> tuple[tuple[str, ...], object]:
+    """The key's path and its value, read as in TOML; text needs no quotes."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals and value):
+        raise ValueError(f'"{text}" should look like section.key=value')
+    path = tuple(next(csv.reader([key], delimiter=".")))
+    try:
+        return path, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return path, value
+
+
+def variants_of(text: str | None) -> list[str]:
+    """``key=a,b`` as the overrides ``key=a`` and ``key=b``."""
+    if not text:
+        return []
+    key, _, values = text.partition("=")
+    if parse_override(text)[0][0] in ("files", "items", "checks"):
+        raise ValueError(f"{key} changes the history itself, so it cannot be varied")
+    return [f"{key.strip()}={value.strip()}" for value in values.split(",")]

@@ -1,0 +1,64 @@
+"""One file as it is understood, with no plant and no ledger."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from data_contracts.closing import closed_sales
+from data_contracts.file_settings import FileSettings
+from data_contracts.findings import Finding, error
+from data_contracts.reading import read_item_list, read_table
+from data_contracts.sources import ROW_KEY, as_rows, monthly, repeated
+from data_contracts.tables import ITEM_MONTHS, SALES, TABLES
+from mpdr_core.months import label, spans
+from mpdr_core.wording import counted
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`frame` has the columns that the file gave, with months as text."""
+
+    frame: pd.DataFrame
+    understood: tuple[str, ...]
+    findings: tuple[Finding, ...]
+
+
+def preview(path: Path, table_name: str, settings: FileSettings) -> Preview:
+    if table_name == "items":
+        reading = read_item_list(path, settings)
+        frame = reading.frame.drop(columns="line")
+        for column in ITEM_MONTHS:
+            frame[column] = frame[column].map(label, na_action="ignore")
+        return Preview(_given(frame), reading.understood, reading.findings)
+
+    table = TABLES[table_name]
+    reading = read_table(path, table, settings)
+    rows, findings = as_rows(reading.frame, table).assign(file=path.name), list(reading.findings)
+    if not reading.by_day:
+        rows["day"] = 0
+    if settings.overlap != "add":
+        twice = rows[rows.duplicated(ROW_KEY)].head(25).itertuples()
+        details = dict.fromkeys(repeated(table, rows, row) for row in twice)
+        findings += [error(table.name, "unique keys", detail) for detail in details]
+    if table is SALES:
+        findings += closed_sales(rows, date.today(), None)[1]
+
+    facts = monthly(table, rows)
+    frame = facts.pivot(index=["month", "item"], columns="field", values="value")
+    frame = frame[[field for field in table.figures if field in frame]].reset_index()
+    size = [spans(frame["month"]) or "No rows"]
+    if frame["item"].any():
+        size.insert(0, counted(frame["item"].nunique(), "item"))
+    if "quantity" in frame and not table.levels:
+        size.append(f"{frame['quantity'].sum():,.3f}".rstrip("0").rstrip(".") + " in all")
+    frame = _given(frame.assign(month=frame["month"].map(label)))
+    return Preview(frame, (*reading.understood, f"{', '.join(size)}."), tuple(findings))
+
+
+def _given(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that are blank throughout, and with None for a blank."""
+    present = frame.notna() & (frame != "")
+    kept = frame.astype(object).where(present, None)
+    return kept.loc[:, present.any()] if len(frame) else kept

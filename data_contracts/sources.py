@@ -1,0 +1,165 @@
+"""Versions of files, and how they combine into one figure for each month."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.findings import Finding, error
+from data_contracts.tables import Table
+from mpdr_core.months import Month, label
+from mpdr_core.wording import figure
+
+CELL = ["month", "item", "field"]
+ROW_KEY = ["file", "day", *CELL]
+ROW_TYPES = {"month": int, "day": int, "item": object, "field": object, "value": float, "line": int}
+
+
+@dataclass(frozen=True)
+class Source:
+    """One version of one file, as it was understood: a row for each date, item and field.
+
+    It replaces what earlier versions of the file said from the date `replaces_from` on. What they
+    said of earlier dates stays, so an export of a rolling window loses no history.
+    """
+
+    table: str
+    file: str
+    version: str
+    by_day: bool
+    roster_through: Month | None
+    replaces_from: int
+    rows: pd.DataFrame
+
+
+def dates(rows: pd.DataFrame) -> pd.Series:
+    """Month and day as one number that sorts."""
+    return (rows["month"] + 1970 * 12) * 32 + rows["day"]
+
+
+def first_date(rows: pd.DataFrame) -> int:
+    return int(dates(rows).min()) if len(rows) else 0
+
+
+def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """A reading's frame, one figure to a row. A blank where quantities add up is a zero."""
+    if "quantity" in table.figures and not (table.levels or table.looks_ahead):
+        frame = frame.fillna({"quantity": 0.0})
+    rows = frame.melt(["month", "day", "item", "line"], list(table.figures), "field")
+    return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
+
+
+def repeated(table: Table, rows: pd.DataFrame, row: Any) -> str:
+    """What to say of a row whose key its file holds more than once."""
+    same = (rows[ROW_KEY] == [getattr(row, column) for column in ROW_KEY]).all(axis=1)
+    lines = " and ".join(map(str, rows["line"][same][:5]))
+    what = f'"{row.item}" in {label(row.month)}' if row.item else label(row.month)
+    return (
+        f"{row.file}, lines {lines}: {what} is there more than once. Keep one line, or under "
+        f'[files.{table.name}] set overlap = "add" if they add up.'
+    )
+
+
+def combine(
+    table: Table, known: list[Source], arrivals: list[Source], overlap: str
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The rows in force, each with its file. Later files win; simultaneous ones must agree."""
+    kept = pd.DataFrame(columns=[*ROW_TYPES, "file", "new"]).astype(ROW_TYPES | {"new": bool})
+    findings = []
+    sources = _with_lone_days(_standing(known + arrivals))
+    for position, source in enumerate(sources):
+        new = position >= len(known)
+        rows = source.rows.assign(file=source.file, new=new)
+        if not source.by_day:
+            rows["day"] = 0
+        if overlap != "add":
+            covered = _covered(kept[kept["month"].isin(rows["month"].unique())], rows)
+            if new and overlap == "refuse" and len(covered):
+                doubtful = covered["new"] | _cut_short(table, covered, rows)
+                findings += _disagreements(table, covered[doubtful], rows)
+            kept = kept.drop(covered.index)
+        if len(rows):
+            kept = pd.concat([kept, rows], ignore_index=True) if len(kept) else rows
+    return kept, findings
+
+
+def monthly(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """Sums over each month's days; of a level, the last day's."""
+    day = rows["day"].replace(0, 31)
+    last_day = day.groupby([rows[key] for key in CELL]).transform("max")
+    return summed(rows[~rows["field"].isin(table.levels) | (day == last_day)])
+
+
+def summed(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.groupby(CELL, as_index=False).agg(
+        value=("value", "sum"), file=("file", "last"), line=("line", "last"), day=("day", "last")
+    )
+
+
+def _standing(sources: list[Source]) -> list[Source]:
+    replaced_from: dict[str, float] = {}
+    standing = []
+    for source in reversed(sources):
+        limit = replaced_from.get(source.file, np.inf)
+        standing.append(replace(source, rows=source.rows[dates(source.rows) < limit]))
+        replaced_from[source.file] = min(limit, source.replaces_from)
+    return standing[::-1]
+
+
+def _with_lone_days(sources: list[Source]) -> list[Source]:
+    """A file of one date could be a month's total. Beside that month's other days, it is a day."""
+
+    def is_one_more_day(rows: pd.DataFrame) -> bool:
+        if dates(rows).nunique() != 1 or rows["day"].iloc[0] == 0:
+            return False
+        month = rows["month"].iloc[0]
+        others = [s.rows["value"][s.rows["month"] == month].sum() for s in sources if s.by_day]
+        return bool(sum(others) > 0 and rows["value"].sum() < sum(others) / 2)
+
+    return [s if s.by_day else replace(s, by_day=is_one_more_day(s.rows)) for s in sources]
+
+
+def _among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
+    found = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(others[keys]))
+    return np.asarray(found)
+
+
+def _covered(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """A month's total covers its month. Transactions cover their file's items on its days."""
+    if earlier.empty:
+        return earlier
+    same_cell = _among(earlier, rows, CELL)
+    if not rows["day"].any():
+        return earlier[same_cell]
+    same_day = dates(earlier).isin(dates(rows)) & _among(earlier, rows, ["item", "field"])
+    return earlier[same_day | (same_cell & (earlier["day"] == 0))]
+
+
+def _cut_short(table: Table, covered: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
+    """Month totals that would give way to transactions from only a part of the month."""
+    ends = rows.loc[[dates(rows).idxmin(), dates(rows).idxmax()], ["month", "day"]].to_numpy()
+    partial = ends[[ends[0, 1] > 7, 0 < ends[1, 1] < 22], 0]
+    return (covered["day"] == 0) & covered["month"].isin(partial) & (not table.levels)
+
+
+def _disagreements(table: Table, covered: pd.DataFrame, rows: pd.DataFrame) -> list[Finding]:
+    findings = []
+    for file, theirs in covered.groupby("file"):
+        by_day = theirs["day"].any() and rows["day"].any()
+        ours = rows[dates(rows).isin(dates(theirs))] if by_day else rows
+        first, second = (monthly(table, each).set_index(CELL)["value"] for each in (theirs, ours))
+        second = second.reindex(first.index, fill_value=0)
+        differing = first.index[~np.isclose(first, second, rtol=1e-9)]
+        if len(differing):
+            month, item, field = cell = differing[0]
+            what = f'"{item}"' if item else field
+            more = f", and {len(differing) - 1:,} more figures differ" * (len(differing) > 1)
+            detail = (
+                f"{file} and {rows['file'].iloc[0]} disagree: {what} in {label(month)} is "
+                f"{figure(first[cell])} in one and {figure(second[cell])} in the other{more}. "
+                f'Remove the wrong one, or under [files.{table.name}] set overlap = "add" if they '
+                'are parts of a whole, or "newest" if the later one corrects the earlier.'
+            )
+            findings.append(error(table.name, "files agree", detail))
+    return findings

@@ -1,0 +1,52 @@
+"""Setting the schedule straight after downtime."""
+
+from datetime import UTC, datetime
+from uuid import UUID
+
+from cronsim import CronSim
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.states import Cancelled, Crashed
+
+from data_contracts.settings import ScheduleSettings
+
+
+def mark_crashed(client: SyncPrefectClient, deployment_id: UUID) -> None:
+    """Close the runs that a dead process left open."""
+    runs = _runs(
+        client, deployment_id, state={"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
+    )
+    for run in runs:
+        client.set_flow_run_state(run.id, Crashed(message="`mpdr serve` stopped."), force=True)
+
+
+def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleSettings) -> bool:
+    """Put one run in place of all that were missed, and say whether any was."""
+    now = datetime.now(UTC)
+    due = {
+        "state": {"type": {"any_": ["SCHEDULED"]}},
+        "next_scheduled_start_time": {"before_": now},
+    }
+    overdue = [
+        run for run in _runs(client, deployment_id, **due) if not run.parameters.get("as_of")
+    ]
+    for run in overdue:
+        state = Cancelled(message="Missed while `mpdr serve` was down; one run stands in for all.")
+        client.set_flow_run_state(run.id, state, force=True)
+
+    # Prefect schedules only so far ahead, and a run may have died, so the clock decides too.
+    last_tick = next(CronSim(schedule.cron, now.astimezone(schedule.zone), reverse=True))
+    ended = {"type": {"any_": ["COMPLETED", "FAILED"]}}
+    since_tick = _runs(client, deployment_id, state=ended, start_time={"after_": last_tick})
+    registered = client.read_deployment(deployment_id).created
+    if missed := bool(overdue) or (not since_tick and bool(registered and registered < last_tick)):
+        client.create_flow_run_from_deployment(deployment_id, tags=["catch-up"])
+    return missed
+
+
+def _runs(client: SyncPrefectClient, deployment_id: UUID, **where: object) -> list[FlowRun]:
+    return client.read_flow_runs(
+        deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment_id]}}),
+        flow_run_filter=FlowRunFilter.model_validate(where),
+    )

@@ -1,0 +1,50 @@
+"""Pointing Prefect at a server, and seeing every record delivered before leaving it."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from prefect import get_client
+from prefect.client.schemas.filters import TaskRunFilter
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
+from prefect.settings import PREFECT_API_URL, temporary_settings
+
+from deployments.errors import ServerUnavailable
+from tasks.step import recent_task_runs
+
+DRAIN_SECONDS = 15
+
+
+@contextmanager
+def connected(api_url: str, wait_for_records: bool) -> Iterator[None]:
+    with temporary_settings({PREFECT_API_URL: api_url}):
+        with get_client(sync_client=True) as client:
+            if fault := client.api_healthcheck():
+                raise ServerUnavailable(
+                    f"The Prefect server at {api_url} does not answer ({fault}). Start it, or "
+                    "unset PREFECT_API_URL to use a temporary one."
+                )
+        recent_task_runs.clear()
+        try:
+            yield
+        finally:
+            with suppress(Exception):  # a server that has gone takes no more records
+                EventsWorker.drain_all(timeout=DRAIN_SECONDS)
+                APILogWorker.drain_all(timeout=DRAIN_SECONDS)
+                if wait_for_records and recent_task_runs:
+                    _wait_for_task_records()
+
+
+def _wait_for_task_records() -> None:
+    """Task runs reach the server as events, which it stores a moment after it has taken them."""
+    ours = TaskRunFilter.model_validate({"id": {"any_": list(recent_task_runs)}})
+    deadline = time.monotonic() + DRAIN_SECONDS
+    with get_client(sync_client=True) as client:
+        while time.monotonic() < deadline:
+            runs = client.read_task_runs(task_run_filter=ours)
+            if sum(bool(r.state and r.state.is_final()) for r in runs) == len(
+                set(recent_task_runs)
+            ):
+                return
+            time.sleep(0.05)

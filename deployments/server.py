@@ -1,0 +1,160 @@
+"""Finding a Prefect server for a plant, or starting one. Prefect is imported only then."""
+
+import importlib
+import logging
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from deployments.environment import environment
+from deployments.errors import ServerUnavailable
+from mpdr_ledger.connection import wait_seconds
+from mpdr_ledger.errors import LedgerBusy
+from mpdr_ledger.turn import TURN_SECONDS, busy, state_folder
+
+START_SECONDS = 180
+ADDRESS = "serving"
+"""The file in which `mpdr serve` leaves its API's address."""
+
+progress = logging.getLogger("mpdr.progress")
+
+
+@contextmanager
+def prefect_server(folder: str | Path, *, preload: Sequence[str] = ()) -> Iterator[str]:
+    """Run flows against PREFECT_API_URL, the plant's `mpdr serve`, or a temporary server.
+
+    Yields the API's address. The modules in `preload` are imported while a server starts.
+    """
+    folder = Path(folder).resolve()
+    with ExitStack() as stack:
+        url = os.environ.get("PREFECT_API_URL") or stack.enter_context(_claim(folder))
+        yield stack.enter_context(_session(folder, url, 0, True, preload))
+
+
+@contextmanager
+def lasting_server(folder: Path, port: int) -> Iterator[str]:
+    """The server of `mpdr serve`, with its UI and scheduler, which other commands then use."""
+    with _claim(folder) as served:
+        if served:
+            raise LedgerBusy(f"`mpdr serve` is already running for {folder}, at {served}.")
+        with _session(folder, os.environ.get("PREFECT_API_URL"), port, False, ["flows"]) as url:
+            address = state_folder(folder) / ADDRESS
+            address.write_text(url, encoding="utf-8")
+            try:
+                yield url
+            finally:
+                address.unlink(missing_ok=True)
+
+
+@contextmanager
+def _claim(folder: Path) -> Iterator[str | None]:
+    """The address of the plant's `mpdr serve`; or None, and sole use of its Prefect state."""
+    state, patience = state_folder(folder), wait_seconds(TURN_SECONDS)
+    lock, deadline, told = FileLock(state / "prefect.lock"), time.monotonic() + patience, False
+    while not lock.is_locked:
+        with suppress(Timeout):
+            lock.acquire(timeout=0.5)
+            break
+        if (state / ADDRESS).exists() and (served := (state / ADDRESS).read_text("utf-8")):
+            yield served
+            return
+        if time.monotonic() > deadline:
+            raise busy(folder, patience)
+        if not told:
+            progress.info("Waiting for another run on this plant to finish")
+            told = True
+    try:
+        (state / ADDRESS).unlink(missing_ok=True)
+        yield None
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _session(
+    folder: Path, url: str | None, port: int, temporary: bool, preload: Sequence[str]
+) -> Iterator[str]:
+    home = state_folder(folder) / "prefect"
+    home.mkdir(exist_ok=True)
+    port = 0 if url else _free_port(port)
+    address = url or f"http://127.0.0.1:{port}/api"
+    with environment(home, address), ExitStack() as stack:
+        if not url:
+            stack.enter_context(_running(home, port, temporary, preload))
+        from deployments.client import connected
+
+        with connected(address, wait_for_records=not url):
+            yield address
+
+
+@contextmanager
+def _running(home: Path, port: int, temporary: bool, preload: Sequence[str]) -> Iterator[None]:
+    progress.info("Starting Prefect")
+    ready, log = home / "ready", home / "server.log"
+    if not ready.exists():  # a first start that was cut short leaves half a database
+        for leftover in home.glob("prefect.db*"):
+            leftover.unlink()
+    settings = {
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+        "PREFECT_SERVER_API_HOST": "127.0.0.1",
+        "PREFECT_SERVER_API_PORT": str(port),
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / 'prefect.db'}",
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+    }
+    kind = "temporary" if temporary else "lasting"
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "deployments.server_process", str(port), kind],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            cwd=home,
+            env=os.environ | settings,
+            start_new_session=True,  # Ctrl-C must not stop it before it has taken the last records
+        )
+    try:
+        waiting, deadline = list(preload), time.monotonic() + START_SECONDS
+        while not _listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise ServerUnavailable(
+                    f"Prefect's server did not start; {log} says why. Deleting {home} resets it, "
+                    "and loses nothing from the ledger."
+                )
+            if waiting:
+                importlib.import_module(waiting.pop(0))
+            else:
+                time.sleep(0.05)
+        ready.touch()
+        yield
+    finally:
+        try:
+            process.communicate(timeout=15)  # closes its input, which tells it to stop
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _free_port(wanted: int) -> int:
+    with socket.socket() as probe:
+        if os.name == "posix":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind(("127.0.0.1", wanted))
+        except OSError:
+            progress.info(f"Port {wanted} is taken, so another is used")
+            probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def _listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

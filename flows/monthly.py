@@ -1,0 +1,51 @@
+"""The monthly replan."""
+
+from pathlib import Path
+from typing import cast
+
+from prefect import flow
+
+from data_contracts.findings import FilesLate
+from mpdr_ledger.errors import LedgerBusy
+from tasks.attempt import attempt, month_given
+from tasks.inputs import ingest, validate
+from tasks.later import try_again_later
+from tasks.outputs import Outcome, persist, report, unchanged
+from tasks.planning import check_plan, estimate, forecast, optimise
+
+
+@flow(name="monthly-replan", persist_result=False)
+def monthly_replan(
+    folder: Path,
+    as_of: str | None = None,
+    overrides: list[str] | None = None,
+    force: bool = False,
+    reason: str = "",
+    scheduled: bool = False,
+) -> Outcome:
+    """Take in the inbox, plan the months ahead, and store the run.
+
+    Args:
+        folder: The plant's folder.
+        as_of: Plan on nothing later than this month, like 2025-06.
+        overrides: Settings for this run, each like workforce.max=200.
+        force: Store a run even if nothing has changed.
+        reason: Why it is run, for the record.
+        scheduled: Insist on last month's files, and try again later while they are missing.
+    """
+    trigger = "schedule" if scheduled else "manual"
+    try:
+        with attempt(folder, trigger, reason, overrides or ()) as run:
+            intake = ingest(run.folder, overrides or ())
+            basis = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
+            if not force and (outcome := unchanged(run.folder, basis)):
+                return outcome
+            coefficients = estimate(basis)
+            demand = forecast(basis)
+            planned = check_plan(run.folder, optimise(basis, coefficients, demand))
+            return report(run.folder, planned, persist(run, planned))
+    except (FilesLate, LedgerBusy) as cause:
+        if not scheduled:
+            raise
+        # Prefect makes a returned state the run's own, and raises its cause to a caller.
+        return cast(Outcome, try_again_later(folder, cause))

@@ -1,0 +1,45 @@
+"""The monthly replan of many plants, side by side."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+
+from flows.monthly import monthly_replan
+from tasks.outputs import Outcome
+
+
+@dataclass(frozen=True)
+class PlantOutcome:
+    """How one plant fared: an `outcome`, or the `error` that stopped it."""
+
+    folder: Path
+    outcome: Outcome | None
+    error: BaseException | None
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="replan-{folder.name}")
+def _replan(
+    folder: Path, as_of: str | None, overrides: list[str] | None, force: bool, reason: str
+) -> Outcome:
+    return monthly_replan(folder, as_of, overrides, force, reason)
+
+
+@flow(name="replan-plants", persist_result=False)
+def replan_plants(
+    folders: list[Path],
+    as_of: str | None = None,
+    overrides: list[str] | None = None,
+    force: bool = False,
+    reason: str = "",
+) -> list[PlantOutcome]:
+    """Replan each plant into its own ledger. One plant's failure does not stop the rest."""
+    futures = [_replan.submit(f.resolve(), as_of, overrides, force, reason) for f in folders]
+    outcomes = []
+    for folder, future in zip(folders, futures, strict=True):
+        try:
+            outcomes.append(PlantOutcome(folder, future.result(), None))
+        except Exception as error:
+            outcomes.append(PlantOutcome(folder, None, error))
+    return outcomes

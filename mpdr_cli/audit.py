@@ -1,0 +1,169 @@
+"""The commands that question the ledger. None loads Prefect or Great Expectations."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mpdr_cli.failures import FAILED
+from mpdr_cli.options import HERE, Folder, Format, Formatted, RunId
+from mpdr_cli.showing import show_provenance, show_run
+from mpdr_cli.terminal import say, section, show_rows
+from mpdr_core.wording import counted
+from mpdr_ledger import audit, chain
+from mpdr_ledger.audit import Rows
+from mpdr_ledger.comparison import compare
+from mpdr_ledger.connection import reading
+from mpdr_report.phrases import money
+from mpdr_report.text_formats import to_json
+
+RunNumber = Annotated[int, typer.Argument(metavar="RUN")]
+
+
+class ExportFormat(StrEnum):
+    CSV = "csv"
+    PARQUET = "parquet"
+    XLSX = "xlsx"
+    DUCKDB = "duckdb"
+
+
+def history(folder: Folder = HERE, form: Formatted = Format.TABLE) -> None:
+    """List the runs."""
+    with reading(folder) as db:
+        runs = audit.history(db)
+    if form is Format.TABLE:
+        rows = [
+            (
+                run["run_id"],
+                run["started_at"].date().isoformat(),
+                run["trigger"],
+                run["status"],
+                run["as_of"],
+                run["next_headcount"],
+                run["total_cost"] and round(run["total_cost"], 0),
+                _shortened(run["reason"]),
+            )
+            for run in runs.records()
+        ]
+        runs = Rows(
+            ("Run", "On", "Trigger", "Status", "As of", "People", "Cost", "Why"), list(rows)
+        )
+    show_rows(runs, form)
+
+
+def show(run: RunId = None, folder: Folder = HERE, form: Formatted = Format.TABLE) -> None:
+    """Show what a run decided, and on what."""
+    show_run(folder, run, form)
+    if form is Format.TABLE:
+        show_provenance(folder, run)
+
+
+def diff(
+    before: RunNumber, after: RunNumber, folder: Folder = HERE, form: Formatted = Format.TABLE
+) -> None:
+    """Compare two runs: their plans, and which inputs moved."""
+    with reading(folder) as db:
+        found = compare(db, before, after)
+    costs = found.before.total_cost, found.after.total_cost
+    if form is Format.JSON:
+        totals = {"before": before, "after": after, "cost_before": costs[0], "cost_after": costs[1]}
+        print(to_json(totals | {"moved": found.moved, "months": found.months}))
+    elif form is Format.CSV:
+        show_rows(found.months, form)
+    else:
+        change = f"the cost goes from {money(costs[0])} to {money(costs[1])}"
+        say(f"Run {before} to run {after}: {change}.", "bold")
+        names = ("People", "Demand", "Build", "Cost")
+        columns = ("Month", *(f"{name}\nrun {run}" for name in names for run in (before, after)))
+        rows = [(month, *(n and round(n, 0) for n in rest)) for month, *rest in found.months.rows]
+        show_rows(Rows(columns, list(rows)))
+        moved = [f"{each.input}: {each.detail}" for each in found.moved]
+        section("Inputs that moved", moved or ["None."])
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="One SELECT on the ledger's views.")],
+    folder: Folder = HERE,
+    form: Formatted = Format.TABLE,
+) -> None:
+    """Query the ledger. It only reads."""
+    show_rows(audit.query(folder, query), form)
+
+
+def export(
+    to: Annotated[
+        Path | None, typer.Argument(help="A folder for csv and parquet; a file for the others.")
+    ] = None,
+    folder: Folder = HERE,
+    form: Annotated[
+        ExportFormat | None, typer.Option("--format", help="By the file's ending, or else csv.")
+    ] = None,
+) -> None:
+    """Write the ledger's views for a spreadsheet or a BI tool."""
+    from mpdr_report.exports import export as export_views
+
+    by_ending = {".xlsx": ExportFormat.XLSX, ".duckdb": ExportFormat.DUCKDB}
+    form = form or by_ending.get(to.suffix.lower() if to else "", ExportFormat.CSV)
+    try:
+        say(f"Wrote {export_views(folder, form, to)}")
+    except FileExistsError as cause:
+        raise typer.BadParameter(str(cause)) from None
+
+
+def report(run: RunId = None, folder: Folder = HERE) -> None:
+    """Make a run's HTML report and workbook again."""
+    from mpdr_report import write_reports
+
+    for path in write_reports(folder, run):
+        say(f"Wrote {path}")
+
+
+def verify(
+    folder: Folder = HERE,
+    known_hash: Annotated[
+        str | None,
+        typer.Option(
+            "--hash", help="A chain hash kept elsewhere, which the ledger must still hold."
+        ),
+    ] = None,
+    form: Formatted = Format.TABLE,
+) -> None:
+    """Check that nothing in the ledger was edited or removed."""
+    with reading(folder) as db:
+        verdict = chain.verify(db)
+    faults, last = list(verdict.faults), verdict.hashes[-1] if verdict.hashes else None
+    if known_hash is not None and known_hash.strip().lower() not in verdict.hashes:
+        faults.append(f"No run has the hash {known_hash}: the chain was cut or rewritten.")
+    if form is Format.JSON:
+        print(to_json({"intact": not faults, "runs": verdict.runs, "hash": last, "faults": faults}))
+    elif form is Format.CSV:
+        show_rows(Rows(("fault",), [(fault,) for fault in faults]), form)
+    elif faults:
+        section("The ledger was altered", faults)
+    else:
+        say(f"The ledger is intact: {counted(verdict.runs, 'run')}. The last hash is {last}.")
+    raise typer.Exit(FAILED if faults else 0)
+
+
+def replay(run: RunNumber, folder: Folder = HERE, form: Formatted = Format.TABLE) -> None:
+    """Recompute a run from the ledger alone, and confirm its decisions."""
+    from mpdr_ledger.replay import replay as replay_run
+
+    found = replay_run(folder, run)
+    record = {"run_id": run, "same": not found.differences} | vars(found)
+    if form is Format.JSON:
+        print(to_json(record))
+    elif form is Format.CSV:
+        show_rows(Rows(tuple(record), [tuple(record.values())]), form)
+    elif found.differences:
+        section(
+            f"Run {run}, made by mpdr {found.version}, does not replay", list(found.differences)
+        )
+    else:
+        say(f"Run {run} replays to the same decisions, at a cost of {money(found.replayed_cost)}.")
+    raise typer.Exit(FAILED if found.differences else 0)
+
+
+def _shortened(text: str, width: int = 60) -> str:
+    return text if len(text) <= width else f"{text[: width - 3]}..."

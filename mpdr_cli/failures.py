@@ -1,0 +1,28 @@
+"""Expected failures: what the planner is told, and the exit status."""
+
+from data_contracts.findings import InputRefused
+from mpdr_cli.terminal import complain
+from mpdr_ledger.errors import BadQuery, LedgerBusy, LedgerError, LedgerRefused, NotInLedger
+
+DONE, FAILED, WRONG_USAGE, REFUSED, BUSY = range(5)
+
+EXPECTED = (InputRefused, LedgerError, NotInLedger, BadQuery, OSError)
+
+
+def explain(failure: BaseException) -> int:
+    """Print what went wrong, and return the exit status that goes with it."""
+    if isinstance(failure, InputRefused):
+        failed = [finding for finding in failure.findings if not finding.passed]
+        complain("The input was refused, so no plan was made:", "bold red")
+        for finding in sorted(failed, key=lambda finding: finding.severity):
+            complain(f"  {finding.severity}: {finding.detail}")
+        return REFUSED
+    complain(str(failure), "red")
+    match failure:
+        case LedgerBusy():
+            return BUSY
+        case LedgerRefused():
+            return REFUSED
+        case BadQuery() | NotInLedger():
+            return WRONG_USAGE
+    return FAILED

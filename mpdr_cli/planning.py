@@ -1,0 +1,107 @@
+"""`mpdr run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from data_contracts.findings import InputRefused
+from data_contracts.folder import plant_folder
+from mpdr_cli.failures import DONE, explain
+from mpdr_cli.options import HERE, AsOf, Dask, Format, Formatted, Overrides
+from mpdr_cli.showing import run_as_data, show_run
+from mpdr_cli.terminal import complain, say, show_rows
+from mpdr_ledger.audit import Rows
+from mpdr_ledger.connection import reading
+from mpdr_ledger.stored_plan import flat_plan
+from mpdr_report.text_formats import to_json
+
+if TYPE_CHECKING:
+    from flows import Outcome, PlantOutcome
+
+LIBRARIES = ("flows", "data_contracts.validation", "statsforecast.models")
+"""Loaded while the server starts."""
+
+
+def run(
+    folders: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FOLDER]...", help="Several plants at once.")
+    ] = None,
+    named: Annotated[
+        list[Path] | None, typer.Option("-C", metavar="FOLDER", help="The plant's folder.")
+    ] = None,
+    as_of: AsOf = None,
+    overrides: Overrides = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Store a run even if nothing changed.")
+    ] = False,
+    reason: Annotated[str, typer.Option(help="Why it is run, for the record.")] = "",
+    dask: Dask = None,
+    form: Formatted = Format.TABLE,
+) -> None:
+    """Take in the inbox, plan the months ahead, and store the run."""
+    from deployments import prefect_server
+
+    plants = list(dict.fromkeys(p.resolve() for p in [*(named or ()), *(folders or ())] or [HERE]))
+    if len(plants) == 1 and not dask:
+        with prefect_server(plant_folder(plants[0]), preload=LIBRARIES):
+            from flows import monthly_replan
+
+            outcome = monthly_replan(plants[0], as_of, overrides, force, reason)
+        show_outcome(plants[0], outcome, form)
+        return
+
+    with prefect_server(_first_plant(plants), preload=["flows"]):
+        from deployments.pools import task_runner
+        from flows import replan_plants
+
+        side_by_side = replan_plants.with_options(task_runner=task_runner(dask, len(plants)))
+        results = side_by_side(plants, as_of, overrides, force, reason)
+    raise typer.Exit(_show_plants(results, form))
+
+
+def show_outcome(folder: Path, outcome: "Outcome", form: Format) -> None:
+    note = say if form is Format.TABLE else complain
+    if not outcome.stored:
+        note(f"Nothing has changed since run {outcome.run_id}, so no new run was stored.\n")
+    show_run(folder, outcome.run_id, form)
+    for warning in outcome.warnings:
+        complain(f"warning: {warning}", "yellow")
+    if (page := folder / "reports" / f"run-{outcome.run_id}.html").exists():
+        note(f"\nReport: {page}")
+
+
+def _first_plant(plants: list[Path]) -> Path:
+    for plant in plants[:-1]:
+        try:
+            return plant_folder(plant)
+        except InputRefused:
+            continue
+    return plant_folder(plants[-1])
+
+
+def _show_plants(results: list["PlantOutcome"], form: Format) -> int:
+    """The exit status is that of the first plant that failed."""
+    status, data, tables = DONE, [], []
+    for result in results:
+        folder = str(result.folder)
+        if result.outcome is None or result.outcome.run_id is None:
+            assert result.error is not None
+            complain(f"\n{folder}", "bold")
+            failed = explain(result.error)
+            status = status or failed
+            data.append({"folder": folder, "error": str(result.error)})
+        elif form is Format.JSON:
+            data.append({"folder": folder} | run_as_data(result.folder, result.outcome.run_id))
+        elif form is Format.CSV:
+            with reading(result.folder) as db:
+                tables.append((folder, flat_plan(db, result.outcome.run_id)))
+        else:
+            say(f"\n{folder}", "bold reverse")
+            show_outcome(result.folder, result.outcome, form)
+    if form is Format.JSON:
+        print(to_json(data))
+    elif tables:
+        rows = [(folder, *row) for folder, table in tables for row in table.rows]
+        show_rows(Rows(("folder", *tables[0][1].columns), rows), form)
+    return status

@@ -1,0 +1,43 @@
+"""`mpdr serve`."""
+
+import os
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from data_contracts.folder import plant_folder
+from mpdr_cli.options import HERE, Folder
+from mpdr_cli.terminal import say
+
+if TYPE_CHECKING:
+    from deployments.serving import Serving
+
+
+def serve(
+    folder: Folder = HERE,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="Prefect's port, on loopback.")
+    ] = 4200,
+) -> None:
+    """Run the monthly schedule, with Prefect's UI, until Ctrl-C."""
+    from data_contracts.settings import read_toml, settings_from
+    from deployments.server import lasting_server
+
+    folder, shared = plant_folder(folder), bool(os.environ.get("PREFECT_API_URL"))
+    schedule = settings_from(read_toml(folder)).schedule
+    with lasting_server(folder, port) as api_url:
+        from deployments.serving import serve as serve_deployments
+
+        def announce(serving: "Serving") -> None:
+            say(f"Serving {folder}", "bold")
+            say(f"  Prefect's UI:  {api_url.removesuffix('/api')}")
+            say(f"  Its API:       {api_url}")
+            say(f"  Deployments:   {', '.join(serving.deployments)}")
+            say(f"  Shock events:  mpdr.demand.shock, on {serving.resource_id}")
+            say(f"  Next run:      {serving.next_run:%Y-%m-%d %H:%M} {schedule.zone.key}")
+            if serving.catching_up:
+                say("A scheduled run was missed, and starts now.")
+            say("Press Ctrl-C to stop.")
+
+        serve_deployments(folder, schedule, announce, shared)
+    say("Stopped.")

@@ -1,0 +1,93 @@
+"""The files that a new plant starts with."""
+
+import json
+import shutil
+from pathlib import Path
+from string import Template
+
+from data_contracts.file_settings import FileSettings
+from data_contracts.findings import refuse_errors
+from data_contracts.folder import FILE
+from data_contracts.preview import preview
+from data_contracts.tables import TABLES
+from mpdr_core.wording import counted
+from mpdr_ledger.audit import Rows
+from mpdr_report.text_formats import write_csv
+
+TEMPLATES = Path(__file__).parent / "templates"
+ITEM_COLUMNS = ("item", "hours_per_unit", "holding_cost", "backorder_cost")
+
+
+def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> list[str]:
+    """Write what is not there yet, and return the steps that are left to the planner."""
+    items: list[str] = []
+    last_months: list[str] = []
+    if sales:
+        seen = preview(sales, "sales", settings)
+        refuse_errors(seen.findings)
+        items = sorted(set(seen.frame["item"])) if "item" in seen.frame else ["product"]
+        last_months = sorted(set(seen.frame["month"]))[-2:]
+
+    inbox = folder / "inbox"
+    inbox.mkdir(parents=True, exist_ok=True)
+    if sales:
+        name = sales.name if sales.name.casefold().startswith("sales") else f"sales_{sales.name}"
+        if sales.resolve().parent == inbox.resolve():
+            settings = (
+                settings
+                if name == sales.name
+                else settings.model_copy(update={"pattern": sales.name})
+            )
+        elif (inbox / name).exists():
+            raise FileExistsError(f"{inbox / name} exists already; nothing was changed.")
+        else:
+            shutil.copyfile(sales, inbox / name)
+    else:
+        write_table(inbox / "sales.csv", Rows(("month", "item", "quantity"), []))
+    write_table(
+        inbox / "workforce.csv", Rows(("month", "headcount"), [(m, None) for m in last_months])
+    )
+    if not any(folder.glob("items.*")):
+        write_table(
+            folder / "items.csv", Rows(ITEM_COLUMNS, [(i, None, None, None) for i in items])
+        )
+    for table in TABLES.values():
+        write_table(
+            folder / "templates" / f"{table.name}.csv", Rows(table.keys + table.figures, [])
+        )
+
+    chosen = settings.model_dump(exclude_defaults=True)
+    lines = ["", "[files.sales]", *(f"{key} = {_quoted(value)}" for key, value in chosen.items())]
+    text = Template((TEMPLATES / FILE).read_text("utf-8")).substitute(
+        name=_quoted(folder.resolve().name), files="\n".join(lines) if chosen else ""
+    )
+    (folder / FILE).write_text(text.rstrip() + "\n", "utf-8")
+
+    listed = f"for each of the {counted(len(items), 'item')}" if items else "each item, with"
+    return [
+        *(
+            []
+            if sales
+            else [f"Put your sales export in {inbox}, under a name that starts with sales."]
+        ),
+        f"In {folder / 'items.csv'}, fill in {listed} the hours that a unit takes, and what it "
+        "costs to hold one, and to owe one, for a month.",
+        f"In {folder / FILE}, fill in the costs marked FILL IN.",
+        f"In {inbox / 'workforce.csv'}, fill in the headcount at each month's end.",
+        f'Plan: mpdr run -C "{folder}"',
+    ]
+
+
+def write_table(path: Path, rows: Rows) -> None:
+    """A file that is there already is left as it is."""
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        text = "".join(str(cell) for row in rows.rows for cell in row)
+        with path.open(
+            "w", encoding="utf-8" if text.isascii() else "utf-8-sig", newline=""
+        ) as file:
+            write_csv(rows, file)
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)

@@ -1,0 +1,41 @@
+"""The policies that replan every month.
+
+The usual rules of thumb are corners of the rule's own parameters, so they get the same limits,
+rounding and shutdown handling as the rule does.
+"""
+
+import numpy as np
+
+from mpdr_core.estimates import Coefficients
+from mpdr_core.formulation import formulate
+from mpdr_core.methods import BOUND_TOLERANCE, before_rounding, by_optimum, by_rule
+from mpdr_core.optimum import optimum
+from mpdr_core.outlook import Outlook
+from mpdr_core.plan import Plan
+from mpdr_core.planner import tuned
+from mpdr_core.rule import Parameters
+from mpdr_core.situation import Situation
+
+LOOK_AHEAD = {"chase": (0.0, 0.0), "level": (1.0, 1.0), "steady": (1.0, 0.0)}
+"""B and D: whether headcount and production follow next month (0) or the horizon's mean (1)."""
+
+ROLLING = ("mpdr", "optimal", "paper", *LOOK_AHEAD)
+
+
+def plan_by(
+    policy: str, situation: Situation, coefficients: Coefficients, outlook: Outlook
+) -> Plan:
+    if policy == "paper":
+        situation = situation.with_plan_settings(inventory_cost="quadratic")
+    settings = situation.plant.settings.plan
+    problem = formulate(situation, coefficients, outlook, settings.horizon)
+    whole = settings.whole_numbers
+    if policy == "optimal":
+        best = optimum(before_rounding(problem, whole), BOUND_TOLERANCE)
+        return Plan.of(problem, by_optimum(problem, best, whole))
+    if policy in LOOK_AHEAD:
+        people, units = LOOK_AHEAD[policy]
+        parameters = Parameters(a=0, B=people, c=0, D=np.full(len(problem.items), units))
+    else:
+        parameters = tuned(situation, coefficients, outlook)
+    return Plan.of(problem, by_rule(problem, parameters, whole))

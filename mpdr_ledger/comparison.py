@@ -1,0 +1,131 @@
+"""Two runs side by side: how their plans differ, and which inputs moved."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from mpdr_core.months import month_of, spans
+from mpdr_core.wording import counted, figure, listed
+from mpdr_ledger.audit import Rows, Run, planned_run, rows_of
+from mpdr_ledger.connection import Ledger
+from mpdr_ledger.stored_plan import known_shocks, plan_months
+
+COMPARED = ("headcount", "demand", "production", "cost")
+
+
+class Moved(NamedTuple):
+    """`input` is one of actuals, forecast, estimates, settings and shocks."""
+
+    input: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    before: Run
+    after: Run
+    months: Rows
+    moved: list[Moved]
+
+
+def compare(db: Ledger, before_id: int, after_id: int) -> Comparison:
+    before, after = planned_run(db, before_id), planned_run(db, after_id)
+    plans = [{month.month: month for month in plan_months(db, r)} for r in (before_id, after_id)]
+    rows = [
+        (month, *(getattr(plan.get(month), name, None) for name in COMPARED for plan in plans))
+        for month in sorted(plans[0].keys() | plans[1].keys())
+    ]
+    columns = ("month", *(f"{name}_{when}" for name in COMPARED for when in ("before", "after")))
+    inputs = {
+        "actuals": _actuals,
+        "forecast": _forecast,
+        "estimates": _estimates,
+        "settings": _settings,
+        "shocks": _shocks,
+    }
+    moved = [Moved(name, text) for name, find in inputs.items() for text in find(db, before, after)]
+    return Comparison(before, after, Rows(columns, rows), moved)
+
+
+def _actuals(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    first, last = sorted([month_of(before.as_of), month_of(after.as_of)])
+    if first < last:
+        later = before if before.as_of > after.as_of else after
+        yield f"Run {later.run_id} also knows {spans(range(first + 1, last + 1))}."
+    sql = """
+        SELECT table_name, count(*), list(DISTINCT month), list(DISTINCT file ORDER BY file)
+        FROM store.facts WHERE run_id > $1 AND run_id <= $2 AND table_name != 'forecast'
+            AND (month <= $3 OR table_name = 'calendar')
+        GROUP BY table_name ORDER BY table_name
+    """
+    runs = sorted([before.run_id, after.run_id])
+    for table, count, months, files in rows_of(db, sql, *runs, min(before.as_of, after.as_of)).rows:
+        when = spans(map(month_of, months))
+        yield f"{counted(count, 'figure')} of {table} changed in {when} ({listed(files)})."
+
+
+def _forecast(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    sql = """
+        SELECT sum(a.usual), sum(b.usual),
+            count(DISTINCT item) FILTER (abs(a.usual - b.usual) > 1e-9)
+        FROM store.forecasts a JOIN store.forecasts b USING (month, item)
+        WHERE a.run_id = $1 AND b.run_id = $2
+            AND month IN (SELECT month FROM store.workforce_plan WHERE run_id = $2)
+    """
+    ((then, now, items),) = rows_of(db, sql, before.run_id, after.run_id).rows
+    if items:
+        change = f" ({now / then - 1:+.1%})" if then else ""
+        yield (
+            f"Usual demand changed for {counted(items, 'item')}: in all, from {then:,.0f} to "
+            f"{now:,.0f} units over the same months{change}."
+        )
+
+
+def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    sql = """
+        SELECT a.name, avg(a.value), avg(b.value) FROM store.estimates a
+        JOIN store.estimates b ON a.name = b.name AND coalesce(a.item, '') = coalesce(b.item, '')
+        WHERE a.run_id = ? AND b.run_id = ? GROUP BY 1
+        HAVING max(abs(a.value - b.value)) > 5e-5 ORDER BY 1 DESC
+    """
+    for name, then, now in rows_of(db, sql, before.run_id, after.run_id).rows:
+        what = "Mean demand variation" if name == "demand_cv" else name.capitalize()
+        yield f"{what} went from {then:.2%} to {now:.2%}."
+
+
+def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    then, now = (dict(_flat(json.loads(run.settings))) for run in (before, after))
+    for key in sorted(then.keys() | now.keys()):
+        if then.get(key) != now.get(key):
+            yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
+    sql = """
+        SELECT DISTINCT item FROM (
+            SELECT * EXCLUDE (run_id, position, opening_stock) FROM store.items
+            WHERE run_id IN ($1, $2) AND $1 != $2
+        ) items GROUP BY item, items HAVING count(*) = 1 ORDER BY item
+    """
+    if changed := [item for (item,) in rows_of(db, sql, before.run_id, after.run_id).rows]:
+        yield f"The item list changed for {listed(changed)}."
+
+
+def _shocks(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    then, now = known_shocks(db, before), known_shocks(db, after)
+    for ours, theirs, change in (now, then, "is new"), (then, now, "no longer applies"):
+        for shock in ours:
+            if shock not in theirs:
+                yield f"Shock {shock.shock_id} {change}: {shock.description} ({shock.reason})."
+
+
+def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return figure(value) if abs(value) >= 1000 else f"{value:g}"
+    return "not set" if value is None else json.dumps(value, ensure_ascii=False)

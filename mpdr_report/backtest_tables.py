@@ -1,0 +1,143 @@
+"""A backtest in sentences, tables and data."""
+
+from typing import Any
+
+from mpdr_core.backtest.results import Backtest, Track
+from mpdr_core.months import label, spans
+from mpdr_ledger.audit import Rows
+from mpdr_report.phrases import money
+
+MEANINGS = {
+    "mpdr": "the tuned rule",
+    "optimal": "the optimal plan for each month's forecast",
+    "paper": "the rule with the paper's quadratic stock cost",
+    "chase": "build next month's forecast plus target stock, and staff to match",
+    "level": "staff and build to the horizon's mean forecast",
+    "steady": "staff to the horizon's mean, build like chase, and flex the hours",
+    "hindsight": "the optimum with sales known, which nobody can reach",
+    "actual": "what the plant did",
+}
+
+
+def title(result: Backtest) -> str:
+    return f"{result.plant}: backtest of {spans(result.months)}"
+
+
+def verdict(result: Backtest) -> list[str]:
+    cost = result.policies["mpdr"].total_cost
+    lines = [f"Replanning with MPDR would have cost {money(cost, result.currency)}."]
+    for name in "actual", "steady", "chase", "level":
+        if (track := result.policies.get(name)) and track.total_cost > 0:
+            change = cost / track.total_cost - 1
+            than = f"{abs(change):.1%} {'more' if change > 0 else 'less'} than {name}"
+            lines.append(f"  {than} ({MEANINGS[name]})")
+    return lines
+
+
+def service(result: Backtest) -> Rows:
+    columns = ("Policy", "Cost", "vs MPDR", "Fill %", "Hires", "Layoffs", "Overtime")
+    base = result.policies["mpdr"].total_cost
+    rows = [
+        (
+            name,
+            round(track.total_cost, 0),
+            round(track.total_cost / base, 3) if base else None,
+            round(100 * track.fill_rate, 1),
+            *(
+                float(each.sum().round())
+                for each in (track.hires, track.layoffs, track.overtime_hours)
+            ),
+            track.headcount_revision and round(track.headcount_revision, 1),
+            track.production_revision and round(100 * track.production_revision, 1),
+        )
+        for name, track in result.policies.items()
+    ]
+    return Rows((*columns, "People\nrevised", "Build %\nrevised"), list(rows))
+
+
+def components(result: Backtest) -> Rows:
+    sums = {name: _components(track) for name, track in result.policies.items()}
+    used = [part for part in sums["mpdr"] if any(each.get(part) for each in sums.values())]
+    rows = [
+        (name, *(round(each.get(part, 0.0), 0) for part in used)) for name, each in sums.items()
+    ]
+    return Rows(("Policy", *map(str.capitalize, used)), list(rows))
+
+
+def variants(result: Backtest) -> Rows:
+    rows = [
+        (
+            setting,
+            name,
+            round(track.total_cost, 0),
+            round(100 * track.fill_rate, 1),
+            float(track.layoffs.sum().round()),
+        )
+        for setting, tracks in result.variants.items()
+        for name, track in tracks.items()
+    ]
+    return Rows(("Setting", "Policy", "Cost", "Fill %", "Layoffs"), list(rows))
+
+
+def forecast_accuracy(result: Backtest) -> list[str]:
+    return [
+        f"{name.replace('_', ' ').capitalize()}: "
+        f"MASE {'unknown' if each.mase is None else f'{each.mase:.2f}'}, "
+        f"bias {'unknown' if each.bias is None else f'{each.bias:+.1%}'}"
+        for name, each in result.accuracy.items()
+    ]
+
+
+def flat(result: Backtest) -> Rows:
+    """A row for each setting and policy."""
+    parts = list(result.policies["mpdr"].costs)
+    rows = [
+        (setting, name, *_totals(track).values(), *map(_components(track).get, parts))
+        for setting, tracks in ({"": result.policies} | result.variants).items()
+        for name, track in tracks.items()
+    ]
+    return Rows(("setting", "policy", *_totals(result.policies["mpdr"]), *parts), list(rows))
+
+
+def as_data(result: Backtest) -> dict[str, Any]:
+    def policies(tracks: dict[str, Track]) -> dict[str, Any]:
+        return {
+            name: _totals(track) | {"costs": _components(track), "months": _months(result, track)}
+            for name, track in tracks.items()
+        }
+
+    return {
+        "policies": policies(result.policies),
+        "variants": {name: {"policies": policies(each)} for name, each in result.variants.items()},
+        "accuracy": {name: vars(each) for name, each in result.accuracy.items()},
+        "notes": result.notes,
+    }
+
+
+def _totals(track: Track) -> dict[str, Any]:
+    return {
+        "total_cost": track.total_cost,
+        "fill_rate": track.fill_rate,
+        **{n: float(getattr(track, n).sum()) for n in ("hires", "layoffs", "overtime_hours")},
+        "headcount_revision": track.headcount_revision,
+        "production_revision": track.production_revision,
+    }
+
+
+def _components(track: Track) -> dict[str, float]:
+    return {name: float(amounts.sum()) for name, amounts in track.costs.items()}
+
+
+def _months(result: Backtest, track: Track) -> list[dict[str, Any]]:
+    by_item = "opening_stock", "forecast", "production", "subcontracted", "sales"
+    return [
+        {
+            "month": label(month),
+            **{
+                n: getattr(track, n)[t] for n in ("headcount", "hires", "layoffs", "overtime_hours")
+            },
+            "costs": {name: amounts[t] for name, amounts in track.costs.items()},
+            **{n: dict(zip(result.items, getattr(track, n)[:, t], strict=True)) for n in by_item},
+        }
+        for t, month in enumerate(result.months)
+    ]

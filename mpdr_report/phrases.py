@@ -1,0 +1,36 @@
+"""Figures as a plant manager reads them."""
+
+import math
+import re
+from datetime import date
+
+from mpdr_core.wording import counted
+
+
+def money(amount: float, currency: str = "") -> str:
+    digits = 2 if 0 < abs(amount) < 100 else 0
+    return f"{round(amount, digits) + 0:,.{digits}f} {currency}".rstrip()
+
+
+def month_name(month: date) -> str:
+    return f"{month:%B %Y}"
+
+
+def people(number: float) -> str:
+    return counted(round(number, 2), "person", "people")
+
+
+def percent_at_most(share: float) -> str:
+    """Rounded up, so that "at most" stays true."""
+    return f"{max(math.ceil(round(1000 * share, 4)), 1) / 10:.1f}%"
+
+
+def staffing(hires: float, layoffs: float) -> str:
+    if round(hires, 2):
+        return f"hire {people(hires)}"
+    return f"lay off {people(layoffs)}" if round(layoffs, 2) else "no hires and no layoffs"
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a name could rewrite a terminal or a page."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text)

@@ -1,0 +1,36 @@
+"""A run's summary and checks, as Prefect's UI shows them."""
+
+from collections.abc import Iterable
+
+from prefect import get_run_logger
+from prefect.artifacts import create_markdown_artifact
+
+from data_contracts.findings import Finding
+from mpdr_ledger.audit import Rows
+from mpdr_report.markdown import summary_markdown, table_markdown
+from mpdr_report.summary import Summary
+
+
+def publish_summary(summary: Summary) -> None:
+    _publish("plan-summary", "What to do next month, and at what cost", summary_markdown(summary))
+
+
+def publish_checks(findings: Iterable[Finding]) -> None:
+    rows = [
+        (
+            "passed" if finding.passed else finding.severity,
+            finding.table,
+            finding.check,
+            finding.detail,
+        )
+        for finding in sorted(findings, key=lambda finding: (finding.passed, finding.severity))
+    ]
+    table = Rows(("Result", "Table", "Check", "Detail"), list(rows))
+    _publish("data-checks", "The checks of the data and of the plan", table_markdown(table))
+
+
+def _publish(key: str, description: str, markdown: str) -> None:
+    try:
+        create_markdown_artifact(markdown, key, description)
+    except Exception as cause:  # the ledger is the record; an artifact is a courtesy
+        get_run_logger().warning("The artifact %s could not be published: %s", key, cause)

@@ -1,0 +1,63 @@
+"""Estimate, forecast, optimise, and check the plan."""
+
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+from data_contracts.findings import Finding, warning
+from mpdr_core import estimates, outlook, plan_contract, planner
+from mpdr_core.months import label
+from mpdr_core.situation import Situation
+from mpdr_core.surprise import Surprise, surprises
+from mpdr_core.wording import figure
+from mpdr_ledger.recall import expected_sales
+from mpdr_ledger.record import Basis, Planned
+from tasks.step import step
+
+
+@step("Estimating turnover, utilization and learning")
+def estimate(basis: Basis) -> estimates.Coefficients:
+    return estimates.estimate(basis.situation.plant, basis.situation.actuals)
+
+
+@step("Forecasting demand")
+def forecast(basis: Basis) -> outlook.Outlook:
+    return outlook.outlook(basis.situation)
+
+
+@step("Planning")
+def optimise(
+    basis: Basis, coefficients: estimates.Coefficients, demand: outlook.Outlook
+) -> Planned:
+    solution = planner.optimise(basis.situation, coefficients, demand)
+    return Planned(basis, coefficients, demand, solution)
+
+
+@step("Checking the plan")
+def check_plan(folder: Path, planned: Planned) -> Planned:
+    """Hold the plan to its contract, and last month's sales to the forecast that was made."""
+    situation = planned.basis.situation
+    kept = plan_contract.check_plan(planned.solution, situation.plant.settings.plan.whole_numbers)
+    findings = [Finding("plan", promise, "error", "", passed=True) for promise in kept]
+    if not planned.basis.is_shock and (
+        expected := expected_sales(folder, situation.plant.items, situation.actuals.as_of)
+    ):
+        findings += [_flagged(situation, each) for each in surprises(situation, expected)]
+    return replace(planned, findings=(*planned.basis.accepted.findings, *findings))
+
+
+def _flagged(situation: Situation, surprise: Surprise) -> Finding:
+    month = label(situation.actuals.as_of)
+    if surprise.forecast > 0:
+        change = f"{max(surprise.sold / surprise.forecast - 1, -1):+.0%}"
+    else:
+        change = f"{surprise.sold:+.0f}"
+    item = [f"--item={surprise.item}"] if surprise.item else []
+    command = ["mpdr", "shock", f"--change={change}", *item, "--from", month, "--months", "4"]
+    whose = f'Sales of "{surprise.item}"' if surprise.item else "Total sales"
+    detail = (
+        f"{whose} in {month} were {figure(surprise.sold)}, far outside the last forecast's "
+        f"{surprise.low:,.0f} to {surprise.high:,.0f}. If you expect that to last three more "
+        f'months and then pass: {shlex.join(command)} --reason "say why"'
+    )
+    return warning("sales", "within the forecast's band", detail)

@@ -1,0 +1,115 @@
+"""Declaring or cancelling a shock, and weighing what it changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from data_contracts.findings import InputRefused, error, refuse_errors, warning
+from data_contracts.inbox import every_file
+from data_contracts.items import mismatches, uncosted
+from data_contracts.settings import Settings
+from mpdr_core.months import Month, label
+from mpdr_core.settings import LONGEST_HORIZON
+from mpdr_core.shock_effect import ShockEffect, shock_effect
+from mpdr_core.shocks import Shock, parse_change
+from mpdr_core.situation import Situation
+from mpdr_core.wording import did_you_mean, listed
+from mpdr_ledger import recall
+from mpdr_ledger.audit import planned_run, shock_list
+from mpdr_ledger.connection import check_readable, reading
+from mpdr_ledger.errors import NotInLedger
+from mpdr_ledger.record import Basis, Planned
+from tasks.step import step
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A shock as the planner words it, or the id of one to cancel."""
+
+    change: str
+    items: tuple[str, ...]
+    first_month: Month | None
+    months: int
+    reason: str
+    cancel: int | None
+    unfreeze: bool
+
+
+@step("Recalling the latest plan")
+def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basis:
+    """The latest plan's own inputs with the shock added or ended, so that nothing else differs."""
+    with reading(folder) as db:
+        check_readable(db)
+        run = planned_run(db)
+        basis = recall.stored_basis(db, run.run_id, tuple(overrides), again=False)
+        as_of = basis.situation.actuals.as_of
+        shocks = recall.shocks(db, run.run_id, as_of, cancelling=wanted.cancel)
+        states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
+    plant = basis.situation.plant
+    assert isinstance(plant.settings, Settings)
+    refuse_errors([*mismatches(plant.settings, plant.items), *uncosted(plant)])
+
+    declared, standing = None, tuple(shocks.values())
+    if wanted.cancel is None:
+        declared = _shock(wanted, basis.situation)
+        standing = standing if declared in standing else (*standing, declared)
+    elif wanted.cancel not in shocks or states[wanted.cancel] == "cancelled":
+        raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
+    situation = replace(basis.situation, shocks=standing, unfrozen=wanted.unfreeze)
+
+    findings = []
+    seen = {file.sha256 for file in basis.accepted.files}
+    if unseen := [file.file for file in every_file(folder) if file.sha256 not in seen]:
+        detail = (
+            f"This plan rests on the data and settings of run {run.run_id}. {listed(unseen)} "
+            "changed since; `mpdr run` takes that in, and keeps the shock."
+        )
+        findings.append(warning("inbox", "up to date", detail))
+    return replace(
+        basis,
+        accepted=replace(basis.accepted, findings=tuple(findings)),
+        situation=situation,
+        fingerprint=recall.fingerprint(situation),
+        declared=None if declared in shocks.values() else declared,
+        cancelled=wanted.cancel,
+        is_shock=True,
+    )
+
+
+@step("Pricing the old plan under the new demand")
+def weigh(folder: Path, planned: Planned) -> ShockEffect:
+    with reading(folder) as db:
+        old = planned_run(db)
+    return shock_effect(
+        planned.basis.situation.in_force,
+        old.total_cost,
+        planned.solution.problem,
+        planned.solution.plan,
+    )
+
+
+def _shock(wanted: Declaration, situation: Situation) -> Shock:
+    items, problems = situation.plant.items, []
+    first_month = situation.first_month if wanted.first_month is None else wanted.first_month
+    try:
+        change, unit = parse_change(wanted.change)
+    except ValueError as cause:
+        problems.append(f"{cause}.")
+    problems += [
+        f'"{name}" is not in the item list.{did_you_mean(name, items.names)}'
+        for name in wanted.items
+        if name not in items.row
+    ]
+    if not 1 <= wanted.months <= 2 * LONGEST_HORIZON:
+        problems.append(f"A shock lasts from 1 to {2 * LONGEST_HORIZON} months.")
+    elif first_month + wanted.months < situation.first_month:
+        problems.append(
+            f"The shock would have ended by {label(first_month + wanted.months - 1)}, but the plan "
+            f"starts in {label(situation.first_month)}."
+        )
+    if not wanted.reason.strip():
+        problems.append("A shock needs a reason, for the record.")
+    if problems:
+        raise InputRefused(error("request", "valid shock", problem) for problem in problems)
+    names = tuple(dict.fromkeys(wanted.items))
+    return Shock(change, unit, names, first_month, wanted.months, wanted.reason)
