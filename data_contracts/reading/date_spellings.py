@@ -69,6 +69,7 @@ def order_of(date_format: str) -> Order | None:
     return next((order for order in ORDERS if order == letters), None)
 
 
+@lru_cache(maxsize=50_000)
 def month_number(text: str) -> int | None:
     """1 to 12, for a month written without its year."""
     text = plain(text).rstrip(". ")

@@ -93,8 +93,10 @@ def _code_page(data: bytes) -> tuple[str, bool]:
     """A few accents among digits are too little for statistics, so spelling is tried first."""
     sample = _beyond_ascii(data)
     words = b"\n".join(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))
-    if _is_korean(_decoded(sample, "cp949")):
-        return "cp949", False
+    if _is_korean(korean := _decoded(sample, "cp949")):
+        # A few Chinese names can pass for Korean; a Korean heading or many syllables cannot.
+        syllables = set(re.findall("[가-힣]", korean))
+        return "cp949", not data.startswith(sample[:20]) and len(syllables) < 20
     if _is_western(_decoded(words, "cp1252")):
         return "cp1252", False
     if _is_western(_decoded(words, "mac_roman")):

@@ -61,7 +61,8 @@ def _read_parquet(data: bytes, report: Report) -> Grid:
         report.require_within(about.num_columns, MAX_COLUMNS, "columns")
         report.require_within(unpacked, MAX_UNPACKED_BYTES, "bytes when unpacked")
         records = file.read()
-    except (pa.ArrowException, OSError):
+        records.validate(full=True)
+    except (pa.ArrowException, OSError, UnicodeError):
         raise report.refusal("format", "it is a damaged Parquet file. Export it again.") from None
     columns = {
         str(at): pa.chunked_array([[name], *_as_text(records.column(at)).chunks], pa.string())

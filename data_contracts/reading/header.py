@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -58,7 +59,10 @@ def month_headers(row: Sequence[str]) -> list[int]:
     return list(found) if in_step and (max(found.values()) > 12 or len(found) == 12) else []
 
 
+@lru_cache(maxsize=50_000)
 def _month(text: str) -> int | None:
+    if len(text) < len("1/24") or (len(text) == 4 and text.isdigit()):
+        return None
     return next((when.month for order in ORDERS if (when := parse_date(text, order))), None)
 
 

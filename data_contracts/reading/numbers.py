@@ -14,9 +14,11 @@ from data_contracts.reading.report import Report
 
 DASH = r"^[-\x{2212}\x{2013}\x{2014}]+$"
 
-_NUMBER_LIKE = rf"^[^\pL\d]{{0,3}}\d[\d.,'\pZ]*(e[+-]?\d+)?[^\pL\d]{{0,3}}$|{DASH}"
+_SIGNS = r"[-+()'$€£¥₩ .\x{2212}]{0,3}"
+_NUMBER_LIKE = rf"^{_SIGNS}\d[\d.,' \xa0\x{{202f}}]*(e[+-]?\d+)?{_SIGNS}$|{DASH}"
 _CURRENCY = r"(?:(?:R|US)?\$|[€£¥₩원]|\b(?:USD|EUR|GBP|KRW|BRL|CHF)\b)"
 _PUNCTUATION = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
+_LARGEST = 1e15
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -146,7 +148,7 @@ def _parsed(texts: pa.Array, mark: str) -> Floats:
         digits = pc.replace_substring(digits, grouping, "")
     values = np.full(len(texts), np.nan)
     values[valid] = np.asarray(pc.replace_substring(digits, mark, ".").cast(pa.float64()))
-    return np.where(np.isinf(values), np.nan, values + 0.0)
+    return np.where(np.abs(values) < _LARGEST, values + 0.0, np.nan)
 
 
 def _tidied(texts: pa.Array, priced: bool) -> pa.Array:

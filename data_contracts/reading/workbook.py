@@ -1,8 +1,10 @@
 """Reads the one sheet of a workbook that holds the table."""
 
 import io
+import zlib
 from collections.abc import Callable, Sequence
 from datetime import date
+from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
@@ -13,6 +15,8 @@ from data_contracts.reading.report import Report
 from data_contracts.reading.words import SHEET_NAMES, key
 from data_contracts.reading.workbook_parts import error_cells, xlsx_extent
 from mpdr_core.wording import did_you_mean, listed
+
+_DAMAGE = (CalamineError, BadZipFile, ParseError, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 def read_workbook(
@@ -28,7 +32,7 @@ def read_workbook(
         return _grid(book, report.sheet, data, report)
     except PasswordError:
         raise report.refusal("format", "it has a password. Save a copy without one.") from None
-    except (CalamineError, BadZipFile):
+    except _DAMAGE:
         raise report.refusal(
             "format", "it is damaged, or is not a workbook. Save it again as xlsx or CSV."
         ) from None
