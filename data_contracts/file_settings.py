@@ -2,14 +2,14 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 
 class FileSettings(BaseModel):
     """Any other key is one of our column names, and its value is the file's name for it."""
 
     model_config = ConfigDict(frozen=True, extra="allow", coerce_numbers_to_str=True)
-    __pydantic_extra__: dict[str, str]
+    __pydantic_extra__: dict[str, str] = Field(init=False)
 
     pattern: str | None = None
     sheet: str | None = None

@@ -64,7 +64,7 @@ def _run(suites: Sequence[Suite]) -> list[Finding]:
         expectations = gx.ExpectationSuite(suite.table, [c.expectation for c in suite.checks])
         batch = whole.get_batch({"dataframe": frame})
         results = batch.validate(expectations, result_format="COMPLETE").results
-        by_number = {result.expectation_config.meta["check"]: result for result in results}
+        by_number = {result["expectation_config"].meta["check"]: result for result in results}
         for number, check in enumerate(suite.checks):
             findings += _findings(suite.table, frame, check, by_number[number])
     return findings

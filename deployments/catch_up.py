@@ -32,8 +32,8 @@ def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleS
         run for run in _runs(client, deployment_id, **due) if not run.parameters.get("as_of")
     ]
     for run in overdue:
-        state = Cancelled(message="Missed while `mpdr serve` was down; one run stands in for all.")
-        client.set_flow_run_state(run.id, state, force=True)
+        why = "Missed while `mpdr serve` was down; one run stands in for all."
+        client.set_flow_run_state(run.id, Cancelled(message=why), force=True)
 
     # Prefect schedules only so far ahead, and a run may have died, so the clock decides too.
     last_tick = next(CronSim(schedule.cron, now.astimezone(schedule.zone), reverse=True))

@@ -46,7 +46,7 @@ def monthly_deployment(folder: Path, schedule: ScheduleSettings) -> RunnerDeploy
 def shock_deployment(folder: Path) -> RunnerDeployment:
     trigger = DeploymentEventTrigger(
         expect={SHOCK_EVENT},
-        match={"prefect.resource.id": resource_id(folder)},  # type: ignore[arg-type]
+        match={"prefect.resource.id": resource_id(folder)},
         parameters={key: _from_payload(key, fill) for key, fill in SHOCK_PAYLOAD.items()},
     )
     return RunnerDeployment.from_flow(

@@ -7,6 +7,7 @@ import io
 import logging
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -22,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-PANELS = {
+PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Start": (preparing.demo, preparing.init, preparing.read, preparing.check),
     "Plan": (planning.run, shocks.shock, serving.serve, backtesting.backtest),
     "Audit": (

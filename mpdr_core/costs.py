@@ -106,7 +106,7 @@ def softened_cost(problem: Problem, decisions: Decisions, softness: float) -> Sl
     ending = 0.0
     for wanted, charge in problem.end_charges:
         short, shortening = _positive_part(wanted - stock[:, -1], softness * problem.demand[:, -1])
-        ending += charge @ short
+        ending += float(charge @ short)
         by_stock[:, -1] -= charge * shortening
     by_supply = np.cumsum(by_stock[:, ::-1], axis=1)[:, ::-1]
 

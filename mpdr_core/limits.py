@@ -117,7 +117,9 @@ def broken(problem: Problem, decisions: Decisions) -> tuple[Reached, ...]:
     found = [(name, room < -TOLERANCE) for name, room in _room(problem, decisions)]
     fixed = problem.limits.fixed_production, problem.limits.fixed_subcontracted
     for wanted, chosen in zip(fixed, (decisions.production, decisions.subcontracted), strict=True):
-        found.append(("fixed production", (np.abs(chosen - wanted) > TOLERANCE).any(axis=0)))
+        found.append(
+            ("fixed production", np.nan_to_num(np.abs(chosen - wanted)).max(axis=0) > TOLERANCE)
+        )
     return _reached(problem, found)
 
 

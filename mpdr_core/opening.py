@@ -22,7 +22,7 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
     names = np.array(situation.plant.items.names)
     span = actuals.first_month, actuals.months
     counted = ~np.isnan(actuals.stock)
-    ever = counted.any(axis=1)
+    ever = counted.sum(axis=1) > 0
     last_count = actuals.months - 1 - np.argmax(counted[:, ::-1], axis=1)
     since = np.arange(actuals.months) > last_count[:, None]
 

@@ -65,16 +65,13 @@ class Program:
 
     def constraints(self) -> tuple[Any, Floats, Floats]:
         matrices = [self.matrix(terms) for terms, _, _ in self.rows]
-        low, high = (
-            np.concatenate(
-                [
-                    np.broadcast_to(row[side], matrix.shape[0])
-                    for row, matrix in zip(self.rows, matrices, strict=True)
-                ]
-            )
-            for side in (1, 2)
+        ranges = np.hstack(
+            [
+                np.broadcast_arrays(low, high, np.empty(matrix.shape[0]))[:2]
+                for (_, low, high), matrix in zip(self.rows, matrices, strict=True)
+            ]
         )
-        return sparse.vstack(matrices, format="csr"), low, high
+        return sparse.vstack(matrices, format="csr"), ranges[0], ranges[1]
 
     def split(self, solution: Floats) -> dict[str, Floats]:
         ends = np.cumsum([len(block.low) for block in self.blocks.values()])

@@ -32,7 +32,7 @@ class Section(BaseModel):
 
 
 class PlanSettings(Section):
-    horizon: MonthCount = Field(10, ge=1)
+    horizon: Annotated[MonthCount, Field(ge=1)] = 10
     tuning_months: Annotated[MonthCount, Field(ge=1)] | None = None
     method: Literal["mpdr", "optimal"] = "mpdr"
     inventory_cost: Literal["expected", "quadratic"] = "expected"

@@ -118,9 +118,9 @@ def planned_run(db: Ledger, run_id: int | None = None) -> Run:
 
 def latest_plan(db: Ledger) -> tuple[int | None, str | None]:
     """The id and fingerprint of the last run that made a plan."""
-    sql = (
-        "SELECT max(run_id), arg_max(fingerprint, run_id) FROM store.runs WHERE status = 'planned'"
-    )
+    sql = """
+        SELECT max(run_id), arg_max(fingerprint, run_id) FROM store.runs WHERE status = 'planned'
+    """
     ((run_id, fingerprint),) = db.execute(sql).fetchall()
     return run_id, fingerprint
 

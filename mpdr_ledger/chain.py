@@ -9,7 +9,8 @@ from typing import TypeAlias
 import duckdb
 
 from mpdr_ledger.connection import Ledger
-from mpdr_ledger.schema import migrate
+from mpdr_ledger.export import view_names
+from mpdr_ledger.schema import VIEWS, migrate
 
 Seals: TypeAlias = dict[str, tuple[int, str]]
 """The number of rows, and their digest, of each part of a run."""
@@ -41,8 +42,8 @@ def verify(db: Ledger) -> Verdict:
     """Every way in which the ledger differs from what its runs sealed."""
     with duckdb.connect() as pristine:
         migrate(pristine, 0)
-        columns, definitions = _columns(pristine), _definitions(pristine)
-    found_columns, found_definitions = _columns(db), _definitions(db)
+        columns, views = _columns(pristine), view_names(pristine)
+    found_columns = _columns(db)
     faults = [
         f"The table {table} was altered or removed."
         for table in columns
@@ -50,11 +51,7 @@ def verify(db: Ledger) -> Verdict:
     ]
     if faults:
         return Verdict(0, (), tuple(faults))
-    faults += [
-        f"The view {name} was altered or removed."
-        for name, sql in definitions.items()
-        if found_definitions.get(name) != sql
-    ]
+    faults += [f"The view {name} was altered or removed." for name in _altered(db, views)]
 
     found = _measure(db, columns)
     sealed: dict[int, Seals] = defaultdict(dict)
@@ -128,9 +125,15 @@ def _columns(db: Ledger) -> dict[str, list[str]]:
     return dict(db.execute(listing).fetchall())
 
 
-def _definitions(db: Ledger) -> dict[str, str]:
-    listing = """
-        SELECT view_name, sql FROM duckdb_views() WHERE NOT internal
-        UNION ALL SELECT function_name, macro_definition FROM duckdb_functions() WHERE NOT internal
-    """
-    return dict(db.execute(listing).fetchall())
+def _altered(db: Ledger, views: list[str]) -> list[str]:
+    """The views that show other rows than they do when made anew, beside the stored ones."""
+
+    def shown(view: str) -> object:
+        try:
+            return db.execute(f"SELECT count(*), sum(hash(v)) FROM {view} v").fetchall()
+        except duckdb.ProgrammingError:
+            return None
+
+    stored = [shown(view) for view in views]
+    db.execute(VIEWS.read_text("utf-8").replace("CREATE OR REPLACE", "CREATE OR REPLACE TEMP"))
+    return [view for view, rows in zip(views, stored, strict=True) if shown(view) != rows]

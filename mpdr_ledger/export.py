@@ -8,12 +8,12 @@ from mpdr_ledger.connection import OPENS_IN_DUCKDB_1, Ledger
 
 
 def views(db: Ledger) -> Iterator[tuple[str, Rows]]:
-    for name in _names(db):
+    for name in view_names(db):
         yield name, rows_of(db, f"FROM main.{name} ORDER BY ALL")
 
 
 def to_parquet(db: Ledger, folder: Path) -> None:
-    for name in _names(db):
+    for name in view_names(db):
         db.sql(f"FROM main.{name} ORDER BY ALL").write_parquet(str(folder / f"{name}.parquet"))
 
 
@@ -22,14 +22,14 @@ def to_duckdb(db: Ledger, path: Path) -> None:
     quoted = str(path).replace("'", "''")
     version = OPENS_IN_DUCKDB_1["storage_compatibility_version"]
     db.execute(f"ATTACH '{quoted}' AS exported (READ_WRITE, STORAGE_VERSION '{version}')")
-    for name in _names(db):
+    for name in view_names(db):
         db.execute(f"CREATE TABLE exported.{name} AS FROM main.{name} ORDER BY ALL")
     db.execute("DETACH exported")
 
 
-def _names(db: Ledger) -> list[str]:
+def view_names(db: Ledger) -> list[str]:
     sql = """
         SELECT view_name FROM duckdb_views()
-        WHERE NOT internal AND regexp_full_match(view_name, '[a-z_]+') ORDER BY view_oid
+        WHERE NOT internal AND regexp_full_match(view_name, '[a-z_]+')
     """
     return sorted(name for (name,) in db.execute(sql).fetchall())

@@ -194,12 +194,15 @@ def _sources(db: Ledger) -> tuple[Source, ...]:
     listed = db.execute("SELECT * EXCLUDE (run_id) FROM store.sources ORDER BY source_id")
     return tuple(
         Source(
-            *described,
+            table,
+            file,
+            digest,
+            by_day,
             through and month_of(through),
             replaces_from,
             by_source.get(source_id, rows[:0])[list(ROW_TYPES)].astype(ROW_TYPES),
         )
-        for source_id, *described, through, replaces_from in listed.fetchall()
+        for source_id, table, file, digest, by_day, through, replaces_from in listed.fetchall()
     )
 
 

@@ -77,8 +77,9 @@ FROM plans_in_force(2147483647, DATE '9999-12-01')
 JOIN store.runs USING (run_id)
 JOIN store.workforce_plan USING (run_id, month)
 JOIN (
-    SELECT run_id, month, sum(production) AS production, sum(subcontracted) AS subcontracted,
-        sum(closing_stock) AS closing_stock
+    SELECT run_id, month, sum(production ORDER BY item) AS production,
+        sum(subcontracted ORDER BY item) AS subcontracted,
+        sum(closing_stock ORDER BY item) AS closing_stock
     FROM store.item_plan GROUP BY run_id, month
 ) USING (run_id, month);
 

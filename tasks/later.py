@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID
 
-from prefect import get_client
+from prefect import State, get_client
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.runtime import deployment, flow_run
-from prefect.states import Failed, Scheduled, State
+from prefect.states import Failed, Scheduled
 
 from data_contracts.findings import FilesLate
 from data_contracts.settings import ScheduleSettings, read_toml

@@ -95,9 +95,14 @@ def _rolling(policy: str, situation: Situation, projections: Projections) -> Tra
     costs["inventory"] = stock_on_hand_cost(situation.plant.items, closing_stock, sales)
     del costs["ending"]
     return Track(
-        *map(done, ("headcount", "hires", "layoffs", "overtime_hours")),
+        done("headcount"),
+        done("hires"),
+        done("layoffs"),
+        done("overtime_hours"),
         opening_stock,
-        *map(done, ("demand", "production", "subcontracted")),
+        done("demand"),
+        done("production"),
+        done("subcontracted"),
         sales,
         costs,
         *_revisions(plans),
