@@ -1,0 +1,212 @@
+"""The charts of a run's report."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import cycle
+from typing import Any
+
+from mpdr_ledger.series import Fit
+from mpdr_report.charts import COLOURS, ROUGH, SHARE, Chart, Series, Span
+from mpdr_report.contents import Contents
+from mpdr_report.explanations import COMPONENTS
+
+RECENT = 12
+FROM_SETTINGS = "There is nothing to draw: this figure comes from the settings."
+
+
+def run_charts(contents: Contents) -> list[Chart]:
+    return [
+        *_units(contents),
+        *_people(contents),
+        _planned_cost(contents),
+        _past_cost(contents),
+        *_revisions(contents),
+        *_estimates(contents),
+    ]
+
+
+def _units(contents: Contents) -> Iterator[Chart]:
+    total, past, ahead = contents.total, contents.closed_months, contents.plan_months
+
+    def of(source: str, name: str, mark: Any, colour: str, months: list[date]) -> Series:
+        figures = getattr(total, source)[: len(months)]
+        return Series(name, mark, colour, months, figures, sources=(source,))
+
+    def chart(key: str, title: str, note: str, series: Sequence[Series], **more: Any) -> Chart:
+        return Chart(key, title, note, series, "units", from_zero=True, plan_from=ahead[0], **more)
+
+    band = of("low", "Likely range", "band", "blue", ahead)
+    demand = [
+        replace(band, upper=total.high[: len(ahead)], sources=("low", "high")),
+        of("sold", "Sold", "line", "ink", past),
+        of("demand", "Forecast", "line", "blue", ahead),
+    ]
+    if contents.plan.shocks:
+        demand.append(of("usual", "Without shocks", "dashed", "grey", ahead))
+    spans = [
+        Span(f"Shock {shock.shock_id}", shock.first_month, shock.last_month, shock.items)
+        for shock in contents.shocks
+    ]
+    note = "Sales should fall inside the likely range in nine months out of ten."
+    note += " A shock is a change in demand that the planner has declared." * bool(spans)
+    yield chart("demand", "Sales and forecast", note, demand, spans=spans)
+
+    supply = [
+        of("built", "Built", "bars", "grey", past),
+        of("production", "To build", "bars", "blue", ahead),
+    ]
+    if contents.buys_in:
+        supply.append(of("subcontracted", "To buy in", "bars", "amber", ahead))
+    yield chart("production", "Production", "Units made in each month.", supply, stacked=True)
+
+    stock = [
+        of("counted", "Counted", "line", "ink", past),
+        of("closing_stock", "Planned", "line", "blue", ahead),
+    ]
+    yield chart("stock", "Stock", "At month end. Below zero, orders are waiting.", stock)
+
+
+def _people(contents: Contents) -> Iterator[Chart]:
+    past, ahead = contents.closed_months, contents.plan_months
+
+    def planned(name: str) -> list[float]:
+        return [getattr(month, name) for month in contents.plan.months]
+
+    headcount = [
+        Series("Actual", "line", "ink", past, [month.headcount for month in contents.closed]),
+        Series("Planned", "line", "blue", ahead, planned("headcount")),
+    ]
+    note = "People employed at month end."
+    yield Chart("headcount", "Headcount", note, headcount, "people", plan_from=ahead[0])
+
+    moves = [
+        Series("Hires", "bars", "green", ahead, planned("hires")),
+        Series("Layoffs", "bars", "red", ahead, planned("layoffs")),
+        Series("Expected to leave", "dashed", "grey", ahead, planned("leavers")),
+    ]
+    note = "Hires first replace those who leave of their own accord."
+    yield Chart("staffing", "Hires and layoffs", note, moves, "people", from_zero=True)
+
+    worked = [month.hours_worked for month in contents.closed]
+    hours = [
+        Series("Worked", "line", "ink", past[-RECENT:], worked[-RECENT:]),
+        Series("Required", "line", "blue", ahead, planned("required_hours")),
+        Series("Regular", "dashed", "amber", ahead, planned("regular_hours")),
+    ]
+    title = "Required against regular hours"
+    note = "Work required above the regular hours is overtime; below them, people are idle."
+    yield Chart("hours", title, note, hours, "hours", number_format=ROUGH, plan_from=ahead[0])
+
+
+def _planned_cost(contents: Contents) -> Chart:
+    series = [
+        Series(COMPONENTS[name].label, "bars", COMPONENTS[name].colour, contents.plan_months, costs)
+        for name, costs in contents.planned_costs.items()
+    ]
+    currency = contents.plan.run.setting("currency")
+    note = "What each month of the plan is expected to cost."
+    return Chart("cost", "Cost by component", note, series, currency, stacked=True)
+
+
+def _past_cost(contents: Contents) -> Chart:
+    planned: dict[date, float] = defaultdict(float)
+    actual: dict[date, float] = defaultdict(float)
+    for month, _, expected, spent in contents.comparable_costs:
+        planned[month] += expected
+        actual[month] += spent
+    if not planned:
+        return _recorded_cost(contents)
+    series = [
+        Series("Planned", "bars", "blue", list(planned), list(planned.values())),
+        Series("Actual", "bars", "grey", list(actual), list(actual.values())),
+    ]
+    note = "Both count only the components that the records can cost."
+    currency = contents.plan.run.setting("currency")
+    return Chart("past-cost", "Planned against actual cost", note, series, currency)
+
+
+def _recorded_cost(contents: Contents) -> Chart:
+    months = contents.closed_months[-RECENT:]
+    spent = {(cost.component, cost.month): cost.actual for cost in contents.past_costs}
+    series = [
+        Series(component.label, "bars", component.colour, months, amounts)
+        for name, component in COMPONENTS.items()
+        if any(amounts := [spent.get((name, month)) for month in months])
+    ]
+    note = "As far as the records tell. No closed month has had a plan to compare with."
+    currency = contents.plan.run.setting("currency")
+    return Chart("past-cost", "Actual cost", note, series, currency, stacked=True)
+
+
+def _revisions(contents: Contents) -> Iterator[Chart]:
+    *earlier, own = contents.revisions
+    since = contents.revisions[0].months[0]
+    actuals = {
+        "headcount": ("people", [month.headcount for month in contents.closed]),
+        "production": ("units", contents.total.built),
+    }
+    for name, (unit, figures) in actuals.items() if earlier else ():
+        series = [
+            Series(
+                f"Run {plan.run_id} ({plan.as_of:%b %Y})",
+                "thin",
+                "teal",
+                plan.months,
+                getattr(plan, name),
+                opacity=0.25 + 0.75 * recency / len(earlier),
+            )
+            for recency, plan in enumerate(earlier, 1)
+        ]
+        known = {m: f for m, f in zip(contents.closed_months, figures, strict=True) if m >= since}
+        series += [
+            Series("This plan", "line", "blue", own.months, getattr(own, name)),
+            Series("Actual", "dots", "ink", list(known), list(known.values())),
+        ]
+        title = f"{name.capitalize()} in successive plans"
+        yield Chart(f"{name}-plans", title, "Older plans are paler.", series, unit)
+
+
+def _estimates(contents: Contents) -> Iterator[Chart]:
+    def fits(name: str) -> list[Fit]:
+        return [fit for fit in contents.fits if fit.name == name]
+
+    shares = {
+        "turnover": "The share of people who leave of their own accord each month.",
+        "utilization": "The share of working hours that turns into product.",
+    }
+    for name, meaning in shares.items():
+        series = [
+            each
+            for fit in fits(name)
+            for each in (
+                Series("Likely range", "band", "blue", fit.month, fit.low, fit.high),
+                Series("Recorded", "dots", "ink", fit.month, fit.observed),
+                Series("Estimate", "thin", "blue", fit.month, fit.fitted),
+            )
+        ]
+        note = meaning if series else f"{meaning} {FROM_SETTINGS}"
+        yield Chart(name, name.capitalize(), note, series, number_format=SHARE)
+
+    series = [
+        each
+        for fit, colour in zip(fits("learning"), cycle(COLOURS))
+        for each in (
+            Series(str(fit.item), "band", colour, fit.cumulative_units, fit.low, fit.high),
+            Series(str(fit.item), "dots", colour, fit.cumulative_units, fit.observed),
+            Series(str(fit.item), "thin", colour, fit.cumulative_units, fit.fitted),
+        )
+    ]
+    rate = next(each.value for each in contents.plan.estimates if each.name == "learning")
+    note = f"Each time the number built doubles, a unit takes {rate:.1%} of the hours it took. "
+    shown = "Dots are months and lines are the fit, for the items that take most hours."
+    yield Chart(
+        "learning",
+        "Learning curve",
+        note + (shown if series else FROM_SETTINGS),
+        series,
+        "hours per unit",
+        axis="logarithmic",
+        x_title="units built so far",
+    )
