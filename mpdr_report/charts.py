@@ -8,7 +8,7 @@ from typing import Literal
 COLOURS = ("blue", "teal", "amber", "violet", "red", "green", "brown", "grey")
 """Each is a custom property in static/report.css, as is "ink"."""
 
-AMOUNT, ROUGH, SHARE = ",.2~f", ",.0f", ".2~%"
+AMOUNT, PRECISE, ROUGH, SHARE = ",.2~f", ",.4~r", ",.0f", ".2~%"
 """Number formats, in d3's notation."""
 
 

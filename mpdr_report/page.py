@@ -68,12 +68,15 @@ def _scripts() -> list[Script]:
 
 
 def _embedded(data: object) -> Markup:
-    """JSON without a "<", so that no name can close the element that holds it."""
+    """JSON that a browser accepts, and without a "<" by which a name could close its element."""
 
     def plain(value: object) -> object:
         return value.isoformat() if isinstance(value, date) else vars(value)
 
-    text = json.dumps(data, default=plain, ensure_ascii=False, separators=(",", ":"))
+    encode = json.JSONEncoder(default=plain, ensure_ascii=False, separators=(",", ":")).encode
+    text = encode(data)
+    if "NaN" in text or "Infinity" in text:
+        text = encode(json.loads(text, parse_constant=lambda _: None))
     return Markup(text.replace("<", "\\u003c"))
 
 

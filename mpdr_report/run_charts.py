@@ -8,7 +8,7 @@ from itertools import cycle
 from typing import Any
 
 from mpdr_ledger.series import Fit
-from mpdr_report.charts import COLOURS, ROUGH, SHARE, Chart, Series, Span
+from mpdr_report.charts import COLOURS, PRECISE, ROUGH, SHARE, Chart, Series, Span
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import COMPONENTS
 
@@ -46,8 +46,9 @@ def _units(contents: Contents) -> Iterator[Chart]:
     if contents.plan.shocks:
         demand.append(of("usual", "Without shocks", "dashed", "grey", ahead))
     spans = [
-        Span(f"Shock {shock.shock_id}", shock.first_month, shock.last_month, shock.items)
+        Span(f"Shock {shock.shock_id}", first, last, shock.items)
         for shock in contents.shocks
+        if (first := max(shock.first_month, past[0])) <= (last := min(shock.last_month, ahead[-1]))
     ]
     note = "Sales should fall inside the likely range in nine months out of ten."
     note += " A shock is a change in demand that the planner has declared." * bool(spans)
@@ -87,7 +88,9 @@ def _people(contents: Contents) -> Iterator[Chart]:
         Series("Expected to leave", "dashed", "grey", ahead, planned("leavers")),
     ]
     note = "Hires first replace those who leave of their own accord."
-    yield Chart("staffing", "Hires and layoffs", note, moves, "people", from_zero=True)
+    yield Chart(
+        "staffing", "Hires and layoffs", note, moves, "people", stacked=True, from_zero=True
+    )
 
     worked = [month.hours_worked for month in contents.closed]
     hours = [
@@ -209,4 +212,5 @@ def _estimates(contents: Contents) -> Iterator[Chart]:
         "hours per unit",
         axis="logarithmic",
         x_title="units built so far",
+        number_format=PRECISE,
     )

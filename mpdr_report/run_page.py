@@ -49,8 +49,8 @@ def _tiles(plan: StoredPlan) -> Iterator[Tile]:
     run, first, last = plan.run, plan.months[0], plan.months[-1]
     by_the_end = f"{figure(last.headcount)} by {month_name(last.month)}"
     yield Tile(f"People in {first.month:%B}", figure(first.headcount), by_the_end)
-    demand = f"for a demand of {figure(first.demand)}"
-    yield Tile(f"Units to build in {first.month:%B}", figure(first.production), demand)
+    demand = f"units, for a demand of {figure(first.demand)}"
+    yield Tile(f"To build in {first.month:%B}", figure(first.production), demand)
     months = counted(len(plan.months), "month")
     yield Tile(f"Cost over {months}", money(run.total_cost), run.setting("currency"))
     if run.gap is not None:

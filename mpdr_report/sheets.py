@@ -86,7 +86,7 @@ class Book:
             case bool():
                 sheet.write_boolean(row, column, value)
             case float() | int() | Decimal() if math.isfinite(value):
-                style = "small fraction" if abs(value) < 1 else "fraction"
+                style = "small fraction" if -1 < value < 1 else "fraction"
                 sheet.write_number(
                     row, column, value, self._styles[style if value % 1 else "whole"]
                 )
