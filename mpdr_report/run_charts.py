@@ -13,7 +13,6 @@ from mpdr_report.contents import Contents
 from mpdr_report.explanations import COMPONENTS
 
 RECENT = 12
-FROM_SETTINGS = "There is nothing to draw: this figure comes from the settings."
 
 
 def run_charts(contents: Contents) -> list[Chart]:
@@ -138,7 +137,7 @@ def _recorded_cost(contents: Contents) -> Chart:
         for name, component in COMPONENTS.items()
         if any(amounts := [spent.get((name, month)) for month in months])
     ]
-    note = "As far as the records tell. No closed month has had a plan to compare with."
+    note = "As far as the records tell. No plan covered these months."
     currency = contents.plan.run.setting("currency")
     return Chart("past-cost", "Actual cost", note, series, currency, stacked=True)
 
@@ -175,6 +174,7 @@ def _estimates(contents: Contents) -> Iterator[Chart]:
     def fits(name: str) -> list[Fit]:
         return [fit for fit in contents.fits if fit.name == name]
 
+    values = {estimate.name: estimate.value for estimate in contents.plan.estimates}
     shares = {
         "turnover": "The share of people who leave of their own accord each month.",
         "utilization": "The share of working hours that turns into product.",
@@ -189,7 +189,9 @@ def _estimates(contents: Contents) -> Iterator[Chart]:
                 Series("Estimate", "thin", "blue", fit.month, fit.fitted),
             )
         ]
-        note = meaning if series else f"{meaning} {FROM_SETTINGS}"
+        note = (
+            meaning if series else f"{meaning} Not measured: the settings give {values[name]:.1%}."
+        )
         yield Chart(name, name.capitalize(), note, series, number_format=SHARE)
 
     series = [
@@ -201,13 +203,13 @@ def _estimates(contents: Contents) -> Iterator[Chart]:
             Series(str(fit.item), "thin", colour, fit.cumulative_units, fit.fitted),
         )
     ]
-    rate = next(each.value for each in contents.plan.estimates if each.name == "learning")
+    rate = values["learning"]
     note = f"Each time the number built doubles, a unit takes {rate:.1%} of the hours it took. "
     shown = "Dots are months and lines are the fit, for the items that take most hours."
     yield Chart(
         "learning",
         "Learning curve",
-        note + (shown if series else FROM_SETTINGS),
+        note + (shown if series else "Not measured: that comes from the settings."),
         series,
         "hours per unit",
         axis="logarithmic",

@@ -53,7 +53,7 @@ function tracesOf(series, chart, all) {
     case "dots":
       return [{ ...trace, mode: "markers", marker: { color, size: 5, opacity: 0.7 } }];
     case "bars":
-      return [{ ...trace, type: "bar", marker: { color } }];
+      return [{ ...trace, type: "bar", marker: { color }, ...loneBar(series, chart, all) }];
     case "band": {
       const edge = { ...trace, mode: "lines", line: { width: 0, color: colour(series.colour, 0.2) } };
       const upper = { ...edge, y: series.upper, showlegend: false, hovertemplate: "", hoverinfo: "skip" };
@@ -62,6 +62,21 @@ function tracesOf(series, chart, all) {
       return [upper, { ...edge, ...filled, customdata: series.upper, hovertemplate }];
     }
   }
+}
+
+// Plotly sizes bars by the distance between their dates, so a single month's would be a hairline.
+function loneBar(series, chart, all) {
+  if (chart.axis !== "months" || all.some((each) => each.x.length > 1)) return {};
+  const [place, places] = chart.stacked ? [0, 1] : [all.indexOf(series), all.length];
+  const width = (16 * DAY) / places;
+  return { width, offset: width * (place - places / 2) };
+}
+
+// Values for the axis to take in, so that a level line's rounding errors do not look like swings.
+function leastRange(shown) {
+  const values = shown.flatMap((series) => series.y);
+  const size = Math.max(...values.map(Math.abs));
+  return size < 1e-4 ? [0, 1] : [-0.03, 0.03].map((by) => Math.max(...values) + by * size);
 }
 
 function layoutOf(element, chart, shown) {
@@ -94,6 +109,7 @@ function layoutOf(element, chart, shown) {
       ticklabelstandoff: 6,
       nticks: 7,
       rangemode: chart.from_zero ? "tozero" : "normal",
+      autorangeoptions: { include: logarithmic ? undefined : leastRange(shown) },
       zerolinecolor: colour("grey"),
       ...logarithmic,
     },

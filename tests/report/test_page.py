@@ -169,6 +169,13 @@ def test_the_page_fits_a_phone_and_prints_on_a_few_sheets(page):
     page.set_viewport_size(desktop)
 
 
+def test_a_single_months_bars_are_wide_and_side_by_side(visit, copied):
+    page = visit(write_reports(copied, 2)[0])
+    planned, actual = (bar.bounding_box() for bar in page.locator("#chart-past-cost .point").all())
+    assert planned["width"] > 20
+    assert actual["x"] == pytest.approx(planned["x"] + planned["width"], abs=2)
+
+
 def test_the_decision_and_tables_need_no_scripts(visit, awkward):
     page = visit(awkward / "reports" / "latest.html", java_script_enabled=False)
     assert page.locator(".lead").first.inner_text().startswith("In October 2024, ")
