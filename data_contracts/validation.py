@@ -7,7 +7,7 @@ import pandas as pd
 from data_contracts.accepted import Accepted
 from data_contracts.expectations import item_suite, table_suites
 from data_contracts.facts import actuals_from, changes, gather, restatements
-from data_contracts.findings import FilesLate, Finding, error, refuse_errors, warning
+from data_contracts.findings import FilesLate, Finding, InputRefused, error, refuse_errors, warning
 from data_contracts.intake import Intake
 from data_contracts.items import items_from, mismatches, with_derived_costs
 from data_contracts.plausibility import Plausibility
@@ -19,6 +19,7 @@ from mpdr_core.settings import PlanSettings
 from mpdr_core.wording import joined
 
 STALE_MONTHS = 2
+MOST_ITEMS = 50_000
 
 
 def validate(
@@ -28,6 +29,7 @@ def validate(
     settings, findings = intake.complete_settings, list(intake.findings)
     # Lines that could not be read leave holes, which should not be reported a second time.
     unread = {finding.table for finding in findings if finding.refuses}
+    _refuse_too_many_items(intake)
     plan = settings.plan if settings else PlanSettings(inventory_cost="quadratic")
     suites, names, bought_in = [], None, []
     if intake.item_list is not None:
@@ -85,6 +87,12 @@ def validate(
     return Accepted(
         plant, actuals, intake.files, intake.arrivals, changed, tuple(findings), has_news
     )
+
+
+def _refuse_too_many_items(intake: Intake) -> None:
+    if intake.item_list is not None and (count := len(intake.item_list)) > MOST_ITEMS:
+        detail = f"The item list has {count:,} items; the limit is {MOST_ITEMS:,}. Plan by family."
+        raise InputRefused([error("items", "within the limit", detail)])
 
 
 def _reach(facts: pd.DataFrame) -> dict[str, set[Month]]:

@@ -14,16 +14,18 @@ from mpdr_core.rule import Parameters, Rule
 BOUND_TOLERANCE = 1e-6
 
 
-def by_rule(problem: Problem, parameters: Parameters, whole: bool) -> Decisions:
+def by_rule(
+    problem: Problem, parameters: Parameters, whole: bool, staff_for_stock: bool = True
+) -> Decisions:
     fractional = before_rounding(problem, whole)
-    decisions = within_limits(fractional, Rule(fractional).decide(parameters))
+    decisions = within_limits(fractional, Rule(fractional, staff_for_stock).decide(parameters))
     if not whole:
         return decisions
     people = whole_people(problem, decisions)
     rounded = Bound("whole people", people.headcount, people.headcount)
     staffed = with_leavers(problem, people)
     staffed = replace(staffed, limits=replace(staffed.limits, headcount=(rounded,)))
-    return in_whole_units(problem, Rule(staffed).decide(parameters))
+    return in_whole_units(problem, Rule(staffed, staff_for_stock).decide(parameters))
 
 
 def by_optimum(problem: Problem, best: Optimum, whole: bool) -> Decisions:

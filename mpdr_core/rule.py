@@ -47,10 +47,10 @@ def weights(decay: Floats, months: int) -> tuple[Floats, Floats]:
 
 
 class Rule:
-    """The rule applied to one problem."""
+    """The rule applied to one problem. Without `staff_for_stock`, headcount ignores the gap."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, staff_for_stock: bool = True) -> None:
+        self.problem, self._staff_for_stock = problem, staff_for_stock
         months, limits = problem.months, problem.limits
         productive_hours = problem.utilization_ahead * problem.hours_per_worker_ahead
         shut = productive_hours == 0
@@ -100,7 +100,7 @@ class Rule:
         )
         by_b = np.einsum("it,itj->j", by.people_ahead, self._people)
         by_d = np.einsum("it,itj->ij", by.units_ahead, self._units)
-        by_b[0] += by.b0
+        by_b[0] += by.b0 * self._staff_for_stock
         by_d[:, 0] += by.d0
         gradient = Parameters(by.a, by_b @ slopes[0], by.c, (by_d * slopes[1:]).sum(axis=1))
         return cost.cost, gradient.flat()
@@ -110,7 +110,9 @@ class Rule:
         people_ahead = np.einsum("itj,j->it", self._people, b, order="C")
         units_ahead = np.einsum("itj,ij->it", self._units, d, order="C")
         a, c = float(parameters.a), float(parameters.c)
-        return Blend(a, c, float(b[0]), d[:, 0].copy(), people_ahead, units_ahead)
+        return Blend(
+            a, c, float(b[0] * self._staff_for_stock), d[:, 0].copy(), people_ahead, units_ahead
+        )
 
     def _decisions(self, headcount: Floats, built: ItemMonths, bought: ItemMonths) -> Decisions:
         return Decisions(headcount, self.problem.leavers(headcount), built, bought)

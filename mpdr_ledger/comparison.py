@@ -75,7 +75,7 @@ def _forecast(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     """
     ((then, now, items),) = rows_of(db, sql, before.run_id, after.run_id).rows
     if items:
-        change = f" ({now / then - 1:+.1%})" if then else ""
+        change = f" ({now / then - 1:+z.1%})" if then else ""
         yield (
             f"Usual demand changed for {counted(items, 'item')}: in all, from {then:,.0f} to "
             f"{now:,.0f} units over the same months{change}."

@@ -44,7 +44,7 @@ def summarise(plan: StoredPlan) -> Summary:
         outline=_outline(plan),
         cost=list(_cost(plan)),
         changes=list(_changes(plan)),
-        assumed=[*map(_estimate, plan.estimates), *plan.assumptions],
+        assumed=[*_estimates(plan), *plan.assumptions],
         warnings=[check.detail for check in plan.checks if not check.passed],
     )
 
@@ -52,9 +52,11 @@ def summarise(plan: StoredPlan) -> Summary:
 def _decision(plan: StoredPlan) -> Iterator[str]:
     first = plan.months[0]
     leaving = f", with {figure(first.leavers)} expected to leave" if round(first.leavers, 2) else ""
+    opening, closing = figure(plan.run.opening_headcount), figure(first.headcount)
+    change = f"stays at {closing}" if opening == closing else f"goes from {opening} to {closing}"
     yield (
-        f"In {month_name(first.month)}, {staffing(first.hires, first.layoffs)}: headcount goes "
-        f"from {figure(plan.run.opening_headcount)} to {figure(first.headcount)}{leaving}."
+        f"In {month_name(first.month)}, {staffing(first.hires, first.layoffs)}: headcount "
+        f"{change}{leaving}."
     )
     work = f"Build {counted(round(first.production, 2), 'unit')}"
     if round(first.subcontracted, 2):
@@ -62,7 +64,8 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
     hours, kind = max((first.overtime_hours, "overtime"), (first.idle_hours, "idle"))
     if hours >= 0.5:
         work += f", with {counted(round(hours), f'{kind} hour')}"
-        work += f" ({hours / first.headcount:,.1f} a person)" if first.headcount >= 1 else ""
+        if 1 <= first.headcount <= hours:
+            work += f" ({hours / first.headcount:,.1f} a person)"
     yield f"{work}."
 
 
@@ -103,7 +106,12 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
         f"{money(run.total_cost, currency)} over {counted(len(plan.months), 'month')}{near} "
         f"(no plan can cost less than {money(run.lower_bound)})."
     )
-    parts = [f"{name} {money(amount)}" for name, amount in plan.costs.items() if round(amount, 2)]
+    digits = 2 if run.total_cost < 1000 else 0
+    parts = [
+        f"{'catching up later' if name == 'ending' else name} {amount:,.{digits}f}"
+        for name, amount in plan.costs.items()
+        if round(amount, digits)
+    ]
     if parts:
         yield f"Of that: {'; '.join(parts)}."
     if run.optimal_cost is not None and run.optimal_cost < run.total_cost:
@@ -135,9 +143,17 @@ def _changes(plan: StoredPlan) -> Iterator[str]:
             + ("." if share is None else f", and production by {share:.1%}.")
         )
     for name, months in plan.binding.items():
-        yield f"The limit {name} binds in {spans(map(month_of, months))}."
+        yield f"The plan is held at the limit {name} in {spans(map(month_of, months))}."
     if plan.run.overrides:
         yield f"Set for this run only: {', '.join(plan.run.overrides)}."
+
+
+def _estimates(plan: StoredPlan) -> Iterator[str]:
+    """Each estimate, unless an assumption already says why it is the settings' value."""
+    for estimate in plan.estimates:
+        explained = any(note.lower().startswith(estimate.name) for note in plan.assumptions)
+        if estimate.source == "data" or not explained:
+            yield _estimate(estimate)
 
 
 def _estimate(estimate: StoredEstimate) -> str:

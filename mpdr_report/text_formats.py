@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from datetime import date
 from decimal import Decimal
 from typing import Any, TextIO
@@ -29,6 +30,8 @@ def _csv_cell(value: Any) -> Any:
         return json.dumps(_plain(value), ensure_ascii=False)
     if isinstance(value, float) and value.is_integer():
         return int(value)
+    if isinstance(value, float) and re.fullmatch(r"-?\d{1,3}\.\d{3}", str(value)):
+        return f"{value}0"  # 1.234 could be read as a thousand and more
     return _plain(value)
 
 

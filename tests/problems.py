@@ -105,3 +105,65 @@ def seasonal_plant(count, seed=0, columns=None, **settings):
         forecast=demand,
         stock=(demand[:, 0] * rng.uniform(-0.1, 0.5, count)).round(),
     )
+
+
+def random_plant(seed, **plan):
+    """A small plant with a seeded mix of costs, limits and awkward months."""
+    rng = np.random.default_rng(seed)
+
+    def sometimes(value, otherwise=None, chance=0.35):
+        return value if rng.random() < chance else otherwise
+
+    count, horizon, headcount = rng.integers(1, 6), int(rng.integers(2, 11)), rng.integers(8, 200)
+    demand = rng.lognormal(rng.uniform(1, 6), 0.7, (count, 1)) * rng.lognormal(0, 0.3, (count, 19))
+    hours = rng.lognormal(0, 0.6, count)
+    hours *= headcount * 200 * rng.uniform(0.6, 1.3) / (hours @ demand.mean(axis=1))
+    stock = (demand[:, 0] * sometimes(-6, rng.uniform(0, 1), 0.15)).round()
+    demand = demand.round() * sometimes(rng.random(demand.shape) > 0.3, 1) * sometimes(0, 1, 0.06)
+    calendar = rng.choice([184.0, 200, 208], 19)
+    calendar[rng.integers(0, horizon)] *= sometimes(0, 1, 0.25)
+
+    def for_some(values):
+        return np.where(rng.random(count) < sometimes(0.7, 0), values, np.nan)
+
+    items = item_table(
+        hours,
+        holding_cost=hours * rng.uniform(0.01, 0.4, count),
+        backorder_cost=hours * rng.uniform(0.02, 1.5, count),
+        cumulative_units=for_some(demand.sum(axis=1) * 3 + 10),
+        production_cost=for_some(hours * 0.1),
+        subcontract_cost=for_some(hours * rng.uniform(0.2, 0.6, count)),
+        final_stock=for_some((demand.mean(axis=1) * rng.uniform(0, 2)).round()),
+    )
+    squared = sometimes(0, 1.84e-5 * 160 / headcount)
+    settings = merged(
+        PAPER,
+        plan={
+            "horizon": horizon,
+            "inventory_cost": sometimes("quadratic", "expected"),
+            "ending": sometimes("open", "carry"),
+        }
+        | plan,
+        workforce={
+            "hire_cost_squared": sometimes(0, 0.24),
+            "layoff_cost_squared": sometimes(0, 3.4),
+            "min": sometimes(int(headcount * 0.9), 0),
+            "max": sometimes(int(headcount * 1.1)),
+            "max_hires": sometimes(int(headcount * 0.03) + 1),
+            "max_layoffs": sometimes(int(rng.integers(0, 3))),
+        },
+        hours={
+            "overtime_cost": 0.19,
+            "idle_saving": sometimes(0, 0.157 if squared else 0.05),
+            "imbalance_cost_squared": squared,
+            "interaction_cost": sometimes(squared / 50, 0, 0.15),
+            "load_cost": sometimes(0.01, 0),
+            "max_overtime": sometimes(int(rng.choice([0, 10, 30])), chance=0.5),
+        },
+        turnover={"rate": sometimes(0, 0.017)},
+        learning={"rate": 0.9},
+        demand={"cv": sometimes(0, 0.3)},
+    )
+    return situation_of(
+        settings, items, forecast=demand, headcount=headcount, stock=stock, calendar=calendar
+    )

@@ -1,7 +1,8 @@
 """The policies that replan every month.
 
 The usual rules of thumb are corners of the rule's own parameters, so they get the same limits,
-rounding and shutdown handling as the rule does.
+rounding and shutdown handling as the rule does. `steady` leaves a stock gap to overtime, and does
+not staff for it.
 """
 
 import numpy as np
@@ -38,4 +39,4 @@ def plan_by(
         parameters = Parameters(a=0, B=people, c=0, D=np.full(len(problem.items), units))
     else:
         parameters = tuned(situation, coefficients, outlook)
-    return Plan.of(problem, by_rule(problem, parameters, whole))
+    return Plan.of(problem, by_rule(problem, parameters, whole, policy != "steady"))

@@ -1,0 +1,105 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mpdr_core.backtest.accuracy import accuracy
+from mpdr_core.backtest.policies import ROLLING
+from mpdr_core.backtest.simulation import before, track
+from mpdr_core.outlook import statistical_forecast
+from mpdr_core.situation import InForce, Situation
+from tests.plants import accept, shared
+from tests.problems import AS_OF, PAPER, item_table, merged, situation_of
+
+SEASON = 1 + 0.2 * np.sin(np.arange(40) * np.pi / 6)
+SALES = (SEASON * [[100], [60]] * np.random.default_rng(5).lognormal(0, 0.1, (2, 40))).round()
+HOLDING, BACKORDER = np.array([60, 80]), np.array([200, 150])
+
+
+def plant(sales=SALES, **settings):
+    items = item_table([200, 200], holding_cost=HOLDING, backorder_cost=BACKORDER)
+    return situation_of(merged(PAPER, demand={"estimate": True}, **settings), items, sales=sales)
+
+
+def replayed(situation, months, *policies):
+    span = range(situation.actuals.as_of - months + 1, situation.actuals.as_of + 1)
+    projections = {month: statistical_forecast(before(situation, month), 19) for month in span}
+    return {policy: track(policy, situation, projections) for policy in policies}
+
+
+@pytest.fixture(scope="module")
+def tracks():
+    return replayed(plant(), 6, *ROLLING, "hindsight")
+
+
+def test_changing_later_sales_changes_no_earlier_decision(tracks):
+    changed = SALES.copy()
+    changed[:, -3:] *= 3
+    for policy, other in replayed(plant(changed), 6, *ROLLING).items():
+        for name in "headcount", "production", "forecast", "opening_stock":
+            then, now = getattr(tracks[policy], name), getattr(other, name)
+            assert np.array_equal(then[..., :4], now[..., :4]), (policy, name)
+        assert not np.array_equal(tracks[policy].production[:, 4], other.production[:, 4])
+
+
+def test_a_planners_forecast_made_after_the_fact_is_not_used(tracks):
+    situation = plant()
+    perfect = replace(situation.actuals.forecast, first_month=AS_OF - 39, values=SALES)
+    informed = replace(situation, actuals=replace(situation.actuals, forecast=perfect))
+    assert np.array_equal(replayed(informed, 6, "mpdr")["mpdr"].forecast, tracks["mpdr"].forecast)
+
+
+def test_each_policy_pays_for_the_stock_and_hours_that_result(tracks):
+    for each in tracks.values():
+        closing = each.opening_stock + each.production - SALES[:, -6:]
+        assert np.array_equal(closing[:, :-1], each.opening_stock[:, 1:])
+        assert np.array_equal(each.opening_stock[:, 0], tracks["mpdr"].opening_stock[:, 0])
+        excess = 200 * each.production.sum(axis=0) - 200 * each.headcount
+        paid = (
+            25 * each.headcount + 750
+            + 7.67 * each.hires + 0.24 * each.hires**2
+            + 29.53 * each.layoffs + 3.4 * each.layoffs**2
+            + 0.1574 * excess + 1.84e-5 * excess**2 + 87.36
+            + HOLDING @ closing.clip(min=0) - BACKORDER @ closing.clip(max=0)
+        )  # fmt: skip
+        assert each.total_cost == pytest.approx(paid.sum())
+
+
+def test_nothing_beats_hindsight(tracks):
+    assert min(tracks, key=lambda policy: tracks[policy].total_cost) == "hindsight"
+    assert tracks["hindsight"].fill_rate > 0.99
+
+
+def test_chase_staffs_to_what_it_builds_and_steady_builds_the_same(tracks):
+    chase, steady = tracks["chase"], tracks["steady"]
+    assert chase.headcount == pytest.approx(chase.production.sum(axis=0), abs=2)
+    supplied = [each.opening_stock + each.production for each in (chase, steady)]
+    assert supplied[0] == pytest.approx(supplied[1], abs=1)
+    assert np.ptp(steady.headcount) < np.ptp(chase.headcount) / 2
+
+
+def test_every_policy_keeps_the_same_limits():
+    limited = plant(workforce={"max_hires": 3, "max_layoffs": 1}, hours={"max_overtime": 5})
+    for each in replayed(limited, 4, *ROLLING, "hindsight").values():
+        assert each.hires.max() <= 3
+        assert each.layoffs.max() <= 1
+        assert (each.overtime_hours <= 5 * each.headcount + 1e-6).all()
+
+
+def test_accuracy_is_scaled_by_the_earlier_error_of_seasonal_naive():
+    growing = np.tile(np.arange(100.0, 140), (2, 1))  # a year ago is always 12 too few
+    found = accuracy(plant(growing), growing[:, -4:] + 3)
+    assert (found["forecast"].mase, found["seasonal_naive"].mase) == (0.25, 1)
+    assert found["forecast"].bias == pytest.approx(3 / 137.5)
+
+
+@pytest.mark.parametrize(("name", "months"), [("us-durables", 36), ("singapore-cars", 24)])
+def test_on_real_sales_the_rule_beats_chase_and_level_and_holds_its_own_with_steady(name, months):
+    accepted = accept(shared("plants", name))
+    situation = Situation(
+        accepted.plant, accepted.actuals, InForce.nothing(len(accepted.plant.items))
+    )
+    found = replayed(situation, months, "mpdr", "chase", "level", "steady")
+    cost = {policy: each.total_cost for policy, each in found.items()}
+    assert cost["mpdr"] <= 0.90 * min(cost["chase"], cost["level"])
+    assert cost["mpdr"] <= 1.01 * cost["steady"]

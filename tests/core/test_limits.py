@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mpdr_core.arrays import Dated
+from mpdr_core.plan_contract import BrokenPlan, check_plan
+from mpdr_core.problem import Unplannable
+from mpdr_core.situation import InForce
+from tests.problems import AS_OF, seasonal_plant, solve
+
+pytestmark = pytest.mark.parametrize("method", ["mpdr", "optimal"])
+
+
+def plant(method, columns=None, plan=None, **settings):
+    return seasonal_plant(3, 0, columns, plan={"method": method} | (plan or {}), **settings)
+
+
+def after(situation, plan):
+    figures = plan.headcount, plan.leavers, plan.production, plan.subcontracted
+    return replace(situation, in_force=InForce(*(Dated(AS_OF + 1, each) for each in figures)))
+
+
+def test_pins_hold_and_are_prepared_for(method):
+    pins = {
+        "2025-03": {"production": {"P1": 7}, "layoffs": 2},
+        "2025-06": {"headcount": 185},
+    }
+    solution = solve(plant(method, pins=pins, workforce={"max_hires": 10}))
+    plan = solution.plan
+    assert (plan.production[1, 2], plan.layoffs[2], plan.headcount[5]) == (7, 2, 185)
+    assert plan.hires.max() == 10
+    assert "workforce.max_hires" in {limit.name for limit in solution.binding}
+
+
+def test_frozen_months_keep_the_last_plan_unless_lifted(method):
+    old = solve(plant(method)).plan
+    slump = plant(method, plan={"frozen_months": 2})
+    halved = Dated(AS_OF + 1, slump.actuals.forecast.values / 2)
+    slump = after(replace(slump, actuals=replace(slump.actuals, forecast=halved)), old)
+
+    frozen, lifted = solve(slump).plan, solve(replace(slump, unfrozen=True)).plan
+    assert frozen.headcount[:2].tolist() == old.headcount[:2].tolist()
+    assert frozen.production[:, :2].tolist() == old.production[:, :2].tolist()
+    assert frozen.headcount[2] < old.headcount[2]
+    assert lifted.headcount[0] < old.headcount[0]
+
+
+def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
+    def shrinking(**plan):
+        limits = {"workforce": {"max_layoffs": 0}, "utilization": {"ceiling": 1.5}}
+        return plant(method, plan=plan, **limits)
+
+    old = solve(shrinking()).plan
+    assert set(old.leavers[:4]) == {2, 3}
+    again = solve(after(shrinking(frozen_months=4), old)).plan
+    assert again.headcount[:4].tolist() == old.headcount[:4].tolist()
+    assert not again.layoffs.any()
+
+
+@pytest.mark.parametrize(
+    ("settings", "named"),
+    [
+        ({"workforce": {"min": 180, "max_hires": 5}}, "2025-01.*workforce.min.*max_hires"),
+        ({"workforce": {"max": 140, "max_layoffs": 3}}, "2025-01.*max_layoffs.*workforce.max "),
+        ({"workforce": {"min": 157, "max_hires": 1}}, "2025-03.*workforce.min.*max_hires"),
+        (
+            {"workforce": {"max": 170}, "pins": {"2025-04": {"headcount": 171}}},
+            "2025-04.*pins.2025-04.headcount.*workforce.max",
+        ),
+        (
+            {"workforce": {"max_hires": 3}, "pins": {"2025-02": {"hires": 4}}},
+            "2025-02.*pins.2025-02.hires.*max_hires",
+        ),
+        (
+            {
+                "workforce": {"max": 170},
+                "hours": {"max_overtime": 10},
+                "pins": {"2025-05": {"production": {"P0": 9000}}},
+            },
+            "2025-05.*max_overtime.*pins.2025-05.production.*workforce.max",
+        ),
+        (
+            {
+                "workforce": {"max": 170},
+                "hours": {"max_overtime": 10},
+                "columns": {"final_stock": [9000, np.nan, np.nan]},
+            },
+            '2025-10.*final_stock of "P0".*max_overtime.*workforce.max',
+        ),
+    ],
+)
+def test_conflicting_limits_are_refused_by_name_and_month(method, settings, named):
+    with pytest.raises(Unplannable, match=named):
+        solve(plant(method, **settings))
+
+
+def test_costs_that_reward_idle_people_are_refused(method):
+    hours = {"imbalance_cost_squared": 0}
+    with pytest.raises(Unplannable, match="idle_saving"):
+        solve(plant(method, hours=hours, workforce={"hire_cost_squared": 0}))
+
+
+def test_a_fractional_opening_headcount_still_gives_whole_hires(method):
+    situation = plant(method)
+    actuals = replace(situation.actuals, headcount=np.array([160.5]))
+    solution = solve(replace(situation, actuals=actuals))
+    check_plan(solution, whole=True)
+    assert solution.plan.leavers[0] % 1 == 0.5
+
+
+def test_the_contract_catches_a_plan_that_does_not_balance(method):
+    solution = solve(plant(method))
+    wrong = replace(solution.plan, hires=solution.plan.hires + 1)
+    with pytest.raises(BrokenPlan, match="people balance"):
+        check_plan(replace(solution, plan=wrong), whole=True)
