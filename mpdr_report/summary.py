@@ -151,7 +151,9 @@ def _changes(plan: StoredPlan) -> Iterator[str]:
 def _estimates(plan: StoredPlan) -> Iterator[str]:
     """Each estimate, unless an assumption already says why it is the settings' value."""
     for estimate in plan.estimates:
-        explained = any(note.lower().startswith(estimate.name) for note in plan.assumptions)
+        explained = any(
+            estimate.name in note.lower().partition(":")[0] for note in plan.assumptions
+        )
         if estimate.source == "data" or not explained:
             yield _estimate(estimate)
 

@@ -1,0 +1,18 @@
+import os
+import tempfile
+
+import pytest
+
+# Before anything imports Prefect, so that no test can touch its user's profile or server.
+_HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+os.environ.update(PREFECT_HOME=_HOME.name, DO_NOT_TRACK="1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all the tests of the shared Prefect server, and one each other module."""
+    for item in items:
+        group = "prefect" if "server" in item.fixturenames else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))

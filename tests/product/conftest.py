@@ -1,0 +1,72 @@
+import json
+import logging
+import os
+import signal
+import sys
+from dataclasses import dataclass
+
+import pytest
+
+from deployments.server import lasting_server
+from mpdr_cli.app import main
+from tests.plants import small_plant
+from tests.processes import Api
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One real Prefect server on loopback, which commands find through PREFECT_API_URL."""
+    with lasting_server(tmp_path_factory.mktemp("server"), port=0) as url:
+        yield Api(url)
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    """Runs `mpdr` in this process, and expects the given exit status."""
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["mpdr", *map(str, arguments)])
+        monkeypatch.setattr(logging.getLogger("mpdr.progress"), "handlers", [])
+        capsys.readouterr()
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        signal.signal(signal.SIGTERM, handler)
+        result = Result(stopped.value.code or 0, *capsys.readouterr())
+        assert result.status == status, result.out + result.err
+        return result
+
+    return run
+
+
+@pytest.fixture
+def mpdr(server, command):
+    return command
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return small_plant(tmp_path / tmp_path.name)
+
+
+@pytest.fixture
+def newcomer(tmp_path):
+    """The options for a process of someone with no Prefect, in a folder with a tasks.py."""
+    home = tmp_path / "home"
+    (home / "flows").mkdir(parents=True)
+    for own in "tasks.py", "flows/__init__.py":
+        (home / own).write_text("raise SystemExit('the wrong module was imported')")
+    ours = ("PREFECT_", "DO_NOT_TRACK", "GX_", "PYTHONSAFEPATH", "PYTHONWARNINGS")
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
+    return {"cwd": home, "env": environment | {"HOME": str(home)}}

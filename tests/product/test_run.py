@@ -1,0 +1,149 @@
+import csv
+import io
+
+import pytest
+
+from mpdr_core import planner
+from tests.plants import SALES, rows, shared_plant, small_plant, value, write, write_sales
+from tests.processes import eventually, free_port, holding
+
+STEPS = {
+    "ingest",
+    "validate",
+    "estimate",
+    "forecast",
+    "optimise",
+    "check-plan",
+    "persist",
+    "report",
+}
+
+
+def flow_run(plant, run_id=1):
+    return value(plant, f"SELECT flow_run_id FROM runs WHERE run_id = {run_id}")
+
+
+def test_real_shipments_are_planned_by_a_flow_of_real_tasks(mpdr, server, tmp_path):
+    plant = shared_plant("us-durables", tmp_path)
+    result = mpdr("run", "-C", plant, "--reason", "year end")
+
+    ((people, cost),) = rows(
+        plant, "SELECT headcount, total_cost FROM workforce_plan, runs WHERE month = '2011-01-01'"
+    )
+    assert f"goes from 135 to {people:.0f}" in result.out or people == 135
+    assert f"{cost:,.0f} over 10 months, at most" in result.out
+    assert "assumed at its target" in result.out
+    assert "Forecasting demand" in result.err
+    assert rows(plant, "SELECT trigger, status, reason FROM runs") == [
+        ("manual", "planned", "year end")
+    ]
+    assert {path.name for path in (plant / "reports").iterdir()} == {
+        "run-1.html",
+        "run-1.xlsx",
+        "latest.html",
+    }
+
+    def finished():
+        runs = server.of_run("task_runs", flow_run(plant))
+        return {
+            r["name"].rpartition("-")[0] for r in runs if r["state_name"] == "Completed"
+        } == STEPS
+
+    assert eventually(finished, 30)
+    artifacts = {each["key"]: each["data"] for each in server.of_run("artifacts", flow_run(plant))}
+    assert f"{cost:,.0f} over 10 months" in artifacts["plan-summary"]
+    assert "| passed | sales | known items |" in artifacts["data-checks"]
+
+
+def test_a_rerun_stores_nothing_unless_something_changed_or_it_is_forced(mpdr, plant):
+    first = mpdr("run", "-C", plant, "--format", "json").json
+    path = plant / "inbox/sales.csv"
+    path.write_text(path.read_text().replace(",", ";"), "utf-16")
+    assert "Nothing has changed since run 1" in mpdr("run", "-C", plant).out
+
+    forced = mpdr("run", "-C", plant, "--force", "--format", "json").json
+    assert (forced["run_id"], forced["items"]) == (2, first["items"])
+
+    table = mpdr("run", "-C", plant, "--set", "workforce.max=19", "--format", "csv").out
+    assert max(int(row["headcount"]) for row in csv.DictReader(io.StringIO(table))) == 19
+    assert value(plant, "SELECT overrides FROM runs WHERE run_id = 3") == ["workforce.max=19"]
+
+
+def test_refused_input_is_recorded_stores_no_fact_and_is_not_retried(mpdr, server, plant):
+    write_sales(plant / "inbox/sales.csv", SALES | {"C": [1]})
+    result = mpdr("run", "-C", plant, status=3)
+    assert 'item "C" is not in the item list' in result.err
+    assert "Traceback" not in result.err
+    assert rows(plant, "SELECT status, (SELECT count(*) FROM sales) FROM runs") == [("refused", 0)]
+    assert 'item "C"' in mpdr("show", 1, "-C", plant).out
+
+    def failed():
+        return [
+            r for r in server.of_run("task_runs", flow_run(plant)) if r["state_name"] == "Failed"
+        ]
+
+    assert [run["run_count"] for run in eventually(failed, 30)] == [1]
+
+
+def test_limits_that_conflict_are_refused(mpdr, plant):
+    limits = "--set", "workforce.min=30", "--set", "workforce.max_hires=2"
+    assert (
+        "In 2024-07 the limits cannot all hold" in mpdr("run", "-C", plant, *limits, status=3).err
+    )
+
+
+def test_a_fault_of_our_own_is_recorded_as_a_failure(mpdr, plant, monkeypatch):
+    monkeypatch.setattr(planner, "optimise", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        mpdr("run", "-C", plant)
+    assert rows(plant, "SELECT status, message FROM runs") == [
+        ("failed", "ZeroDivisionError: division by zero")
+    ]
+
+
+def test_a_report_that_cannot_be_written_does_not_lose_the_run(mpdr, plant):
+    (plant / "reports").write_text("in the way")
+    assert "`mpdr report 1` makes it again" in mpdr("run", "-C", plant).err
+    assert value(plant, "SELECT status FROM runs") == "planned"
+
+
+def test_a_held_ledger_exits_4_and_names_the_holder(mpdr, plant, monkeypatch):
+    mpdr("run", "-C", plant)
+    monkeypatch.setenv("MPDR_WAIT_SECONDS", "0.5")
+    with holding(plant / "ledger.duckdb") as reader:
+        assert f"PID {reader.pid}" in mpdr("run", "-C", plant, "--force", status=4).err
+
+
+def test_a_server_that_does_not_answer_is_explained(mpdr, plant, monkeypatch):
+    monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{free_port()}/api")
+    monkeypatch.setenv("PREFECT_CLIENT_MAX_RETRIES", "0")
+    assert "does not answer" in mpdr("run", "-C", plant, status=1).err
+
+
+def test_awkward_names_stay_text_in_the_terminal_and_in_prefect(mpdr, server, plant):
+    names = ["[bold]x", "</script>|*a*", "트럭\x1b[2J"]
+    write(
+        plant / "items.csv",
+        "item,hours_per_unit,holding_cost,backorder_cost",
+        [(n, 10, 1, 3) for n in names],
+    )
+    write_sales(plant / "inbox/sales.csv", dict.fromkeys(names, SALES["A"]))
+    out = mpdr("run", "-C", plant).out
+    assert "[bold]x" in out
+    assert "\x1b" not in out
+    summary = next(
+        a for a in server.of_run("artifacts", flow_run(plant)) if a["key"] == "plan-summary"
+    )
+    assert "| &#60;/script&#62;&#124;&#42;a&#42; |" in summary["data"]
+
+
+def test_one_plants_failure_does_not_stop_the_rest(mpdr, tmp_path):
+    good, bad = small_plant(tmp_path / "good"), small_plant(tmp_path / "bad")
+    (bad / "inbox/workforce.csv").unlink()
+    result = mpdr("run", bad, tmp_path / "none", good, "--format", "json", status=3).json
+    assert [plant.get("status") for plant in result] == [None, None, "planned"]
+    assert "has no headcount" in result[0]["error"]
+    assert [value(plant, "SELECT status FROM runs") for plant in (bad, good)] == [
+        "refused",
+        "planned",
+    ]
