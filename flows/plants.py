@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
+from prefect import flow
 
 from flows.monthly import monthly_replan
 from tasks.outputs import Outcome
+from tasks.step import submit
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,6 @@ class PlantOutcome:
     error: BaseException | None
 
 
-@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="replan-{folder.name}")
-def _replan(
-    folder: Path, as_of: str | None, overrides: list[str] | None, force: bool, reason: str
-) -> Outcome:
-    return monthly_replan(folder, as_of, overrides, force, reason)
-
-
 @flow(name="replan-plants", persist_result=False)
 def replan_plants(
     folders: list[Path],
@@ -35,7 +28,10 @@ def replan_plants(
     reason: str = "",
 ) -> list[PlantOutcome]:
     """Replan each plant into its own ledger. One plant's failure does not stop the rest."""
-    futures = [_replan.submit(f.resolve(), as_of, overrides, force, reason) for f in folders]
+    futures = [
+        submit("replan-plant", monthly_replan, folder.resolve(), as_of, overrides, force, reason)
+        for folder in folders
+    ]
     outcomes = []
     for folder, future in zip(folders, futures, strict=True):
         try:

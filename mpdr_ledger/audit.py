@@ -94,7 +94,8 @@ def history(db: Ledger) -> Rows:
         SELECT run_id, started_at, trigger, status, as_of, method, headcount AS next_headcount,
             total_cost, lower_bound, actor, reason
         FROM store.runs LEFT JOIN (
-            SELECT run_id, arg_min(headcount, month) AS headcount FROM store.workforce_plan GROUP BY 1
+            SELECT run_id, arg_min(headcount, month) AS headcount
+            FROM store.workforce_plan GROUP BY 1
         ) USING (run_id) ORDER BY run_id
         """,
     )

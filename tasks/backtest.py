@@ -3,21 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
 
 from data_contracts.findings import InputRefused, error
 from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.backtest.simulation import Projections, before, recorded, track
-from mpdr_core.forecast import Projection
-from mpdr_core.months import Month
+from mpdr_core.months import label
 from mpdr_core.outlook import statistical_forecast
 from mpdr_core.situation import Situation
 from mpdr_core.wording import counted
-from tasks.step import progress, step
+from tasks.step import progress, step, submit
 
 LEAST_HISTORY = 3
 
@@ -35,22 +31,17 @@ def months_to_replay(situation: Situation, months: int) -> range:
     return range(actuals.as_of - months + 1, actuals.as_of + 1)
 
 
-@task(cache_policy=NO_CACHE, persist_result=False, name="forecast-month")
-def _forecast_month(situation: Situation, month: Month, ahead: int) -> Projection:
-    return statistical_forecast(before(situation, month), ahead)
-
-
-@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="replay-{policy}")
-def _replay(policy: str, situation: Situation, projections: Projections) -> Track:
-    return track(policy, situation, projections)
-
-
 def forecast_each_month(situations: Sequence[Situation], months: range) -> Projections:
     """One forecast a month, long enough for every variant, which all policies then share."""
     progress.info(f"Forecasting each of {counted(len(months), 'month')} from the months before it")
     ahead = max(situation.plant.settings.plan.forecast_months for situation in situations)
-    futures = [_forecast_month.submit(quote(situations[0]), m, ahead) for m in months]  # type: ignore[call-overload]
-    return {month: future.result() for month, future in zip(months, futures, strict=True)}
+    futures = {
+        month: submit(
+            f"forecast-{label(month)}", statistical_forecast, before(situations[0], month), ahead
+        )
+        for month in months
+    }
+    return {month: future.result() for month, future in futures.items()}
 
 
 def replay_policies(
@@ -62,7 +53,7 @@ def replay_policies(
     for name, variant in variants.items():
         wanted[name] = variant, (variant.plant.settings.plan.method, "steady")
     futures = {
-        name: {p: _replay.submit(p, quote(each), quote(projections)) for p in policies}  # type: ignore[call-overload]
+        name: {p: submit(f"replay-{p}", track, p, each, projections) for p in policies}
         for name, (each, policies) in wanted.items()
     }
     return {name: {p: f.result() for p, f in each.items()} for name, each in futures.items()}

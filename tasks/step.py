@@ -6,10 +6,10 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar, cast
 
-from prefect import get_run_logger, task
+from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.futures import PrefectFuture
 from prefect.runtime import task_run
-from prefect.utilities.annotations import quote
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -23,29 +23,36 @@ def step(doing: str, retries: int = 0) -> Callable[[Callable[P, R]], Callable[P,
     """Run the function as a task that announces `doing`, and retries only a passing fault."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        @task(
+        named = _call.with_options(
             name=function.__name__.replace("_", "-"),
-            description=function.__doc__ or doing,
-            cache_policy=NO_CACHE,
-            persist_result=False,
+            description=doing,
             retries=retries,
             retry_delay_seconds=3,
             retry_condition_fn=_is_passing_fault,
         )
-        def run(call: Any) -> Any:
-            recent_task_runs.append(task_run.id)
-            progress.info(doing)
-            get_run_logger().info(doing)
-            return quote(call())
 
         @functools.wraps(function)
         def as_task(*args: P.args, **kwargs: P.kwargs) -> R:
-            # Wrapped going in and out, or Prefect would walk through every item and figure.
-            return cast(R, run(functools.partial(function, *args, **kwargs)).unquote())
+            progress.info(doing)
+            return cast(R, named(functools.partial(function, *args, **kwargs)))
 
         return as_task
 
     return decorate
+
+
+def submit(
+    name: str, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs
+) -> PrefectFuture[R]:
+    """Start the function as a task on the flow's task runner, beside others."""
+    return _call.with_options(name=name).submit(functools.partial(function, *args, **kwargs))
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _call(call: Callable[[], Any]) -> Any:
+    """The arguments travel inside `call`, or Prefect would walk through every item and figure."""
+    recent_task_runs.append(task_run.id)
+    return call()
 
 
 def _is_passing_fault(_task: Any, _run: Any, state: Any) -> bool:

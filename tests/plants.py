@@ -106,8 +106,8 @@ def replan(folder, as_of=None, overrides=()):
     return record_plan(folder, occasion, plan(folder, as_of, overrides))
 
 
-def rows(folder, sql):
-    return query(folder, sql).rows
+def rows(folder, sql, parameters=()):
+    return query(folder, sql, parameters).rows
 
 
 def value(folder, sql):

@@ -49,7 +49,7 @@ def test_audit_commands_load_no_heavy_library_and_work_while_a_run_has_its_turn(
 
 
 def test_results_come_as_json_and_csv_alone(command, plant):
-    sql = "SELECT month, 1.5::DECIMAL AS d, '=A1' AS t, 'nan'::DOUBLE AS n FROM sales ORDER BY 1 LIMIT 1"
+    sql = "SELECT min(month) AS month, 1.5 AS d, '=A1' AS t, 'nan'::DOUBLE AS n FROM sales"
     assert command("sql", sql, "-C", plant, "--format", "json").json == [
         {"month": "2024-01-01", "d": 1.5, "t": "=A1", "n": None}
     ]

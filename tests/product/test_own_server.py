@@ -5,6 +5,7 @@ import signal
 import sqlite3
 import subprocess
 from contextlib import closing
+from datetime import UTC, datetime
 
 import httpx
 import psutil
@@ -69,6 +70,7 @@ def test_serve_has_a_ui_takes_runs_and_shock_events_and_stops_clean(plant, newco
         )
         event = {
             "id": "5f0c0a52-6f3f-4b8e-9d55-0a4a1b6f7a01",
+            "occurred": datetime.now(UTC).isoformat(),
             "event": "mpdr.demand.shock",
             "resource": {"prefect.resource.id": re.search(r"mpdr\.plant\.\S+", said)[0]},
             "payload": {"change": -20, "months": 2, "items": ["A"], "reason": 'a "{{ 1 }}" <b>'},

@@ -18,7 +18,7 @@ def test_missed_runs_happen_once_and_late_files_are_waited_for(server, tmp_path)
     serve = BIN / "mpdr", "serve", "-C", plant
 
     with running(*serve) as first:
-        assert "missed" not in read_until(first, "Ctrl-C")
+        assert "was missed" not in read_until(first, "Ctrl-C")
         first.kill()
     monthly = server.get("/deployments/name/monthly-replan/late")
     assert [(s["schedule"]["cron"], s["schedule"]["timezone"]) for s in monthly["schedules"]] == [
@@ -32,7 +32,7 @@ def test_missed_runs_happen_once_and_late_files_are_waited_for(server, tmp_path)
     server.start(monthly, state={"type": "RUNNING"})
 
     with running(*serve) as second:
-        assert "missed" in read_until(second, "Ctrl-C")
+        assert "was missed" in read_until(second, "Ctrl-C")
         (waiting, *_) = eventually(lambda: server.runs(monthly, "WaitingForFiles"))
         assert waiting["state_type"] == "FAILED"
         assert f"sales and headcount of {label(LAST_MONTH)}" in waiting["state"]["message"]
