@@ -1,7 +1,4 @@
-"""Accuracy and speed of the forecast on the 1,428 monthly M3 series.
-
-Run it with `python -m benchmarks.forecast`; it needs the `benchmarks` dependency group.
-"""
+"""Accuracy and speed of the forecast on the 1,428 monthly M3 series."""
 
 from collections.abc import Callable
 from time import process_time
@@ -93,7 +90,3 @@ def ets_and_theta(sales: ItemMonths) -> Floats:
     return np.array(
         [np.mean([model.forecast(row, 1)["mean"] for model in models]) for row in sales]
     )
-
-
-if __name__ == "__main__":
-    main()

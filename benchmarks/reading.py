@@ -1,25 +1,18 @@
 """Reading sales lines into monthly totals, against the least that pandas alone needs for it."""
 
-import multiprocessing
-import resource
-import sys
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import in_child, peak_megabytes, timed
 from data_contracts.reading import read_table
 from data_contracts.tables import SALES
 
 SIZES = (100_000, 1_000_000)
 ROUNDS = 3
-
-Result = TypeVar("Result")
 
 
 def write_sales(path: Path, lines: int) -> None:
@@ -53,18 +46,7 @@ def with_reader(path: Path) -> float:
 
 def measure(read: Callable[[Path], float], path: Path) -> tuple[float, float, float]:
     """The total read, the best time in seconds, and the process's peak memory in MB."""
-    times = []
-    for _ in range(ROUNDS):
-        start = time.perf_counter()
-        total = read(path)
-        times.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return total, min(times), peak / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def in_child(work: Callable[..., Result], *arguments: object) -> Result:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
+    return *timed(lambda: read(path), ROUNDS), peak_megabytes()
 
 
 def main() -> None:
@@ -82,7 +64,3 @@ def main() -> None:
             growth = f"{seconds / previous:.1f}x" if previous else ""
             print(f"| {lines:,} | {seconds / floor:.1f}x | {growth} | {peak:,.0f} MB |")
             previous = seconds
-
-
-if __name__ == "__main__":
-    main()

@@ -114,18 +114,6 @@ class Problem:
         """Closing stock if the plan added nothing to what is committed."""
         return self.closing_stock(*self.committed)
 
-    @cached_property
-    def end_charges(self) -> list[tuple[PerItem, PerItem]]:
-        """Levels that the last stock should reach, each with a price for a unit short of it."""
-        charges = [(self.ending_target, self.ending_charge)] if self.ending_charge.any() else []
-        required = np.isfinite(self.limits.final_stock)
-        if required.any():
-            hour = self.workforce.wage / max(self.hours_per_worker.max(), 1)
-            making = self.production_cost + self.effort[:, -1] * (hour + self.hours.overtime_cost)
-            price = 3 * making + self.months * self.stock_cost.holding
-            charges.append((np.where(required, self.limits.final_stock, 0), required * price))
-        return charges
-
     def closing_stock(self, production: ItemMonths, subcontracted: ItemMonths) -> ItemMonths:
         """Negative is backlog (eq. 8)."""
         change = production + subcontracted - self.demand

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpdr_core.arrays import Floats, ItemMonths, PerItem
-from mpdr_core.costs import hours_cost
+from mpdr_core.costs import planned_hours_cost
 from mpdr_core.inventory import stock_costs
 from mpdr_core.limits import TOLERANCE
 from mpdr_core.problem import Decisions, Problem
@@ -97,8 +97,8 @@ def _nudged(
     capacity = _capacity(problem, decisions)[months]
 
     def extra_for(hours: Floats) -> Floats:
-        change = hours_cost(problem.hours, required + hours, regular)
-        change -= hours_cost(problem.hours, required, regular)
+        change = planned_hours_cost(problem.hours, required + hours, regular)
+        change -= planned_hours_cost(problem.hours, required, regular)
         return np.where((required + hours <= capacity).all(axis=1), change.sum(axis=1), np.inf)
 
     hours = problem.effort[:, months] * move

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mpdr_core.arrays import Flags, Floats, ItemMonths, PerItem
-from mpdr_core.costs import softened_cost
 from mpdr_core.limits import corridor, tightest
 from mpdr_core.problem import Decisions, Problem
 from mpdr_core.rule_steps import Blend, Setting, backward, forward
+from mpdr_core.softened import prices_of, softened_cost
 
 PREBUILD_MONTHS = 3
 
@@ -26,6 +26,10 @@ class Parameters:
     B: float
     c: float
     D: PerItem
+
+    @property
+    def decays(self) -> Floats:
+        return np.concatenate([[self.B], self.D])
 
     def flat(self) -> Floats:
         return np.concatenate([[self.a, self.B, self.c], self.D])
@@ -64,6 +68,7 @@ class Rule:
 
         self._units = sliding_window_view(need, problem.look_ahead, axis=1)
         self._people = sliding_window_view(workers_per_unit * need, problem.look_ahead, axis=1)
+        self._prices = prices_of(problem)
         self._setting = Setting(
             problem.opening_headcount,
             problem.opening_stock,
@@ -84,38 +89,38 @@ class Rule:
         )
 
     def decide(self, parameters: Parameters) -> Decisions:
-        shares, _ = weights(np.append(parameters.B, parameters.D), self.problem.look_ahead)
-        trace = forward(self._setting, self._blend(parameters, shares))
-        return self._decisions(trace.headcount, trace.built, trace.bought)
+        trace = forward(self._setting, self._blend(parameters)[0])
+        leavers = self.problem.leavers(trace.headcount)
+        return Decisions(trace.headcount, leavers, trace.built, trace.bought)
+
+    def cost(self, parameters: Parameters) -> float:
+        trace = forward(self._setting, self._blend(parameters)[0])
+        return softened_cost(self._setting, self._prices, self.problem.stock_cost, trace, 0.0)[0]
 
     def cost_and_gradient(self, parameters: Parameters, softness: float) -> tuple[float, Floats]:
         """The softened cost and its derivative by a, B, c and each D, in one pass each way."""
-        shares, slopes = weights(np.append(parameters.B, parameters.D), self.problem.look_ahead)
-        blend = self._blend(parameters, shares)
+        blend, slopes = self._blend(parameters)
         trace = forward(self._setting, blend)
-        decisions = self._decisions(trace.headcount, trace.built, trace.bought)
-        cost = softened_cost(self.problem, decisions, softness)
-        by = backward(
-            self._setting, blend, trace, cost.headcount, cost.production, cost.subcontracted
+        cost, by_headcount, by_built, by_bought = softened_cost(
+            self._setting, self._prices, self.problem.stock_cost, trace, softness
         )
+        by = backward(self._setting, blend, trace, by_headcount, by_built, by_bought)
         by_b = np.einsum("it,itj->j", by.people_ahead, self._people)
         by_d = np.einsum("it,itj->ij", by.units_ahead, self._units)
         by_b[0] += by.b0 * self._staff_for_stock
         by_d[:, 0] += by.d0
         gradient = Parameters(by.a, by_b @ slopes[0], by.c, (by_d * slopes[1:]).sum(axis=1))
-        return cost.cost, gradient.flat()
+        return cost, gradient.flat()
 
-    def _blend(self, parameters: Parameters, shares: Floats) -> Blend:
+    def _blend(self, parameters: Parameters) -> tuple[Blend, Floats]:
+        """The parameters as the monthly steps take them, and the slopes of their weights."""
+        shares, slopes = weights(parameters.decays, self.problem.look_ahead)
         b, d = shares[0], shares[1:]
         people_ahead = np.einsum("itj,j->it", self._people, b, order="C")
         units_ahead = np.einsum("itj,ij->it", self._units, d, order="C")
         a, c = float(parameters.a), float(parameters.c)
-        return Blend(
-            a, c, float(b[0] * self._staff_for_stock), d[:, 0].copy(), people_ahead, units_ahead
-        )
-
-    def _decisions(self, headcount: Floats, built: ItemMonths, bought: ItemMonths) -> Decisions:
-        return Decisions(headcount, self.problem.leavers(headcount), built, bought)
+        b0 = float(b[0] * self._staff_for_stock)
+        return Blend(a, c, b0, d[:, 0].copy(), people_ahead, units_ahead), slopes
 
 
 def _before_shutdowns(demand: ItemMonths, shut: Flags) -> ItemMonths:

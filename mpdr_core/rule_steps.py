@@ -53,6 +53,7 @@ class Trace(NamedTuple):
     headcount: Monthly
     built: ItemMonths
     bought: ItemMonths
+    stock: ItemMonths
     gap: ItemMonths
     desired: ItemMonths  # WD[i]
     wanted: ItemMonths  # P before the overtime limit
@@ -64,6 +65,7 @@ def forward(plant: Setting, rule: Blend) -> Trace:
     items, months = shape = plant.demand.shape
     trace = Trace(
         np.zeros(months),
+        np.zeros(shape),
         np.zeros(shape),
         np.zeros(shape),
         np.zeros(shape),
@@ -105,6 +107,7 @@ def forward(plant: Setting, rule: Blend) -> Trace:
             cut = (1 - trace.share[t]) * trace.wanted[i, t]
             trace.bought[i, t] = plant.committed_purchases[i, t] + plant.buys[i, t] * cut
             stock[i] += trace.built[i, t] + trace.bought[i, t] - plant.demand[i, t]
+            trace.stock[i, t] = stock[i]
         previous = headcount
     return trace
 

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import fmin_l_bfgs_b
 
 from mpdr_core.arrays import Floats
-from mpdr_core.costs import softened_cost
 from mpdr_core.problem import Problem
 from mpdr_core.rule import Parameters, Rule
 from mpdr_core.settings import RuleSettings
@@ -32,12 +31,12 @@ def _held(settings: RuleSettings, items: tuple[str, ...]) -> Floats:
 
 
 def _spread_out(shared: Floats, held: Floats) -> Floats:
-    flat = np.append(shared[:3], np.full(len(held) - 3, shared[3]))
+    flat = shared.repeat([1, 1, 1, len(held) - 3])
     return np.where(np.isnan(held), flat, held)
 
 
 def _cost(rule: Rule, flat: Floats) -> float:
-    return softened_cost(rule.problem, rule.decide(Parameters.of(flat)), 0.0).cost
+    return rule.cost(Parameters.of(flat))
 
 
 def _gradient_search(rule: Rule, held: Floats) -> Floats:
@@ -48,7 +47,7 @@ def _gradient_search(rule: Rule, held: Floats) -> Floats:
     def with_shared_decay(shared: Floats) -> tuple[float, Floats]:
         cost, gradient = rule.cost_and_gradient(Parameters.of(_spread_out(shared, held)), 0.02)
         gradient *= free
-        return cost / unit, np.append(gradient[:3], gradient[3:].sum()) / unit
+        return cost / unit, np.add.reduceat(gradient, [0, 1, 2, 3]) / unit
 
     found = [_descend(with_shared_decay, np.array(start), np.ones(4), 1e-4, 25) for start in STARTS]
     best = min((_spread_out(shared, held) for shared in found), key=lambda flat: _cost(rule, flat))
@@ -77,10 +76,9 @@ def _descend(
     steps: int,
     *arguments: float,
 ) -> Floats:
-    bounds = np.column_stack([np.zeros_like(high), high])
-    options = {"ftol": tolerance, "gtol": 1e-9, "maxiter": steps, "maxfun": 2 * steps}
-    result = minimize(cost, start, arguments, "L-BFGS-B", True, bounds=bounds, options=options)
-    return np.asarray(result.x)
+    bounds, factor = [(0, most) for most in high], tolerance / np.finfo(float).eps
+    limits = {"factr": factor, "pgtol": 1e-9, "maxiter": steps, "maxfun": 2 * steps}
+    return np.asarray(fmin_l_bfgs_b(cost, start, args=arguments, bounds=bounds, **limits)[0])
 
 
 def _pattern_search(rule: Rule, held: Floats) -> Floats:

@@ -1,0 +1,15 @@
+"""Run the named benchmarks, or all of them. Each prints Markdown tables of ratios from this run."""
+
+import importlib
+import os
+import platform
+import sys
+
+NAMES = ("tuning", "optimum", "growth", "whole_run", "audit", "reading", "forecast", "policies")
+
+if __name__ == "__main__":
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or NAMES:
+        module = importlib.import_module(f"benchmarks.{name}")
+        print(f"\n## {name}\n\n{module.__doc__.splitlines()[0]}\n", flush=True)
+        module.main()
