@@ -97,10 +97,7 @@ def _session(
 @contextmanager
 def _running(home: Path, port: int, temporary: bool, preload: Sequence[str]) -> Iterator[None]:
     progress.info("Starting Prefect")
-    ready, log = home / "ready", home / "server.log"
-    if not ready.exists():  # a first start that was cut short leaves half a database
-        for leftover in home.glob("prefect.db*"):
-            leftover.unlink()
+    log = home / "server.log"
     settings = {
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         "PREFECT_SERVER_API_HOST": "127.0.0.1",
@@ -133,7 +130,6 @@ def _running(home: Path, port: int, temporary: bool, preload: Sequence[str]) -> 
                 importlib.import_module(waiting.pop(0))
             else:
                 time.sleep(0.05)
-        ready.touch()
         yield
     finally:
         try:

@@ -7,6 +7,7 @@ import os
 import sys
 import threading
 import time
+from pathlib import Path
 
 GRACE_SECONDS = 10
 
@@ -27,6 +28,9 @@ def main(port: int, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
+    from deployments.server_database import prepare
+
+    prepare(Path.cwd())
     app = create_app(ephemeral=temporary, final=True)
     server = uvicorn.Server(
         uvicorn.Config(app, "127.0.0.1", port, log_level="warning", timeout_graceful_shutdown=2)

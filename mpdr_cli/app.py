@@ -3,6 +3,7 @@
 Each command imports what it needs when it runs, so that an audit never waits for Prefect to load.
 """
 
+import gc
 import io
 import logging
 import signal
@@ -73,3 +74,5 @@ def main() -> None:
         app()
     except EXPECTED as failure:
         sys.exit(explain(failure))
+    finally:
+        gc.freeze()  # spares the exit a search of every loaded library for garbage

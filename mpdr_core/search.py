@@ -1,6 +1,8 @@
 """Tuning the rule's parameters: by gradient, or by the paper's pattern search."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
@@ -12,6 +14,9 @@ from mpdr_core.settings import RuleSettings
 
 STARTS = ((0.5, 0.8, 0.1, 0.1), (0.3, 0.5, 0.7, 0.4), (0.8, 0.9, 0.3, 0.7))
 """a, B, c and a shared D: build to demand; staff to demand; keep both steady."""
+GRID = (0.0, 0.35, 0.7, 1.0)
+AGREEMENT = 2e-3
+SOFT, NEARLY_SHARP = 0.02, 0.0005
 
 
 def tune(problem: Problem, settings: RuleSettings) -> Parameters:
@@ -41,30 +46,43 @@ def _cost(rule: Rule, flat: Floats) -> float:
 
 def _gradient_search(rule: Rule, held: Floats) -> Floats:
     """L-BFGS-B from a few starts with one D for all items, then with a D for each."""
-    free = np.isnan(held)
     unit = abs(_cost(rule, _spread_out(np.array(STARTS[0]), held))) / 10 or 1.0
+    cost = partial(_cost, rule)
+    found = [_with_shared_decay(rule, held, unit, np.array(start)) for start in STARTS]
+    leads = [min(found, key=cost)]
+    if np.ptp([cost(flat) for flat in found]) > AGREEMENT * unit:
+        # Limits have made the cost rugged, so look more widely.
+        grid = map(np.array, product(GRID, repeat=4))
+        starts = sorted(grid, key=lambda shared: cost(_spread_out(shared, held)))[:4]
+        leads.append(min((_with_shared_decay(rule, held, unit, s) for s in starts), key=cost))
+    return min((_with_each_decay(rule, held, unit, lead) for lead in leads), key=cost)
 
-    def with_shared_decay(shared: Floats) -> tuple[float, Floats]:
-        cost, gradient = rule.cost_and_gradient(Parameters.of(_spread_out(shared, held)), 0.02)
-        gradient *= free
-        return cost / unit, np.add.reduceat(gradient, [0, 1, 2, 3]) / unit
 
-    found = [_descend(with_shared_decay, np.array(start), np.ones(4), 1e-4, 25) for start in STARTS]
-    best = min((_spread_out(shared, held) for shared in found), key=lambda flat: _cost(rule, flat))
+def _with_shared_decay(rule: Rule, held: Floats, unit: float, start: Floats) -> Floats:
+    free = np.isnan(held)
 
+    def sloped(shared: Floats) -> tuple[float, Floats]:
+        cost, gradient = rule.cost_and_gradient(Parameters.of(_spread_out(shared, held)), SOFT)
+        return cost / unit, np.add.reduceat(free * gradient, [0, 1, 2, 3]) / unit
+
+    return _spread_out(_descend(sloped, start, np.ones(4), 1e-4, 25), held)
+
+
+def _with_each_decay(rule: Rule, held: Floats, unit: float, best: Floats) -> Floats:
+    free = np.isnan(held)
     # An item's D moves the cost in proportion to the item's size; stretching evens that out.
     hours = (rule.problem.effort * np.maximum(rule.problem.demand, 1e-9)).sum(axis=1)
     stretch = np.append(np.ones(3), np.sqrt(np.maximum(hours / hours.sum(), 1e-3 / len(hours))))
 
-    def with_each_decay(stretched: Floats, softness: float) -> tuple[float, Floats]:
+    def sloped(stretched: Floats, softness: float) -> tuple[float, Floats]:
         flat = np.where(free, stretched / stretch, held)
         cost, gradient = rule.cost_and_gradient(Parameters.of(flat), softness)
         return cost / unit, free * gradient / (stretch * unit)
 
-    for softness in 0.02, 0.0005:
-        stretched = _descend(with_each_decay, best * stretch, stretch, 1e-8, 80, softness)
+    for softness in SOFT, NEARLY_SHARP:
+        stretched = _descend(sloped, best * stretch, stretch, 1e-8, 80, softness)
         candidate = np.where(free, np.clip(stretched / stretch, 0, 1), held)
-        best = min(best, candidate, key=lambda flat: _cost(rule, flat))
+        best = min(best, candidate, key=partial(_cost, rule))
     return best
 
 
@@ -93,7 +111,7 @@ def _pattern_search(rule: Rule, held: Floats) -> Floats:
         hooke_jeeves(lambda x: _cost(rule, filled(x)), _spread_out(np.array(start), held)[free])
         for start in STARTS
     ]
-    return min(map(filled, found), key=lambda flat: _cost(rule, flat))
+    return min(map(filled, found), key=partial(_cost, rule))
 
 
 def hooke_jeeves(
