@@ -1,0 +1,60 @@
+"""Fresh installs outside the checkout. They download every dependency, so they run on request."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.plants import ROOT, replan, rows
+from tests.processes import Api, eventually, read_until, running
+
+pytestmark = pytest.mark.install
+
+UV = os.environ.get("UV") or shutil.which("uv")
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("installer", ["pip", "uv"])
+def test_the_demo_and_a_served_deployment_work(installer, source, tmp_path, newcomer):
+    package, bin_folder = f"git+{ROOT.as_uri()}", tmp_path / "venv/bin"
+    if source == "wheel":
+        call(UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    call(sys.executable, "-m", "venv", tmp_path / "venv")
+    if installer == "pip":
+        call(bin_folder / "pip", "install", package, cwd=tmp_path)
+    else:
+        call(UV, "pip", "install", "--python", bin_folder / "python", package, cwd=tmp_path)
+
+    assert "run-1.html" in call(bin_folder / "mpdr", "demo", **newcomer)
+    with running(bin_folder / "mpdr", "serve", "-C", "mpdr-demo", "--port", 0, **newcomer) as serve:
+        api = Api(re.search(r"http://127.0.0.1:\d+/api", read_until(serve, "Ctrl-C"))[0])
+        monthly = api.get("/deployments/name/monthly-replan/mpdr-demo")
+        api.start(monthly, parameters={"force": True})
+        assert eventually(lambda: api.runs(monthly, "Completed"), 240)
+    runs = rows(newcomer["cwd"] / "mpdr-demo", "SELECT trigger, status FROM runs ORDER BY run_id")
+    assert runs == [("manual", "planned"), ("schedule", "planned")]
+
+
+def test_the_ledger_and_its_export_open_in_duckdb_1_4(command, plant):
+    replan(plant)
+    command("export", "-C", plant, "--format", "duckdb")
+    views = [
+        name for (name,) in rows(plant, "SELECT view_name FROM duckdb_views() WHERE NOT internal")
+    ]
+    counts = "SELECT " + ", ".join(f"(SELECT count(*) FROM {view})" for view in views)
+    script = (
+        "import duckdb, sys; print(duckdb.connect(sys.argv[1], True).sql(sys.argv[2]).fetchall())"
+    )
+    old = UV, "run", "--isolated", "--no-project", "--with", "duckdb==1.4.*", "python", "-c", script
+    for file in "ledger.duckdb", "export/mpdr.duckdb":
+        assert call(*old, file, counts, cwd=plant).strip() == str(rows(plant, counts))
