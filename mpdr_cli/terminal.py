@@ -5,9 +5,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from mpdr_cli.options import Format
@@ -39,16 +38,27 @@ def show_rows(rows: Rows, form: Format = Format.TABLE) -> None:
     elif form is Format.CSV:
         write_csv(rows, sys.stdout)
     else:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for index, name in enumerate(rows.columns):
-            numeric = any(isinstance(row[index], int | float | Decimal) for row in rows.rows)
-            table.add_column(
-                Text(printable(name)), justify="right" if numeric else "left", overflow="fold"
-            )
-        for row in rows.rows:
-            table.add_row(*(Text(printable(_cell(value))) for value in row))
-        # A pipe has no width, so nothing in it is folded.
-        Console(width=None if sys.stdout.isatty() else 10_000).print(table)
+        header, body = _aligned(rows)
+        say("\n".join(header), "bold")
+        print("\n".join(body))
+
+
+def _aligned(rows: Rows) -> tuple[list[str], list[str]]:
+    """Padded by hand, since rich lays out a long table slower than the ledger answers."""
+    depth = max(name.count("\n") for name in rows.columns) + 1
+    columns = []
+    for index, name in enumerate(rows.columns):
+        values = [row[index] for row in rows.rows]
+        heading = [*[""] * depth, *printable(name).split("\n")][-depth:]
+        cells = [*heading, *(printable(_cell(value)).replace("\n", " ") for value in values)]
+        width = max(map(cell_len, cells))
+        numeric = any(isinstance(value, int | float | Decimal) for value in values)
+        pad = str.rjust if numeric else str.ljust
+        # A Korean letter is two cells wide.
+        column = [pad(cell, width - cell_len(cell) + len(cell)) for cell in cells]
+        columns.append([*column[:depth], "-" * width, *column[depth:]])
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    return lines[:depth], lines[depth:]
 
 
 def show_summary(summary: Summary) -> None:

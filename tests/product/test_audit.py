@@ -113,3 +113,13 @@ def test_verify_exits_1_for_an_edit_or_a_hash_that_is_gone(command, plant):
     with duckdb.connect(plant / "ledger.duckdb") as db:
         db.execute("UPDATE store.runs SET total_cost = 1 WHERE run_id = 2")
     assert "Run 2: runs was edited" in command("verify", "-C", plant, status=1).out
+
+
+def test_korean_names_line_up_in_a_table(command, plant):
+    sql = "FROM (VALUES ('트럭', 5), ('[bold]', 1200.5)) t(item, n)"
+    assert command("sql", sql, "-C", plant).out.splitlines() == [
+        "item         n",
+        "------  ------",
+        "트럭       5.0",
+        "[bold]  1200.5",
+    ]
