@@ -38,6 +38,11 @@ class Intake:
         return self.settings if isinstance(self.settings, Settings) else None
 
     @property
+    def unread(self) -> set[str]:
+        """The tables that have a file, or a line, that could not be read."""
+        return {finding.table for finding in self.findings if finding.refuses}
+
+    @property
     def today(self) -> date:
         """At the plant, whose month may have ended before this machine's."""
         settings = self.complete_settings

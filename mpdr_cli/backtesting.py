@@ -7,18 +7,10 @@ import typer
 
 from data_contracts.folder import plant_folder
 from data_contracts.overrides import variants_of
-from mpdr_cli.options import HERE, AsOf, Dask, Folder, Format, Formatted, Overrides
+from mpdr_cli.options import HERE, AsOf, Dask, Folder, Format, Formatted, Overrides, checked_by
 from mpdr_cli.planning import LIBRARIES
 from mpdr_cli.terminal import complain, say, section, show_rows
 from mpdr_report.text_formats import to_json
-
-
-def _variants(text: str | None) -> str | None:
-    try:
-        variants_of(text)
-    except ValueError as cause:
-        raise typer.BadParameter(str(cause)) from None
-    return text
 
 
 def backtest(
@@ -26,7 +18,9 @@ def backtest(
     vary: Annotated[
         str | None,
         typer.Option(
-            metavar="SECTION.KEY=A,B", callback=_variants, help="Compare a setting's values."
+            metavar="SECTION.KEY=A,B",
+            callback=checked_by(variants_of),
+            help="Compare a setting's values.",
         ),
     ] = None,
     folder: Folder = HERE,

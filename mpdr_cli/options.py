@@ -1,8 +1,9 @@
 """The options that commands share."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,23 +17,21 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def a_month(text: str | None) -> str | None:
-    try:
-        if text is not None:
-            parse_month(text)
-    except ValueError as cause:
-        raise typer.BadParameter(str(cause)) from None
-    return text
+def checked_by(parse: Callable[[str], object]) -> Callable[[Any], Any]:
+    """An option's callback: a value that `parse` rejects is wrong usage."""
+
+    def check(given: Any) -> Any:
+        try:
+            for text in [given] if isinstance(given, str) else given or ():
+                parse(text)
+        except ValueError as cause:
+            raise typer.BadParameter(str(cause)) from None
+        return given
+
+    return check
 
 
-def _settings(texts: list[str] | None) -> list[str] | None:
-    try:
-        for text in texts or ():
-            parse_override(text)
-    except ValueError as cause:
-        raise typer.BadParameter(str(cause)) from None
-    return texts
-
+a_month = checked_by(parse_month)
 
 HERE = Path()
 
@@ -43,7 +42,7 @@ Overrides = Annotated[
     typer.Option(
         "--set",
         metavar="SECTION.KEY=VALUE",
-        callback=_settings,
+        callback=checked_by(parse_override),
         help="A setting for this run only. Repeat it for more.",
     ),
 ]

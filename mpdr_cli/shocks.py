@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from data_contracts.folder import plant_folder
-from mpdr_cli.options import HERE, Folder, Format, Formatted, Overrides, a_month
+from mpdr_cli.options import HERE, Folder, Format, Formatted, Overrides, a_month, checked_by
 from mpdr_cli.planning import show_outcome
 from mpdr_cli.terminal import complain, say, section, show_rows
 from mpdr_core.months import first_day
@@ -20,22 +20,18 @@ if TYPE_CHECKING:
     from mpdr_core.shock_effect import ShockEffect
 
 
-def _a_change(text: str | None) -> str | None:
-    if text is not None:
-        from mpdr_core.shocks import parse_change
+def _parse_change(text: str) -> object:
+    from mpdr_core.shocks import parse_change
 
-        try:
-            parse_change(text)
-        except ValueError as cause:
-            raise typer.BadParameter(str(cause)) from None
-    return text
+    return parse_change(text)
 
 
 def shock(
     change: Annotated[
         str | None,
         typer.Option(
-            callback=_a_change, help="A percentage (--change=-30%), or units a month (+200)."
+            callback=checked_by(_parse_change),
+            help="A percentage (--change=-30%), or units a month (+200).",
         ),
     ] = None,
     items: Annotated[

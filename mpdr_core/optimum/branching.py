@@ -6,8 +6,8 @@ from mpdr_core.limits import TOLERANCE, corridor
 from mpdr_core.optimum.decomposition import Decomposition
 from mpdr_core.problem import Decisions, Problem
 
-NEAR_ENOUGH = 2e-5
-MOST_ROUNDS = 600
+NEAR_ENOUGH = 1e-4
+MOST_ROUNDS = 300
 
 
 def cheapest_in_whole_people(problem: Problem, start: Decisions) -> Decisions:

@@ -92,14 +92,13 @@ class Master:
         own = np.vstack([self._rows[equal], -self._rows[above], self._rows[below]])
         # A proposal of very many hours is only ever taken in a very small share.
         scale = 1 / np.maximum(hours.max(axis=0) / self._hours, 1)
-        matrix = sparse.block_array(
+        matrix = np.block(
             [
-                [sparse.coo_array(-self._required), sparse.coo_array(hours * scale / self._hours)],
-                [None, sparse.coo_array(groups * scale)],
-                [sparse.coo_array(own), None],
-                [None, -sparse.eye_array(count)],
-            ],
-            format="csc",
+                [-self._required, hours * scale / self._hours],
+                [np.zeros((len(groups), size)), groups * scale],
+                [own, np.zeros((len(own), count))],
+                [np.zeros((count, size)), -np.eye(count)],
+            ]
         )
         sides = [np.zeros(months), np.ones(len(groups)), lows[equal], -lows[above], highs[below]]
         equalities = months + len(groups) + int(equal.sum())
@@ -107,7 +106,7 @@ class Master:
         solution = clarabel.DefaultSolver(
             sparse.csc_matrix((squares.data, squares.coords), shape=(size + count,) * 2),
             np.append(self._linear, costs * scale / self._money),
-            matrix,
+            sparse.csc_matrix(matrix),
             np.concatenate([*sides, np.zeros(count)]),
             [
                 clarabel.ZeroConeT(equalities),

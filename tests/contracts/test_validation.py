@@ -70,7 +70,7 @@ def test_a_faulty_line_is_refused(plant, file, line, said):
 @pytest.mark.parametrize("table", ["sales", "workforce"])
 def test_sales_and_headcount_are_required(plant, table):
     (plant / "inbox" / f"{table}.csv").unlink()
-    assert f"Add a file named like {table}.csv" in refusal(plant)
+    assert f"Put it in {table}.csv" in refusal(plant)
 
 
 def test_people_must_balance_but_a_small_difference_only_warns(plant):

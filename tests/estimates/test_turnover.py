@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,8 +6,7 @@ import pytest
 from mpdr_core.estimates import estimate
 from mpdr_core.estimates.turnover import estimate_turnover
 from mpdr_core.settings import TurnoverSettings
-
-SHARED = Path(__file__).parents[2].parent / "shared"
+from tests.plants import SHARED
 
 
 def turnover(truth, **settings):

@@ -1,12 +1,11 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from mpdr_core.forecast import project
+from tests.plants import SHARED
 
-PLANTS = Path(__file__).parents[2].parent / "shared" / "plants"
+PLANTS = SHARED / "plants"
 
 pytestmark = pytest.mark.skipif(not PLANTS.exists(), reason="the shared sample plants are absent")
 

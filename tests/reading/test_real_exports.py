@@ -1,8 +1,6 @@
-from pathlib import Path
-
 import pytest
 
-SHARED = Path(__file__).parents[2].parent / "shared"
+from tests.plants import SHARED
 
 pytestmark = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the third-party exports are kept outside the repository"
