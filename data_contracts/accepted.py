@@ -16,6 +16,7 @@ class Accepted:
     """`changes` are the facts that the ledger lacks, and `arrivals` the files behind them.
 
     `has_news` says that those are worth storing even if the plan would be the same.
+    `looks_back` says that later months are closed too.
     """
 
     plant: Plant
@@ -25,3 +26,4 @@ class Accepted:
     changes: pd.DataFrame
     findings: tuple[Finding, ...]
     has_news: bool
+    looks_back: bool

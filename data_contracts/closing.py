@@ -1,75 +1,122 @@
-"""Which months of sales are over and complete, so that a part is never read as a collapse."""
+"""Which months are over and complete, so that a part of one is never read as a collapse."""
 
 from calendar import monthrange
+from collections.abc import Callable, Iterable
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
+from data_contracts.tables import PRODUCTION, SALES, STOCK, Table
 from mpdr_core.months import Month, first_day, label, month_of, spans
 
 WEEKEND_AND_HOLIDAY = 4
-"""Days at the edge of a month that may pass without a sale in any plant."""
+"""Days at the edge of a month that may pass without a line in any plant."""
+
+Doubt = tuple[Iterable[Month], str]
+"""Months that are not closed, and why."""
 
 
-def closed_sales(
-    rows: pd.DataFrame, today: date, closed_through: Month | None
+def closed(
+    table: Table,
+    rows: pd.DataFrame,
+    today: date,
+    closed_through: Month | None = None,
+    in_parts: bool = False,
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The rows of closed months, and a warning for each month that is left out."""
-    findings = []
+    """The rows of closed months, with a warning for each that is left out or looks incomplete.
 
-    def leave_out(months: list[Month], why: str) -> None:
-        nonlocal rows
-        months = [m for m in months if closed_through is None or m > closed_through]
-        if months:
+    `in_parts` says that several files add up to each month.
+    """
+    flows = table in (SALES, PRODUCTION)
+    tests: list[Callable[[pd.DataFrame], Doubt]] = []
+    if flows:
+        tests += [lambda r: (r["month"][r["month"] >= month_of(today)], "has not ended")]
+        tests += [_only_zeros, _stops_early, _lists_few_items]
+    if table is STOCK:
+        tests.append(_never_counted)
+    if in_parts and not table.looks_ahead:
+        tests.append(_lacks_a_part)
+
+    findings = []
+    for test in tests:
+        months, why = test(rows) if len(rows) else ((), "")
+        if months := {m for m in months if closed_through is None or m > closed_through}:
             left_out = rows["month"].isin(months)
             detail = (
                 f"{rows['file'][left_out].iloc[-1]}: {spans(months)} {why}, so it is left out. If "
                 f'it is complete, set closed_through = "{label(min(months))}" under [checks].'
             )
-            findings.append(warning("sales", "closed month", detail))
+            findings.append(warning(table.name, "closed month", detail))
             rows = rows[~left_out]
-
-    leave_out([m for m in rows["month"].unique() if m >= month_of(today)], "has not ended")
-    selling = rows["month"][rows["value"] != 0]
-    if len(selling):
-        leave_out([m for m in rows["month"].unique() if m > selling.max()], "has only zeros")
-    if len(rows) and (why := _unfinished(rows)):
-        leave_out([rows["month"].max()], f"looks unfinished ({why})")
-    if len(rows) and (day := _late_start(rows)):
-        first = rows["month"].min()
-        detail = f"Sales begin on day {day} of {label(first)}, so that part month is left out."
-        findings.append(warning("sales", "closed month", detail))
-        rows = rows[rows["month"] > first]
+    if flows and len(rows):
+        rows, doubts = _without_part_months(table, rows)
+        findings += [warning(table.name, "closed month", doubt) for doubt in doubts]
     return rows, findings
 
 
-def _unfinished(rows: pd.DataFrame) -> str:
+def _only_zeros(rows: pd.DataFrame) -> Doubt:
+    last_figure = rows["month"][rows["value"] != 0].max()
+    return rows["month"][rows["month"] > last_figure], "has only zeros"
+
+
+def _never_counted(rows: pd.DataFrame) -> Doubt:
+    """One item can run out. All of several at once is a template that was not filled in."""
+    months, why = _only_zeros(rows)
+    before = rows[(rows["month"] == min(months, default=0) - 1) & (rows["value"] != 0)]
+    return months if before["item"].nunique() > 1 or len(set(months)) > 2 else (), why
+
+
+def _stops_early(rows: pd.DataFrame) -> Doubt:
     last = rows["month"].max()
-    days = rows.groupby("month")["day"].agg(["min", "max"]).query("min > 0")["max"]
-    if last in days.index:
-        length = [monthrange(first_day(m).year, first_day(m).month)[1] for m in days.index]
-        quiet = length - days
-        usual = max(_usual(quiet.drop(last)), quiet.get(last - 12, 0) + 2)
-        return f"its sales stop on day {days[last]}" if quiet[last] > usual else ""
-    recent = rows[rows["month"].between(last - 6, last - 1)]
+    why = _odd_edges(rows).get(last)
+    return [last] if why else (), f"looks unfinished ({why})"
+
+
+def _lists_few_items(rows: pd.DataFrame) -> Doubt:
+    last = rows["month"].max()
+    latest, recent = rows[rows["month"] == last], rows[rows["month"].between(last - 6, last - 1)]
     months_listed = recent.groupby("item")["month"].nunique()
     regular = months_listed.index[months_listed >= max(recent["month"].nunique(), 3)]
-    listed = regular.isin(rows["item"][rows["month"] == last]).sum()
-    if listed < len(regular) / 2:
-        return f"it lists {listed} of the {len(regular)} items that every other month has"
-    return ""
+    listed = regular.isin(latest["item"]).sum()
+    why = f"looks unfinished (it lists {listed} of the {len(regular)} items that other months do)"
+    return [last] if listed < len(regular) / 2 and not latest["day"].any() else (), why
 
 
-def _late_start(rows: pd.DataFrame) -> int:
-    days, first = rows.groupby("month")["day"].min(), rows["month"].min()
-    others = days.drop(first)
-    others = others[others > 0]
-    return int(days[first]) if len(others) and days[first] - 1 > _usual(others - 1) else 0
+def _lacks_a_part(rows: pd.DataFrame) -> Doubt:
+    files = rows.groupby("month")["file"].nunique()
+    usual = files.iloc[-4:-1].min()
+    why = f"comes from {files.iloc[-1]} of the usual {usual} files"
+    return files.index[-1:] if files.iloc[-1] < usual else (), why
 
 
-def _usual(quiet_days: pd.Series) -> float:
-    """The most quiet days at a month's edge that this plant's other months make ordinary."""
-    seen = np.quantile(quiet_days, 0.9, method="lower") + 2 if len(quiet_days) else 0
-    return float(max(seen, WEEKEND_AND_HOLIDAY))
+def _without_part_months(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """A first month that begins late is left out. A hole in later history can only be named."""
+    odd, first, doubts = _odd_edges(rows), rows["month"].min(), []
+    if odd.get(first, "").startswith("its lines begin") and rows["month"].max() > first:
+        doubts.append(f"The first month of {table.name} is left out: {odd.pop(first)}.")
+        rows = rows[rows["month"] > first]
+    for month in [month for month in odd if month > rows["month"].max() - 3]:
+        doubts.append(
+            f"{rows['file'][rows['month'] == month].iloc[-1]}: {label(month)} is taken as "
+            f"complete, though {odd[month]}. Add the other days if they are missing."
+        )
+    return rows, doubts
+
+
+def _odd_edges(rows: pd.DataFrame) -> dict[Month, str]:
+    """Months of transactions that begin later or stop earlier than this plant's other months."""
+    days = rows.groupby("month")["day"].agg(["min", "max"]).query("min > 0")
+    lengths = [monthrange(first_day(month).year, first_day(month).month)[1] for month in days.index]
+    odd = {}
+    for quiet, day, how in (
+        (lengths - days["max"], days["max"], "stop"),
+        (days["min"] - 1, days["min"], "begin"),
+    ):
+        for month in quiet.index[quiet > WEEKEND_AND_HOLIDAY]:
+            others = quiet.drop(month)
+            usual = np.quantile(others, 0.9, method="lower") if len(others) else 0
+            if quiet[month] > max(usual, quiet.get(month - 12, 0)) + 2:
+                odd[month] = f"its lines {how} on day {day[month]}"
+    return odd

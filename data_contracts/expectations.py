@@ -99,7 +99,10 @@ def _unique(table: Table, rows: pd.DataFrame) -> Check:
 
 def _unknown(row: Any, items: list[str]) -> str:
     if not row.item:
-        return f"{row.file} has no item column, but the item list has {len(items)} items."
+        return (
+            f"{row.file} has no item column, but the item list has {len(items)} items. If its "
+            f'figures are one item\'s, set aliases = {{ "" = "{items[0]}" }} under [items].'
+        )
     return (
         f'{place(row)}: item "{row.item}" is not in the item list.{did_you_mean(row.item, items)} '
         "Add it there, or to `ignore` or `aliases` under [items] in plant.toml."
@@ -134,10 +137,15 @@ def item_suite(frame: pd.DataFrame, file: str, quadratic: bool) -> Suite:
     )
 
     def given(column: str, instead: str = "") -> Check:
+        all_blank = len(frame) > 1 and frame[f"needs_{column}"].isna().all()
         return Check(
             f"{column} is given",
             expect.ExpectColumnValuesToNotBeNull(column=f"needs_{column}"),
-            lambda row: f'{place(row)}: "{row.item}" has no {column}{instead}.',
+            lambda row: (
+                f"{file}: {column} is blank for every item."
+                if all_blank
+                else f'{place(row)}: "{row.item}" has no {column}{instead}.'
+            ),
         )
 
     checks = [

@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from data_contracts.closing import closed_sales
+from data_contracts.closing import closed
 from data_contracts.findings import Finding, warning
 from data_contracts.settings import InputSettings
-from data_contracts.sources import CELL, Source, combine, monthly, summed
-from data_contracts.tables import SALES, TABLES, WORKFORCE
+from data_contracts.sources import CELL, Source, combine, monthly, with_names
+from data_contracts.tables import TABLES, WORKFORCE
 from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.months import Month, label, spans
@@ -23,10 +23,14 @@ LONGEST_HISTORY = 600
 
 @dataclass(frozen=True)
 class Holdings:
-    """What the ledger holds: the file versions, oldest first, and the facts drawn from them."""
+    """What the ledger holds: file versions, oldest first, and the facts drawn from them.
+
+    `files` has the name and hash of every file that a plan's run has met.
+    """
 
     sources: tuple[Source, ...]
     facts: pd.DataFrame
+    files: frozenset[tuple[str, str]] = frozenset()
 
     @classmethod
     def nothing(cls) -> "Holdings":
@@ -44,18 +48,23 @@ def gather(
     """The facts that the stored and the newly arrived files give together."""
     frames: dict[str, pd.DataFrame] = {}
     findings = []
+    names = ({"": only_item} if only_item else {}) | settings.items.aliases
     for name, table in TABLES.items():
-        known, new = ([s for s in group if s.table == name] for group in (sources, arrivals))
-        rows, conflicts = combine(table, known, new, settings.for_table(name).overlap)
-        findings += conflicts
-        if table is SALES:
-            rows, unclosed = closed_sales(rows, today, settings.checks.closed_through)
-            findings += unclosed
+        known, new = (
+            [
+                with_names(source, names, settings.items.ignore) if table.by_item else source
+                for source in group
+                if source.table == name
+            ]
+            for group in (sources, arrivals)
+        )
+        overlap = settings.for_table(name).overlap
+        rows, conflicts = combine(table, known, new, overlap)
+        rows, unclosed = closed(
+            table, rows, today, settings.checks.closed_through, overlap == "add"
+        )
+        findings += conflicts + unclosed
         facts = monthly(table, rows)
-        if table.by_item:
-            names = settings.items.aliases | ({"": only_item} if only_item else {})
-            facts = facts[~facts["item"].isin(settings.items.ignore)]
-            facts = summed(facts.assign(item=[names.get(item, item) for item in facts["item"]]))
         if table is WORKFORCE:
             facts, carried = _workforce(facts, known + new, frames["sales"]["month"].max())
             findings += carried
@@ -124,6 +133,7 @@ def restatements(changed: pd.DataFrame) -> list[Finding]:
 
 def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     """The facts as arrays, with no closed month after `as_of`."""
+    facts = facts[facts["item"].isin(["", *plant.items.names])]
     columns = dict(list(facts.groupby(["table_name", "field"])))
 
     def dated(table: str, field: str) -> Dated:

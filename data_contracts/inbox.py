@@ -1,6 +1,8 @@
 """Reading a plant's folder: which file is which table, and which files are new."""
 
 import hashlib
+import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,6 +11,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from data_contracts.arrivals import arrivals
+from data_contracts.facts import Holdings
 from data_contracts.findings import Finding, error, warning
 from data_contracts.folder import FILE
 from data_contracts.reading import SUFFIXES, Reading, read_table
@@ -19,7 +23,10 @@ from mpdr_core.months import month_of
 from mpdr_core.wording import joined
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
-NOT_ACTUALS = ("forecast", "budget")
+FORECASTS = re.compile("forecast|예측")
+NOT_ACTUALS = re.compile(
+    r"forecast|budget|(?<![a-z])(plan(ned)?|targets?)(?![a-z])|예측|예산|계획|목표"
+)
 """Words by which a name like sales_forecast.csv says that it holds no actual figures."""
 
 
@@ -39,10 +46,8 @@ class Inbox:
     findings: tuple[Finding, ...]
 
 
-def read_inbox(folder: Path, settings: InputSettings, known: tuple[Source, ...]) -> Inbox:
-    files, arrivals, findings = [], [], []
-    latest = {(source.table, source.file): source.version for source in known}
-    seen = {(source.table, source.version) for source in known}
+def read_inbox(folder: Path, settings: InputSettings, holdings: Holdings) -> Inbox:
+    files, findings, sources, remarks, saved = [], [], [], {}, {}
     for path in _candidates(folder):
         shown_as = path.relative_to(folder).as_posix()
         tables = _tables_of(path, settings)
@@ -50,24 +55,31 @@ def read_inbox(folder: Path, settings: InputSettings, known: tuple[Source, ...])
             findings.append(_not_read(path, shown_as))
         for table in tables:
             try:
-                sha256 = file_hash(path)
+                sha256, saved[shown_as] = file_hash(path), path.stat().st_mtime_ns
             except OSError as cause:
                 detail = f"{shown_as} cannot be read: {cause.strerror}. Is it still being saved?"
                 findings.append(error(table.name, "readable", detail))
                 continue
             files.append(InputFile(table.name, shown_as, sha256))
             reading = read_table(path, table, settings.for_table(table.name), shown_as=shown_as)
-            source = _source(path, table, shown_as, sha256, reading)
-            before = latest.get((table.name, shown_as))
-            is_copy = before is None and (table.name, source.version) in seen
-            if is_copy or before == source.version:
-                findings += [finding for finding in reading.findings if finding.refuses]
-                continue
-            seen.add((table.name, source.version))
-            findings += reading.findings
-            arrivals.append((path.stat().st_mtime_ns, source))
-    arrivals.sort(key=lambda arrival: (arrival[0], arrival[1].file))
-    return Inbox(tuple(files), tuple(source for _, source in arrivals), tuple(findings))
+            sources.append(_source(path, table, shown_as, sha256, reading))
+            remarks[table.name, shown_as] = reading.findings
+
+    seen_before = {file.file for file in files if (file.file, file.sha256) in holdings.files}
+    new: list[Source] = []
+    for name, table in TABLES.items():
+        here, known = ([s for s in each if s.table == name] for each in (sources, holdings.sources))
+        adds_up = settings.for_table(name).overlap == "add"
+        arrived, copies = arrivals(table, here, known, seen_before, adds_up)
+        new += arrived
+        findings += copies
+    # A file's warnings are given once, when it arrives.
+    arrived_now = {(source.table, source.file) for source in new}
+    findings += [
+        f for key, said in remarks.items() for f in said if f.refuses or key in arrived_now
+    ]
+    new.sort(key=lambda source: (saved.get(source.file, 0), source.file))
+    return Inbox(tuple(files), tuple(new), tuple(findings))
 
 
 def item_list_path(folder: Path, settings: InputSettings) -> Path | Finding:
@@ -113,7 +125,7 @@ def _candidates(folder: Path) -> list[Path]:
 def _tables_of(path: Path, settings: InputSettings) -> list[Table]:
     if path.is_dir() or path.suffix.lower() not in SUFFIXES:
         return []
-    name = path.name.casefold()
+    name = unicodedata.normalize("NFC", path.name).casefold()
     by_pattern, by_name = [], []
     for table in TABLES.values():
         pattern = settings.for_table(table.name).pattern
@@ -121,8 +133,8 @@ def _tables_of(path: Path, settings: InputSettings) -> list[Table]:
             by_pattern.append(table)
         elif not pattern and name.startswith(table.prefixes):
             by_name.append(table)
-    if by_name and not by_name[0].looks_ahead and any(word in name for word in NOT_ACTUALS):
-        by_name = [FORECAST] if by_name == [SALES] and "forecast" in name else []
+    if by_name and not by_name[0].looks_ahead and NOT_ACTUALS.search(name):
+        by_name = [FORECAST] if by_name == [SALES] and FORECASTS.search(name) else []
     return by_pattern or by_name
 
 
@@ -131,10 +143,13 @@ def _not_read(path: Path, shown_as: str) -> Finding:
         why = "it is a folder"
     elif path.suffix.lower() not in SUFFIXES:
         why = f"it is not one of {', '.join(sorted(SUFFIXES))}"
+    elif NOT_ACTUALS.search(path.name.casefold()):
+        why = "its name says that it holds no actual figures. If it does, rename it"
     else:
+        prefixes = (prefix for table in TABLES.values() for prefix in table.prefixes)
         why = (
             f"its name does not say which table it is. Start the name with one of "
-            f"{', '.join(TABLES)}, or set `pattern` under [files.TABLE]"
+            f"{', '.join(filter(str.isascii, prefixes))}, or set `pattern` under [files.TABLE]"
         )
     return warning("inbox", "recognised file", f"{shown_as} was not read: {why}.")
 

@@ -68,7 +68,7 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         item_list = reading.frame
         findings += reading.findings
         files.append(InputFile("items", path.name, file_hash(path)))
-    inbox = read_inbox(folder, settings, holdings.sources)
+    inbox = read_inbox(folder, settings, holdings)
     findings += inbox.findings
     return Intake(
         settings, item_list, (*files, *inbox.files), holdings, inbox.arrivals, tuple(findings)

@@ -103,7 +103,7 @@ class Plausibility:
     def _sales(self) -> Suite:
         sales = self._rows("sales", "quantity")
         by_item = sales.pivot(index="month", columns="item", values="value").fillna(0)
-        recent = by_item.tail(15)
+        recent = by_item.where(by_item.gt(0).cummax()).tail(15)  # from each item's launch
         steady = recent.rolling(6).min().shift() >= np.maximum(0.3 * _usual(recent), 10)
         totals = _against_usual(by_item.sum(axis=1).to_frame(""), factor=2)
         items = _against_usual(recent, factor=4, where=steady)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from data_contracts.closing import closed_sales
+from data_contracts.closing import closed
 from data_contracts.file_settings import FileSettings
 from data_contracts.findings import Finding, error
 from data_contracts.reading import read_item_list, read_table
 from data_contracts.sources import ROW_KEY, as_rows, monthly, repeated
-from data_contracts.tables import ITEM_MONTHS, SALES, TABLES
+from data_contracts.tables import ITEM_MONTHS, TABLES
 from mpdr_core.months import label, spans
 from mpdr_core.wording import counted
 
@@ -42,12 +42,12 @@ def preview(path: Path, table_name: str, settings: FileSettings) -> Preview:
         twice = rows[rows.duplicated(ROW_KEY)].head(25).itertuples()
         details = dict.fromkeys(repeated(table, rows, row) for row in twice)
         findings += [error(table.name, "unique keys", detail) for detail in details]
-    if table is SALES:
-        findings += closed_sales(rows, date.today(), None)[1]
+    findings += closed(table, rows, date.today())[1]
 
     facts = monthly(table, rows)
     frame = facts.pivot(index=["month", "item"], columns="field", values="value")
-    frame = frame[[field for field in table.figures if field in frame]].reset_index()
+    fields = [field for field in table.figures if field in frame] or table.figures[:1]
+    frame = frame.reindex(columns=fields).reset_index()
     size = [spans(frame["month"]) or "No rows"]
     if frame["item"].any():
         size.insert(0, counted(frame["item"].nunique(), "item"))

@@ -117,12 +117,17 @@ def read_toml(folder: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         likely = from_bytes(content, cp_isolation=["utf_16", "cp1252", "cp949"]).best()
         text = str(likely or "\0").lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
+    lines = re.split(r"\r\n?|\n", text)
+    # A non-breaking space looks like any other, so outside text it is taken for one.
+    lines = [re.sub(r'^[^"\']*', lambda bare: bare[0].replace("\xa0", " "), n) for n in lines]
     try:
-        return tomllib.loads(text)
+        return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as cause:
+        at = re.search(r"at line (\d+)", str(cause))
+        place = f", line {at[1]}: {lines[int(at[1]) - 1].strip()}" if at else ""
         raise _refusal(
-            f"{FILE}: {cause}. Put text in straight quotes, write numbers like 1250.5, and save "
-            "the file as UTF-8."
+            f"{FILE}{place}: this cannot be read ({cause}). Give each key once, put text in "
+            "straight quotes, write numbers like 1250.5, and save the file as UTF-8."
         ) from None
 
 
@@ -172,7 +177,14 @@ def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Findi
         detail = f"{key and f'in {key}, '}{message}{'' if message[-1] in '.?' else '.'}"
     else:
         detail = f"{key} is {problem['input']!r}, but {message.partition(', unable')[0]}."
+        if _is_a_percentage(problem):
+            detail += f" For {problem['input']}%, write {problem['input'] / 100:g}."
     return error("settings", "valid settings", f"{place}: {detail}")
+
+
+def _is_a_percentage(problem: ErrorDetails) -> bool:
+    most, given = problem.get("ctx", {}).get("le", 100), problem["input"]
+    return most < 2 and isinstance(given, int | float) and most < given <= 100
 
 
 def _nearest_key(path: tuple[str, ...]) -> str:

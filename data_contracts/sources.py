@@ -1,5 +1,6 @@
 """Versions of files, and how they combine into one figure for each month."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, error
-from data_contracts.tables import Table
+from data_contracts.tables import SALES, Table
 from mpdr_core.months import Month, label
 from mpdr_core.wording import figure
 
@@ -43,8 +44,8 @@ def first_date(rows: pd.DataFrame) -> int:
 
 
 def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """A reading's frame, one figure to a row. A blank where quantities add up is a zero."""
-    if "quantity" in table.figures and not (table.levels or table.looks_ahead):
+    """A reading's frame, one figure to a row. A blank in sales is no sale."""
+    if table is SALES:
         frame = frame.fillna({"quantity": 0.0})
     rows = frame.melt(["month", "day", "item", "line"], list(table.figures), "field")
     return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
@@ -67,14 +68,18 @@ def combine(
     """The rows in force, each with its file. Later files win; simultaneous ones must agree."""
     kept = pd.DataFrame(columns=[*ROW_TYPES, "file", "new"]).astype(ROW_TYPES | {"new": bool})
     findings = []
-    sources = _with_lone_days(_standing(known + arrivals))
+    sources = _with_lone_days(standing(known + arrivals))
     for position, source in enumerate(sources):
         new = position >= len(known)
         rows = source.rows.assign(file=source.file, new=new)
         if not source.by_day:
             rows["day"] = 0
+        earlier = kept[kept["month"].isin(rows["month"].unique())]
+        own = earlier["file"] == source.file
+        if own.any():  # a back-dated line that an earlier version has brought already
+            rows = rows[~_among(rows, earlier[own], [*ROW_KEY, "value"])]
         if overlap != "add":
-            covered = _covered(kept[kept["month"].isin(rows["month"].unique())], rows)
+            covered = _covered(earlier[~own | (earlier["day"] == 0)], rows)
             if new and overlap == "refuse" and len(covered):
                 doubtful = covered["new"] | _cut_short(table, covered, rows)
                 findings += _disagreements(table, covered[doubtful], rows)
@@ -88,36 +93,45 @@ def monthly(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     """Sums over each month's days; of a level, the last day's."""
     day = rows["day"].replace(0, 31)
     last_day = day.groupby([rows[key] for key in CELL]).transform("max")
-    return summed(rows[~rows["field"].isin(table.levels) | (day == last_day)])
-
-
-def summed(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows[~rows["field"].isin(table.levels) | (day == last_day)]
+    # Each figure points to the first line of the last file behind it.
+    rows = rows.assign(line=rows.groupby([*CELL, "file"])["line"].transform("min"))
     return rows.groupby(CELL, as_index=False).agg(
         value=("value", "sum"), file=("file", "last"), line=("line", "last"), day=("day", "last")
     )
 
 
-def _standing(sources: list[Source]) -> list[Source]:
+def standing(sources: list[Source]) -> list[Source]:
+    """Each version, with only the rows that no later version of its file has replaced."""
     replaced_from: dict[str, float] = {}
-    standing = []
+    left = []
     for source in reversed(sources):
         limit = replaced_from.get(source.file, np.inf)
-        standing.append(replace(source, rows=source.rows[dates(source.rows) < limit]))
+        left.append(replace(source, rows=source.rows[dates(source.rows) < limit]))
         replaced_from[source.file] = min(limit, source.replaces_from)
-    return standing[::-1]
+    return left[::-1]
+
+
+def with_names(source: Source, names: dict[str, str], ignored: Collection[str]) -> Source:
+    """The source without ignored codes, and with each alias counted as its item."""
+    rows = source.rows[~source.rows["item"].isin(ignored)]
+    if rows["item"].isin(names).any():
+        rows = rows.assign(item=[names.get(item, item) for item in rows["item"]])
+        rows = rows.groupby(["day", *CELL], as_index=False).agg({"value": "sum", "line": "min"})
+    return replace(source, rows=rows)
 
 
 def _with_lone_days(sources: list[Source]) -> list[Source]:
-    """A file of one date could be a month's total. Beside that month's other days, it is a day."""
+    """A file of one date could be a month's total. Small beside months of days, it is a day."""
+    if not (by_day := [source.rows for source in sources if source.by_day]):
+        return sources
+    totals = pd.concat(by_day).groupby("month")["value"].sum()
 
-    def is_one_more_day(rows: pd.DataFrame) -> bool:
-        if dates(rows).nunique() != 1 or rows["day"].iloc[0] == 0:
-            return False
-        month = rows["month"].iloc[0]
-        others = [s.rows["value"][s.rows["month"] == month].sum() for s in sources if s.by_day]
-        return bool(sum(others) > 0 and rows["value"].sum() < sum(others) / 2)
+    def is_a_day(rows: pd.DataFrame) -> bool:
+        lone = dates(rows).nunique() == 1 and rows["day"].iloc[0] > 0
+        return bool(lone and rows["value"].sum() < totals.tail(6).max() / 2)
 
-    return [s if s.by_day else replace(s, by_day=is_one_more_day(s.rows)) for s in sources]
+    return [s if s.by_day else replace(s, by_day=is_a_day(s.rows)) for s in sources]
 
 
 def _among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:

@@ -77,7 +77,7 @@ def _findings(table: str, frame: pd.DataFrame, check: Check, outcome: Any) -> li
     if not failed:
         return [Finding(table, check.name, "error", f"{table} fails the check: {check.name}.")]
     shown = failed[:MOST_ERRORS] if check.severity == "error" else failed[-MOST_WARNINGS:]
-    details = [check.say(row) for row in frame.loc[shown].itertuples()]
-    if len(failed) > len(shown):
+    details = list(dict.fromkeys(map(check.say, frame.loc[shown].itertuples())))
+    if len(failed) > len(shown) and len(details) > 1:
         details[-1] += f" ({len(failed) - len(shown):,} more like this.)"
-    return [Finding(table, check.name, check.severity, d) for d in dict.fromkeys(details)]
+    return [Finding(table, check.name, check.severity, d) for d in details]

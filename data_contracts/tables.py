@@ -19,17 +19,17 @@ class Table:
         return ("month", "item") if self.by_item else ("month",)
 
 
-SALES = Table("sales", ("sales",), True, ("quantity",))
+SALES = Table("sales", ("sales", "판매"), True, ("quantity",))
 WORKFORCE = Table(
     "workforce",
-    ("workforce", "headcount", "roster"),
+    ("workforce", "headcount", "roster", "인원"),
     False,
     ("headcount", "hires", "quits", "layoffs", "hours_worked", "overtime_hours", "idle_hours"),
     levels=("headcount",),
 )
-PRODUCTION = Table("production", ("production",), True, ("quantity", "hours"))
-STOCK = Table("stock", ("stock", "inventory"), True, ("quantity",), levels=("quantity",))
-FORECAST = Table("forecast", ("forecast",), True, ("quantity",), looks_ahead=True)
+PRODUCTION = Table("production", ("production", "생산"), True, ("quantity", "hours"))
+STOCK = Table("stock", ("stock", "inventory", "재고"), True, ("quantity",), levels=("quantity",))
+FORECAST = Table("forecast", ("forecast", "예측"), True, ("quantity",), looks_ahead=True)
 CALENDAR = Table("calendar", ("calendar",), False, ("hours", "working_days"), looks_ahead=True)
 
 TABLES = {table.name: table for table in (SALES, WORKFORCE, PRODUCTION, STOCK, FORECAST, CALENDAR)}

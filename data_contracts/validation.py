@@ -12,11 +12,12 @@ from data_contracts.intake import Intake
 from data_contracts.items import items_from, mismatches, with_derived_costs
 from data_contracts.plausibility import Plausibility
 from data_contracts.reach import Reach
-from data_contracts.suites import run_suites
+from data_contracts.sources import Source
+from data_contracts.suites import Suite, run_suites
 from data_contracts.tables import TABLES
 from mpdr_core.months import Month, month_of
 from mpdr_core.plant import Items, Plant
-from mpdr_core.settings import PlanSettings
+from mpdr_core.settings import ModelSettings, PlanSettings
 
 MOST_ITEMS = 50_000
 
@@ -44,16 +45,26 @@ def validate(
         findings += reach.missing(last)
     refuse_errors(findings)
 
-    assert settings is not None and items is not None  # or there would have been an error
-    findings += [*restatements(changed), *_gone_from_inbox(intake, facts, last)]
+    assert settings is not None  # or there would have been an error
+    assert items is not None
+    findings += [
+        *_unpriced(settings),
+        *restatements(changed),
+        *_gone_from_inbox(intake, facts, last),
+    ]
     findings += reach.waiting(today) if as_of is None else []
-    # Part of an open month is no fact yet, but the rest of it may come in another file.
-    sold = (source.rows for source in intake.arrivals if source.table == "sales")
-    has_news = not changed.empty or any(rows["month"].max() > max(reach.sales) for rows in sold)
+    has_news = not changed.empty or any(_adds_later(s, facts, intake) for s in intake.arrivals)
     plant = Plant(settings, items)
     actuals = actuals_from(facts, plant, int(last))
     return Accepted(
-        plant, actuals, intake.files, intake.arrivals, changed, tuple(findings), has_news
+        plant,
+        actuals,
+        intake.files,
+        intake.arrivals,
+        changed,
+        tuple(findings),
+        has_news,
+        last < reach.last_with_both,
     )
 
 
@@ -81,7 +92,8 @@ def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
 def _check_tables(
     intake: Intake, facts: pd.DataFrame, items: Items | None, watched: set[Month]
 ) -> list[Finding]:
-    names, suites = list(items.names) if items else None, []
+    names = list(items.names) if items else None
+    suites: list[Suite] = []
     for name, table in TABLES.items():
         arrivals = [source for source in intake.arrivals if source.table == name]
         suites += table_suites(table, facts[facts["table_name"] == name], arrivals, names)
@@ -93,6 +105,27 @@ def _check_tables(
         finding
         for finding in run_suites(suites)
         if not (finding.check == "no missing month" and finding.table in intake.unread)
+    ]
+
+
+def _adds_later(source: Source, facts: pd.DataFrame, intake: Intake) -> bool:
+    """Whether a file that changes no fact yet must be kept, as part of a month or of a sum."""
+    months = facts["month"][facts["table_name"] == source.table]
+    in_parts = intake.settings.for_table(source.table).overlap == "add"
+    return in_parts or bool(source.by_day and source.rows["month"].max() > max(months, default=0))
+
+
+def _unpriced(settings: ModelSettings) -> list[Finding]:
+    """A cost that was forgotten would make the plan hire and lay off freely."""
+    return [
+        warning(
+            "settings",
+            "moves have a cost",
+            f"plant.toml has no workforce.{key}, so the plan takes {what} to cost nothing. Give "
+            "the cost, or 0 if that is so.",
+        )
+        for key, what in (("hire_cost", "hiring"), ("layoff_cost", "a layoff"))
+        if not settings.workforce.model_fields_set & {key, f"{key}_squared"}
     ]
 
 

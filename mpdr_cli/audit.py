@@ -73,6 +73,8 @@ def diff(
         show_rows(found.months, form)
     else:
         change = f"the cost goes from {money(costs[0])} to {money(costs[1])}"
+        if found.before.as_of != found.after.as_of:
+            change += ", each over its own months"
         say(f"Run {before} to run {after}: {change}.", "bold")
         names = ("People", "Demand", "Build", "Cost")
         columns = ("Month", *(f"{name}\nrun {run}" for name in names for run in (before, after)))

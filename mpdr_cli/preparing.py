@@ -8,6 +8,7 @@ import typer
 from data_contracts.findings import Finding, refuse_errors
 from data_contracts.folder import FILE, plant_folder
 from data_contracts.tables import TABLES
+from mpdr_cli.failures import with_option
 from mpdr_cli.options import HERE, AsOf, Folder, Format, Formatted, Overrides
 from mpdr_cli.planning import run
 from mpdr_cli.terminal import complain, say, section, show_rows
@@ -110,7 +111,7 @@ def read(
         decimal=decimal,
     )
     seen = preview(file, table, given)
-    refuse_errors(seen.findings)
+    refuse_errors(map(with_option, seen.findings))
     show_rows(Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None))), form)
     note = say if form is Format.TABLE else complain
     for line in "", *seen.understood:

@@ -110,6 +110,7 @@ def _show_effect(effect: "ShockEffect", currency: str, dry_run: bool) -> None:
     show_rows(Rows(tuple(name.replace("_", " ").capitalize() for name in rows.columns), rows.rows))
     (before, after), month = effect.cost, month_name(first_day(effect.months[0]))
     lines = [
+        *(f"With {shock}." for shock in effect.shocks),
         f"In {month}, {staffing(effect.hires[0], effect.layoffs[0])}.",
         f"The planned cost goes from {money(before)} to {money(after, currency)}.",
     ]

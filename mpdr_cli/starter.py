@@ -10,6 +10,7 @@ from data_contracts.findings import refuse_errors
 from data_contracts.folder import FILE
 from data_contracts.preview import preview
 from data_contracts.tables import TABLES
+from mpdr_cli.failures import with_option
 from mpdr_core.wording import counted
 from mpdr_ledger.audit import Rows
 from mpdr_report.text_formats import write_csv
@@ -24,7 +25,7 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
     last_months: list[str] = []
     if sales:
         seen = preview(sales, "sales", settings)
-        refuse_errors(seen.findings)
+        refuse_errors(map(with_option, seen.findings))
         items = sorted(set(seen.frame["item"])) if "item" in seen.frame else ["product"]
         last_months = sorted(set(seen.frame["month"]))[-2:]
 

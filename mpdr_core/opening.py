@@ -27,7 +27,9 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
     since = np.arange(actuals.months) > last_count[:, None]
 
     planned = in_force.production.over(*span)
-    built = np.where(np.isnan(actuals.production), planned, actuals.production)
+    # An item that the production records never list is not in them, rather than never built.
+    unrecorded = np.isnan(actuals.production) | ~(actuals.production > 0).any(axis=1, keepdims=True)
+    built = np.where(unrecorded, planned, actuals.production)
     change = built + np.nan_to_num(in_force.subcontracted.over(*span)) - actuals.sales
     rolled = actuals.stock[np.arange(len(names)), last_count] + np.nansum(change * since, axis=1)
 
@@ -44,10 +46,13 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
             f"from the last one ({counts})."
         )
     for assumed, how in (
-        (since & np.isnan(actuals.production) & ~np.isnan(planned), "as planned"),
+        (since & unrecorded & ~np.isnan(planned), "as planned"),
         (since & np.isnan(built), "equal to sales"),
     ):
         if assumed.any():
             months = spans(actuals.first_month + np.flatnonzero(assumed.any(axis=0)))
-            notes.append(f"Production in {months} is not recorded, so it is assumed {how}.")
+            notes.append(
+                f"Production{which(assumed.sum(axis=1) > 0)} in {months} is not recorded, so it "
+                f"is assumed {how}."
+            )
     return OpeningStock(np.where(ever, rolled, target), tuple(notes))

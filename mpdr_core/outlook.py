@@ -8,15 +8,14 @@ from mpdr_core.arrays import Flags, Floats, ItemMonths, Monthly, PerItem
 from mpdr_core.estimates import Estimate, demand_variation
 from mpdr_core.forecast import Projection, project
 from mpdr_core.inventory import log_spread
-from mpdr_core.months import Month, spans
+from mpdr_core.months import Month
+from mpdr_core.notes import outlook_notes
 from mpdr_core.plant import Items
 from mpdr_core.rounding import whole_by_running_total
 from mpdr_core.shocks import with_shocks, without_shocks
 from mpdr_core.situation import Situation
-from mpdr_core.wording import counted, listed
 
 BAND_SIGMAS = 1.645
-SEASONAL_MONTHS = 24
 ESTABLISHED_MONTHS = 36
 
 
@@ -83,7 +82,7 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
         _band(demand, spread),
         _band(demand.sum(axis=0), _total_spread(demand, spread, sales - past)),
         variation,
-        (*_notes(situation, sales, by_planner, on_sale), *_disruption_notes(situation, projection)),
+        outlook_notes(situation, projection, sales, given, on_sale),
     )
 
 
@@ -122,41 +121,3 @@ def _total_spread(demand: ItemMonths, spread: ItemMonths, errors: ItemMonths) ->
     deviation = demand * spread
     variance = correlation * deviation.sum(axis=0) ** 2 + (1 - correlation) * (deviation**2).sum(0)
     return np.asarray(np.sqrt(variance) / np.maximum(demand.sum(axis=0), 1e-9))
-
-
-def _notes(
-    situation: Situation, sales: ItemMonths, by_planner: Flags, on_sale: Flags
-) -> tuple[str, ...]:
-    items, horizon = situation.plant.items, situation.plant.settings.plan.horizon
-    names, planned = np.array(items.names), by_planner[:, :horizon]
-    modelled = (on_sale[:, :horizon] & ~planned).any(axis=1)
-    notes = []
-    if planned.any():
-        months = situation.first_month + np.flatnonzero(planned.any(axis=0))
-        whose = counted(planned.any(axis=1).sum(), "item")
-        notes.append(f"Your own forecast is used for {whose} in {spans(months)}.")
-    known = int((~np.isnan(sales)).any(axis=0).sum())
-    if modelled.any() and known < SEASONAL_MONTHS:
-        notes.append(
-            f"With {counted(known, 'month')} of sales, the statistical forecast knows no seasons. "
-            "If yours matter, add a forecast file."
-        )
-    if (unknown := modelled & ~(sales > 0).any(axis=1)).any():
-        notes.append(
-            f"No demand is planned for {listed(names[unknown])}: there are no sales to go on. "
-            "Give a new item a `like` in the item list, or put it in a forecast file."
-        )
-    return tuple(notes)
-
-
-def _disruption_notes(situation: Situation, projection: Projection) -> list[str]:
-    months = [situation.actuals.first_month + column for column in projection.disrupted]
-    if situation.actuals.as_of in months:
-        return [
-            f"The collapse of sales in {spans(months)} is taken to be passing: the forecast has "
-            "half of what is still lost coming back each month. If you expect otherwise, declare "
-            "a shock or add a forecast file."
-        ]
-    if months:
-        return [f"The collapse of sales in {spans(months)} is not expected to come again."]
-    return []

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mpdr_core.estimates import Coefficients
 from mpdr_core.formulation import formulate, opening
 from mpdr_core.limits import Reached, binding
 from mpdr_core.methods import BOUND_TOLERANCE, before_rounding, by_optimum, by_rule, lower_bound
-from mpdr_core.months import spans
-from mpdr_core.optimum import optimum
+from mpdr_core.notes import plan_notes
+from mpdr_core.optimum import Optimum, optimum
+from mpdr_core.optimum.branching import NEAR_ENOUGH
 from mpdr_core.outlook import Outlook
 from mpdr_core.plan import Plan
 from mpdr_core.problem import Problem
@@ -36,26 +36,38 @@ class Solution:
 
 def optimise(situation: Situation, coefficients: Coefficients, outlook: Outlook) -> Solution:
     settings = situation.plant.settings.plan
-    whole = settings.whole_numbers
+    whole, parameters, optimal_cost = settings.whole_numbers, None, None
     # One thread sums in one order, so the plan does not depend on how many cores there are.
     with threadpool_limits(1):
         problem = formulate(situation, coefficients, outlook, settings.horizon)
-        fractional = before_rounding(problem, whole)
         if settings.method == "optimal":
-            parameters, best = None, optimum(fractional)
-            plan = Plan.of(problem, by_optimum(problem, best, whole))
+            plan, best = optimal_plan(situation, coefficients, outlook, problem)
         else:
-            best = optimum(fractional, BOUND_TOLERANCE)
+            best = optimum(before_rounding(problem, whole), BOUND_TOLERANCE)
             parameters = tuned(situation, coefficients, outlook)
             plan = Plan.of(problem, by_rule(problem, parameters, whole))
         bound = lower_bound(problem, best, plan.decisions)
-        optimal_cost = None
         if parameters and plan.total_cost - bound > WIDE_GAP * abs(bound):
-            optimal = by_optimum(problem, optimum(fractional), whole)
-            optimal_cost = Plan.of(problem, optimal).total_cost
+            optimal, best = optimal_plan(situation, coefficients, outlook, problem)
+            optimal_cost = optimal.total_cost
+            bound = min(bound, lower_bound(problem, best, optimal.decisions))
     reached = binding(problem, plan.decisions, whole)
-    notes = (*opening(situation, outlook).notes, *_calendar_notes(situation, problem))
+    notes = (*opening(situation, outlook).notes, *plan_notes(situation, plan))
     return Solution(problem, plan, parameters, bound, optimal_cost, reached, notes)
+
+
+def optimal_plan(
+    situation: Situation, coefficients: Coefficients, outlook: Outlook, problem: Problem
+) -> tuple[Plan, Optimum]:
+    """The optimum as published, and in fractions."""
+    whole = situation.plant.settings.plan.whole_numbers
+    best = optimum(before_rounding(problem, whole))
+    plans = [Plan.of(problem, by_optimum(problem, best, whole))]
+    if plans[0].total_cost - best.cost > NEAR_ENOUGH * abs(best.cost):
+        # Where units are few, the rule's plan may happen to round better.
+        parameters = tuned(situation, coefficients, outlook)
+        plans.append(Plan.of(problem, by_rule(problem, parameters, whole)))
+    return min(plans, key=lambda plan: plan.total_cost), best
 
 
 def tuned(situation: Situation, coefficients: Coefficients, outlook: Outlook) -> Parameters:
@@ -63,15 +75,3 @@ def tuned(situation: Situation, coefficients: Coefficients, outlook: Outlook) ->
     months = settings.plan.tuning_months or settings.plan.horizon
     problem = formulate(situation, coefficients, outlook, months)
     return tune(before_rounding(problem, settings.plan.whole_numbers), settings.rule)
-
-
-def _calendar_notes(situation: Situation, problem: Problem) -> tuple[str, ...]:
-    calendar = situation.plant.settings.calendar
-    stated = situation.actuals.calendar.over(problem.first_month, problem.months)
-    unstated = problem.first_month + np.flatnonzero(np.isnan(stated))
-    if calendar.hours_per_month or calendar.country or not len(unstated):
-        return ()
-    return (
-        f"Working time in {spans(unstated)} is assumed to be {calendar.days_per_week:g} days a "
-        f"week of {calendar.hours_per_day:g} hours, with no holidays. Set calendar.country.",
-    )

@@ -56,6 +56,10 @@ def _nearest(problem: Problem, decisions: Decisions, goal: ItemMonths) -> ItemMo
     for t, capacity in enumerate(_capacity(problem, decisions)):
         free, effort = problem.may_build[:, t], problem.effort[:, t]
         built[free, t] = np.maximum(totals[:, t] - so_far, 0)[free]
+        if (excess := effort @ built[:, t] - capacity) > 0 and built[free, t].any():
+            # Cut in proportion first, since a unit at a time could take for ever.
+            kept = max(1 - excess / (effort[free] @ built[free, t]), 0)
+            built[free, t] = np.ceil(built[free, t] * kept)
         while (excess := effort @ built[:, t] - capacity) > 0:
             rows = np.flatnonzero(free & (built[:, t] > 0))
             if not len(rows):

@@ -7,13 +7,14 @@ import numpy as np
 from mpdr_core.arrays import Monthly
 from mpdr_core.plan import Plan
 from mpdr_core.problem import Decisions, Problem
-from mpdr_core.situation import InForce
+from mpdr_core.situation import Situation
 
 
 @dataclass(frozen=True)
 class ShockEffect:
     """Pairs are before and after. `old_plan_cost` is None if the old plan is too short to price."""
 
+    shocks: tuple[str, ...]
     months: range
     demand: Monthly
     headcount: tuple[Monthly, Monthly]
@@ -24,10 +25,18 @@ class ShockEffect:
     old_plan_cost: float | None
 
 
-def shock_effect(old: InForce, old_cost: float, problem: Problem, plan: Plan) -> ShockEffect:
+def shock_effect(
+    situation: Situation, old_cost: float, problem: Problem, plan: Plan
+) -> ShockEffect:
+    old = situation.in_force
     kept = Decisions(*(each.over(plan.first_month, problem.months) for each in vars(old).values()))
     price = Plan.of(problem, kept).total_cost
     return ShockEffect(
+        shocks=tuple(
+            str(shock)
+            for shock in situation.shocks
+            if shock.span.stop > plan.first_month and shock.months
+        ),
         months=plan.months,
         demand=plan.demand.sum(axis=0),
         headcount=(kept.headcount, plan.headcount),

@@ -14,6 +14,9 @@ from mpdr_ledger.errors import BadQuery, NotInLedger
 
 Record = TypeVar("Record")
 
+LATEST = 2**31 - 1
+"""A run id after all others."""
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -126,6 +129,12 @@ def latest_plan(db: Ledger) -> tuple[int | None, str | None]:
     return run_id, fingerprint
 
 
+def current_plan(db: Ledger) -> Run:
+    """The plan that is in force from here on: the latest one, unless that only looked back."""
+    sql = "SELECT arg_max(run_id, (as_of, run_id)) FROM standing_plans(?, ?)"
+    return planned_run(db, rows_of(db, sql, LATEST, date.max).rows[0][0])
+
+
 def last_message(db: Ledger) -> str | None:
     ((message,),) = db.execute("SELECT last(message ORDER BY run_id) FROM store.runs").fetchall()
     return str(message) if message else None
@@ -137,8 +146,9 @@ def shock_list(db: Ledger) -> Rows:
         """
         SELECT shock_id, run_id, description, reason, CASE
             WHEN cancelled_by IS NOT NULL THEN 'cancelled'
-            WHEN last_month <= (SELECT arg_max(as_of, run_id) FROM store.runs) THEN 'ended'
+            WHEN last_month <= ? THEN 'ended'
             ELSE 'in force' END AS state
         FROM main.shocks ORDER BY shock_id
         """,
+        current_plan(db).as_of,
     )

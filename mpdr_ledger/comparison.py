@@ -53,32 +53,39 @@ def _actuals(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     if first < last:
         later = before if before.as_of > after.as_of else after
         yield f"Run {later.run_id} also knows {spans(range(first + 1, last + 1))}."
+    yield from _changed_facts(db, before, after, forecasts=False)
+
+
+def _changed_facts(db: Ledger, before: Run, after: Run, forecasts: bool) -> Iterator[str]:
     sql = """
         SELECT table_name, count(*), list(DISTINCT month), list(DISTINCT file ORDER BY file)
-        FROM store.facts WHERE run_id > $1 AND run_id <= $2 AND table_name != 'forecast'
-            AND (month <= $3 OR table_name = 'calendar')
+        FROM store.facts WHERE run_id > $1 AND run_id <= $2 AND (table_name = 'forecast') = $4
+            AND (month <= $3 OR table_name IN ('calendar', 'forecast'))
         GROUP BY table_name ORDER BY table_name
     """
-    runs = sorted([before.run_id, after.run_id])
-    for table, count, months, files in rows_of(db, sql, *runs, min(before.as_of, after.as_of)).rows:
-        when = spans(map(month_of, months))
-        yield f"{counted(count, 'figure')} of {table} changed in {when} ({listed(files)})."
+    runs, closed = sorted([before.run_id, after.run_id]), min(before.as_of, after.as_of)
+    for table, count, months, files in rows_of(db, sql, *runs, closed, forecasts).rows:
+        what, when = "your own forecast" if forecasts else table, spans(map(month_of, months))
+        yield f"{counted(count, 'figure')} of {what} changed in {when} ({listed(files)})."
 
 
 def _forecast(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    yield from _changed_facts(db, before, after, forecasts=True)
     sql = """
-        SELECT sum(a.usual), sum(b.usual),
+        SELECT sum(a.usual), sum(b.usual), list(DISTINCT month),
             count(DISTINCT item) FILTER (abs(a.usual - b.usual) > 1e-9)
         FROM store.forecasts a JOIN store.forecasts b USING (month, item)
-        WHERE a.run_id = $1 AND b.run_id = $2
-            AND month IN (SELECT month FROM store.workforce_plan WHERE run_id = $2)
+        WHERE a.run_id = $1 AND b.run_id = $2 AND month IN (
+            SELECT month FROM store.workforce_plan WHERE run_id = $1
+            INTERSECT SELECT month FROM store.workforce_plan WHERE run_id = $2
+        )
     """
-    ((then, now, items),) = rows_of(db, sql, before.run_id, after.run_id).rows
+    ((then, now, months, items),) = rows_of(db, sql, before.run_id, after.run_id).rows
     if items:
         change = f" ({now / then - 1:+z.1%})" if then else ""
         yield (
             f"Usual demand changed for {counted(items, 'item')}: in all, from {then:,.0f} to "
-            f"{now:,.0f} units over the same months{change}."
+            f"{now:,.0f} units over {spans(map(month_of, months))}{change}."
         )
 
 

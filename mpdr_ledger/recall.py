@@ -5,7 +5,7 @@ import json
 from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from data_contracts.accepted import Accepted
 from data_contracts.facts import Holdings, actuals_from
 from data_contracts.inbox import InputFile
 from data_contracts.items import items_from
-from data_contracts.settings import settings_from
+from data_contracts.settings import Settings, settings_from
 from data_contracts.sources import ROW_TYPES, Source
 from mpdr_core.arrays import Dated
 from mpdr_core.months import Month, first_day, month_of
@@ -23,10 +23,9 @@ from mpdr_core.settings import ModelSettings
 from mpdr_core.shocks import Shock
 from mpdr_core.situation import InForce, Situation
 from mpdr_core.surprise import Expected
+from mpdr_ledger.audit import LATEST
 from mpdr_ledger.connection import Ledger, check_readable, exists, reading
 from mpdr_ledger.record import MONTH_COLUMNS, Basis
-
-LATEST = 2**31 - 1
 
 
 def holdings(folder: Path) -> Holdings:
@@ -34,7 +33,8 @@ def holdings(folder: Path) -> Holdings:
         return Holdings.nothing()
     with reading(folder) as db:
         check_readable(db)
-        return Holdings(_sources(db), _facts(db, LATEST))
+        met = "SELECT DISTINCT file, sha256 FROM store.files WHERE table_name != ''"
+        return Holdings(_sources(db), _facts(db, LATEST), frozenset(db.execute(met).fetchall()))
 
 
 def basis_for(folder: Path, accepted: Accepted) -> Basis:
@@ -49,8 +49,9 @@ def basis_for(folder: Path, accepted: Accepted) -> Basis:
 
 def stored_basis(db: Ledger, run_id: int, overrides: tuple[str, ...], *, again: bool) -> Basis:
     """A run's own inputs: to make it `again`, or to make the next plan from the same month."""
-    ((as_of, written),) = db.execute(
-        "SELECT as_of, settings FROM store.runs WHERE run_id = ?", [run_id]
+    through = run_id if again else LATEST
+    ((as_of, written, looked_back),) = db.execute(
+        "SELECT as_of, settings, looked_back FROM store.runs WHERE run_id = ?", [run_id]
     ).fetchall()
     items = _frame(db, "FROM store.items WHERE run_id = ? ORDER BY position", run_id)
     plant = Plant(
@@ -61,13 +62,14 @@ def stored_basis(db: Ledger, run_id: int, overrides: tuple[str, ...], *, again: 
     accepted = Accepted(
         files=tuple(InputFile(*file) for file in files.fetchall()),
         plant=plant,
-        actuals=actuals_from(_facts(db, run_id), plant, month_of(as_of)),
+        actuals=actuals_from(_facts(db, through), plant, month_of(as_of)),
         arrivals=(),
         changes=pd.DataFrame(),
         findings=(),
         has_news=False,
+        looks_back=looked_back,
     )
-    return _basis(db, accepted, run_id - again, run_id)
+    return _basis(db, accepted, through - again, through)
 
 
 def fingerprint(situation: Situation) -> str:
@@ -86,7 +88,7 @@ def fingerprint(situation: Situation) -> str:
 
 
 def shocks(
-    db: Ledger, run_id: int, as_of: Month, cancelling: int | None = None
+    db: Ledger, plant: Plant, run_id: int, as_of: Month, cancelling: int | None = None
 ) -> dict[int, Shock]:
     """By id, the shocks that were known at `as_of`; a cancelled one keeps its closed months."""
     rows = db.execute(
@@ -102,9 +104,10 @@ def shocks(
         """,
         [run_id, first_day(as_of)],
     ).fetchall()
-    found = {}
+    aliases, found = cast(Settings, plant.settings).items.aliases, {}
     for shock_id, declared, cancelled, change, unit, items, first, months, reason in rows:
-        shock = Shock(change, unit, tuple(items), month_of(first), months, reason)
+        names = tuple(dict.fromkeys(aliases.get(name, name) for name in items))
+        shock = Shock(change, unit, names, month_of(first), months, reason)
         if shock_id == cancelling:
             shock = shock.cancelled(month_of(declared), as_of)
         elif cancelled and month_of(cancelled) <= as_of:
@@ -139,11 +142,11 @@ def expected_sales(folder: Path, items: Items, month: Month) -> Expected | None:
 
 def _basis(db: Ledger, accepted: Accepted, plans_through: int, shocks_through: int) -> Basis:
     plant, as_of = accepted.plant, accepted.actuals.as_of
-    declared = tuple(shocks(db, shocks_through, as_of).values())
+    declared = tuple(shocks(db, plant, shocks_through, as_of).values())
     in_force = plans_in_force(db, plant.items, plans_through, as_of)
     situation = Situation(plant, accepted.actuals, in_force, declared)
     ((supersedes,),) = db.execute(
-        "SELECT arg_max(run_id, (as_of, run_id)) FROM store.runs WHERE run_id <= ? AND as_of <= ?",
+        "SELECT arg_max(run_id, (as_of, run_id)) FROM standing_plans(?, ?)",
         [plans_through, first_day(as_of)],
     ).fetchall()
     return Basis(accepted, situation, fingerprint(situation), supersedes)

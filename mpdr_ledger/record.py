@@ -13,10 +13,11 @@ from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding
 from data_contracts.inbox import InputFile
 from data_contracts.items import FIGURES
+from data_contracts.overrides import parse_override
 from data_contracts.sources import Source
-from mpdr_core.costs import Costs
+from mpdr_core.costs import Costs, HoursRates, PeopleRates
 from mpdr_core.estimates import Coefficients
-from mpdr_core.months import Month
+from mpdr_core.months import Month, first_day
 from mpdr_core.outlook import Outlook
 from mpdr_core.planner import Solution
 from mpdr_core.realised import actual_costs
@@ -82,6 +83,7 @@ def record_plan(folder: Path, occasion: Occasion, planned: Planned) -> int:
             supersedes=basis.supersedes,
             settings=situation.plant.settings.model_dump_json(),
             unfrozen=situation.unfrozen,
+            looked_back=basis.accepted.looks_back,
             fingerprint=basis.fingerprint,
         )
         run.files(basis.accepted.files)
@@ -93,7 +95,8 @@ def record_plan(folder: Path, occasion: Occasion, planned: Planned) -> int:
         run.estimates(planned)
         run.forecast(planned.outlook, solution.plan.items)
         run.plan(solution)
-        run.actual_costs(situation)
+        if not (basis.is_shock or any(map(_changes_a_rate, occasion.overrides))):
+            run.actual_costs(situation)
         seal(db, run.run_id)
     return run.run_id
 
@@ -209,7 +212,11 @@ class _Run:
             self.add("rule_parameters", {"name": names, "item": items, "value": parameters.flat()})
 
     def actual_costs(self, situation: Situation) -> None:
-        """A month is costed once, at the rates of the day, and again only if its facts change."""
+        """A month is costed at the rates of the day it closes.
+
+        It is costed again if its facts change, or if those rates are corrected before the next
+        month closes.
+        """
         if self._stage(
             _cost_rows(actual_costs(situation), situation.actuals.first_month, "actual")
         ):
@@ -222,10 +229,14 @@ class _Run:
                         arg_max(amount, run_id) AS amount
                     FROM store.costs WHERE kind = 'actual' GROUP BY month, component
                 ) stored ON stored.month = staged.month AND stored.component = staged.component
-                WHERE stored.run_id IS NULL OR (stored.amount != staged.amount AND EXISTS (
-                    FROM store.facts f WHERE f.month = staged.month AND f.run_id > stored.run_id
+                LEFT JOIN store.runs costed ON costed.run_id = stored.run_id
+                WHERE stored.run_id IS NULL OR (stored.amount != staged.amount AND (
+                    costed.as_of = ? OR EXISTS (
+                        FROM store.facts f WHERE f.month = staged.month AND f.run_id > stored.run_id
+                    )
                 ))
-                """
+                """,
+                [first_day(situation.actuals.as_of)],
             )
 
     def _stage(self, rows: Any) -> bool:
@@ -243,6 +254,12 @@ class _Run:
     def _next(self, table: str, column: str) -> int:
         ((last,),) = self._db.execute(f"SELECT max({column}) FROM {table}").fetchall()
         return int(last or 0) + 1
+
+
+def _changes_a_rate(override: str) -> bool:
+    """A rate that is only tried out must not price the months that have closed."""
+    path = parse_override(override)[0]
+    return path[0] == "calendar" or path[-1] in (*PeopleRates._fields, *HoursRates._fields)
 
 
 def _by_item_and_month(

@@ -79,7 +79,7 @@ def closed_months(db: Ledger, run: Run) -> list[ClosedMonth]:
             any_value(value) FILTER (field = 'hours_worked') AS hours_worked
         FROM (
             SELECT unnest(generate_series(min(month), $3, INTERVAL 1 MONTH))::DATE AS month
-            FROM known
+            FROM known WHERE table_name = 'sales'
         ) LEFT JOIN known USING (month)
         GROUP BY month ORDER BY month
     """

@@ -23,6 +23,7 @@ class PlanMonth(NamedTuple):
     production: float
     subcontracted: float
     closing_stock: float
+    owed: float
     cost: float
 
 
@@ -134,7 +135,8 @@ def plan_months(db: Ledger, run_id: int) -> list[PlanMonth]:
     sql = """
         FROM store.workforce_plan
         JOIN (
-            SELECT month, sum(COLUMNS('demand|production|subcontracted|closing_stock'))
+            SELECT month, sum(COLUMNS('demand|production|subcontracted|closing_stock')),
+                sum(greatest(-closing_stock, 0)) AS owed
             FROM store.item_plan WHERE run_id = $1 GROUP BY month
         ) USING (month)
         JOIN (

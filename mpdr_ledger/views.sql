@@ -7,11 +7,20 @@ SELECT * FROM (
     QUALIFY run_id = max(run_id) OVER (PARTITION BY table_name, month, item, field)
 ) WHERE value IS NOT NULL;
 
+-- A plan is void once a later run has found its last month no longer closed, as when a wrong file
+-- is withdrawn. A run that only looked back voids nothing.
+CREATE OR REPLACE MACRO standing_plans(run, known_through) AS TABLE
+SELECT run_id, as_of FROM store.runs r
+WHERE run_id <= run AND as_of <= known_through AND NOT EXISTS (
+    SELECT 1 FROM store.runs later
+    WHERE later.run_id > r.run_id AND later.run_id <= run AND later.as_of < r.as_of
+        AND NOT later.looked_back
+);
+
 -- For each month, the run whose plan knew most: the latest as_of, and then the latest run.
 CREATE OR REPLACE MACRO plans_in_force(run, known_through) AS TABLE
 SELECT month, arg_max(run_id, (as_of, run_id)) AS run_id
-FROM store.workforce_plan JOIN store.runs USING (run_id)
-WHERE run_id <= run AND as_of <= known_through GROUP BY month;
+FROM store.workforce_plan JOIN standing_plans(run, known_through) USING (run_id) GROUP BY month;
 
 CREATE OR REPLACE VIEW runs AS
 SELECT run_id, started_at, trigger, status, as_of, method, total_cost, lower_bound, reason, actor,

@@ -10,6 +10,8 @@ from mpdr_ledger.stored_plan import StoredEstimate, StoredPlan
 from mpdr_report.phrases import money, month_name, people, percent_at_most, staffing
 
 MOST_ITEMS = 12
+NOTABLE_BACKLOG = 0.05
+COMPONENTS = {"hours": "overtime and idle time", "ending": "stock left short at the end"}
 ESTIMATES = {"turnover": "Turnover", "learning": "Learning rate", "utilization": "Utilization"}
 
 
@@ -67,6 +69,13 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
         if 1 <= first.headcount <= hours:
             work += f" ({hours / first.headcount:,.1f} a person)"
     yield f"{work}."
+    if first.owed >= max(NOTABLE_BACKLOG * first.demand, 1):
+        cleared = (m.month for m in plan.months if m.owed < max(NOTABLE_BACKLOG * m.demand, 1))
+        until = next(map(month_name, cleared), None)
+        yield (
+            f"{counted(round(first.owed), 'unit')} will still be owed at the month's end; the plan "
+            f"{f'catches up in {until}' if until else 'does not catch up'}."
+        )
 
 
 def _next_month(plan: StoredPlan) -> Rows:
@@ -108,7 +117,7 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
     )
     digits = 2 if run.total_cost < 1000 else 0
     parts = [
-        f"{'catching up later' if name == 'ending' else name} {amount:,.{digits}f}"
+        f"{COMPONENTS.get(name, name)} {amount:,.{digits}f}"
         for name, amount in plan.costs.items()
         if round(amount, digits)
     ]
@@ -125,10 +134,10 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
 
 
 def old_plan_price(old_plan_cost: float, new_cost: float, currency: str) -> str:
-    extra = old_plan_cost - new_cost
+    extra, digits = old_plan_cost - new_cost, 0 if new_cost >= 1000 else 2
     return (
         f"Keeping the old plan would cost {money(old_plan_cost, currency)} under the new demand: "
-        f"{money(abs(extra))} {'more' if extra >= 0 else 'less'} than replanning."
+        f"{abs(extra):,.{digits}f} {'more' if extra >= 0 else 'less'} than replanning."
     )
 
 

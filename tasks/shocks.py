@@ -15,7 +15,7 @@ from mpdr_core.shocks import Shock, parse_change
 from mpdr_core.situation import Situation
 from mpdr_core.wording import did_you_mean, listed
 from mpdr_ledger import recall
-from mpdr_ledger.audit import planned_run, shock_list
+from mpdr_ledger.audit import LATEST, current_plan, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
 from mpdr_ledger.record import Basis, Planned
@@ -40,10 +40,10 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
     """The latest plan's own inputs with the shock added or ended, so that nothing else differs."""
     with reading(folder) as db:
         check_readable(db)
-        run = planned_run(db)
+        run = current_plan(db)
         basis = recall.stored_basis(db, run.run_id, tuple(overrides), again=False)
         as_of = basis.situation.actuals.as_of
-        shocks = recall.shocks(db, run.run_id, as_of, cancelling=wanted.cancel)
+        shocks = recall.shocks(db, basis.situation.plant, LATEST, as_of, cancelling=wanted.cancel)
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
     plant = basis.situation.plant
     assert isinstance(plant.settings, Settings)
@@ -79,9 +79,9 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
 @step("Pricing the old plan under the new demand")
 def weigh(folder: Path, planned: Planned) -> ShockEffect:
     with reading(folder) as db:
-        old = planned_run(db)
+        old = current_plan(db)
     return shock_effect(
-        planned.basis.situation.in_force,
+        planned.basis.situation,
         old.total_cost,
         planned.solution.problem,
         planned.solution.plan,

@@ -77,6 +77,8 @@ class Matcher:
         return self.sheet.others(list(self.taken.values()))
 
     def missing(self, ours: str, advice: str = "", example: str = "its name") -> None:
+        if ours == "month":
+            advice += " If the file has no dates, add a column with each line's month."
         self.object(
             ours,
             f"no column is known to be the {ours}. {self._choices()} "

@@ -9,11 +9,10 @@ import numpy as np
 
 from mpdr_core.estimates import Coefficients
 from mpdr_core.formulation import formulate
-from mpdr_core.methods import BOUND_TOLERANCE, before_rounding, by_optimum, by_rule
-from mpdr_core.optimum import optimum
+from mpdr_core.methods import by_rule
 from mpdr_core.outlook import Outlook
 from mpdr_core.plan import Plan
-from mpdr_core.planner import tuned
+from mpdr_core.planner import optimal_plan, tuned
 from mpdr_core.rule import Parameters
 from mpdr_core.situation import Situation
 
@@ -32,8 +31,7 @@ def plan_by(
     problem = formulate(situation, coefficients, outlook, settings.horizon)
     whole = settings.whole_numbers
     if policy == "optimal":
-        best = optimum(before_rounding(problem, whole), BOUND_TOLERANCE)
-        return Plan.of(problem, by_optimum(problem, best, whole))
+        return optimal_plan(situation, coefficients, outlook, problem)[0]
     if policy in LOOK_AHEAD:
         people, units = LOOK_AHEAD[policy]
         parameters = Parameters(a=0, B=people, c=0, D=np.full(len(problem.items), units))

@@ -9,7 +9,8 @@ CREATE TABLE store.runs (
     status TEXT NOT NULL, actor TEXT NOT NULL, reason TEXT NOT NULL, version TEXT NOT NULL,
     overrides TEXT[] NOT NULL, flow_run_id TEXT, message TEXT, as_of DATE, method TEXT,
     total_cost DOUBLE, lower_bound DOUBLE, optimal_cost DOUBLE, old_plan_cost DOUBLE,
-    opening_headcount DOUBLE, supersedes INTEGER, settings TEXT, unfrozen BOOLEAN, fingerprint TEXT
+    opening_headcount DOUBLE, supersedes INTEGER, settings TEXT, unfrozen BOOLEAN,
+    looked_back BOOLEAN, fingerprint TEXT
 );
 CREATE TABLE store.files (run_id INTEGER NOT NULL, table_name TEXT, file TEXT, sha256 TEXT);
 

@@ -11,7 +11,7 @@ from data_contracts.intake import read_plant
 from data_contracts.validation import validate
 from mpdr_core.months import label
 from mpdr_ledger.recall import holdings
-from tests.plants import SALES, accept, months, replan, rows, small_plant, write, write_sales
+from tests.plants import SALES, accept, months, plan, replan, rows, small_plant, write, write_sales
 
 
 @pytest.fixture(scope="module")
@@ -120,7 +120,7 @@ def test_transactions_of_different_days_add_up_and_shared_days_count_once(fresh)
 
 def test_the_first_part_of_a_month_is_kept_until_the_rest_arrives(fresh):
     daily(fresh / "inbox/sales.csv", "2024-03-01", "2024-06-12")
-    assert "2024-06 looks unfinished (its sales stop on day 12)" in warnings(fresh)
+    assert "2024-06 looks unfinished (its lines stop on day 12)" in warnings(fresh)
     assert label(accept(fresh).actuals.as_of) == "2024-05"
     replan(fresh)
     daily(fresh / "inbox/sales.csv", "2024-06-13", "2024-06-30")
@@ -170,3 +170,74 @@ def test_a_roster_gives_counts_through_its_quiet_months_and_no_name_is_kept(fres
         (20, 0), (19, 1), (19, 0), (19, 0), (19, 0),
     ]  # fmt: skip
     assert b"Surname" not in (fresh / "ledger.duckdb").read_bytes()
+
+
+def test_last_years_forecast_still_counts_when_it_is_put_aside_under_a_new_name(stored):
+    write_sales(stored / "inbox/forecast.csv", {"A": [300]}, "2024-07")
+    replan(stored)
+    (stored / "inbox/forecast.csv").rename(stored / "inbox/forecast_2024.csv")
+    write_sales(stored / "inbox/forecast.csv", {"A": [200]}, "2025-01")
+    assert accept(stored).actuals.forecast.values[0, [0, -1]].tolist() == [300, 200]
+
+
+def test_good_figures_brought_back_under_a_new_name_undo_a_wrong_version(stored):
+    write_sales(stored / "inbox/sales.csv", {"A": [900] * 6, "B": SALES["B"]})
+    replan(stored)
+    (stored / "inbox/sales.csv").unlink()
+    write_sales(stored / "inbox/sales_good.csv", SALES)
+    assert sold(stored) == SALES["A"]
+
+
+def test_a_renamed_file_does_not_add_to_itself(stored):
+    (stored / "inbox/sales.csv").rename(stored / "inbox/sales_north.csv")
+    replan(stored, None, ["files.sales.overlap=add"])
+    write_sales(stored / "inbox/sales_north.csv", {"A": [*SALES["A"][:5], 7], "B": SALES["B"]})
+    assert sold(stored, "files.sales.overlap=add") == [*SALES["A"][:5], 7]
+
+
+def test_a_month_waits_for_the_files_of_every_site(fresh):
+    write_sales(fresh / "inbox/sales_south.csv", {"A": [10] * 5})
+    assert sold(fresh, "files.sales.overlap=add") == [110, 114, 107, 112, 109]
+
+
+def test_history_exported_again_under_a_new_code_counts_once(stored):
+    write_sales(stored / "inbox/sales_new.csv", {"A2": SALES["A"], "B": SALES["B"]})
+    assert sold(stored, "items.aliases.A2=A") == SALES["A"]
+
+
+def test_a_back_dated_credit_note_adds_to_its_month_once(fresh):
+    path = fresh / "inbox/sales.csv"
+    daily(path, "2024-03-01", "2024-05-31")
+    replan(fresh)
+    for quantity in 1, 2:
+        daily(path, "2024-06-01", "2024-06-30", quantity)
+        path.write_text(path.read_text() + "2024-05-03,A,-5\n")
+        replan(fresh)
+        assert sold(fresh)[-2:] == [26, 30 * quantity]
+
+
+def test_a_hole_in_recent_transactions_is_pointed_out(fresh):
+    daily(fresh / "inbox/sales.csv", "2024-01-01", "2024-05-17")
+    daily(fresh / "inbox/sales_june.csv", "2024-06-01", "2024-06-30")
+    assert "2024-05 is taken as complete, though its lines stop on day 17" in warnings(fresh)
+
+
+def test_the_first_of_a_months_daily_files_is_not_its_total(fresh):
+    daily(fresh / "inbox/sales.csv", "2024-01-01", "2024-05-31")
+    daily(fresh / "inbox/sales_0601.csv", "2024-06-01", "2024-06-01")
+    assert label(accept(fresh).actuals.as_of) == "2024-05"
+
+
+@pytest.mark.parametrize(
+    ("table", "figures"),
+    [
+        ("production", {"A": [102, 0, 0], "B": [41, 0, 0]}),
+        ("production", {"A": [102, None, None], "B": [41, None, None]}),
+        ("production", {"B": [41, 39, 40]}),
+        ("stock", {"A": [20, 0, 0], "B": [10, 0, 0]}),
+    ],
+)
+def test_months_that_were_never_filled_in_do_not_empty_the_stock(fresh, table, figures):
+    write_sales(fresh / "inbox/stock.csv", {"A": [20], "B": [10]}, "2024-04")
+    write_sales(fresh / f"inbox/{table}.csv", figures, "2024-04")
+    assert plan(fresh).solution.plan.opening_stock.tolist() == [20, 10]

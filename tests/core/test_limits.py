@@ -7,7 +7,7 @@ from mpdr_core.arrays import Dated
 from mpdr_core.plan_contract import BrokenPlan, check_plan
 from mpdr_core.problem import Unplannable
 from mpdr_core.situation import InForce
-from tests.problems import AS_OF, seasonal_plant, solve
+from tests.problems import AS_OF, PAPER, item_table, merged, seasonal_plant, situation_of, solve
 
 pytestmark = pytest.mark.parametrize("method", ["mpdr", "optimal"])
 
@@ -114,3 +114,17 @@ def test_the_contract_catches_a_plan_that_does_not_balance(method):
     wrong = replace(solution.plan, hires=solution.plan.hires + 1)
     with pytest.raises(BrokenPlan, match="people balance"):
         check_plan(replace(solution, plan=wrong), whole=True)
+
+
+def test_a_hundred_million_units_are_rounded_within_the_overtime_limit(method):
+    items = item_table([3e-4], holding_cost=1e-4, backorder_cost=4e-4)
+    settings = merged(PAPER, plan={"method": method}, hours={"max_overtime": 0})
+    plan = solve(situation_of(settings, items, forecast=[1.1e8] * 19, stock=0)).plan
+    assert plan.overtime_hours.max() < 1e-3
+    assert (plan.production % 1 == 0).all()
+
+
+def test_layoffs_that_a_frozen_headcount_takes_are_pointed_out(method):
+    situation = after(plant(method, plan={"frozen_months": 1}), solve(plant(method)).plan)
+    fuller = replace(situation, actuals=replace(situation.actuals, headcount=np.array([200.0])))
+    assert any("From today's 200 people" in note for note in solve(fuller).notes)

@@ -8,7 +8,7 @@ from mpdr_ledger import BadQuery, query
 from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
 from mpdr_ledger.replay import replay
-from tests.plants import months, replan, rows, shared_plant, value
+from tests.plants import SETTINGS, months, replan, rows, shared_plant, value, write, write_sales
 
 PROMISED = {
     "runs": "run_id, started_at, trigger, status, as_of, method, total_cost, lower_bound, reason, "
@@ -170,3 +170,21 @@ def test_planning_each_month_of_2008_in_turn_leaves_a_coherent_ledger(tmp_path):
     assert [name for name, sql in faults.items() if rows(plant, sql)] == []
     assert value(plant, "SELECT count(*) FROM sales") == 864
     assert replay(plant, 9).differences == ()
+
+
+def test_a_plan_made_on_a_file_that_is_withdrawn_is_no_longer_in_force(plant):
+    write_sales(plant / "inbox/sales_july.csv", {"A": [900], "B": [400]}, "2024-07")
+    write(plant / "inbox/workforce_july.csv", "month,headcount", [("2024-07", 21)])
+    replan(plant)
+    write(plant / "inbox/sales_july.csv", "month,item,quantity", [])
+    replan(plant)
+    assert rows(plant, "SELECT DISTINCT run_id FROM decisions WHERE month > '2024-06-01'") == [(5,)]
+
+
+def test_a_rate_that_is_tried_out_prices_no_closed_month_but_a_corrected_one_does(plant):
+    june = "SELECT actual FROM planned_vs_actual WHERE month = '2024-06-01' AND component = 'wages'"
+    replan(plant, None, ["workforce.wage=30000"])
+    assert value(plant, june) == 21 * 3000
+    (plant / "plant.toml").write_text(SETTINGS.replace("3000", "3100"))
+    replan(plant)
+    assert value(plant, june) == 21 * 3100

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from mpdr_ledger.turn import turn
-from tests.plants import replan, rows, small_plant, value
+from tests.plants import replan, rows, small_plant, value, write_sales
 
 HEAVY = {"prefect", "great_expectations"}
 
@@ -123,3 +123,22 @@ def test_korean_names_line_up_in_a_table(command, plant):
         "트럭       5.0",
         "[bold]  1200.5",
     ]
+
+
+def test_a_backlog_is_part_of_the_decision(command, plant):
+    write_sales(plant / "inbox/stock.csv", {"A": [-500], "B": [900]}, "2024-06")
+    replan(plant, None, ["hours.max_overtime=0", "workforce.max=20"])
+    owed = value(plant, "SELECT -min(closing_stock) FROM item_plan WHERE run_id = 3")
+    assert (
+        f"{owed:.0f} units will still be owed at the month's end"
+        in command("show", "-C", plant).out
+    )
+
+
+def test_diff_names_the_planners_own_forecast(command, plant):
+    write_sales(plant / "inbox/forecast.csv", {"A": [150]}, "2024-08")
+    replan(plant)
+    said = command("diff", 2, 3, "-C", plant).out
+    assert (
+        'forecast: 1 figure of your own forecast changed in 2024-08 ("inbox/forecast.csv")' in said
+    )

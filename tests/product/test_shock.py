@@ -2,7 +2,7 @@ import shlex
 
 import pytest
 
-from tests.plants import months, replan, rows, value, write, write_sales
+from tests.plants import ITEMS, months, replan, rows, value, write, write_sales
 
 SLUMP = "--change=-30%", "--months", 4, "--reason", "strike"
 
@@ -95,3 +95,12 @@ def test_a_shock_that_makes_no_sense_changes_no_plan(mpdr, steady):
     mpdr("shock", "-C", steady, "--change=-30%", status=2)
     mpdr("shock", "-C", steady, "--cancel", 9, status=2)
     assert value(steady, "SELECT count(*) FROM runs WHERE status = 'planned'") == 1
+
+
+def test_a_shock_starts_from_the_plan_in_force_and_follows_a_renamed_item(mpdr, steady):
+    replan(steady, "2024-03")
+    mpdr("shock", "-C", steady, *SLUMP, "--item", "B")
+    assert str(value(steady, "SELECT first_month FROM shocks")) == "2024-07-01"
+    (steady / "items.csv").write_text(ITEMS.replace("B,", "B2,"))
+    replan(steady, None, ["items.aliases.B=B2"])
+    assert value(steady, "SELECT min(demand) FROM item_plan WHERE item = 'B2'") == 28

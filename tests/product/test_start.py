@@ -29,7 +29,11 @@ def test_the_demo_and_init_leave_a_folder_in_use_alone(command, plant):
 def test_a_fresh_plant_says_all_that_is_left_to_fill_in(command, plant, tmp_path):
     command("init", tmp_path / "new", "--sales", plant / "inbox/sales.csv")
     said = command("check", "-C", tmp_path / "new", status=3).err
-    for missing in "workforce.wage is missing", '"A" has no hours_per_unit', "no headcount":
+    for missing in (
+        "workforce.wage is missing",
+        "hours_per_unit is blank for every item",
+        "no headcount",
+    ):
         assert missing in said
     assert not (tmp_path / "new/ledger.duckdb").exists()
 
@@ -93,3 +97,11 @@ def test_an_exported_table_can_go_back_in_an_inbox(command, plant, tmp_path):
         again = command("read", copy, "--table", table, "--format", "csv")
         assert again.out == original.out
         assert list(csv.DictReader(io.StringIO(again.out)))
+
+
+def test_init_says_which_option_settles_an_unclear_column(command, tmp_path):
+    write(tmp_path / "x.csv", "month,item,Amount", [("2024-01", "A", 5)])
+    said = command("init", tmp_path / "new", "--sales", tmp_path / "x.csv", status=3).err
+    assert "--column quantity=" in said
+    command("init", tmp_path / "new", "--sales", tmp_path / "x.csv", "--column", "quantity=Amount")
+    assert 'quantity = "Amount"' in (tmp_path / "new/plant.toml").read_text()
