@@ -9,7 +9,7 @@ demo: | $(UV)
 	$(RUN) --no-dev mpdr demo
 
 test: | $(UV)
-	$(RUN) --all-extras pytest --numprocesses 2 --dist loadgroup
+	$(RUN) --all-extras pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 test-install: | $(UV)
 	$(RUN) --all-extras pytest -m install

@@ -3,16 +3,19 @@
 import os
 from typing import Any
 
-from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
+from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
 from deployments.errors import ServerUnavailable
 
 CONNECT_SECONDS = 10
+MOST_PROCESSES = 8
 
 
-def task_runner(dask_address: str | None, tasks: int) -> TaskRunner[Any]:
+def task_runner(dask_address: str | None, processes: int) -> TaskRunner[Any]:
+    """`processes` is how many the work would repay: each takes seconds to load the libraries."""
     if dask_address is None:
-        return ProcessPoolTaskRunner(max_workers=min(tasks, os.cpu_count() or 1, 8))
+        processes = min(processes, os.cpu_count() or 1, MOST_PROCESSES)
+        return ProcessPoolTaskRunner(processes) if processes > 1 else ThreadPoolTaskRunner(1)
     try:
         from distributed import Client
         from prefect_dask import DaskTaskRunner

@@ -41,7 +41,7 @@ def backtest(
         import flows
         from deployments.pools import task_runner
 
-        side_by_side = flows.backtest.with_options(task_runner=task_runner(dask, months))
+        side_by_side = flows.backtest.with_options(task_runner=task_runner(dask, months // 4))
         result = side_by_side(folder, months, as_of, overrides, vary)
 
     from mpdr_report import backtest_tables as tables

@@ -7,12 +7,20 @@ import pytest
 _HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]
-os.environ.update(PREFECT_HOME=_HOME.name, DO_NOT_TRACK="1")
+os.environ.update(
+    PREFECT_HOME=_HOME.name, DO_NOT_TRACK="1", PREFECT_SERVER_EPHEMERAL_ENABLED="false"
+)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes all the tests of the shared Prefect server, and one each other module."""
+    """One worker takes all the tests of the shared Prefect server, and one each other module.
+
+    The slow ones go first, so that the workers finish together.
+    """
+    items.sort(
+        key=lambda item: ("server" not in item.fixturenames, "product" not in item.path.parts)
+    )
     for item in items:
         group = "prefect" if "server" in item.fixturenames else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))

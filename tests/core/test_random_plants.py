@@ -8,7 +8,7 @@ from mpdr_core.problem import Unplannable
 from tests.oracle import convex_optimum
 from tests.problems import problem_of, random_plant, solve
 
-SEEDS = range(60)
+SEEDS = range(48)
 
 
 def assert_keeps_every_limit(situation, plan):

@@ -1,13 +1,14 @@
 import shutil
 import subprocess
 from contextlib import ExitStack
+from importlib.util import find_spec
 
 import pytest
 
 from tests.plants import rows, small_plant
 from tests.processes import BIN, free_port, read_until, running
 
-pytest.importorskip("prefect_dask", reason="the dask extra is not installed")
+pytestmark = pytest.mark.skipif(not find_spec("prefect_dask"), reason="needs the dask extra")
 
 POLICIES = ["mpdr", "optimal", "paper", "chase", "level", "steady", "hindsight"]
 
