@@ -23,6 +23,8 @@ def mark_crashed(client: SyncPrefectClient, deployment_id: UUID) -> None:
 
 def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleSettings) -> bool:
     """Put one run in place of all that were missed, and say whether any was."""
+    # Registering wiped the coming runs, and one may be due before the scheduler next looks.
+    client.request("POST", "/deployments/{id}/schedule", path_params={"id": deployment_id}, json={})
     now = datetime.now(UTC)
     due = {
         "state": {"type": {"any_": ["SCHEDULED"]}},

@@ -52,9 +52,10 @@ def test_the_ledger_and_its_export_open_in_duckdb_1_4(command, plant):
         name for (name,) in rows(plant, "SELECT view_name FROM duckdb_views() WHERE NOT internal")
     ]
     counts = "SELECT " + ", ".join(f"(SELECT count(*) FROM {view})" for view in views)
-    script = (
-        "import duckdb, sys; print(duckdb.connect(sys.argv[1], True).sql(sys.argv[2]).fetchall())"
-    )
+    script = """
+import duckdb, sys
+print(duckdb.connect(sys.argv[1], True).execute(sys.argv[2]).fetchall())
+"""
     old = UV, "run", "--isolated", "--no-project", "--with", "duckdb==1.4.*", "python", "-c", script
     for file in "ledger.duckdb", "export/mpdr.duckdb":
         assert call(*old, file, counts, cwd=plant).strip() == str(rows(plant, counts))

@@ -24,6 +24,7 @@ def test_missed_runs_happen_once_and_late_files_are_waited_for(server, tmp_path)
     assert [(s["schedule"]["cron"], s["schedule"]["timezone"]) for s in monthly["schedules"]] == [
         ("0 6 3 1 *", "Asia/Seoul")
     ]
+    assert server.runs(monthly, "Scheduled")
     for days in 5, 35:
         when = (datetime.now(UTC) - timedelta(days)).isoformat()
         server.start(
