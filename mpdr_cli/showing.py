@@ -1,37 +1,37 @@
 """A stored run, in each format."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mpdr_cli.options import Format
 from mpdr_cli.terminal import say, section, show_rows, show_summary
-from mpdr_ledger.audit import Rows, any_run, planned_run
-from mpdr_ledger.connection import reading
+from mpdr_ledger.audit import Rows, Run, any_run, planned_run
+from mpdr_ledger.connection import Ledger, reading
 from mpdr_ledger.stored_plan import Check, checks, flat_plan, input_files, item_months, stored_plan
 from mpdr_report.summary import summarise
 from mpdr_report.text_formats import to_json
 
 
 def show_run(folder: Path, run_id: int | None, form: Format) -> None:
-    with reading(folder) as db:
-        run = planned_run(db) if run_id is None else any_run(db, run_id)
-        plan = stored_plan(db, run.run_id) if run.status == "planned" else None
-        failed = [check for check in checks(db, run.run_id) if not check.passed]
-        rows = flat_plan(db, run.run_id) if plan and form is Format.CSV else None
     if form is Format.JSON:
-        print(to_json(run_as_data(folder, run.run_id)))
-    elif form is Format.CSV:
-        show_rows(rows or Rows(Check._fields, list(failed)), form)
-    elif plan:
-        show_summary(summarise(plan))
-    else:
-        say(f"Run {run.run_id} made no plan: {run.status}", "bold")
-        section("Why", [check.detail for check in failed] or [run.message or ""])
+        print(to_json(run_as_data(folder, run_id)))
+        return
+    # Printing waits until the ledger is closed, since a pager may hold it up for long.
+    with reading(folder) as db:
+        run = _asked_for(db, run_id)
+        if run.status != "planned":
+            show = partial(_show_stop, run, checks(db, run.run_id), form)
+        elif form is Format.CSV:
+            show = partial(show_rows, flat_plan(db, run.run_id), form)
+        else:
+            show = partial(show_summary, summarise(stored_plan(db, run.run_id)))
+    show()
 
 
 def show_provenance(folder: Path, run_id: int | None) -> None:
     with reading(folder) as db:
-        run = planned_run(db) if run_id is None else any_run(db, run_id)
+        run = _asked_for(db, run_id)
         files = input_files(db, run.run_id)
     why = "" if run.reason == run.message else f": {run.reason}"
     made = (
@@ -40,9 +40,10 @@ def show_provenance(folder: Path, run_id: int | None) -> None:
     section("Record", [made + why, *(f"{file.sha256[:12]}  {file.file}" for file in files)])
 
 
-def run_as_data(folder: Path, run_id: int) -> dict[str, Any]:
+def run_as_data(folder: Path, run_id: int | None) -> dict[str, Any]:
     with reading(folder) as db:
-        run = any_run(db, run_id)
+        run = _asked_for(db, run_id)
+        run_id = run.run_id
         data = run._asdict() | {"files": input_files(db, run_id), "checks": checks(db, run_id)}
         if run.status == "planned":
             plan = stored_plan(db, run_id)
@@ -53,3 +54,16 @@ def run_as_data(folder: Path, run_id: int) -> dict[str, Any]:
             }
             data |= {"items": item_months(db, run_id), "settings": run.setting()}
     return data
+
+
+def _asked_for(db: Ledger, run_id: int | None) -> Run:
+    return planned_run(db) if run_id is None else any_run(db, run_id)
+
+
+def _show_stop(run: Run, found: list[Check], form: Format) -> None:
+    failed = [check for check in found if not check.passed]
+    if form is Format.CSV:
+        show_rows(Rows(Check._fields, list(failed)), form)
+    else:
+        say(f"Run {run.run_id} made no plan: {run.status}", "bold")
+        section("Why", [check.detail for check in failed] or [run.message or ""])

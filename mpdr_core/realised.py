@@ -21,12 +21,18 @@ def stock_on_hand_cost(items: Items, stock: ItemMonths, sales: ItemMonths) -> Mo
     return np.asarray(np.where(priced[:, None], linear, parabola).sum(axis=0))
 
 
+def regular_and_overtime_hours(situation: Situation) -> tuple[Monthly, Monthly]:
+    """Of each closed month. Overtime that is not recorded is the hours worked beyond regular."""
+    actuals = situation.actuals
+    regular = situation.hours_per_worker(actuals.first_month, actuals.months) * actuals.headcount
+    beyond = np.maximum(actuals.hours_worked - regular, 0)
+    return regular, np.where(np.isnan(actuals.overtime_hours), beyond, actuals.overtime_hours)
+
+
 def actual_costs(situation: Situation) -> Costs:
     """Each closed month's cost by component, NaN where its facts are missing."""
     settings, items, actuals = situation.plant.settings, situation.plant.items, situation.actuals
-    regular = situation.hours_per_worker(actuals.first_month, actuals.months) * actuals.headcount
-    overtime = actuals.overtime_hours
-    overtime = np.where(np.isnan(overtime), np.maximum(actuals.hours_worked - regular, 0), overtime)
+    regular, overtime = regular_and_overtime_hours(situation)
     idle = actuals.idle_hours
     unworked = np.maximum(regular + overtime - actuals.hours_worked, 0)
     idle = np.where(np.isnan(idle), np.nan_to_num(unworked), idle)

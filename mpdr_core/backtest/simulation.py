@@ -18,7 +18,7 @@ from mpdr_core.months import Month
 from mpdr_core.optimum import optimum
 from mpdr_core.outlook import outlook
 from mpdr_core.plan import Plan
-from mpdr_core.realised import actual_costs, stock_on_hand_cost
+from mpdr_core.realised import actual_costs, regular_and_overtime_hours, stock_on_hand_cost
 from mpdr_core.situation import InForce, Situation
 
 Projections = Mapping[Month, Projection]
@@ -51,15 +51,12 @@ def recorded(situation: Situation, months: range) -> Track | None:
     production = actuals.production[:, span]
     if any(np.isnan(figures).any() for figures in (*costs.values(), opening_stock, production)):
         return None
-    regular = situation.hours_per_worker(months[0], len(months)) * actuals.headcount[span]
-    overtime = actuals.overtime_hours[span]
+    _, overtime = regular_and_overtime_hours(situation)
     return Track(
         headcount=actuals.headcount[span],
         hires=actuals.hires[span],
         layoffs=actuals.layoffs[span],
-        overtime_hours=np.where(
-            np.isnan(overtime), np.maximum(actuals.hours_worked[span] - regular, 0), overtime
-        ),
+        overtime_hours=overtime[span],
         opening_stock=opening_stock,
         forecast=np.full_like(production, np.nan),
         production=production,
