@@ -1,27 +1,44 @@
-# Needs Python 3.11 or later. If uv is missing, it is installed into .tools.
+# Needs Python 3.11 to 3.14. If uv is missing, it is installed into .tools.
 PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
-RUN := $(UV) run --frozen
+RUN := $(UV) run --no-project
+PIN := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--generate-hashes --no-header --no-annotate $(UPGRADE)
 
-.PHONY: demo test test-install lint benchmarks
+.PHONY: demo test test-install test-long lint benchmarks pins
 
-demo: | $(UV)
-	$(RUN) --no-dev mpdr demo
+demo: .venv/run.installed
+	$(RUN) mpdr demo
 
-test: | $(UV)
-	$(RUN) --all-extras pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+test: .venv/dev.installed
+	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
-test-install: | $(UV)
-	$(RUN) --all-extras pytest -m install
+test-install: .venv/dev.installed
+	$(RUN) pytest -m install
 
-lint: | $(UV)
-	$(RUN) --all-extras ruff check .
-	$(RUN) --all-extras ruff format --check .
-	$(RUN) --all-extras mypy
-	$(RUN) --all-extras lint-imports
+test-long: .venv/dev.installed
+	$(RUN) pytest -m long
 
-benchmarks: | $(UV)
-	$(RUN) --all-extras --group benchmarks python -m benchmarks $(ONLY)
+lint: .venv/dev.installed
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+benchmarks: .venv/dev.installed
+	$(RUN) python -m benchmarks $(ONLY)
+
+pins: | $(UV)
+	$(PIN) --all-extras --group dev --group benchmarks --output-file requirements/dev.txt
+	$(PIN) --constraints requirements/dev.txt --output-file requirements/run.txt
+
+.venv/%.installed: requirements/%.txt pyproject.toml | .venv $(UV)
+	$(UV) pip install --python .venv --require-hashes --requirements $<
+	$(UV) pip install --python .venv --no-deps --editable .
+	touch $@
+
+.venv: | $(UV)
+	$(UV) venv .venv
 
 .tools/bin/uv:
 	$(PYTHON) -m venv .tools
