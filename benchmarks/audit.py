@@ -2,26 +2,24 @@
 
 import sys
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import MPDR, in_turn, table
 from mpdr_cli.demo import make_demo
 from mpdr_core.months import label
-from mpdr_ledger.record import Occasion, record_plan
-from tests.plants import accept, plan
+from mpdr_ledger.record import record_plan
+from tests.plants import accept, occasion, plan
 
 MONTHS, RUNS_A_MONTH = 24, 10
 
 
 def fill(folder: Path) -> None:
-    occasion = Occasion(datetime(2025, 1, 1), "manual", "benchmark", "", "0", (), None)
     last = accept(folder).actuals.as_of
     for month in range(last - MONTHS + 1, last + 1):
         planned = plan(folder, label(month))
         for _ in range(RUNS_A_MONTH):
-            record_plan(folder, occasion, planned)
+            record_plan(folder, occasion(), planned)
             accepted = planned.basis.accepted
             stored = replace(accepted, arrivals=(), changes=accepted.changes[:0])
             planned = replace(planned, basis=replace(planned.basis, accepted=stored))

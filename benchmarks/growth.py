@@ -9,7 +9,7 @@ SIZES = 8, 100, 1_000, 10_000
 def measure(method: str, items: int) -> tuple[float, float]:
     solve(seasonal_plant(2, plan={"method": method}))
     situation = seasonal_plant(items, plan={"method": method})
-    return timed(lambda: solve(situation), rounds=2)[1], peak_megabytes()
+    return timed(lambda: solve(situation, checked=False), rounds=2)[1], peak_megabytes()
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ from data_contracts.findings import Finding
 from data_contracts.inbox import InputFile
 from data_contracts.sources import Source
 from mpdr_core.actuals import Actuals
+from mpdr_core.months import Month
 from mpdr_core.plant import Plant
 
 
@@ -16,7 +17,8 @@ class Accepted:
     """`changes` are the facts that the ledger lacks, and `arrivals` the files behind them.
 
     `has_news` says that those are worth storing even if the plan would be the same.
-    `looks_back` says that later months are closed too.
+    `looks_back` says that later months are closed too, up to `closed_through`.
+    `own_plant` is the plant without the run's overrides, whose rates price the closed months.
     """
 
     plant: Plant
@@ -27,3 +29,5 @@ class Accepted:
     findings: tuple[Finding, ...]
     has_news: bool
     looks_back: bool
+    closed_through: Month
+    own_plant: Plant | None

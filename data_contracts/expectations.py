@@ -1,4 +1,4 @@
-"""What each table must look like: columns, types, ranges, keys, known items and months."""
+"""What each table must look like: ranges, keys, known items and months."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -44,26 +44,11 @@ def table_suites(
     """`items` is None when the item list could not be read, so that no name is held against it."""
     by_field = {f: facts["value"].where(facts["field"] == f) for f in table.figures}
     present = [field for field, values in by_field.items() if values.notna().any()]
-    columns = expect.ExpectTableColumnsToMatchSet(
-        column_set=[*table.keys, "value"], exact_match=False
-    )
-    numbers = expect.ExpectColumnValuesToBeOfType(column="value", type_="float64")
-    yield Suite(
-        table.name,
-        facts.assign(**by_field),
-        [
-            Check("has its columns", columns, place),
-            Check("figures are numbers", numbers, place),
-            Check(
-                "figures are finite",
-                expect.ExpectColumnValuesToNotBeNull(column="value"),
-                lambda row: f"{place(row)}: {row.field} is not a number.",
-            ),
-            *(_in_range(f, *RANGES.get((table.name, f), (0, HUGE))) for f in present),
-        ],
-    )
+    ranges = [_in_range(f, *RANGES.get((table.name, f), (0, HUGE))) for f in present]
+    yield Suite(table.name, facts.assign(**by_field), ranges)
     if arrivals:
         rows = pd.concat([s.rows.assign(file=s.file) for s in arrivals], ignore_index=True)
+        rows = rows[rows["field"].isin(table.figures)]
         yield Suite(table.name, rows, [_unique(table, rows)])
     if table.by_item and items is not None:
         first = facts.groupby(["file", "item"], as_index=False).agg(

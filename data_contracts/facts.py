@@ -6,11 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from data_contracts import untimed
 from data_contracts.closing import closed
 from data_contracts.findings import Finding, warning
 from data_contracts.settings import InputSettings
 from data_contracts.sources import CELL, Source, combine, monthly, with_names
-from data_contracts.tables import TABLES, WORKFORCE
+from data_contracts.tables import PRODUCTION, TABLES, UNTIMED, WORKFORCE
 from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.months import Month, label, spans
@@ -52,7 +53,9 @@ def gather(
     for name, table in TABLES.items():
         known, new = (
             [
-                with_names(source, names, settings.items.ignore) if table.by_item else source
+                with_names(untimed.marked(source), names, settings.items.ignore)
+                if table.by_item
+                else source
                 for source in group
                 if source.table == name
             ]
@@ -65,6 +68,8 @@ def gather(
         )
         findings += conflicts + unclosed
         facts = monthly(table, rows)
+        if table is PRODUCTION:
+            facts = untimed.where_mixed(facts)
         if table is WORKFORCE:
             facts, carried = _workforce(facts, known + new, frames["sales"]["month"].max())
             findings += carried
@@ -96,6 +101,18 @@ def _workforce(
     return carried, [warning("workforce", "roster is current", detail)]
 
 
+def with_past_calendar(facts: pd.DataFrame, stored: pd.DataFrame, closed: Month) -> pd.DataFrame:
+    """A calendar that has moved on to later months does not take back those that have closed."""
+    calendar = facts[facts["table_name"] == "calendar"]
+    kept = stored[
+        (stored["table_name"] == "calendar")
+        & (stored["month"] <= closed)
+        & ~stored["month"].isin(calendar["month"])
+        & stored["file"].isin(calendar["file"])
+    ]
+    return pd.concat([facts, kept.assign(line=0, day=0)], ignore_index=True) if len(kept) else facts
+
+
 def changes(stored: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     """The facts that are new, different or gone (NaN), with the `previous` figure if restated."""
     both = facts[[*KEY, "value", "file"]].merge(stored, "outer", KEY, suffixes=("", "_stored"))
@@ -111,7 +128,7 @@ def changes(stored: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     previous = both["value_stored"].mask(was_zero & both["value_stored"].isna(), 0)
     past = [name for name, table in TABLES.items() if not table.looks_ahead]
     return both.assign(
-        previous=previous.where(both["table_name"].isin(past)),
+        previous=previous.where(both["table_name"].isin(past) & (both["field"] != UNTIMED)),
         file=both["file"].where(both["file"].notna(), both["file_stored"]),
     )[[*KEY, "value", "previous", "file"]]
 
@@ -162,11 +179,13 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     def unlisted_as_zero(values: Floats) -> Floats:
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nan_to_num(values))
 
+    built, timed_hours = closed("production", "quantity"), closed("production", "hours")
+    unknown = dated("production", UNTIMED).over(first_month, as_of - first_month + 1)
     return Actuals(
         first_month=first_month,
         sales=unlisted_as_zero(closed("sales", "quantity")),
-        production=unlisted_as_zero(closed("production", "quantity")),
-        production_hours=closed("production", "hours"),
+        production=unlisted_as_zero(built),
+        production_hours=untimed.hours_for_all(built, timed_hours, unknown),
         stock=closed("stock", "quantity"),
         forecast=dated("forecast", "quantity"),
         calendar=_hours(

@@ -6,6 +6,9 @@ from typing import Literal
 
 Severity = Literal["error", "warning"]
 
+RECORDS = "records"
+"""In place of a table, for a check on them all. If one fails, the records look implausible."""
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -1,6 +1,7 @@
 """Everything read from a plant's folder, before it is judged."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -24,9 +25,13 @@ from data_contracts.sources import Source
 
 @dataclass(frozen=True)
 class Intake:
-    """Faulty settings or a missing item list do not stop the reading: all faults come at once."""
+    """Faulty settings or a missing item list do not stop the reading: all faults come at once.
+
+    `own_settings` are plant.toml's without the run's overrides, if they are sound that way.
+    """
 
     settings: InputSettings
+    own_settings: Settings | None
     item_list: pd.DataFrame | None
     files: tuple[InputFile, ...]
     holdings: Holdings
@@ -59,6 +64,9 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         findings += refusal.findings
         if (settings := input_settings_from(written)) is None:
             raise
+    own_settings = None
+    with suppress(InputRefused):
+        own_settings = settings_from(written)
     files, item_list = [InputFile("settings", FILE, file_hash(folder / FILE))], None
     path = item_list_path(folder, settings)
     if isinstance(path, Finding):
@@ -71,5 +79,11 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
     inbox = read_inbox(folder, settings, holdings)
     findings += inbox.findings
     return Intake(
-        settings, item_list, (*files, *inbox.files), holdings, inbox.arrivals, tuple(findings)
+        settings,
+        own_settings,
+        item_list,
+        (*files, *inbox.files),
+        holdings,
+        inbox.arrivals,
+        tuple(findings),
     )

@@ -22,7 +22,14 @@ from data_contracts.overrides import parse_override
 from data_contracts.reading import column_names
 from data_contracts.tables import TABLES
 from mpdr_core.calendar import public_holidays
-from mpdr_core.settings import Amount, CalendarSettings, ModelSettings, Section, WrittenMonth
+from mpdr_core.settings import (
+    Amount,
+    ApprovalSettings,
+    CalendarSettings,
+    ModelSettings,
+    Section,
+    WrittenMonth,
+)
 from mpdr_core.wording import did_you_mean
 
 
@@ -37,6 +44,14 @@ class CheckSettings(Section):
     closed_through: WrittenMonth | None = None
     people_tolerance: Amount = 0.05
     stock_tolerance: Amount = 0.2
+    load_range: tuple[Amount, Amount] = (0.4, 2)
+
+    @field_validator("load_range")
+    @classmethod
+    def _around_one(cls, bounds: tuple[float, float]) -> tuple[float, float]:
+        if not bounds[0] < 1 < bounds[1]:
+            raise ValueError("give a figure below 1 and then one above it, like [0.4, 2]")
+        return bounds
 
 
 class ScheduleSettings(Section):
@@ -91,6 +106,7 @@ class InputSettings(Section):
 
 
 class Settings(ModelSettings, InputSettings):
+    approval: ApprovalSettings = ApprovalSettings()
     schedule: ScheduleSettings = ScheduleSettings()
 
     @field_validator("calendar")

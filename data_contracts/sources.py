@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, error
-from data_contracts.tables import SALES, Table
+from data_contracts.tables import SALES, UNTIMED, Table
 from mpdr_core.months import Month, label
 from mpdr_core.wording import figure
 
@@ -47,7 +47,8 @@ def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A reading's frame, one figure to a row. A blank in sales is no sale."""
     if table is SALES:
         frame = frame.fillna({"quantity": 0.0})
-    rows = frame.melt(["month", "day", "item", "line"], list(table.figures), "field")
+    fields = [field for field in (*table.figures, UNTIMED) if field in frame]
+    rows = frame.melt(["month", "day", "item", "line"], fields, "field")
     return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
 
 
@@ -77,11 +78,12 @@ def combine(
         earlier = kept[kept["month"].isin(rows["month"].unique())]
         own = earlier["file"] == source.file
         if own.any():  # a back-dated line that an earlier version has brought already
-            rows = rows[~_among(rows, earlier[own], [*ROW_KEY, "value"])]
+            rows = rows[~among(rows, earlier[own], [*ROW_KEY, "value"])]
         if overlap != "add":
             covered = _covered(earlier[~own | (earlier["day"] == 0)], rows)
             if new and overlap == "refuse" and len(covered):
                 doubtful = covered["new"] | _cut_short(table, covered, rows)
+                doubtful &= covered["field"] != UNTIMED
                 findings += _disagreements(table, covered[doubtful], rows)
             kept = kept.drop(covered.index)
         if len(rows):
@@ -134,7 +136,7 @@ def _with_lone_days(sources: list[Source]) -> list[Source]:
     return [s if s.by_day else replace(s, by_day=is_a_day(s.rows)) for s in sources]
 
 
-def _among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
+def among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:
     found = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(others[keys]))
     return np.asarray(found)
 
@@ -143,10 +145,10 @@ def _covered(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """A month's total covers its month. Transactions cover their file's items on its days."""
     if earlier.empty:
         return earlier
-    same_cell = _among(earlier, rows, CELL)
+    same_cell = among(earlier, rows, CELL)
     if not rows["day"].any():
         return earlier[same_cell]
-    same_day = dates(earlier).isin(dates(rows)) & _among(earlier, rows, ["item", "field"])
+    same_day = dates(earlier).isin(dates(rows)) & among(earlier, rows, ["item", "field"])
     return earlier[same_day | (same_cell & (earlier["day"] == 0))]
 
 

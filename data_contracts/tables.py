@@ -32,6 +32,9 @@ STOCK = Table("stock", ("stock", "inventory", "재고"), True, ("quantity",), le
 FORECAST = Table("forecast", ("forecast", "예측"), True, ("quantity",), looks_ahead=True)
 CALENDAR = Table("calendar", ("calendar",), False, ("hours", "working_days"), looks_ahead=True)
 
+UNTIMED = "untimed_quantity"
+"""A figure of production that no file has a column for: the units on lines without hours."""
+
 TABLES = {table.name: table for table in (SALES, WORKFORCE, PRODUCTION, STOCK, FORECAST, CALENDAR)}
 
 ITEM_TEXTS = ("item", "like")

@@ -2,11 +2,13 @@
 
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
+from data_contracts import untimed
 from data_contracts.accepted import Accepted
 from data_contracts.expectations import item_suite, table_suites
-from data_contracts.facts import actuals_from, changes, gather, restatements
+from data_contracts.facts import actuals_from, changes, gather, restatements, with_past_calendar
 from data_contracts.findings import FilesLate, Finding, InputRefused, error, refuse_errors, warning
 from data_contracts.intake import Intake
 from data_contracts.items import items_from, mismatches, with_derived_costs
@@ -15,11 +17,14 @@ from data_contracts.reach import Reach
 from data_contracts.sources import Source
 from data_contracts.suites import Suite, run_suites
 from data_contracts.tables import TABLES
-from mpdr_core.months import Month, month_of
+from mpdr_core.actuals import Actuals
+from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant import Items, Plant
 from mpdr_core.settings import ModelSettings, PlanSettings
+from mpdr_core.wording import figure, listed
 
 MOST_ITEMS = 50_000
+YEAR = 12
 
 
 def validate(
@@ -32,7 +37,9 @@ def validate(
     facts, noticed = gather(
         intake.holdings.sources, intake.arrivals, intake.settings, only_item, today
     )
-    changed, reach = changes(intake.holdings.facts, facts), Reach.of(facts)
+    reach = Reach.of(facts)
+    facts = with_past_calendar(facts, intake.holdings.facts, reach.last_with_both)
+    changed = changes(intake.holdings.facts, facts)
     last = reach.last_with_both if as_of is None else as_of
     watched = {month for month in {*changed["month"], last - 1, last} if month <= last}
 
@@ -51,11 +58,13 @@ def validate(
         *_unpriced(settings),
         *restatements(changed),
         *_gone_from_inbox(intake, facts, last),
+        *untimed.warnings(changed),
     ]
     findings += reach.waiting(today) if as_of is None else []
     has_news = not changed.empty or any(_adds_later(s, facts, intake) for s in intake.arrivals)
     plant = Plant(settings, items)
     actuals = actuals_from(facts, plant, int(last))
+    refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
     return Accepted(
         plant,
         actuals,
@@ -64,7 +73,17 @@ def validate(
         changed,
         tuple(findings),
         has_news,
-        last < reach.last_with_both,
+        looks_back=last < reach.last_with_both,
+        closed_through=int(reach.last_with_both),
+        own_plant=_own_plant(intake),
+    )
+
+
+def _own_plant(intake: Intake) -> Plant | None:
+    if (settings := intake.own_settings) is None:
+        return None
+    return Plant(
+        settings, items_from(with_derived_costs(intake.item_list, settings.plan.capital_rate))
     )
 
 
@@ -127,6 +146,28 @@ def _unpriced(settings: ModelSettings) -> list[Finding]:
         for key, what in (("hire_cost", "hiring"), ("layoff_cost", "a layoff"))
         if not settings.workforce.model_fields_set & {key, f"{key}_squared"}
     ]
+
+
+def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[Finding]:
+    """With no sales and no forecast, the cheapest plan is to lay everyone off."""
+    sold, first = np.nansum(actuals.sales[:, -YEAR:], axis=1), actuals.as_of + 1
+    forecast = actuals.forecast.over(first, plant.settings.plan.horizon)
+    if plant.items.hours_per_unit @ sold > 0 or not np.isnan(forecast).all():
+        return []
+    sales = facts[
+        (facts["table_name"] == "sales") & facts["month"].between(first - YEAR, first - 1)
+    ]
+    cause = (
+        "The export has them with a minus sign: export them without it"
+        if sold.any()
+        else "Check the export"
+    )
+    detail = (
+        f"{listed(sales['file'].unique())}: sales in {spans(sales['month'])} come to "
+        f"{figure(sold.sum())}, and there is no forecast, so there is no demand to plan for. "
+        f"{cause}, or add a forecast file."
+    )
+    return [error("sales", "something to plan for", detail)]
 
 
 def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[Finding]:

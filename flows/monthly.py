@@ -10,7 +10,7 @@ from mpdr_ledger.errors import LedgerBusy
 from tasks.attempt import attempt, month_given
 from tasks.inputs import ingest, validate
 from tasks.later import try_again_later
-from tasks.outputs import Outcome, persist, report, unchanged
+from tasks.outputs import Outcome, compare, persist, report, unchanged, what_if
 from tasks.planning import check_plan, estimate, forecast, optimise
 
 
@@ -22,6 +22,7 @@ def monthly_replan(
     force: bool = False,
     reason: str = "",
     scheduled: bool = False,
+    dry_run: bool = False,
 ) -> Outcome:
     """Take in the inbox, plan the months ahead, and store the run.
 
@@ -32,17 +33,20 @@ def monthly_replan(
         force: Store a run even if nothing has changed.
         reason: Why it is run, for the record.
         scheduled: Insist on last month's files, and try again later while they are missing.
+        dry_run: Only show the plan beside the one in force, and store nothing.
     """
     trigger = "schedule" if scheduled else "manual"
     try:
-        with attempt(folder, trigger, reason, overrides or ()) as run:
+        with attempt(folder, trigger, reason, overrides or (), store=not dry_run) as run:
             intake = ingest(run.folder, overrides or ())
             basis = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
-            if not force and (outcome := unchanged(run.folder, basis)):
+            if not (force or dry_run) and (outcome := unchanged(run.folder, basis)):
                 return outcome
             coefficients = estimate(basis)
             demand = forecast(basis)
             planned = check_plan(run.folder, optimise(basis, coefficients, demand))
+            if dry_run:
+                return what_if(planned, compare(run.folder, planned))
             return report(run.folder, planned, persist(run, planned))
     except (FilesLate, LedgerBusy) as cause:
         if not scheduled:

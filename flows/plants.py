@@ -26,10 +26,20 @@ def replan_plants(
     overrides: list[str] | None = None,
     force: bool = False,
     reason: str = "",
+    dry_run: bool = False,
 ) -> list[PlantOutcome]:
     """Replan each plant into its own ledger. One plant's failure does not stop the rest."""
     futures = [
-        submit("replan-plant", monthly_replan, folder.resolve(), as_of, overrides, force, reason)
+        submit(
+            "replan-plant",
+            monthly_replan,
+            folder.resolve(),
+            as_of,
+            overrides,
+            force,
+            reason,
+            dry_run=dry_run,
+        )
         for folder in folders
     ]
     outcomes = []

@@ -5,9 +5,9 @@ from pathlib import Path
 from prefect import flow
 
 from tasks.attempt import attempt, month_given
-from tasks.outputs import Outcome, persist, report, unchanged, what_if
+from tasks.outputs import Outcome, compare, persist, report, unchanged, what_if
 from tasks.planning import check_plan, estimate, forecast, optimise
-from tasks.shocks import Declaration, declare, weigh
+from tasks.shocks import Declaration, declare
 
 
 @flow(name="shock-replan", persist_result=False)
@@ -47,7 +47,7 @@ def shock_replan(
         coefficients = estimate(basis)
         demand = forecast(basis)
         planned = check_plan(run.folder, optimise(basis, coefficients, demand))
-        effect = weigh(run.folder, planned)
+        effect = compare(run.folder, planned)
         if dry_run:
             return what_if(planned, effect)
         return report(run.folder, planned, persist(run, planned, effect))

@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from mpdr_cli import audit, backtesting, planning, preparing, serving, shocks
+from mpdr_cli import audit, backtesting, planning, preparing, serving, shocks, verdicts
 from mpdr_cli.failures import EXPECTED, explain
 
 app = typer.Typer(
@@ -26,7 +26,14 @@ app = typer.Typer(
 
 PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Start": (preparing.demo, preparing.init, preparing.read, preparing.check),
-    "Plan": (planning.run, shocks.shock, serving.serve, backtesting.backtest),
+    "Plan": (
+        planning.run,
+        shocks.shock,
+        verdicts.approve,
+        verdicts.reject,
+        serving.serve,
+        backtesting.backtest,
+    ),
     "Audit": (
         audit.history,
         audit.show,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from mpdr_cli.failures import FAILED
-from mpdr_cli.options import HERE, Folder, Format, Formatted, RunId
+from mpdr_cli.options import HERE, Folder, Format, Formatted, RunId, RunNumber
 from mpdr_cli.showing import show_provenance, show_run
 from mpdr_cli.terminal import say, section, show_rows
 from mpdr_core.wording import counted
@@ -17,8 +17,6 @@ from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
 from mpdr_report.phrases import money
 from mpdr_report.text_formats import to_json
-
-RunNumber = Annotated[int, typer.Argument(metavar="RUN")]
 
 
 class ExportFormat(StrEnum):
@@ -158,12 +156,15 @@ def replay(run: RunNumber, folder: Folder = HERE, form: Formatted = Format.TABLE
         print(to_json(record))
     elif form is Format.CSV:
         show_rows(Rows(tuple(record), [tuple(record.values())]), form)
-    elif found.differences:
-        section(
-            f"Run {run}, made by mpdr {found.version}, does not replay", list(found.differences)
-        )
     else:
-        say(f"Run {run} replays to the same decisions, at a cost of {money(found.replayed_cost)}.")
+        if found.differences:
+            heading = f"Run {run}, made by mpdr {found.version}, does not replay"
+            section(heading, list(found.differences))
+        else:
+            cost = money(found.replayed_cost)
+            say(f"Run {run} replays to the same decisions, at a cost of {cost}.")
+        say(f"The tolerance is: {found.tolerance}.")
+        section("The versions differ from the run's", list(found.other_versions))
     raise typer.Exit(FAILED if found.differences else 0)
 
 

@@ -50,9 +50,14 @@ AsOf = Annotated[
     str | None,
     typer.Option(metavar="MONTH", callback=a_month, help="Use nothing later than this month."),
 ]
+DryRun = Annotated[
+    bool,
+    typer.Option("--dry-run", help="Show the plan beside the one in force, and store nothing."),
+]
 Dask = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster at this address.")
 ]
 RunId = Annotated[
     int | None, typer.Argument(metavar="[RUN]", help="The latest plan, if not given.")
 ]
+RunNumber = Annotated[int, typer.Argument(metavar="RUN")]

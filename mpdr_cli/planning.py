@@ -7,9 +7,10 @@ import typer
 
 from data_contracts.findings import InputRefused
 from data_contracts.folder import plant_folder
+from mpdr_cli.effects import by_month, effect_as_data, show_what_if
 from mpdr_cli.failures import DONE, explain
-from mpdr_cli.options import HERE, AsOf, Dask, Format, Formatted, Overrides
-from mpdr_cli.showing import run_as_data, show_run
+from mpdr_cli.options import HERE, AsOf, Dask, DryRun, Format, Formatted, Overrides
+from mpdr_cli.showing import run_as_data, show_run, warn_of_notices
 from mpdr_cli.terminal import complain, say, show_rows
 from mpdr_ledger.audit import Rows
 from mpdr_ledger.connection import reading
@@ -36,6 +37,7 @@ def run(
         bool, typer.Option("--force", help="Store a run even if nothing changed.")
     ] = False,
     reason: Annotated[str, typer.Option(help="Why it is run, for the record.")] = "",
+    dry_run: DryRun = False,
     dask: Dask = None,
     form: Formatted = Format.TABLE,
 ) -> None:
@@ -47,7 +49,7 @@ def run(
         with prefect_server(plant_folder(plants[0]), preload=LIBRARIES):
             from flows import monthly_replan
 
-            outcome = monthly_replan(plants[0], as_of, overrides, force, reason)
+            outcome = monthly_replan(plants[0], as_of, overrides, force, reason, dry_run=dry_run)
         show_outcome(plants[0], outcome, form)
         return
 
@@ -56,11 +58,14 @@ def run(
         from flows import replan_plants
 
         side_by_side = replan_plants.with_options(task_runner=task_runner(dask, len(plants)))
-        results = side_by_side(plants, as_of, overrides, force, reason)
+        results = side_by_side(plants, as_of, overrides, force, reason, dry_run)
     raise typer.Exit(_show_plants(results, form))
 
 
 def show_outcome(folder: Path, outcome: "Outcome", form: Format) -> None:
+    if outcome.run_id is None:
+        show_what_if(outcome, form)
+        return
     note = say if form is Format.TABLE else complain
     if not outcome.stored:
         note(f"Nothing has changed since run {outcome.run_id}, so no new run was stored.\n")
@@ -85,20 +90,25 @@ def _show_plants(results: list["PlantOutcome"], form: Format) -> int:
     status, data, tables = DONE, [], []
     for result in results:
         folder = str(result.folder)
-        if result.outcome is None or result.outcome.run_id is None:
+        if result.outcome is None:
             assert result.error is not None
             complain(f"\n{folder}", "bold")
             failed = explain(result.error)
             status = status or failed
             data.append({"folder": folder, "error": str(result.error)})
-        elif form is Format.JSON:
-            data.append({"folder": folder} | run_as_data(result.folder, result.outcome.run_id))
-        elif form is Format.CSV:
-            with reading(result.folder) as db:
-                tables.append((folder, flat_plan(db, result.outcome.run_id)))
-        else:
+        elif form is Format.TABLE:
             say(f"\n{folder}", "bold reverse")
             show_outcome(result.folder, result.outcome, form)
+        elif effect := result.outcome.effect:
+            data.append({"folder": folder} | effect_as_data(result.outcome))
+            tables.append((folder, by_month(effect)))
+        else:
+            warn_of_notices(result.folder, result.outcome.run_id)
+            if form is Format.JSON:
+                data.append({"folder": folder} | run_as_data(result.folder, result.outcome.run_id))
+                continue
+            with reading(result.folder) as db:
+                tables.append((folder, flat_plan(db, result.outcome.run_id or 0)))
     if form is Format.JSON:
         print(to_json(data))
     elif tables:

@@ -130,8 +130,10 @@ def check(
     from data_contracts.findings import InputRefused
     from data_contracts.intake import read_plant
     from data_contracts.validation import validate
+    from data_contracts.workload import workload
+    from mpdr_core.estimates import estimate
     from mpdr_core.months import parse_month
-    from mpdr_ledger.recall import holdings
+    from mpdr_ledger.recall import basis_for, holdings
 
     folder = plant_folder(folder)
     try:
@@ -140,14 +142,16 @@ def check(
     except InputRefused as refusal:
         _show_findings(refusal.findings, form)
         raise
-    _show_findings(accepted.findings, form)
+    situation = basis_for(folder, accepted).situation
+    findings = workload(situation, estimate(situation.plant, situation.actuals)), *accepted.findings
+    _show_findings(findings, form)
     if form is Format.TABLE:
-        passed = sum(finding.passed for finding in accepted.findings)
+        passed = sum(finding.passed for finding in findings)
         say(
             f"The input can be planned on: {counted(len(accepted.plant.items), 'item')}, as of "
             f"{label(accepted.actuals.as_of)}; {counted(passed, 'check')} passed."
         )
-        section("Warnings", [f.detail for f in accepted.findings if not f.passed])
+        section("Warnings", [f.detail for f in findings if not f.passed])
 
 
 def _show_findings(findings: tuple[Finding, ...], form: Format) -> None:

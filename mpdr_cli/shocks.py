@@ -1,23 +1,17 @@
 """`mpdr shock`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from data_contracts.folder import plant_folder
-from mpdr_cli.options import HERE, Folder, Format, Formatted, Overrides, a_month, checked_by
+from mpdr_cli.effects import show_effect, show_effect_as_data
+from mpdr_cli.options import HERE, DryRun, Folder, Format, Formatted, Overrides, a_month, checked_by
 from mpdr_cli.planning import show_outcome
-from mpdr_cli.terminal import complain, say, section, show_rows
-from mpdr_core.months import first_day
-from mpdr_ledger.audit import Rows, planned_run, shock_list
+from mpdr_cli.showing import warn_of_notices
+from mpdr_cli.terminal import say, show_rows
+from mpdr_ledger.audit import shock_list
 from mpdr_ledger.connection import reading
-from mpdr_report.phrases import money, month_name, staffing
-from mpdr_report.summary import old_plan_price
-from mpdr_report.text_formats import to_json
-
-if TYPE_CHECKING:
-    from flows import Outcome
-    from mpdr_core.shock_effect import ShockEffect
 
 
 def _parse_change(text: str) -> object:
@@ -44,7 +38,7 @@ def shock(
     ] = None,
     months: Annotated[int | None, typer.Option(min=1, help="How many months it lasts.")] = None,
     reason: Annotated[str, typer.Option(help="What happened, for the record.")] = "",
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="A what-if: store nothing.")] = False,
+    dry_run: DryRun = False,
     unfreeze: Annotated[
         bool, typer.Option("--unfreeze", help="Let frozen months change too.")
     ] = False,
@@ -62,7 +56,7 @@ def shock(
     if change and not (months and (reason.strip() or dry_run)):
         raise typer.BadParameter("a shock needs --months and --reason")
     with reading(folder) as db:
-        currency, declared = planned_run(db).setting("currency"), shock_list(db)
+        declared = shock_list(db)
     if list_shocks:
         show_rows(declared, form)
         return
@@ -85,44 +79,12 @@ def shock(
             cancel=cancel,
             overrides=overrides,
         )
-    if outcome.effect is None:
+    if not outcome.stored:
         show_outcome(folder, outcome, form)
     elif form is Format.TABLE:
-        if outcome.stored:
-            show_outcome(folder, outcome, form)
-        _show_effect(outcome.effect, currency, dry_run)
+        show_outcome(folder, outcome, form)
+        say("\nBefore and after", "bold")
+        show_effect(outcome)
     else:
-        _show_effect_as_data(outcome, outcome.effect, form)
-    if outcome.effect and (dry_run or form is not Format.TABLE):
-        for warning in outcome.warnings:
-            complain(f"warning: {warning}", "yellow")
-
-
-def _by_month(effect: "ShockEffect") -> Rows:
-    columns = ("month", "demand", "people_before", "people_after", "build_before", "build_after")
-    figures = (each.tolist() for each in (effect.demand, *effect.headcount, *effect.production))
-    return Rows(columns, list(zip(map(first_day, effect.months), *figures, strict=True)))
-
-
-def _show_effect(effect: "ShockEffect", currency: str, dry_run: bool) -> None:
-    say("What if: nothing was stored" if dry_run else "\nBefore and after", "bold")
-    rows = _by_month(effect)
-    show_rows(Rows(tuple(name.replace("_", " ").capitalize() for name in rows.columns), rows.rows))
-    (before, after), month = effect.cost, month_name(first_day(effect.months[0]))
-    lines = [
-        *(f"With {shock}." for shock in effect.shocks),
-        f"In {month}, {staffing(effect.hires[0], effect.layoffs[0])}.",
-        f"The planned cost goes from {money(before)} to {money(after, currency)}.",
-    ]
-    if effect.old_plan_cost is not None:
-        lines.append(old_plan_price(effect.old_plan_cost, after, currency))
-    section("Effect", lines)
-
-
-def _show_effect_as_data(outcome: "Outcome", effect: "ShockEffect", form: Format) -> None:
-    if form is Format.CSV:
-        show_rows(_by_month(effect), form)
-        return
-    costs = {"cost_before": effect.cost[0], "total_cost": effect.cost[1]}
-    rest = {"old_plan_cost": effect.old_plan_cost, "months": _by_month(effect)}
-    print(to_json({"run_id": outcome.run_id} | costs | rest))
+        show_effect_as_data(outcome, form)
+        warn_of_notices(folder, outcome.run_id)

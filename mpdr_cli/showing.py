@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from mpdr_cli.options import Format
-from mpdr_cli.terminal import say, section, show_rows, show_summary
+from mpdr_cli.terminal import complain, say, section, show_rows, show_summary
 from mpdr_ledger.audit import Rows, Run, any_run, planned_run
 from mpdr_ledger.connection import Ledger, reading
+from mpdr_ledger.libraries import versions_of
 from mpdr_ledger.stored_plan import Check, checks, flat_plan, input_files, item_months, stored_plan
+from mpdr_report.notices import notices
 from mpdr_report.summary import summarise
 from mpdr_report.text_formats import to_json
 
@@ -16,17 +18,29 @@ from mpdr_report.text_formats import to_json
 def show_run(folder: Path, run_id: int | None, form: Format) -> None:
     if form is Format.JSON:
         print(to_json(run_as_data(folder, run_id)))
+        warn_of_notices(folder, run_id)
         return
     # Printing waits until the ledger is closed, since a pager may hold it up for long.
     with reading(folder) as db:
         run = _asked_for(db, run_id)
-        if run.status != "planned":
+        if not run.made_a_plan:
             show = partial(_show_stop, run, checks(db, run.run_id), form)
         elif form is Format.CSV:
             show = partial(show_rows, flat_plan(db, run.run_id), form)
         else:
             show = partial(show_summary, summarise(stored_plan(db, run.run_id)))
     show()
+    if form is Format.CSV:
+        warn_of_notices(folder, run_id)
+
+
+def warn_of_notices(folder: Path, run_id: int | None) -> None:
+    """Beside figures that go to a program, so that a person who is watching still sees them."""
+    with reading(folder) as db:
+        run = _asked_for(db, run_id)
+        lines = list(notices(stored_plan(db, run.run_id))) if run.made_a_plan else []
+    for line in lines:
+        complain(line, "bold red")
 
 
 def show_provenance(folder: Path, run_id: int | None) -> None:
@@ -45,7 +59,7 @@ def run_as_data(folder: Path, run_id: int | None) -> dict[str, Any]:
         run = _asked_for(db, run_id)
         run_id = run.run_id
         data = run._asdict() | {"files": input_files(db, run_id), "checks": checks(db, run_id)}
-        if run.status == "planned":
+        if run.made_a_plan:
             plan = stored_plan(db, run_id)
             data |= {
                 name: value
@@ -53,6 +67,7 @@ def run_as_data(folder: Path, run_id: int | None) -> dict[str, Any]:
                 if name not in ("run", "next_month")
             }
             data |= {"items": item_months(db, run_id), "settings": run.setting()}
+            data |= {"libraries": versions_of(run), "notices": list(notices(plan))}
     return data
 
 

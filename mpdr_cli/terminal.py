@@ -64,6 +64,10 @@ def _aligned(rows: Rows) -> tuple[list[str], list[str]]:
 def show_summary(summary: Summary) -> None:
     say(summary.title, "bold")
     say()
+    for line in summary.notices:
+        say(line, "bold red")
+    if summary.notices:
+        say()
     for line in summary.decision:
         say(line, "bold green")
     for table in summary.next_month, summary.outline:

@@ -109,11 +109,18 @@ def _overtime(situation: Situation, plan: Plan) -> Iterator[str]:
 
 
 def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
-    months = 0 if situation.unfrozen else situation.plant.settings.plan.frozen_months
+    months = situation.frozen_months
     committed = ~np.isnan(situation.in_force.headcount.over(plan.first_month, months))
     if layoffs := round(float(plan.layoffs[:months] @ committed), 2):
         yield (
             f"The frozen months keep the last plan's headcount. From today's "
             f"{figure(plan.opening_headcount)} people, that takes {counted(layoffs, 'layoff')}. "
             "To decide anew, run with --set plan.frozen_months=0."
+        )
+    unplanned = np.isnan(situation.in_force.production.over(plan.first_month, months)) & committed
+    if unplanned.any():
+        yield (
+            f"Production of {listed(np.array(plan.items)[unplanned.any(axis=1)])} in "
+            f"{_when(situation, unplanned.sum(axis=0) > 0)} is not frozen: the plan in force has "
+            "no such item. If it was renamed, give its old code in `aliases` under [items]."
         )

@@ -17,42 +17,58 @@ class OpeningStock:
 
 
 def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
-    """Each item's last count rolled on to `as_of`; its `target` if it was never counted."""
+    """Each item's last count, rolled on to `as_of`.
+
+    An item that was never counted is rolled on from the stock that its first plan assumed. Until a
+    planned month has closed, it is at its `target`.
+    """
     actuals, in_force = situation.actuals, situation.in_force
     names = np.array(situation.plant.items.names)
-    span = actuals.first_month, actuals.months
+    span, rows = (actuals.first_month, actuals.months), np.arange(len(names))
     counted = ~np.isnan(actuals.stock)
     ever = counted.sum(axis=1) > 0
     last_count = actuals.months - 1 - np.argmax(counted[:, ::-1], axis=1)
-    since = np.arange(actuals.months) > last_count[:, None]
+    assumed = np.broadcast_to(in_force.opening_stock.over(*span), counted.shape)
+    planned_in_a_row = np.cumprod(~np.isnan(assumed[:, ::-1]), axis=1).sum(axis=1)
+    first = np.where(ever, last_count + 1, actuals.months - planned_in_a_row)
+    start = np.column_stack([assumed, target])[rows, first]
+    start = np.where(ever, actuals.stock[rows, last_count], start)
+    since = np.arange(actuals.months) >= first[:, None]
 
     planned = in_force.production.over(*span)
     # An item that the production records never list is not in them, rather than never built.
     unrecorded = np.isnan(actuals.production) | ~(actuals.production > 0).any(axis=1, keepdims=True)
     built = np.where(unrecorded, planned, actuals.production)
     change = built + np.nan_to_num(in_force.subcontracted.over(*span)) - actuals.sales
-    rolled = actuals.stock[np.arange(len(names)), last_count] + np.nansum(change * since, axis=1)
+    rolled = start + np.nansum(change * since, axis=1)
 
     def which(rows: np.ndarray) -> str:
         return "" if rows.all() else f" of {listed(names[rows])}"
 
     notes = []
-    if not ever.all():
-        notes.append(f"Stock{which(~ever)} has never been counted, so it is assumed at its target.")
-    if (stale := since.any(axis=1)).any():
+    rolls = since.sum(axis=1) > 0
+    if (new := ~ever & ~rolls).any():
+        notes.append(f"Stock{which(new)} has never been counted, so it is assumed at its target.")
+    if (carried := ~ever & rolls).any():
+        notes.append(
+            f"Stock{which(carried)} has never been counted. It was assumed at its target when "
+            f"first planned ({spans(actuals.first_month + first[carried] - 1)}), and is rolled on "
+            "from then. A stock count would put an end to any drift."
+        )
+    if (stale := ever & rolls).any():
         counts = spans(actuals.first_month + last_count[stale])
         notes.append(
             f"Stock{which(stale)} has no count for {label(actuals.as_of)}, so it is rolled on "
             f"from the last one ({counts})."
         )
-    for assumed, how in (
+    for cells, how in (
         (since & unrecorded & ~np.isnan(planned), "as planned"),
         (since & np.isnan(built), "equal to sales"),
     ):
-        if assumed.any():
-            months = spans(actuals.first_month + np.flatnonzero(assumed.any(axis=0)))
+        if cells.any():
+            months = spans(actuals.first_month + np.flatnonzero(cells.any(axis=0)))
             notes.append(
-                f"Production{which(assumed.sum(axis=1) > 0)} in {months} is not recorded, so it "
+                f"Production{which(cells.sum(axis=1) > 0)} in {months} is not recorded, so it "
                 f"is assumed {how}."
             )
-    return OpeningStock(np.where(ever, rolled, target), tuple(notes))
+    return OpeningStock(rolled, tuple(notes))

@@ -69,7 +69,7 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
     if settings.plan.whole_numbers:
         usual, demand = whole_by_running_total(usual), whole_by_running_total(demand)
 
-    given_before = actuals.forecast.over(actuals.first_month, actuals.months)
+    given_before = situation.foreseen.over(actuals.first_month, actuals.months)
     past = np.where(np.isnan(given_before), projection.past, given_before)
     variation = demand_variation(settings.demand, sales, past)
     spread = log_spread(np.array([estimate.value for estimate in variation]))[:, None]

@@ -1,13 +1,30 @@
 """A plan as it is published: decisions, all that follows from them, and their cost."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mpdr_core.arrays import ItemMonths, Monthly, PerItem
 from mpdr_core.costs import Costs, monthly_costs, total
 from mpdr_core.months import Month
 from mpdr_core.problem import Decisions, Problem
+
+PEOPLE = ("headcount", "hires", "layoffs", "leavers", "utilization")
+HOURS = ("regular_hours", "required_hours", "overtime_hours", "idle_hours")
+UNITS = ("demand", "production", "subcontracted", "closing_stock", "hours_per_unit")
+
+
+class PlanRows(NamedTuple):
+    """A plan as it is stored and read: by month; by month and item; by month and component."""
+
+    workforce: pd.DataFrame
+    items: pd.DataFrame
+    costs: pd.DataFrame
+    opening_stock: pd.Series
+    total_cost: float
 
 
 @dataclass(frozen=True)
@@ -72,3 +89,31 @@ class Plan:
     @property
     def total_cost(self) -> float:
         return total(self.costs)
+
+    def rows(self) -> PlanRows:
+        people = {"month": self.months} | {name: getattr(self, name) for name in PEOPLE + HOURS}
+        units = {name: getattr(self, name) for name in UNITS}
+        return PlanRows(
+            pd.DataFrame(people),
+            item_rows(self.items, self.first_month, units),
+            cost_rows(self.costs, self.first_month),
+            pd.Series(self.opening_stock, list(self.items)),
+            self.total_cost,
+        )
+
+
+def item_rows(
+    items: tuple[str, ...], first_month: Month, columns: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
+    months = next(iter(columns.values())).shape[1]
+    keys = {
+        "month": np.repeat(first_month + np.arange(months), len(items)),
+        "item": np.tile(np.array(items, dtype=object), months),
+    }
+    return pd.DataFrame(keys | {name: values.T.ravel() for name, values in columns.items()})
+
+
+def cost_rows(costs: Costs, first_month: Month) -> pd.DataFrame:
+    wide = pd.DataFrame(costs)
+    wide["month"] = first_month + wide.index
+    return wide.melt("month", None, "component", "amount")

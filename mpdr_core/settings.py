@@ -152,6 +152,14 @@ class DemandSettings(Section):
     estimate: bool = True
 
 
+class ApprovalSettings(Section):
+    """Which plans wait for a person. The changes are the shares from which a plan is large."""
+
+    when: Literal["never", "large", "always"] = "never"
+    headcount_change: Share = 0.1
+    production_change: Share = 0.3
+
+
 class Pin(Section):
     """What the planner has decided for one month."""
 

@@ -83,7 +83,7 @@ def _frozen(situation: Situation, earlier: Dated, months: int) -> Floats:
     """The earlier plan's figures in the months that are committed, and NaN after them."""
     plan = situation.plant.settings.plan
     figures = earlier.over(situation.first_month, months)
-    figures[..., 0 if situation.unfrozen else plan.frozen_months :] = np.nan
+    figures[..., situation.frozen_months :] = np.nan
     return figures.round() if plan.whole_numbers else figures
 
 

@@ -28,7 +28,10 @@ class Rows:
 
 
 class Run(NamedTuple):
-    """The plan's fields, from `as_of` on, are None unless the status is "planned"."""
+    """The plan's fields, from `as_of` on, are None if it was refused or failed.
+
+    For a plan that was held for approval, `message` says why.
+    """
 
     run_id: int
     started_at: datetime
@@ -50,6 +53,25 @@ class Run(NamedTuple):
     opening_headcount: float
     supersedes: int | None
     settings: str
+    waiting_cost: float | None
+    looked_back: bool
+    facts_through: int
+    libraries: str | None
+
+    @property
+    def made_a_plan(self) -> bool:
+        return self.status not in ("refused", "failed")
+
+    @property
+    def held(self) -> tuple[str, ...]:
+        """Why it is not in force without approval."""
+        unapproved = self.status in ("proposed", "rejected")
+        return tuple((self.message or "").splitlines()) if unapproved else ()
+
+    @property
+    def known_through(self) -> date:
+        """Shocks that were declared or cancelled as of a later month are hidden from it."""
+        return self.as_of if self.looked_back else date.max
 
     def setting(self, key: str = "") -> Any:
         """The value of ``section.key``; all the settings if no key is given."""
@@ -96,7 +118,7 @@ def history(db: Ledger) -> Rows:
         """
         SELECT run_id, started_at, trigger, status, as_of, method, headcount AS next_headcount,
             total_cost, lower_bound, actor, reason
-        FROM store.runs LEFT JOIN (
+        FROM main.runs LEFT JOIN (
             SELECT run_id, arg_min(headcount, month) AS headcount
             FROM store.workforce_plan GROUP BY 1
         ) USING (run_id) ORDER BY run_id
@@ -105,34 +127,95 @@ def history(db: Ledger) -> Rows:
 
 
 def any_run(db: Ledger, run_id: int) -> Run:
-    if found := fetch(db, Run, "FROM main.runs WHERE run_id = ?", run_id):
+    sql = """
+        FROM main.runs JOIN (
+            SELECT run_id, waiting_cost, looked_back, libraries,
+                coalesce(facts_through, run_id) AS facts_through
+            FROM store.runs
+        ) USING (run_id) WHERE run_id = ?
+    """
+    if found := fetch(db, Run, sql, run_id):
         return found[0]
     raise NotInLedger(f"There is no run {run_id}. `mpdr history` lists the runs.")
 
 
 def planned_run(db: Ledger, run_id: int | None = None) -> Run:
-    """The run with this id, or the latest plan."""
-    if run_id is None and (run_id := latest_plan(db)[0]) is None:
+    """The run with this id, or the latest plan. It may be a proposal, or a rejected one."""
+    if run_id is None and (run_id := latest_plan(db)) is None:
         raise NotInLedger("The ledger has no plan yet. `mpdr run` makes one.")
     run = any_run(db, run_id)
-    if run.status != "planned":
+    if not run.made_a_plan:
         raise NotInLedger(f"Run {run_id} made no plan; `mpdr show {run_id}` says why.")
     return run
 
 
-def latest_plan(db: Ledger) -> tuple[int | None, str | None]:
-    """The id and fingerprint of the last run that made a plan."""
+def run_id_of(db: Ledger, sql: str, *parameters: object) -> int | None:
+    ((run_id,),) = db.execute(sql, list(parameters)).fetchall()
+    return None if run_id is None else int(run_id)
+
+
+def last_to_plan(db: Ledger) -> int | None:
+    """The last run that made a plan, whatever became of it."""
+    return run_id_of(db, "SELECT max(run_id) FROM store.runs WHERE as_of IS NOT NULL")
+
+
+def open_proposal(db: Ledger) -> Run | None:
+    """The proposal that waits for its verdict. Any later plan overtakes it."""
+    last = (run_id := last_to_plan(db)) and any_run(db, run_id)
+    return last if last and last.status == "proposed" else None
+
+
+def latest_plan(db: Ledger) -> int | None:
+    """The last plan that was neither rejected nor overtaken, if there is one."""
+    if proposal := open_proposal(db):
+        return proposal.run_id
+    accepted = run_id_of(db, "SELECT max(run_id) FROM main.runs WHERE status = 'planned'")
+    return accepted or last_to_plan(db)
+
+
+def plan_in_force(db: Ledger, known_through: date = date.max) -> Run | None:
+    """The plan that holds from here on, among those made as of `known_through` or earlier."""
+    sql = (
+        "SELECT max(run_id) FROM accepted_plans(?) WHERE leads AND voided_by IS NULL AND as_of <= ?"
+    )
+    run_id = run_id_of(db, sql, LATEST, known_through)
+    return any_run(db, run_id) if run_id else None
+
+
+def plan_to_shock(db: Ledger) -> Run:
+    """The plan in force, unless a proposal has found that another month is the last closed one."""
+    in_force = plan_in_force(db)
+    sql = "SELECT max(run_id) FROM store.runs WHERE NOT looked_back"
+    newest = (run_id := run_id_of(db, sql)) and any_run(db, run_id)
+    if newest and not (in_force and in_force.as_of == newest.as_of):
+        return newest
+    return in_force or planned_run(db)
+
+
+def overrides_behind(db: Ledger, run: Run) -> list[str]:
+    """The run's own --set, after those that it took over if it is a shock."""
     sql = """
-        SELECT max(run_id), arg_max(fingerprint, run_id) FROM store.runs WHERE status = 'planned'
+        SELECT unnest(overrides) FROM store.runs JOIN (SELECT run_id, status AS now FROM main.runs)
+        USING (run_id) WHERE run_id IN ($1, $2)
+            OR (facts_through = $1 AND run_id < $2 AND now = 'planned')
+        ORDER BY run_id
     """
-    ((run_id, fingerprint),) = db.execute(sql).fetchall()
-    return run_id, fingerprint
+    return [override for (override,) in rows_of(db, sql, run.facts_through, run.run_id).rows]
 
 
-def current_plan(db: Ledger) -> Run:
-    """The plan that is in force from here on: the latest one, unless that only looked back."""
-    sql = "SELECT arg_max(run_id, (as_of, run_id)) FROM standing_plans(?, ?)"
-    return planned_run(db, rows_of(db, sql, LATEST, date.max).rows[0][0])
+def last_with_fingerprint(db: Ledger, fingerprint: str, *, for_a_shock: bool) -> Run | None:
+    """The last plan, if it has this fingerprint.
+
+    A monthly run passes over shocks that were not approved: having nothing new, it must not
+    overtake one that waits.
+    """
+    sql = """
+        SELECT arg_max(if(fingerprint = ?, run_id, 0), run_id)
+        FROM main.runs r JOIN (SELECT run_id, fingerprint FROM store.runs) USING (run_id)
+        WHERE as_of IS NOT NULL AND (? OR trigger != 'shock' OR status = 'planned')
+    """
+    run_id = run_id_of(db, sql, fingerprint, for_a_shock)
+    return any_run(db, run_id) if run_id else None
 
 
 def last_message(db: Ledger) -> str | None:
@@ -144,11 +227,15 @@ def shock_list(db: Ledger) -> Rows:
     return rows_of(
         db,
         """
-        SELECT shock_id, run_id, description, reason, CASE
+        SELECT shock_id, s.run_id, s.description, s.reason, CASE
+            WHEN status = 'proposed' AND s.run_id < $1 THEN 'overtaken'
+            WHEN status != 'planned' THEN status
             WHEN cancelled_by IS NOT NULL THEN 'cancelled'
-            WHEN last_month <= ? THEN 'ended'
+            WHEN last_month <= $2 THEN 'ended'
             ELSE 'in force' END AS state
-        FROM main.shocks ORDER BY shock_id
+        FROM store.shocks s JOIN main.runs USING (run_id) LEFT JOIN main.shocks USING (shock_id)
+        ORDER BY shock_id
         """,
-        current_plan(db).as_of,
+        last_to_plan(db),
+        plan_to_shock(db).as_of,
     )

@@ -1,63 +1,75 @@
-"""The hash chain: each run's hash covers its own rows and the hash of the run before."""
+"""The hash chain: the hash of each run or verdict covers its rows and the hash before."""
 
 import hashlib
 import json
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TypeAlias
-
-import duckdb
+from datetime import datetime
+from typing import NamedTuple, TypeAlias
 
 from mpdr_ledger.connection import Ledger
-from mpdr_ledger.export import view_names
-from mpdr_ledger.schema import VIEWS, migrate
+from mpdr_ledger.definitions import altered, columns, pristine
 
 Seals: TypeAlias = dict[str, tuple[int, str]]
 """The number of rows, and their digest, of each part of a run."""
 
-UNSEALED = ("format", "seals", "chain")
+UNSEALED = ("format", "seals", "chain", "approvals")
+UNDIVIDED = ("source_rows", "evidence", "calendar")
+"""Tables that are sealed whole, and not month by month."""
 MOST_NAMED = 20
 
 
+class Approval(NamedTuple):
+    run_id: int
+    verdict: str
+    actor: str
+    decided_at: datetime
+    reason: str
+
+
 @dataclass(frozen=True)
-class Verdict:
+class Verification:
     runs: int
     hashes: tuple[str, ...]
     faults: tuple[str, ...]
 
 
 def seal(db: Ledger, run_id: int) -> None:
-    seals = _measure(db, _columns(db), run_id)[run_id]
-    before = db.execute("SELECT hash FROM store.chain WHERE run_id = ?", [run_id - 1]).fetchone()
+    seals = _measure(db, columns(db), run_id)[run_id]
     db.execute(
         "INSERT INTO store.seals SELECT $1, unnest($2), unnest($3), unnest($4)",
         [run_id, list(seals), *map(list, zip(*seals.values(), strict=True))],
     )
-    link = _link(before[0] if before else "", seals)
-    db.execute("INSERT INTO store.chain VALUES (?, ?)", [run_id, link])
+    db.execute("INSERT INTO store.chain VALUES (?, ?)", [run_id, _link(_last_hash(db), seals)])
     db.execute("UPDATE store.format SET last_run = ?", [run_id])
 
 
-def verify(db: Ledger) -> Verdict:
-    """Every way in which the ledger differs from what its runs sealed."""
-    with duckdb.connect() as pristine:
-        migrate(pristine, 0)
-        columns, views = _columns(pristine), view_names(pristine)
-    found_columns = _columns(db)
-    faults = [
-        f"The table {table} was altered or removed."
-        for table in columns
-        if found_columns.get(table) != columns[table]
-    ]
-    if faults:
-        return Verdict(0, (), tuple(faults))
-    faults += [f"The view {name} was altered or removed." for name in _altered(db, views)]
+def seal_approval(db: Ledger, approval: Approval) -> str:
+    link = _link(_last_hash(db), approval)
+    db.execute(
+        "INSERT INTO store.approvals SELECT ?, ?, ?, ?, ?, last_run, ? FROM store.format",
+        [*approval, link],
+    )
+    db.execute("UPDATE store.format SET approvals = approvals + 1")
+    return link
 
-    found = _measure(db, columns)
+
+def verify(db: Ledger) -> Verification:
+    """Every way in which the ledger differs from what its runs and verdicts sealed."""
+    with pristine() as new:
+        tables, found_tables = columns(new), columns(db)
+        if changed := [table for table in tables if found_tables.get(table) != tables[table]]:
+            return Verification(
+                0, (), tuple(f"The table {t} was altered or removed." for t in changed)
+            )
+        faults = altered(db, new)
+
+    found = _measure(db, tables)
     sealed: dict[int, Seals] = defaultdict(dict)
     for run_id, part, rows, digest in db.execute("FROM store.seals").fetchall():
         sealed[run_id][part] = rows, digest
     hashes = dict(db.execute("FROM store.chain ORDER BY run_id").fetchall())
+    verdicts, verdict_faults = _verdicts(db, hashes)
     ((last_run,),) = db.execute("SELECT last_run FROM store.format").fetchall()
     for run_id in sorted({*range(1, last_run + 1), *hashes, *found}):
         if "runs" not in found[run_id] and (run_id in hashes or 0 < run_id <= last_run):
@@ -66,10 +78,25 @@ def verify(db: Ledger) -> Verdict:
             faults.append(f"Run {run_id} is not in the chain: it was added, or its hash removed.")
         else:
             faults += _differences(run_id, sealed[run_id], found[run_id])
-            linked = run_id == 1 or run_id - 1 in hashes
-            if linked and _link(hashes.get(run_id - 1, ""), sealed[run_id]) != hashes[run_id]:
+            before = verdicts.get(run_id - 1) or hashes.get(run_id - 1, "")
+            if (run_id == 1 or before) and _link(before, sealed[run_id]) != hashes[run_id]:
                 faults.append(f"Run {run_id}: its hash, or the one before it, was edited.")
-    return Verdict(len(hashes), tuple(hashes.values()), tuple(faults))
+    chain = (link for run_id in hashes for link in (hashes[run_id], verdicts.get(run_id)) if link)
+    return Verification(len(hashes), tuple(chain), (*faults, *verdict_faults))
+
+
+def _verdicts(db: Ledger, hashes: dict[int, str]) -> tuple[dict[int, str], list[str]]:
+    """The hash of each verdict, by the run that it follows; and what is wrong with them."""
+    links, faults = {}, []
+    rows = db.execute("FROM store.approvals").fetchall()
+    for *fields, after_run, link in rows:
+        approval, links[after_run] = Approval(*fields), link
+        if _link(hashes.get(after_run, ""), approval) != link:
+            faults.append(f"The verdict on run {approval.run_id} was added or edited.")
+    ((sealed,),) = db.execute("SELECT approvals FROM store.format").fetchall()
+    if len(rows) != sealed:
+        faults.append(f"Verdicts were added or removed ({sealed}, now {len(rows)}).")
+    return links, faults
 
 
 def _differences(run_id: int, sealed: Seals, found: Seals) -> list[str]:
@@ -86,20 +113,31 @@ def _differences(run_id: int, sealed: Seals, found: Seals) -> list[str]:
     return faults
 
 
-def _link(before: str, seals: Seals) -> str:
-    return hashlib.sha256(json.dumps([before, seals], sort_keys=True).encode()).hexdigest()
+def _link(before: str, sealed: Seals | Approval) -> str:
+    text = json.dumps([before, sealed], sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _last_hash(db: Ledger) -> str:
+    sql = """
+        SELECT coalesce(a.hash, c.hash) FROM store.format
+        JOIN store.chain c ON c.run_id = last_run
+        LEFT JOIN store.approvals a ON after_run = last_run
+    """
+    last = db.execute(sql).fetchone()
+    return str(last[0]) if last else ""
 
 
 def _measure(
-    db: Ledger, columns: dict[str, list[str]], run_id: int | None = None
+    db: Ledger, tables: dict[str, list[str]], run_id: int | None = None
 ) -> dict[int, Seals]:
     found: dict[int, Seals] = defaultdict(dict)
-    for table in columns.keys() - UNSEALED:
-        names = columns[table]
+    for table in tables.keys() - UNSEALED:
+        names = tables[table]
         # A NULL drops out of concat, so a migration may add a column without breaking old seals.
         cells = ", ".join(f"""'{n} ' || length("{n}"::TEXT) || ' ' || "{n}"::TEXT""" for n in names)
         part = "table_name || ' facts'" if table == "facts" else f"'{table}'"
-        if "month" in names and table not in ("source_rows", "evidence"):
+        if "month" in names and table not in UNDIVIDED:
             part += " || ' of ' || strftime(month, '%Y-%m')"
         measured = db.execute(
             f"""
@@ -115,25 +153,3 @@ def _measure(
         for run, name, rows, digest in measured.fetchall():
             found[run][name] = rows, digest
     return found
-
-
-def _columns(db: Ledger) -> dict[str, list[str]]:
-    listing = """
-        SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
-        WHERE schema_name = 'store' GROUP BY table_name
-    """
-    return dict(db.execute(listing).fetchall())
-
-
-def _altered(db: Ledger, views: list[str]) -> list[str]:
-    """The views that show other rows than they do when made anew, beside the stored ones."""
-
-    def shown(view: str) -> object:
-        try:
-            return db.execute(f"SELECT count(*), sum(hash(v)) FROM {view} v").fetchall()
-        except duckdb.ProgrammingError:
-            return None
-
-    stored = [shown(view) for view in views]
-    db.execute(VIEWS.read_text("utf-8").replace("CREATE OR REPLACE", "CREATE OR REPLACE TEMP"))
-    return [view for view, rows in zip(views, stored, strict=True) if shown(view) != rows]

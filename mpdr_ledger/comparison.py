@@ -9,13 +9,15 @@ from mpdr_core.months import month_of, spans
 from mpdr_core.wording import counted, figure, listed
 from mpdr_ledger.audit import Rows, Run, planned_run, rows_of
 from mpdr_ledger.connection import Ledger
-from mpdr_ledger.stored_plan import known_shocks, plan_months
+from mpdr_ledger.libraries import differences, versions_of
+from mpdr_ledger.stored_plan import frozen_months, known_shocks, plan_months
 
 COMPARED = ("headcount", "demand", "production", "cost")
+MOVE_NO_PLAN = ("approval.", "checks.load_range")
 
 
 class Moved(NamedTuple):
-    """`input` is one of actuals, forecast, estimates, settings and shocks."""
+    """`input` is the kind of thing that moved, as `compare` names them."""
 
     input: str
     detail: str
@@ -43,6 +45,9 @@ def compare(db: Ledger, before_id: int, after_id: int) -> Comparison:
         "estimates": _estimates,
         "settings": _settings,
         "shocks": _shocks,
+        "calendar": _calendar,
+        "frozen months": _frozen,
+        "software": _software,
     }
     moved = [Moved(name, text) for name, find in inputs.items() for text in find(db, before, after)]
     return Comparison(before, after, Rows(columns, rows), moved)
@@ -54,6 +59,14 @@ def _actuals(db: Ledger, before: Run, after: Run) -> Iterator[str]:
         later = before if before.as_of > after.as_of else after
         yield f"Run {later.run_id} also knows {spans(range(first + 1, last + 1))}."
     yield from _changed_facts(db, before, after, forecasts=False)
+    sql = """
+        SELECT list(item ORDER BY item), sum(a.opening_stock), sum(b.opening_stock)
+        FROM store.items a JOIN store.items b USING (item)
+        WHERE a.run_id = ? AND b.run_id = ? AND abs(a.opening_stock - b.opening_stock) > 1e-6
+    """
+    ((items, then, now),) = rows_of(db, sql, before.run_id, after.run_id).rows
+    if items and first == last:
+        yield f"The opening stock of {listed(items)} went from {figure(then)} to {figure(now)}."
 
 
 def _changed_facts(db: Ledger, before: Run, after: Run, forecasts: bool) -> Iterator[str]:
@@ -63,7 +76,8 @@ def _changed_facts(db: Ledger, before: Run, after: Run, forecasts: bool) -> Iter
             AND (month <= $3 OR table_name IN ('calendar', 'forecast'))
         GROUP BY table_name ORDER BY table_name
     """
-    runs, closed = sorted([before.run_id, after.run_id]), min(before.as_of, after.as_of)
+    runs = sorted([before.facts_through, after.facts_through])
+    closed = min(before.as_of, after.as_of)
     for table, count, months, files in rows_of(db, sql, *runs, closed, forecasts).rows:
         what, when = "your own forecast" if forecasts else table, spans(map(month_of, months))
         yield f"{counted(count, 'figure')} of {what} changed in {when} ({listed(files)})."
@@ -104,11 +118,11 @@ def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
 def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     then, now = (dict(_flat(json.loads(run.settings))) for run in (before, after))
     for key in sorted(then.keys() | now.keys()):
-        if then.get(key) != now.get(key):
+        if then.get(key) != now.get(key) and not key.startswith(MOVE_NO_PLAN):
             yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
     sql = """
         SELECT DISTINCT item FROM (
-            SELECT * EXCLUDE (run_id, position, opening_stock) FROM store.items
+            SELECT * EXCLUDE (run_id, position, opening_stock) FROM main.run_items
             WHERE run_id IN ($1, $2) AND $1 != $2
         ) items GROUP BY item, items HAVING count(*) = 1 ORDER BY item
     """
@@ -122,6 +136,33 @@ def _shocks(db: Ledger, before: Run, after: Run) -> Iterator[str]:
         for shock in ours:
             if shock not in theirs:
                 yield f"Shock {shock.shock_id} {change}: {shock.description} ({shock.reason})."
+
+
+def _calendar(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    sql = """
+        SELECT list(month), sum(a.hours), sum(b.hours)
+        FROM store.calendar a JOIN store.calendar b USING (month)
+        WHERE a.run_id = ? AND b.run_id = ? AND a.hours != b.hours
+    """
+    ((months, then, now),) = rows_of(db, sql, before.run_id, after.run_id).rows
+    if months:
+        when = spans(map(month_of, months))
+        yield f"A person's working hours in {when} went from {figure(then)} to {figure(now)}."
+
+
+def _frozen(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    then, now = (frozen_months(db, run.run_id) for run in (before, after))
+    alike = before.setting("plan.frozen_months") == after.setting("plan.frozen_months")
+    if then != now and alike and before.as_of == after.as_of:
+        for run, frozen in (before, then), (after, now):
+            for source, months in frozen.items():
+                when = spans(map(month_of, months))
+                yield f"Run {run.run_id} keeps {when} as run {source} decided."
+
+
+def _software(_: Ledger, before: Run, after: Run) -> Iterator[str]:
+    for name, then, now in differences(versions_of(before), versions_of(after)):
+        yield f"{name} went from {then} to {now}."
 
 
 def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,6 +1,7 @@
 """Writing a run: a plan with all that it rests on, or the reason why there is none."""
 
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
@@ -13,20 +14,20 @@ from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding
 from data_contracts.inbox import InputFile
 from data_contracts.items import FIGURES
-from data_contracts.overrides import parse_override
 from data_contracts.sources import Source
-from mpdr_core.costs import Costs, HoursRates, PeopleRates
+from mpdr_core.effect import Effect
 from mpdr_core.estimates import Coefficients
-from mpdr_core.months import Month, first_day
+from mpdr_core.months import first_day
 from mpdr_core.outlook import Outlook
+from mpdr_core.plan import item_rows
 from mpdr_core.planner import Solution
-from mpdr_core.realised import actual_costs
 from mpdr_core.shocks import Shock
 from mpdr_core.situation import Situation
+from mpdr_ledger.actual_costs import costs_to_store
 from mpdr_ledger.chain import seal
 from mpdr_ledger.connection import Ledger, writing
-
-MONTH_COLUMNS = ("month", "as_of", "first_month", "last_month", "roster_through")
+from mpdr_ledger.frames import insert
+from mpdr_ledger.libraries import installed
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,10 @@ class Occasion:
 
 @dataclass(frozen=True)
 class Basis:
-    """What a run plans from, and the shock that it declares or cancels."""
+    """What a run plans from, and the shock that it declares or cancels.
+
+    A shock takes in no files. It plans on the facts as they stood after the run `facts_through`.
+    """
 
     accepted: Accepted
     situation: Situation
@@ -52,51 +56,78 @@ class Basis:
     supersedes: int | None
     declared: Shock | None = None
     cancelled: int | None = None
-    is_shock: bool = False
+    facts_through: int | None = None
+
+    @property
+    def is_shock(self) -> bool:
+        return self.facts_through is not None
 
 
 @dataclass(frozen=True)
 class Planned:
+    """`held` says why the plan waits for approval, and is empty if it need not."""
+
     basis: Basis
     coefficients: Coefficients
     outlook: Outlook
     solution: Solution
     findings: tuple[Finding, ...] = ()
-    old_plan_cost: float | None = None
+    held: tuple[str, ...] = ()
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        fitted = self.coefficients
+        estimates = fitted.turnover, fitted.learning, fitted.utilization, *self.outlook.variation
+        notes = (
+            *self.solution.notes,
+            *self.outlook.notes,
+            *(e.note for e in estimates),
+            *fitted.notes,
+        )
+        return tuple(dict.fromkeys(filter(None, notes)))
 
 
-def record_plan(folder: Path, occasion: Occasion, planned: Planned) -> int:
+def record_plan(
+    folder: Path, occasion: Occasion, planned: Planned, effect: Effect | None = None
+) -> int:
     basis, solution = planned.basis, planned.solution
-    situation = basis.situation
+    situation, own = basis.situation, basis.accepted.own_plant
     with writing(folder) as db:
         run = _Run(db)
         run.header(
             occasion,
-            status="planned",
+            status="proposed" if planned.held else "planned",
+            message="\n".join(planned.held) or None,
             as_of=situation.actuals.as_of,
             method=situation.plant.settings.plan.method,
             total_cost=solution.plan.total_cost,
             lower_bound=solution.lower_bound,
             optimal_cost=solution.optimal_cost,
-            old_plan_cost=planned.old_plan_cost,
+            old_plan_cost=effect and effect.old_plan_cost,
+            waiting_cost=effect and effect.waiting_cost,
             opening_headcount=solution.plan.opening_headcount,
             supersedes=basis.supersedes,
             settings=situation.plant.settings.model_dump_json(),
+            own_settings=own and own.settings.model_dump_json(),
             unfrozen=situation.unfrozen,
             looked_back=basis.accepted.looks_back,
+            closed_through=basis.accepted.closed_through,
+            facts_through=basis.facts_through,
             fingerprint=basis.fingerprint,
+            libraries=json.dumps(installed()),
         )
         run.files(basis.accepted.files)
         run.sources(basis.accepted.arrivals)
         run.add("facts", basis.accepted.changes)
         run.shock(basis.declared, basis.cancelled)
-        run.checks(planned.findings)
-        run.items(situation, solution)
+        run.items(basis, solution)
+        run.calendar(situation)
+        run.frozen(situation)
         run.estimates(planned)
         run.forecast(planned.outlook, solution.plan.items)
         run.plan(solution)
-        if not (basis.is_shock or any(map(_changes_a_rate, occasion.overrides))):
-            run.actual_costs(situation)
+        repriced = [] if basis.is_shock else run.actual_costs(basis.accepted)
+        run.checks([*planned.findings, *repriced])
         seal(db, run.run_id)
     return run.run_id
 
@@ -112,7 +143,7 @@ def record_stop(
     """A refused or failed run: no fact and no plan, only what was wrong."""
     with writing(folder) as db:
         run = _Run(db)
-        run.header(occasion, status=status, message=message)
+        run.header(occasion, status=status, message=message, reason=occasion.reason or message)
         run.files(files)
         run.checks(findings)
         seal(db, run.run_id)
@@ -125,13 +156,14 @@ class _Run:
         self.run_id = self._next("store.format", "last_run")
 
     def add(self, table: str, rows: Any) -> None:
-        if self._stage(rows):
-            self._db.execute(f"INSERT INTO store.{table} BY NAME FROM staged")
+        insert(self._db, table, pd.DataFrame(rows).assign(run_id=self.run_id))
 
     def header(self, occasion: Occasion, **outcome: object) -> None:
-        row = asdict(occasion) | {"overrides": list(occasion.overrides)} | outcome
-        row["reason"] = occasion.reason or outcome.get("message") or "monthly replan"
-        self.add("runs", [row])
+        asked = {
+            "overrides": list(occasion.overrides),
+            "reason": occasion.reason or "monthly replan",
+        }
+        self.add("runs", [asdict(occasion) | asked | outcome])
 
     def files(self, files: Iterable[InputFile]) -> None:
         self.add(
@@ -157,15 +189,33 @@ class _Run:
         rows = pd.DataFrame(map(vars, findings)).rename_axis("position").reset_index()
         self.add("checks", rows.rename(columns={"table": "table_name", "check": "expectation"}))
 
-    def items(self, situation: Situation, solution: Solution) -> None:
-        items = situation.plant.items
+    def items(self, basis: Basis, solution: Solution) -> None:
+        items, own = basis.situation.plant.items, basis.accepted.own_plant
         columns = {
             "position": range(len(items)),
             "item": items.names,
             "like_item": items.like,
             "opening_stock": solution.plan.opening_stock,
+            "own_holding_cost": own.items.holding_cost if own else np.nan,
         }
         self.add("items", columns | {name: getattr(items, name) for name in FIGURES})
+
+    def calendar(self, situation: Situation) -> None:
+        hours = situation.calendar
+        months = hours.first_month + np.arange(len(hours.values))
+        self.add("calendar", {"month": months, "hours": hours.values})
+
+    def frozen(self, situation: Situation) -> None:
+        """A month that the plan in force had frozen too is traced to the run that decided it."""
+        as_of = situation.actuals.as_of
+        self._db.execute(
+            """
+            INSERT INTO store.frozen SELECT $1, month, coalesce(decided_by, run_id)
+            FROM plans_in_force($1 - 1, $2) LEFT JOIN store.frozen USING (run_id, month)
+            WHERE leads AND month > $2 AND month <= $3
+            """,
+            [self.run_id, first_day(as_of), first_day(as_of + situation.frozen_months)],
+        )
 
     def estimates(self, planned: Planned) -> None:
         coefficients, outlook = planned.coefficients, planned.outlook
@@ -176,20 +226,14 @@ class _Run:
         self.add("estimates", pd.DataFrame(rows).drop(columns=["note", "evidence"]))
         for name, each in plant_wide.items():
             self.add("evidence", [{"name": name} | vars(point) for point in each.evidence])
-        notes = [
-            *planned.solution.notes,
-            *outlook.notes,
-            *(row["note"] for row in rows if row["note"]),
-            *coefficients.notes,
-        ]
-        unique = list(dict.fromkeys(notes))
-        self.add("assumptions", {"position": range(len(unique)), "text": unique})
+        notes = planned.assumptions
+        self.add("assumptions", {"position": range(len(notes)), "text": notes})
 
     def forecast(self, outlook: Outlook, items: tuple[str, ...]) -> None:
         low, high = outlook.band
         columns = {"demand": outlook.demand, "usual": outlook.usual}
         by_item = columns | {"low": low, "high": high, "by_planner": outlook.by_planner}
-        self.add("forecasts", _by_item_and_month(items, outlook.first_month, by_item))
+        self.add("forecasts", item_rows(items, outlook.first_month, by_item))
         totals = {name: values.sum(axis=0) for name, values in columns.items()}
         low, high = outlook.total_band
         months = outlook.first_month + np.arange(len(low))
@@ -197,13 +241,10 @@ class _Run:
 
     def plan(self, solution: Solution) -> None:
         plan = solution.plan
-        people = ["headcount", "hires", "layoffs", "leavers", "utilization"]
-        people += ["regular_hours", "required_hours", "overtime_hours", "idle_hours"]
-        units = ["demand", "production", "subcontracted", "closing_stock", "hours_per_unit"]
-        self.add("workforce_plan", {"month": plan.months} | {n: getattr(plan, n) for n in people})
-        by_item = {name: getattr(plan, name) for name in units}
-        self.add("item_plan", _by_item_and_month(plan.items, plan.first_month, by_item))
-        self.add("costs", _cost_rows(plan.costs, plan.first_month, "planned"))
+        rows = plan.rows()
+        self.add("workforce_plan", rows.workforce)
+        self.add("item_plan", rows.items)
+        self.add("costs", rows.costs.assign(kind="planned"))
         binding = [{"name": b.name, "month": m} for b in solution.binding for m in b.months]
         self.add("binding_limits", binding)
         if parameters := solution.parameters:
@@ -211,68 +252,11 @@ class _Run:
             items = [None, None, None, *plan.items]
             self.add("rule_parameters", {"name": names, "item": items, "value": parameters.flat()})
 
-    def actual_costs(self, situation: Situation) -> None:
-        """A month is costed at the rates of the day it closes.
-
-        It is costed again if its facts change, or if those rates are corrected before the next
-        month closes.
-        """
-        if self._stage(
-            _cost_rows(actual_costs(situation), situation.actuals.first_month, "actual")
-        ):
-            self._db.execute(
-                """
-                INSERT INTO store.costs BY NAME
-                SELECT staged.* FROM staged
-                LEFT JOIN (
-                    SELECT month, component, max(run_id) AS run_id,
-                        arg_max(amount, run_id) AS amount
-                    FROM store.costs WHERE kind = 'actual' GROUP BY month, component
-                ) stored ON stored.month = staged.month AND stored.component = staged.component
-                LEFT JOIN store.runs costed ON costed.run_id = stored.run_id
-                WHERE stored.run_id IS NULL OR (stored.amount != staged.amount AND (
-                    costed.as_of = ? OR EXISTS (
-                        FROM store.facts f WHERE f.month = staged.month AND f.run_id > stored.run_id
-                    )
-                ))
-                """,
-                [first_day(situation.actuals.as_of)],
-            )
-
-    def _stage(self, rows: Any) -> bool:
-        """Offer the rows to SQL as `staged`, with months as dates and NaN as NULL."""
-        frame = pd.DataFrame(rows).assign(run_id=self.run_id)
-        if frame.empty:
-            return False
-        for column in frame.columns.intersection(MONTH_COLUMNS):
-            months = frame[column].to_numpy(float)
-            days = np.nan_to_num(months).astype(int).astype("datetime64[M]").astype("datetime64[s]")
-            frame[column] = np.where(np.isnan(months), np.datetime64("NaT"), days)
-        self._db.register("staged", frame)
-        return True
+    def actual_costs(self, accepted: Accepted) -> list[Finding]:
+        costs, repriced = costs_to_store(self._db, self.run_id, accepted)
+        self.add("costs", costs.assign(kind="actual"))
+        return repriced
 
     def _next(self, table: str, column: str) -> int:
         ((last,),) = self._db.execute(f"SELECT max({column}) FROM {table}").fetchall()
         return int(last or 0) + 1
-
-
-def _changes_a_rate(override: str) -> bool:
-    """A rate that is only tried out must not price the months that have closed."""
-    path = parse_override(override)[0]
-    return path[0] == "calendar" or path[-1] in (*PeopleRates._fields, *HoursRates._fields)
-
-
-def _by_item_and_month(
-    items: tuple[str, ...], first_month: Month, columns: Mapping[str, Any]
-) -> dict[str, Any]:
-    months = next(iter(columns.values())).shape[1]
-    return {
-        "month": np.repeat(first_month + np.arange(months), len(items)),
-        "item": np.tile(np.array(items, dtype=object), months),
-    } | {name: values.T.ravel() for name, values in columns.items()}
-
-
-def _cost_rows(costs: Costs, first_month: Month, kind: str) -> pd.DataFrame:
-    wide = pd.DataFrame(costs)
-    wide["month"] = first_month + wide.index
-    return wide.melt("month", None, "component", "amount").dropna().assign(kind=kind)

@@ -84,7 +84,7 @@ def closed_months(db: Ledger, run: Run) -> list[ClosedMonth]:
         GROUP BY month ORDER BY month
     """
     earliest = first_day(month_of(run.as_of) - PAST_MONTHS + 1)
-    return fetch(db, ClosedMonth, sql, run.run_id, earliest, run.as_of)
+    return fetch(db, ClosedMonth, sql, run.facts_through, earliest, run.as_of)
 
 
 def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
@@ -100,7 +100,7 @@ def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
                 any_value(value) FILTER (table_name = 'sales') AS sold,
                 any_value(value) FILTER (table_name = 'production') AS built,
                 any_value(value) FILTER (table_name = 'stock') AS counted
-            FROM facts_after($1) WHERE field = 'quantity' AND month BETWEEN $2 AND $3
+            FROM facts_after($4) WHERE field = 'quantity' AND month BETWEEN $2 AND $3
             GROUP BY item, month
         ),
         totals AS (
@@ -134,7 +134,7 @@ def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
         LEFT JOIN listed ON listed.item = c.item
         ORDER BY position NULLS FIRST
     """
-    return fetch(db, ItemSeries, sql, run.run_id, since, run.as_of)
+    return fetch(db, ItemSeries, sql, run.run_id, since, run.as_of, run.facts_through)
 
 
 def planned_costs(db: Ledger, run: Run) -> dict[str, list[float]]:
@@ -156,8 +156,9 @@ def revisions(db: Ledger, run: Run) -> list[Revision]:
     """The last few plans that led up to the run's, and then its own."""
     sql = """
         WITH recent AS (
-            SELECT run_id, as_of FROM store.runs WHERE run_id <= $1 AND as_of <= $2
-            ORDER BY as_of DESC, run_id DESC LIMIT $3
+            SELECT run_id, as_of FROM store.runs WHERE run_id = $1 OR run_id IN (
+                SELECT run_id FROM accepted_plans($1) WHERE leads AND as_of <= $2
+            ) ORDER BY run_id DESC LIMIT $3
         )
         SELECT run_id, as_of, list(month ORDER BY month) AS months,
             list(COLUMNS('headcount|production') ORDER BY month)
@@ -165,7 +166,7 @@ def revisions(db: Ledger, run: Run) -> list[Revision]:
             SELECT run_id, month, sum(production) AS production
             FROM store.item_plan SEMI JOIN recent USING (run_id) GROUP BY run_id, month
         ) USING (run_id, month)
-        GROUP BY run_id, as_of ORDER BY as_of, run_id
+        GROUP BY run_id, as_of ORDER BY run_id
     """
     return fetch(db, Revision, sql, run.run_id, run.as_of, MOST_PLANS)
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from mpdr_ledger.audit import Rows, Run, fetch, planned_run, rows_of
 from mpdr_ledger.connection import Ledger
+from mpdr_ledger.standing import Standing, standing
 
 
 class PlanMonth(NamedTuple):
@@ -62,6 +63,7 @@ class StoredFile(NamedTuple):
 
 class StoredShock(NamedTuple):
     shock_id: int
+    run_id: int
     description: str
     reason: str
     first_month: date
@@ -81,6 +83,8 @@ class Movement(NamedTuple):
 @dataclass(frozen=True)
 class StoredPlan:
     run: Run
+    standing: Standing
+    frozen: dict[int, list[date]]
     months: list[PlanMonth]
     next_month: list[ItemMonth]
     costs: dict[str, float]
@@ -118,6 +122,8 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
     assumptions = "SELECT position, text FROM store.assumptions WHERE run_id = ? ORDER BY 1"
     return StoredPlan(
         run=run,
+        standing=standing(db, run),
+        frozen=frozen_months(db, run.run_id),
         months=months,
         next_month=fetch(db, ItemMonth, next_month, run.run_id, months[0].month),
         costs=dict(pairs(costs)),
@@ -127,7 +133,7 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
         shocks=[shock for shock in known_shocks(db, run) if shock.last_month > run.as_of],
         assumptions=[text for _, text in pairs(assumptions)],
         checks=checks(db, run.run_id),
-        movement=movement(db, run.supersedes, run.run_id) if run.supersedes else None,
+        movement=movement(db, run.supersedes, run) if run.supersedes else None,
     )
 
 
@@ -176,17 +182,20 @@ def input_files(db: Ledger, run_id: int) -> list[StoredFile]:
 
 
 def known_shocks(db: Ledger, run: Run) -> list[StoredShock]:
+    sql = "FROM shocks_after(?, ?) WHERE cancelled IS NULL ORDER BY shock_id"
+    return fetch(db, StoredShock, sql, run.run_id, run.known_through)
+
+
+def frozen_months(db: Ledger, run_id: int) -> dict[int, list[date]]:
+    """The months that the run kept, by the run that decided them."""
     sql = """
-        SELECT s.* FROM main.shocks s JOIN store.runs r USING (run_id)
-        LEFT JOIN store.runs c ON c.run_id = cancelled_by
-        WHERE s.run_id <= $1 AND r.as_of <= $2
-            AND NOT coalesce(c.run_id <= $1 AND c.as_of <= $2, false)
-        ORDER BY shock_id
+        SELECT decided_by, list(month ORDER BY month) FROM store.frozen WHERE run_id = ?
+        GROUP BY 1 ORDER BY min(month)
     """
-    return fetch(db, StoredShock, sql, run.run_id, run.as_of)
+    return dict(rows_of(db, sql, run_id).rows)
 
 
-def movement(db: Ledger, before: int, after: int) -> Movement | None:
+def movement(db: Ledger, before: int, after: Run) -> Movement | None:
     sql = """
         FROM (
             SELECT count(*) AS months, avg(abs(b.headcount - a.headcount)) AS mean_headcount,
@@ -196,9 +205,13 @@ def movement(db: Ledger, before: int, after: int) -> Movement | None:
         ), (
             SELECT sum(abs(b.production - a.production)) / nullif(sum(a.production), 0)
                 AS production_share
-            FROM store.item_plan a JOIN store.item_plan b USING (month, item)
-            WHERE a.run_id = $1 AND b.run_id = $2
+            FROM (
+                SELECT month, coalesce(($4::TEXT[])[list_position($3::TEXT[], item)], item) AS item,
+                    sum(production) AS production
+                FROM store.item_plan WHERE run_id = $1 GROUP BY ALL
+            ) a JOIN store.item_plan b USING (month, item) WHERE b.run_id = $2
         )
     """
-    (found,) = fetch(db, Movement, sql, before, after)
+    aliases = after.setting("items.aliases")
+    (found,) = fetch(db, Movement, sql, before, after.run_id, list(aliases), list(aliases.values()))
     return found if found.months else None

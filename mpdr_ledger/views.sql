@@ -1,4 +1,5 @@
 -- The public views, made anew after every migration. Their names and columns are a promise.
+-- Run 2147483647 and the date 9999-12-31 stand for now.
 
 -- The facts as they stood after a run.
 CREATE OR REPLACE MACRO facts_after(run) AS TABLE
@@ -7,30 +8,86 @@ SELECT * FROM (
     QUALIFY run_id = max(run_id) OVER (PARTITION BY table_name, month, item, field)
 ) WHERE value IS NOT NULL;
 
--- A plan is void once a later run has found its last month no longer closed, as when a wrong file
--- is withdrawn. A run that only looked back voids nothing.
-CREATE OR REPLACE MACRO standing_plans(run, known_through) AS TABLE
-SELECT run_id, as_of FROM store.runs r
-WHERE run_id <= run AND as_of <= known_through AND NOT EXISTS (
-    SELECT 1 FROM store.runs later
-    WHERE later.run_id > r.run_id AND later.run_id <= run AND later.as_of < r.as_of
-        AND NOT later.looked_back
-);
-
--- For each month, the run whose plan knew most: the latest as_of, and then the latest run.
-CREATE OR REPLACE MACRO plans_in_force(run, known_through) AS TABLE
-SELECT month, arg_max(run_id, (as_of, run_id)) AS run_id
-FROM store.workforce_plan JOIN standing_plans(run, known_through) USING (run_id) GROUP BY month;
+CREATE OR REPLACE VIEW approvals AS
+SELECT run_id, verdict, actor, decided_at, reason FROM store.approvals;
 
 CREATE OR REPLACE VIEW runs AS
-SELECT run_id, started_at, trigger, status, as_of, method, total_cost, lower_bound, reason, actor,
+SELECT run_id, started_at, trigger,
+    CASE verdict WHEN 'approved' THEN 'planned' WHEN 'rejected' THEN 'rejected' ELSE status END
+        AS status,
+    as_of, method, total_cost, lower_bound, reason, actor,
     supersedes, version, (total_cost - lower_bound) / nullif(abs(lower_bound), 0) AS gap,
     optimal_cost, old_plan_cost, opening_headcount, message, overrides, settings, flow_run_id,
     hash AS chain_hash
-FROM store.runs LEFT JOIN store.chain USING (run_id);
+FROM store.runs LEFT JOIN store.chain USING (run_id)
+LEFT JOIN (SELECT run_id, verdict FROM store.approvals) USING (run_id);
+
+-- The plans that needed no approval, or got it. A proposal can only be approved until the next plan
+-- is made, so each run was made knowing all of these that came before it.
+--
+-- A plan that `leads` takes over from the plans before it. A look back does so only where the ledger
+-- has nothing but earlier look backs, as when past months are planned in turn.
+-- A plan is voided by a later run that finds its last month no longer closed, as when a wrong file
+-- is withdrawn.
+CREATE OR REPLACE MACRO accepted_plans(run) AS TABLE
+WITH accepted AS (
+    FROM store.runs WHERE run_id <= run AND (
+        status = 'planned' OR run_id IN (SELECT run_id FROM store.approvals WHERE verdict = 'approved')
+    )
+)
+SELECT r.run_id, r.as_of, r.looked_back,
+    NOT r.looked_back OR count(*) FILTER (
+        other.run_id < r.run_id AND (
+            NOT other.looked_back OR other.as_of > r.as_of
+            OR (other.as_of = r.as_of AND r.trigger != 'shock')
+        )
+    ) = 0 AS leads,
+    min(other.run_id) FILTER (
+        other.run_id > r.run_id AND other.as_of < r.as_of AND NOT other.looked_back
+    ) AS voided_by
+FROM accepted r, accepted other GROUP BY r.run_id, r.as_of, r.looked_back, r.trigger;
+
+-- For each month, the plan that decides it, among those made as of `known_through` or earlier.
+-- The last plan made before a month first closed is final for as long as the month is closed.
+-- Otherwise it is the last plan that leads, and failing that the first look back.
+CREATE OR REPLACE MACRO plans_in_force(run, known_through) AS TABLE
+WITH closings AS (
+    SELECT run_id AS closed_by, coalesce(closed_through, as_of) AS through
+    FROM store.runs WHERE run_id <= run AND as_of IS NOT NULL
+),
+months AS (
+    SELECT month, coalesce(min(closed_by), 2147483647) AS closed_by
+    FROM (SELECT DISTINCT month FROM store.workforce_plan) LEFT JOIN closings ON through >= month
+    GROUP BY month
+),
+candidates AS (
+    SELECT month, run_id, leads, voided_by,
+        run_id < closed_by AND (voided_by IS NULL OR voided_by > closed_by) AND month <= coalesce(
+            nullif(known_through, DATE '9999-12-31'),
+            (SELECT arg_max(c.through, c.closed_by) FROM closings c)
+        ) AS is_final
+    FROM store.workforce_plan JOIN accepted_plans(run) USING (run_id) JOIN months USING (month)
+    WHERE as_of <= known_through
+)
+SELECT month, run_id, leads FROM candidates WHERE is_final OR voided_by IS NULL
+QUALIFY row_number() OVER (
+    PARTITION BY month
+    ORDER BY is_final DESC, leads DESC, CASE WHEN leads THEN -run_id ELSE run_id END
+) = 1;
+
+-- The shocks that a run planned with, and the month after which each was cancelled, if it was.
+CREATE OR REPLACE MACRO shocks_after(run, known_through) AS TABLE
+WITH counted AS (
+    SELECT run_id, as_of FROM main.runs
+    WHERE as_of <= known_through AND (run_id = run OR (run_id < run AND status = 'planned'))
+)
+SELECT s.*, (first_month + to_months(months - 1))::DATE AS last_month, declared.as_of AS declared,
+    c.run_id AS cancelled_by, c.as_of AS cancelled
+FROM store.shocks s JOIN counted declared USING (run_id)
+LEFT JOIN (FROM store.cancellations JOIN counted USING (run_id)) c USING (shock_id);
 
 CREATE OR REPLACE VIEW run_files AS FROM store.files;
-CREATE OR REPLACE VIEW run_items AS FROM store.items;
+CREATE OR REPLACE VIEW run_items AS SELECT * EXCLUDE (own_holding_cost) FROM store.items;
 CREATE OR REPLACE VIEW workforce_plan AS FROM store.workforce_plan;
 CREATE OR REPLACE VIEW item_plan AS FROM store.item_plan;
 CREATE OR REPLACE VIEW cost_history AS FROM store.costs;
@@ -53,7 +110,7 @@ CREATE OR REPLACE VIEW production AS
 SELECT month, item,
     any_value(value) FILTER (field = 'quantity') AS quantity,
     any_value(value) FILTER (field = 'hours') AS hours,
-    arg_max(file, (run_id, field)) AS file, max(run_id) AS run_id
+    last(file ORDER BY run_id, field) AS file, max(run_id) AS run_id
 FROM facts_after(2147483647) WHERE table_name = 'production' GROUP BY month, item;
 
 CREATE OR REPLACE VIEW workforce AS
@@ -65,7 +122,7 @@ SELECT month,
     any_value(value) FILTER (field = 'hours_worked') AS hours_worked,
     any_value(value) FILTER (field = 'overtime_hours') AS overtime_hours,
     any_value(value) FILTER (field = 'idle_hours') AS idle_hours,
-    arg_max(file, (field = 'headcount', run_id)) AS file, max(run_id) AS run_id
+    last(file ORDER BY field = 'headcount', run_id) AS file, max(run_id) AS run_id
 FROM facts_after(2147483647) WHERE table_name = 'workforce' GROUP BY month;
 
 CREATE OR REPLACE VIEW restatements AS
@@ -74,15 +131,14 @@ SELECT run_id, table_name, month, nullif(item, '') AS item, field, previous AS o
 FROM store.facts WHERE previous IS NOT NULL;
 
 CREATE OR REPLACE VIEW shocks AS
-SELECT shock_id, s.run_id, change, unit, items, first_month, months,
-    (first_month + to_months(months - 1))::DATE AS last_month, reason, description,
-    c.run_id AS cancelled_by
-FROM store.shocks s LEFT JOIN store.cancellations c USING (shock_id);
+SELECT shock_id, run_id, change, unit, items, first_month, months, last_month, reason, description,
+    cancelled_by
+FROM shocks_after(2147483647, DATE '9999-12-31');
 
 CREATE OR REPLACE VIEW decisions AS
 SELECT month, run_id, as_of, headcount, hires, layoffs, overtime_hours, production, subcontracted,
     closing_stock
-FROM plans_in_force(2147483647, DATE '9999-12-01')
+FROM plans_in_force(2147483647, DATE '9999-12-31')
 JOIN store.runs USING (run_id)
 JOIN store.workforce_plan USING (run_id, month)
 JOIN (
@@ -92,15 +148,19 @@ JOIN (
     FROM store.item_plan GROUP BY run_id, month
 ) USING (run_id, month);
 
+-- A NULL amount withdraws a cost.
+CREATE OR REPLACE MACRO actual_costs_after(run) AS TABLE
+SELECT * FROM (
+    SELECT month, component, amount FROM store.costs WHERE kind = 'actual' AND run_id <= run
+    QUALIFY run_id = max(run_id) OVER (PARTITION BY month, component)
+) WHERE amount IS NOT NULL;
+
 CREATE OR REPLACE MACRO costs_after(run) AS TABLE
 SELECT month, component, p.amount AS planned, a.amount AS actual, a.amount - p.amount AS difference,
     p.run_id AS plan_run_id
-FROM (
-    SELECT month, component, arg_max(amount, run_id) AS amount
-    FROM store.costs WHERE kind = 'actual' AND run_id <= run GROUP BY month, component
-) a
+FROM actual_costs_after(run) a
 LEFT JOIN (
-    FROM store.costs JOIN plans_in_force(run, DATE '9999-12-01') USING (run_id, month)
+    FROM store.costs JOIN plans_in_force(run, DATE '9999-12-31') USING (run_id, month)
     WHERE kind = 'planned'
 ) p USING (month, component);
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mpdr_core.wording import counted
 from mpdr_ledger.audit import Run
+from mpdr_ledger.libraries import versions_of
 from mpdr_ledger.stored_plan import StoredPlan
 from mpdr_report.phrases import month_name
 
@@ -64,6 +65,7 @@ def provenance(run: Run) -> dict[str, str]:
         "Method": run.method,
         "Set for this run": ", ".join(run.overrides),
         "Version": f"mpdr {run.version}",
+        "Libraries": ", ".join(f"{n} {v}" for n, v in versions_of(run).items() if n != "mpdr"),
         "Chain hash": run.chain_hash,
     }
     return {name: fact for name, fact in facts.items() if fact}

@@ -26,7 +26,7 @@ def write_reports(folder: str | Path, run_id: int | None = None) -> tuple[Path, 
 
     with reading(Path(folder)) as db:
         contents = read_contents(db, run_id)
-        latest, _ = latest_plan(db)
+        latest = latest_plan(db)
     reports, run_id = Path(folder) / REPORTS, contents.plan.run.run_id
     page = run_page(contents)
     named = _publish(reports / f"run-{run_id}.html", page)

@@ -11,6 +11,7 @@ from mpdr_report.summary import Summary
 def summary_markdown(summary: Summary) -> str:
     blocks = [
         f"# {_text(summary.title)}",
+        *(f"> {_text(line)}" for line in summary.notices),
         *(f"**{_text(line)}**" for line in summary.decision),
         table_markdown(summary.next_month),
         table_markdown(summary.outline),

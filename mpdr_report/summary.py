@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from data_contracts.findings import RECORDS
 from mpdr_core.months import month_of, spans
 from mpdr_core.wording import counted, figure
 from mpdr_ledger.audit import Rows
 from mpdr_ledger.stored_plan import StoredEstimate, StoredPlan
+from mpdr_report.notices import notices, verdict
 from mpdr_report.phrases import money, month_name, people, percent_at_most, staffing
 
 MOST_ITEMS = 12
@@ -17,7 +19,10 @@ ESTIMATES = {"turnover": "Turnover", "learning": "Learning rate", "utilization":
 
 @dataclass(frozen=True)
 class Summary:
+    """`notices` come before all else: why to doubt the plan, or that it is not in force."""
+
     title: str
+    notices: list[str]
     decision: list[str]
     next_month: Rows
     outline: Rows
@@ -41,13 +46,18 @@ def summarise(plan: StoredPlan) -> Summary:
     run = plan.run
     return Summary(
         title=f"{run.setting('name')}: run {run.run_id}, as of {run.as_of:%Y-%m}",
+        notices=list(notices(plan)),
         decision=list(_decision(plan)),
         next_month=_next_month(plan),
         outline=_outline(plan),
         cost=list(_cost(plan)),
         changes=list(_changes(plan)),
         assumed=[*_estimates(plan), *plan.assumptions],
-        warnings=[check.detail for check in plan.checks if not check.passed],
+        warnings=[
+            check.detail
+            for check in plan.checks
+            if not check.passed and check.table_name != RECORDS
+        ],
     )
 
 
@@ -129,21 +139,37 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
             f"The optimal plan would save {money(saving, currency)}. To publish it, run with "
             "--set plan.method=optimal."
         )
-    if run.old_plan_cost is not None:
-        yield old_plan_price(run.old_plan_cost, run.total_cost, currency)
+    yield from alternatives(run.total_cost, run.waiting_cost, run.old_plan_cost, currency)
 
 
-def old_plan_price(old_plan_cost: float, new_cost: float, currency: str) -> str:
-    extra, digits = old_plan_cost - new_cost, 0 if new_cost >= 1000 else 2
-    return (
-        f"Keeping the old plan would cost {money(old_plan_cost, currency)} under the new demand: "
-        f"{abs(extra):,.{digits}f} {'more' if extra >= 0 else 'less'} than replanning."
-    )
+def alternatives(
+    cost: float, waiting_cost: float | None, old_plan_cost: float | None, currency: str
+) -> Iterator[str]:
+    """What it would cost not to replan for a shock now."""
+
+    def priced(amount: float) -> str:
+        extra = amount - cost
+        difference = (
+            f"{abs(extra):,.{0 if cost >= 1000 else 2}f} {'more' if extra >= 0 else 'less'}"
+        )
+        return f"{money(amount, currency)} under the new demand: {difference} than replanning now."
+
+    if waiting_cost is not None:
+        yield f"Waiting for next month's run would cost {priced(waiting_cost)}"
+    if old_plan_cost is not None:
+        yield (
+            f"Keeping the old plan would cost {priced(old_plan_cost)} That is if nobody replanned "
+            "in all its months."
+        )
 
 
 def _changes(plan: StoredPlan) -> Iterator[str]:
     for shock in plan.shocks:
-        yield f"Shock {shock.shock_id} is in force: {shock.description} ({shock.reason})."
+        own = plan.run.status != "planned" and shock.run_id == plan.run.run_id
+        state = "was proposed with this plan" if own else "is in force"
+        yield f"Shock {shock.shock_id} {state}: {shock.description} ({shock.reason})."
+    for source, months in plan.frozen.items():
+        yield f"Frozen as run {source} decided: {spans(map(month_of, months))}."
     if moved := plan.movement:
         share = moved.production_share
         yield (
@@ -155,6 +181,9 @@ def _changes(plan: StoredPlan) -> Iterator[str]:
         yield f"The plan is held at the limit {name} in {spans(map(month_of, months))}."
     if plan.run.overrides:
         yield f"Set for this run only: {', '.join(plan.run.overrides)}."
+    if (approval := plan.standing.approval) and approval.verdict == "approved":
+        reasons = (plan.run.message or "").replace("\n", " ")
+        yield f"{verdict(approval)} Why it was held: {reasons}"
 
 
 def _estimates(plan: StoredPlan) -> Iterator[str]:

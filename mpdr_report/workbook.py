@@ -57,6 +57,7 @@ def run_workbook(contents: Contents) -> bytes:
 def _in_words(contents: Contents, summary: Summary) -> Iterator[tuple[str, str]]:
     plan = contents.plan
     topics = [
+        ("Read this first", summary.notices),
         ("Decision", summary.decision),
         *summary.sections,
         ("Why it changed", contents.causes),

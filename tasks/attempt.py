@@ -1,10 +1,8 @@
 """One attempt at a plan: whose it is, its turn on the plant, and its record if it stops."""
 
-import getpass
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,6 +18,7 @@ from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.errors import LedgerError, NotInLedger
 from mpdr_ledger.record import Occasion, record_stop
 from mpdr_ledger.turn import turn
+from mpdr_ledger.verdicts import current_user, utc_now
 from tasks.artifacts import publish_checks
 
 
@@ -37,9 +36,9 @@ def attempt(
     path = plant_folder(folder)
     with turn(path):
         occasion = Occasion(
-            started_at=datetime.now(UTC).replace(tzinfo=None),
+            started_at=utc_now(),
             trigger=trigger,
-            actor=_user(),
+            actor=current_user(),
             reason=reason,
             version=version("mpdr-planner"),
             overrides=tuple(overrides),
@@ -85,10 +84,3 @@ def _record(folder: Path, occasion: Occasion, cause: Exception) -> None:
             if last_message(db) == str(cause):
                 return  # one wait is one record, however many times it looks again
     record_stop(folder, occasion, "refused", str(cause), cause.findings, every_file(folder))
-
-
-def _user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return "unknown"

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from prefect import get_run_logger
 
-from mpdr_core.shock_effect import ShockEffect
-from mpdr_ledger.audit import latest_plan
+from data_contracts.findings import RECORDS
+from mpdr_core.effect import Effect, effect_of, waiting_cost
+from mpdr_ledger.audit import any_run, last_with_fingerprint, open_proposal
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.record import Basis, Planned, record_plan
 from mpdr_ledger.stored_plan import stored_plan
@@ -21,43 +22,65 @@ from tasks.step import step
 class Outcome:
     """How a flow ended.
 
-    `run_id` is the plan now in force, and None after a dry run. `stored` says whether this flow
-    made it. `warnings` are those that the ledger does not hold.
+    `run_id` is its plan, and None after a dry run. `stored` says whether this flow made it. `held`
+    says why the plan is not in force without approval, and is empty if it needs none. `warnings`
+    are those that the ledger does not hold; after a dry run, `assumptions` are too.
     """
 
     run_id: int | None
     stored: bool
     warnings: tuple[str, ...] = ()
-    effect: ShockEffect | None = None
+    effect: Effect | None = None
+    held: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
 
 
 def unchanged(folder: Path, basis: Basis) -> Outcome | None:
-    """The latest plan, if this run would plan from just the same and has nothing new to store."""
-    if basis.accepted.has_news or basis.declared or basis.cancelled or not exists(folder):
+    """The last plan, if this run would plan from just the same and has nothing new to store."""
+    if basis.accepted.has_news or basis.situation.unfrozen or not exists(folder):
         return None
     with reading(folder) as db:
-        run_id, fingerprint = latest_plan(db)
-        if fingerprint != basis.fingerprint or basis.situation.unfrozen:
+        run = last_with_fingerprint(db, basis.fingerprint, for_a_shock=basis.is_shock)
+        if run is None:
             return None
-        plan = stored_plan(db, run_id)
-    get_run_logger().info("Nothing has changed since run %s.", run_id)
+        proposal, plan = open_proposal(db), stored_plan(db, run.run_id)
+    if plan.standing.overtaken_by or ((basis.declared or basis.cancelled) and run != proposal):
+        return None
+    get_run_logger().info("Nothing has changed since run %s.", run.run_id)
     publish_summary(summarise(plan))
     publish_checks(basis.accepted.findings)
     said = {check.detail for check in plan.checks}
-    news = (f.detail for f in basis.accepted.findings if not f.passed and f.detail not in said)
-    return Outcome(run_id, stored=False, warnings=tuple(news))
+    news = [f.detail for f in basis.accepted.findings if not f.passed and f.detail not in said]
+    if run.status == "rejected":
+        news.append("To propose the same plan again, run with --force.")
+    if proposal and proposal != run:
+        news.append(f"Run {proposal.run_id} ({proposal.reason}) is still waiting for its verdict.")
+    return Outcome(run.run_id, stored=False, warnings=tuple(news), held=run.held)
 
 
-def what_if(planned: Planned, effect: ShockEffect) -> Outcome:
-    warnings = tuple(finding.detail for finding in planned.findings if not finding.passed)
-    return Outcome(None, stored=False, warnings=warnings, effect=effect)
+@step("Comparing with the plan in force")
+def compare(folder: Path, planned: Planned) -> Effect:
+    basis, old_cost = planned.basis, None
+    if basis.supersedes:
+        with reading(folder) as db:
+            old_cost = any_run(db, basis.supersedes).total_cost
+    effect = effect_of(basis.situation, planned.solution, old_cost)
+    if not basis.is_shock:
+        return effect
+    waiting = waiting_cost(basis.situation, planned.coefficients, planned.outlook)
+    return replace(effect, waiting_cost=waiting)
+
+
+def what_if(planned: Planned, effect: Effect) -> Outcome:
+    failed = [finding for finding in planned.findings if not finding.passed]
+    warnings = (f.detail for f in sorted(failed, key=lambda finding: finding.table != RECORDS))
+    return Outcome(None, False, tuple(warnings), effect, planned.held, planned.assumptions)
 
 
 @step("Storing the run")
-def persist(attempt: Attempt, planned: Planned, effect: ShockEffect | None = None) -> Outcome:
-    planned = replace(planned, old_plan_cost=effect.old_plan_cost if effect else None)
-    run_id = record_plan(attempt.folder, attempt.occasion, planned)
-    return Outcome(run_id, stored=True, effect=effect)
+def persist(attempt: Attempt, planned: Planned, effect: Effect | None = None) -> Outcome:
+    run_id = record_plan(attempt.folder, attempt.occasion, planned, effect)
+    return Outcome(run_id, stored=True, effect=effect, held=planned.held)
 
 
 @step("Writing the report")

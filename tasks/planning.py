@@ -3,14 +3,20 @@
 import shlex
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from data_contracts.findings import Finding, warning
+from data_contracts.settings import Settings
+from data_contracts.workload import workload
 from mpdr_core import estimates, outlook, plan_contract, planner
+from mpdr_core.approval import reasons_to_hold
 from mpdr_core.months import label
 from mpdr_core.situation import Situation
 from mpdr_core.surprise import Surprise, surprises
 from mpdr_core.wording import figure
-from mpdr_ledger.recall import expected_sales
+from mpdr_ledger.audit import open_proposal
+from mpdr_ledger.connection import exists, reading
+from mpdr_ledger.earlier import expected_sales
 from mpdr_ledger.record import Basis, Planned
 from tasks.step import step
 
@@ -35,15 +41,41 @@ def optimise(
 
 @step("Checking the plan")
 def check_plan(folder: Path, planned: Planned) -> Planned:
-    """Hold the plan to its contract, and last month's sales to the forecast that was made."""
-    situation = planned.basis.situation
-    kept = plan_contract.check_plan(planned.solution, situation.plant.settings.plan.whole_numbers)
-    findings = [Finding("plan", promise, "error", "", passed=True) for promise in kept]
-    if not planned.basis.is_shock and (
-        expected := expected_sales(folder, situation.plant.items, situation.actuals.as_of)
+    """Hold the plan to its contract and the records to each other, and see if it needs approval."""
+    basis, solution = planned.basis, planned.solution
+    situation = basis.situation
+    kept = plan_contract.check_plan(
+        solution.plan.rows(), situation, planned.outlook, solution.lower_bound
+    )
+    load = workload(situation, planned.coefficients, planned.outlook.usual)
+    findings = [
+        *basis.accepted.findings,
+        load,
+        *(Finding("plan", promise, "error", "", passed=True) for promise in kept),
+        *_overtaking(folder),
+    ]
+    if not basis.is_shock and (
+        expected := expected_sales(folder, situation.plant, situation.actuals.as_of)
     ):
         findings += [_flagged(situation, each) for each in surprises(situation, expected)]
-    return replace(planned, findings=(*planned.basis.accepted.findings, *findings))
+    approval = cast(Settings, situation.plant.settings).approval
+    held = reasons_to_hold(approval, situation, solution.plan, implausible=not load.passed)
+    return replace(planned, findings=tuple(findings), held=held)
+
+
+def _overtaking(folder: Path) -> list[Finding]:
+    if not exists(folder):
+        return []
+    with reading(folder) as db:
+        if (proposal := open_proposal(db)) is None:
+            return []
+    detail = f"Run {proposal.run_id} was not approved, and once this plan is stored it cannot be."
+    if proposal.trigger == "shock":
+        detail += (
+            f" What it proposed ({proposal.reason}) is not carried over: if that still holds, give "
+            "its `mpdr shock` command again."
+        )
+    return [warning("approval", "no proposal is open", detail)]
 
 
 def _flagged(situation: Situation, surprise: Surprise) -> Finding:

@@ -1,24 +1,25 @@
-"""Declaring or cancelling a shock, and weighing what it changes."""
+"""Declaring or cancelling a shock."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from data_contracts.findings import InputRefused, error, refuse_errors, warning
 from data_contracts.inbox import every_file
 from data_contracts.items import mismatches, uncosted
-from data_contracts.settings import Settings
+from data_contracts.settings import Settings, read_toml
 from mpdr_core.months import Month, label
 from mpdr_core.settings import LONGEST_HORIZON
-from mpdr_core.shock_effect import ShockEffect, shock_effect
 from mpdr_core.shocks import Shock, parse_change
 from mpdr_core.situation import Situation
 from mpdr_core.wording import did_you_mean, listed
-from mpdr_ledger import recall
-from mpdr_ledger.audit import LATEST, current_plan, shock_list
+from mpdr_ledger import earlier, recall
+from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
-from mpdr_ledger.record import Basis, Planned
+from mpdr_ledger.record import Basis
 from tasks.step import step
 
 
@@ -40,11 +41,18 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
     """The latest plan's own inputs with the shock added or ended, so that nothing else differs."""
     with reading(folder) as db:
         check_readable(db)
-        run = current_plan(db)
-        basis = recall.stored_basis(db, run.run_id, tuple(overrides), again=False)
-        as_of = basis.situation.actuals.as_of
-        shocks = recall.shocks(db, basis.situation.plant, LATEST, as_of, cancelling=wanted.cancel)
+        run = plan_to_shock(db)
+        basis = recall.basis_of_shock(db, run, _with_todays_approval(folder, run), overrides)
+        shocks = earlier.shocks(
+            db,
+            basis.situation.plant,
+            LATEST,
+            basis.situation.actuals.as_of,
+            looks_back=run.looked_back,
+            cancelling=wanted.cancel,
+        )
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
+        inherited = overrides_behind(db, run)
     plant = basis.situation.plant
     assert isinstance(plant.settings, Settings)
     refuse_errors([*mismatches(plant.settings, plant.items), *uncosted(plant)])
@@ -58,6 +66,15 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
     situation = replace(basis.situation, shocks=standing, unfrozen=wanted.unfreeze)
 
     findings = []
+    if run.status != "planned":
+        detail = (
+            f"This plan rests on the data and settings of run {run.run_id}, which is not in force "
+            f"({run.status}) but has the last closed month."
+        )
+        findings.append(warning("approval", "starts from the plan in force", detail))
+    if inherited:
+        detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
+        findings.append(warning("settings", "as in plant.toml", detail))
     seen = {file.sha256 for file in basis.accepted.files}
     if unseen := [file.file for file in every_file(folder) if file.sha256 not in seen]:
         detail = (
@@ -72,20 +89,15 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
         fingerprint=recall.fingerprint(situation),
         declared=None if declared in shocks.values() else declared,
         cancelled=wanted.cancel,
-        is_shock=True,
     )
 
 
-@step("Pricing the old plan under the new demand")
-def weigh(folder: Path, planned: Planned) -> ShockEffect:
-    with reading(folder) as db:
-        old = current_plan(db)
-    return shock_effect(
-        planned.basis.situation,
-        old.total_cost,
-        planned.solution.problem,
-        planned.solution.plan,
-    )
+def _with_todays_approval(folder: Path, run: Run) -> dict[str, Any]:
+    """The run's settings. Who must approve is no input to the plan, so that is plant.toml's."""
+    settings: dict[str, Any] = run.setting()
+    with suppress(InputRefused):
+        settings["approval"] = read_toml(folder).get("approval", {})
+    return settings
 
 
 def _shock(wanted: Declaration, situation: Situation) -> Shock:

@@ -2,22 +2,21 @@
 
 import csv
 import shutil
-from dataclasses import replace
 from datetime import datetime
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
 from data_contracts.intake import read_plant
 from data_contracts.validation import validate
-from mpdr_core.estimates import estimate
 from mpdr_core.months import label, parse_month
-from mpdr_core.outlook import outlook
-from mpdr_core.plan_contract import check_plan
-from mpdr_core.planner import optimise
 from mpdr_ledger import query, recall
-from mpdr_ledger.record import Occasion, Planned, record_plan
+from mpdr_ledger.record import Occasion, record_plan
+from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.shocks import Declaration, declare
 
+VERSION = version("mpdr-planner")
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 
@@ -86,24 +85,47 @@ def small_plant(folder, first="2024-01", settings=""):
     return folder
 
 
+def close(folder, month, sales=None, headcount=20):
+    """The month's exports arrive, in files of their own."""
+    sold = {item: [quantity] for item, quantity in (sales or {"A": 100, "B": 40}).items()}
+    write_sales(folder / f"inbox/sales_{month}.csv", sold, month)
+    write(folder / f"inbox/workforce_{month}.csv", "month,headcount", [(month, headcount)])
+
+
+def edit(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+
+
 def accept(folder, as_of=None, overrides=()):
     intake = read_plant(folder, overrides, recall.holdings(folder))
     return validate(intake, intake.today, as_of and parse_month(as_of))
 
 
 def plan(folder, as_of=None, overrides=()):
-    basis = recall.basis_for(folder, accept(folder, as_of, overrides))
-    situation = basis.situation
-    coefficients, demand = estimate(situation.plant, situation.actuals), outlook(situation)
-    solution = optimise(situation, coefficients, demand)
-    check_plan(solution, situation.plant.settings.plan.whole_numbers)
-    return replace(Planned(basis, coefficients, demand, solution), findings=basis.accepted.findings)
+    return _planned(folder, recall.basis_for(folder, accept(folder, as_of, overrides)))
 
 
 def replan(folder, as_of=None, overrides=()):
     """Plan and store, and return the run's id."""
-    occasion = Occasion(datetime(2025, 1, 1), "manual", "tests", "", "0", tuple(overrides), None)
-    return record_plan(folder, occasion, plan(folder, as_of, overrides))
+    return record_plan(folder, occasion("manual", overrides), plan(folder, as_of, overrides))
+
+
+def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None):
+    """Declare a shock or cancel one, and return the run's id."""
+    wanted = Declaration(change, items, first and parse_month(first), months, reason, cancel, False)
+    planned = _planned(folder, declare.__wrapped__(folder, (), wanted))
+    return record_plan(folder, occasion("shock", (), reason), planned)
+
+
+def occasion(trigger="manual", overrides=(), reason=""):
+    return Occasion(datetime(2025, 1, 1), trigger, "tests", reason, VERSION, tuple(overrides), None)
+
+
+def _planned(folder, basis):
+    coefficients, demand = estimate.__wrapped__(basis), forecast.__wrapped__(basis)
+    return check_plan.__wrapped__(folder, optimise.__wrapped__(basis, coefficients, demand))
 
 
 def rows(folder, sql, parameters=()):

@@ -10,6 +10,7 @@ from mpdr_core.estimates import estimate
 from mpdr_core.formulation import formulate
 from mpdr_core.months import parse_month
 from mpdr_core.outlook import outlook
+from mpdr_core.plan_contract import check_plan
 from mpdr_core.planner import optimise
 from mpdr_core.plant import Items, Plant
 from mpdr_core.settings import ModelSettings
@@ -85,8 +86,12 @@ def problem_of(situation):
     return formulate(situation, coefficients, outlook(situation), horizon)
 
 
-def solve(situation):
-    return optimise(situation, estimate(situation.plant, situation.actuals), outlook(situation))
+def solve(situation, checked=True):
+    demand = outlook(situation)
+    solution = optimise(situation, estimate(situation.plant, situation.actuals), demand)
+    if checked:
+        check_plan(solution.plan.rows(), situation, demand, solution.lower_bound)
+    return solution
 
 
 def seasonal_plant(count, seed=0, columns=None, **settings):

@@ -1,5 +1,6 @@
 """Reads a file as one of the inbox's tables."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,7 @@ from data_contracts.reading.totals import (
     unlabelled_subtotals,
 )
 from data_contracts.reading.words import MONEY, says
-from data_contracts.tables import WORKFORCE, Table
+from data_contracts.tables import UNTIMED, WORKFORCE, Table
 
 _DEFAULTS = FileSettings.model_validate({})
 
@@ -38,7 +39,8 @@ def read_table(
     """The file's figures by month, day and item. Bad input gives findings, never an exception.
 
     The frame has `month`, `day` (0 if none is given), `item` ("" if none is), the table's figures,
-    `line` (the first behind the row) and `lines` (how many).
+    `line` (the first behind the row) and `lines` (how many). Production has UNTIMED too, if a row
+    adds up lines with hours and lines without.
     """
     report = Report(table.name, shown_as or path.name)
     score = HeaderScore(table.name, settings.columns)
@@ -62,6 +64,7 @@ def read_table(
 def _complete(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     dtypes = {"month": "int64", "day": "int64", "item": "object"}
     dtypes |= dict.fromkeys(table.figures, "float64") | {"line": "int64", "lines": "int64"}
+    dtypes |= {UNTIMED: "float64"} if UNTIMED in frame else {}
     return frame.reindex(columns=list(dtypes)).astype(dtypes)
 
 
@@ -144,16 +147,16 @@ def _refuse_item_headings(entries: Entries, headings: Mask, report: Report) -> N
 
 def _warn_of_partial_sums(entries: Entries, kept: Mask, layout: Layout, report: Report) -> None:
     """A department's blank headcount would otherwise pass for nobody."""
-    if "headcount" in layout.figures and entries.others and not layout.spread:
-        column = layout.figures["headcount"]
+    if not entries.others or layout.spread:
+        return
+    for name in sorted(layout.figures.keys() & {"headcount", "hours_worked"}):
+        column = layout.figures[name]
         partial = kept & column.blank & np.isin(entries.key, entries.key[kept & ~column.blank])
-        report.each(
-            "blank",
-            entries.lines,
-            partial,
-            lambda at: f"{column.quoted(at)}, so that month's headcount is the other rows' alone.",
-            "warning",
-        )
+        report.each("blank", entries.lines, partial, _others_alone(name, column), "warning")
+
+
+def _others_alone(name: str, column: Column) -> Callable[[int], str]:
+    return lambda at: f"{column.quoted(at)}, so that month's {name} is the other rows' alone."
 
 
 def _summed(entries: Entries, kept: Mask, apart: Mask) -> pd.DataFrame:
@@ -161,8 +164,13 @@ def _summed(entries: Entries, kept: Mask, apart: Mask) -> pd.DataFrame:
     group = pd.factorize(np.where(apart[rows], -(2**62) + rows, entries.key[rows]))[0]
     first = np.zeros(group.max(initial=-1) + 1, dtype=np.int64)
     first[group[::-1]] = rows[::-1]
-    sums = pd.DataFrame(entries.values[rows], columns=entries.figures).groupby(group)
-    frame = sums.sum(min_count=1).assign(
+    values = pd.DataFrame(entries.values[rows], columns=entries.figures)
+    frame = values.groupby(group).sum(min_count=1)
+    if {"quantity", "hours"} <= set(values):
+        lacking = values["quantity"].where(values["hours"].fillna(0) == 0).groupby(group).sum()
+        if (mixed := (lacking != 0) & (frame["hours"].fillna(0) != 0)).any():
+            frame[UNTIMED] = lacking.where(mixed)
+    frame = frame.assign(
         month=entries.dates.month[first],
         day=entries.dates.day[first],
         item=np.array(entries.item.values, dtype=object)[entries.item.codes[first]],

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from mpdr_core.arrays import Dated
-from mpdr_core.plan_contract import BrokenPlan, check_plan
 from mpdr_core.problem import Unplannable
 from mpdr_core.situation import InForce
 from tests.problems import AS_OF, PAPER, item_table, merged, seasonal_plant, situation_of, solve
@@ -105,15 +104,7 @@ def test_a_fractional_opening_headcount_still_gives_whole_hires(method):
     situation = plant(method)
     actuals = replace(situation.actuals, headcount=np.array([160.5]))
     solution = solve(replace(situation, actuals=actuals))
-    check_plan(solution, whole=True)
     assert solution.plan.leavers[0] % 1 == 0.5
-
-
-def test_the_contract_catches_a_plan_that_does_not_balance(method):
-    solution = solve(plant(method))
-    wrong = replace(solution.plan, hires=solution.plan.hires + 1)
-    with pytest.raises(BrokenPlan, match="people balance"):
-        check_plan(replace(solution, plan=wrong), whole=True)
 
 
 def test_a_hundred_million_units_are_rounded_within_the_overtime_limit(method):

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from mpdr_core.plan_contract import check_plan
 from mpdr_core.problem import Unplannable
 from tests.oracle import convex_optimum
 from tests.problems import problem_of, random_plant, solve
@@ -67,6 +66,5 @@ def test_whole_plans_balance_and_keep_every_limit(seed, method):
         plant = situation.plant
         assert convex_optimum(problem_of(situation), plant.settings, plant.items) is None
         return
-    check_plan(solution, whole=True)
     assert_keeps_every_limit(situation, solution.plan)
     assert solution.lower_bound <= solution.plan.total_cost

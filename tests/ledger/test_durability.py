@@ -105,7 +105,7 @@ def test_a_migration_makes_a_backup_first_and_keeps_the_chain(plant, tmp_path, m
     assert value(plant, "SELECT version FROM store.format") == version + 1
     assert_whole(plant, 3)
     with duckdb.connect(plant / f"ledger.format-{version}.backup.duckdb", True) as backup:
-        assert backup.sql("FROM store.format").fetchall() == [(version, 3)]
+        assert backup.sql("SELECT version, last_run FROM store.format").fetchall() == [(version, 3)]
 
 
 def test_a_migration_that_fails_changes_nothing(plant, tmp_path, monkeypatch):

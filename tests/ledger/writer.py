@@ -7,11 +7,10 @@ import os
 import resource
 import signal
 import sys
-from datetime import datetime
 from pathlib import Path
 
 from mpdr_ledger import LedgerError, record
-from tests.plants import plan
+from tests.plants import occasion, plan
 
 
 def write(folder, planned, fault, amount):
@@ -30,9 +29,8 @@ def write(folder, planned, fault, amount):
         signal.signal(signal.SIGXFSZ, signal.SIG_DFL if fault == "kill-at-byte" else signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_FSIZE, (amount, amount))
-    occasion = record.Occasion(datetime(2025, 1, 1), "manual", "tests", "", "0", (), None)
     try:
-        record.record_plan(folder, occasion, planned)
+        record.record_plan(folder, occasion(), planned)
     except LedgerError:
         return 1
     return 0

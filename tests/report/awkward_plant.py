@@ -1,16 +1,6 @@
 """A simulated plant whose every name could be taken for markup, with a history of runs."""
 
-from dataclasses import replace
-from datetime import datetime
-
-from mpdr_core.estimates import estimate
-from mpdr_core.months import parse_month
-from mpdr_core.outlook import outlook
-from mpdr_core.planner import optimise
-from mpdr_core.shocks import Shock
-from mpdr_ledger import recall
-from mpdr_ledger.record import Occasion, Planned, record_plan
-from tests.plants import SETTINGS, accept, months, replan, write, write_sales
+from tests.plants import SETTINGS, months, replan, shock, write, write_sales
 
 NAMES = [
     "</script>",
@@ -61,16 +51,5 @@ def make_awkward_plant(folder):
     (folder / "plant.toml").write_text(settings, "utf-8")
     for month in MONTHS[-3:]:
         replan(folder, month)
-    _declare(folder, Shock(-50, "percent", (SHOCKED,), parse_month("2024-11"), 2, REASON))
+    shock(folder, "-50%", 2, (SHOCKED,), "2024-11", REASON)
     return folder
-
-
-def _declare(folder, shock):
-    basis = recall.basis_for(folder, accept(folder))
-    situation = replace(basis.situation, shocks=(shock,))
-    basis = replace(basis, situation=situation, declared=shock, is_shock=True)
-    coefficients, demand = estimate(situation.plant, situation.actuals), outlook(situation)
-    solution = optimise(situation, coefficients, demand)
-    occasion = Occasion(datetime(2025, 1, 1), "shock", "tests", shock.reason, "0", (), None)
-    planned = Planned(basis, coefficients, demand, solution, basis.accepted.findings)
-    record_plan(folder, occasion, planned)

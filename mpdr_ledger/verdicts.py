@@ -1,0 +1,50 @@
+"""Approving or rejecting a proposed plan."""
+
+import getpass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from mpdr_ledger.audit import planned_run
+from mpdr_ledger.chain import Approval, seal_approval
+from mpdr_ledger.connection import Ledger, check_readable, reading, writing
+from mpdr_ledger.errors import NotInLedger
+from mpdr_ledger.standing import standing
+from mpdr_ledger.turn import turn
+
+Verdict = Literal["approved", "rejected"]
+
+
+def give_verdict(folder: Path, run_id: int, verdict: Verdict, reason: str) -> str:
+    """Store the verdict, and return its hash in the chain."""
+    with reading(folder) as db:
+        check_readable(db)
+    # A run that is under way has planned without this verdict, so it goes first and overtakes.
+    with turn(folder), writing(folder) as db:
+        _must_be_open(db, run_id, verdict)
+        return seal_approval(db, Approval(run_id, verdict, current_user(), utc_now(), reason))
+
+
+def current_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def _must_be_open(db: Ledger, run_id: int, verdict: Verdict) -> None:
+    run = planned_run(db, run_id)
+    stands = standing(db, run)
+    if given := stands.approval:
+        why = f"it was {given.verdict} by {given.actor} on {given.decided_at:%Y-%m-%d}"
+    elif run.status != "proposed":
+        why = "it was not held for approval"
+    elif later := stands.overtaken_by:
+        why = f"run {later} has overtaken it. `mpdr show {later}` shows that one"
+    else:
+        return
+    raise NotInLedger(f"Run {run_id} cannot be {verdict}: {why}.")
