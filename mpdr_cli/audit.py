@@ -163,8 +163,8 @@ def replay(run: RunNumber, folder: Folder = HERE, form: Formatted = Format.TABLE
         else:
             cost = money(found.replayed_cost)
             say(f"Run {run} replays to the same decisions, at a cost of {cost}.")
-        say(f"The tolerance is: {found.tolerance}.")
-        section("The versions differ from the run's", list(found.other_versions))
+        for line in f"The tolerance is: {found.tolerance}.", *found.remarks:
+            say(line)
     raise typer.Exit(FAILED if found.differences else 0)
 
 

@@ -6,7 +6,7 @@ from tests.plants import replan, small_plant, write, write_sales
 
 
 @pytest.fixture(scope="session")
-def _three_runs(tmp_path_factory):
+def three_runs(tmp_path_factory):
     folder = small_plant(tmp_path_factory.mktemp("ledger"))
     flows = [("2024-04", 20, 0, 0, 0), ("2024-05", 22, 3, 1, 0), ("2024-06", 21, 0, 0, 1)]
     write(folder / "inbox/workforce.csv", "month,headcount,hires,quits,layoffs", flows)
@@ -19,6 +19,6 @@ def _three_runs(tmp_path_factory):
 
 
 @pytest.fixture
-def plant(_three_runs, tmp_path):
+def plant(three_runs, tmp_path):
     """Planned as of May, then as of June, then again after May's sales were restated."""
-    return shutil.copytree(_three_runs, tmp_path / "plant")
+    return shutil.copytree(three_runs, tmp_path / "plant")

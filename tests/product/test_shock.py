@@ -32,7 +32,7 @@ def demand(plant):
 def test_a_shock_replans_stays_in_force_and_ends_without_a_trace(mpdr, steady):
     out = mpdr("shock", "-C", steady, *SLUMP).out
     assert demand(steady) == [70, 70, 70, 70, 100]
-    assert "Keeping the old plan would cost" in out
+    assert 0 < out.index("Waiting for next month's run") < out.index("Keeping the old plan")
     assert rows(
         steady, "SELECT trigger, reason, old_plan_cost > total_cost FROM runs WHERE run_id = 2"
     ) == [("shock", "strike", True)]
@@ -69,6 +69,15 @@ def test_a_dry_run_prices_the_old_plan_and_stores_nothing(mpdr, steady):
     )
     extra = sum(max(15 * (s + 10), -90 * (s + 10)) - max(15 * s, -90 * s) for (s,) in stocks)
     assert found["old_plan_cost"] == pytest.approx(found["cost_before"] + extra)
+
+
+def test_waiting_for_the_next_run_costs_less_than_never_replanning(mpdr, steady):
+    what_if = "shock", "-C", steady, *SLUMP, "--dry-run", "--format", "json"
+    found = mpdr(*what_if).json
+    assert found["total_cost"] < found["waiting_cost"] < found["old_plan_cost"]
+    assert (
+        mpdr(*what_if, "--set", "plan.frozen_months=1").json["total_cost"] == found["waiting_cost"]
+    )
 
 
 def test_frozen_months_hold_through_a_shock_unless_lifted(mpdr, steady):

@@ -1,6 +1,6 @@
 """Which plan decides a month."""
 
-from tests.plants import close, edit, replan, rows, value, write, write_sales
+from tests.plants import close, edit, replan, rows, shock, value, write, write_sales
 
 DECISIONS = "FROM decisions ORDER BY month"
 OPENING = "SELECT item, opening_stock FROM run_items WHERE run_id = ? ORDER BY item"
@@ -62,3 +62,21 @@ def test_an_item_that_the_frozen_plan_lacks_is_named(june):
     edit(june / "items.csv", "B,", "C,1,1,5\nB,")
     replan(june, None, ["plan.frozen_months=1"])
     assert value(june, """SELECT count(*) FROM assumptions WHERE text LIKE '%"C"%not frozen%'""")
+
+
+def test_a_shock_outlasts_the_withdrawal_of_the_month_it_was_declared_after(june):
+    close(june, "2024-07")
+    replan(june)
+    shock(june, "-100%", 2)
+    write(june / "inbox/workforce_2024-07.csv", "month,headcount", [])
+    august = (
+        f"SELECT sum(demand) FROM item_plan WHERE month = '2024-08-01' AND run_id = {replan(june)}"
+    )
+    assert value(june, august) == 0
+
+
+def test_a_shock_keeps_its_sales_when_a_look_back_has_renamed_an_item(june):
+    edit(june / "items.csv", "B,", "B2,")
+    replan(june, "2024-04", ["items.aliases.B=B2"])
+    usual = "SELECT item, usual FROM forecasts WHERE run_id = ? ORDER BY month, item"
+    assert rows(june, usual, [shock(june, "+10%", 1)]) == rows(june, usual, [1])

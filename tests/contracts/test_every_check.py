@@ -1,0 +1,67 @@
+"""A check that is shown as passed is one that can fail."""
+
+import pytest
+
+from data_contracts import InputRefused
+from data_contracts.tables import ITEM_FIGURES, TABLES
+from tests.plants import accept, months, small_plant, write
+
+MONTHS = months("2024-01", 6)
+ITEM_HEADER = ",".join(["item", *ITEM_FIGURES, "like", "first_month", "last_month"])
+
+
+def full_plant(folder):
+    """Every table and column that there is, all sound."""
+    small_plant(folder)
+    for name, table in TABLES.items():
+        header = ",".join([*table.keys, *table.figures])
+        keys = [(m, item) for m in MONTHS for item in "AB"] if table.by_item else zip(MONTHS)
+        lines = [(*key, *[20] * len(table.figures)) for key in keys]
+        if name == "workforce":
+            lines = [(month, 20, 2, 1, 1, 3200, 0, 0) for month in MONTHS]
+        write(folder / f"inbox/{name}.csv", header, lines)
+    figures = [1] * len(ITEM_FIGURES)
+    items = [("A", *figures, "", "2020-01", "2030-01"), ("B", *figures, "A", "", "")]
+    write(folder / "items.csv", ITEM_HEADER, items)
+    return folder
+
+
+def out_of_range_and_repeated(folder):
+    for name, table in TABLES.items():
+        wild = [-2e14] * len(table.figures)
+        keys = [("2024-01", "Z"), ("2024-03", "A"), ("2024-03", "A")]
+        lines = [(*key[: len(table.keys)], *wild) for key in keys]
+        write(folder / f"inbox/{name}.csv", ",".join([*table.keys, *table.figures]), lines)
+    wild = [-2e14] * len(ITEM_FIGURES)
+    blank = [None] * len(ITEM_FIGURES)
+    items = [("A", *wild, "Q", "2030-01", "2020-01"), ("A", *blank, "", "", "")]
+    write(folder / "items.csv", ITEM_HEADER, items)
+
+
+def implausible(folder):
+    sales = [(m, item, 900 if m == MONTHS[-1] else 20) for m in MONTHS for item in "AB"]
+    write(folder / "inbox/sales.csv", "month,item,quantity", sales)
+    counts = [
+        ("2024-03-10", "A", 900),
+        ("2024-04-10", "A", 20),
+        ("2024-05-10", "A", 18),
+        ("2024-06-10", "A", 20),
+    ]
+    write(folder / "inbox/stock.csv", "date,item,quantity", counts)
+    people = [
+        (month, count, 0, 0, 0) for month, count in zip(MONTHS[3:], (20, 21, 90), strict=True)
+    ]
+    write(folder / "inbox/workforce.csv", "month,headcount,hires,quits,layoffs", people)
+
+
+def test_each_check_that_passes_on_sound_files_fails_on_unsound_ones(tmp_path):
+    findings = accept(full_plant(tmp_path / "sound")).findings
+    shown = {(finding.table, finding.check) for finding in findings if finding.passed}
+    assert len(shown) > 45
+
+    for spoil in out_of_range_and_repeated, implausible:
+        spoil(folder := full_plant(tmp_path / spoil.__name__))
+        with pytest.raises(InputRefused) as refused:
+            accept(folder)
+        shown -= {(f.table, f.check) for f in refused.value.findings if not f.passed}
+    assert shown == set()

@@ -1,0 +1,107 @@
+"""A ledger of each released format, with every view's rows as that release gave them."""
+
+import json
+import subprocess
+import sys
+import tarfile
+
+import duckdb
+import pytest
+
+from mpdr_ledger import query, schema
+from mpdr_ledger.chain import verify
+from mpdr_ledger.connection import reading
+from mpdr_ledger.replay import replay
+from mpdr_report import write_reports
+from tests.plants import ROOT, edit, replan, rows, shock, value
+
+
+@pytest.fixture
+def released(tmp_path):
+    with tarfile.open(ROOT / "tests/released/format-1.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path / "pump-works"
+
+
+def assert_as_released(folder):
+    def lines(records):
+        return sorted(json.dumps(record, default=str, sort_keys=True) for record in records)
+
+    views = json.loads((folder.parent / "views.json").read_text("utf-8"))
+    for view, records in views.items():
+        assert lines(query(folder, f"FROM {view}").records()) == lines(records), view
+    with reading(folder) as db:
+        verdict = verify(db)
+    hashes = [run["chain_hash"] for run in sorted(views["runs"], key=lambda run: run["run_id"])]
+    assert (verdict.faults, list(verdict.hashes)) == ((), hashes)
+
+
+def test_it_opens_whole_reports_and_replays(released):
+    assert_as_released(released)
+    assert "lost a customer" in write_reports(released, 3)[0].read_text("utf-8")
+    for run_id in 3, 4, 8:  # made on a processor whose search ends elsewhere than on some others
+        found = replay(released, run_id)
+        assert found.differences == ()
+        assert "mpdr was 0.1.0, and is now" in found.remarks[0]
+
+
+def test_it_takes_the_next_runs_and_keeps_its_closed_months(released):
+    past = """
+        SELECT * FROM planned_vs_actual LEFT JOIN decisions USING (month)
+        WHERE month <= '2025-03-01' ORDER BY ALL
+    """
+    before = rows(released, past)
+    edit(released / "plant.toml", "wage = 3000", "wage = 3300")
+    for table in "sales", "workforce":
+        march = (released / f"inbox/{table}_2025-03.csv").read_text("utf-8")
+        lines = march.replace("2025-03", "2025-04")
+        (released / f"inbox/{table}_2025-04.csv").write_text(lines, "utf-8")
+    assert (replan(released), shock(released, cancel=1)) == (9, 10)
+    assert rows(released, past) == before
+    with reading(released) as db:
+        assert verify(db).faults == ()
+
+
+def test_a_cost_that_format_1_got_wrong_is_corrected_by_the_next_run(released):
+    with duckdb.connect(released / "ledger.duckdb") as db:
+        db.execute("INSERT INTO store.costs VALUES (8, '2024-12-01', 'actual', 'wages', 165000)")
+    replan(released)
+    sql = "SELECT actual FROM planned_vs_actual WHERE month = '2024-12-01' AND component = 'wages'"
+    assert value(released, sql) == 50 * 3000
+
+
+UPGRADE = """
+import os, resource, signal, sys
+from pathlib import Path
+from mpdr_ledger import connection
+
+folder, at = Path(sys.argv[1]), sys.argv[2]
+signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+migrate = connection.migrate
+
+def dying(db, version):
+    if at.isdigit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (int(at), int(at)))
+    if at != "before":
+        migrate(db, version)
+    if not at.isdigit():
+        os.kill(os.getpid(), signal.SIGKILL)
+
+connection.migrate = dying
+if at == "backup":
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
+with connection.reading(folder):
+    pass
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("at", ["backup", "before", "2000", "committed", "200000"])
+def test_a_kill_during_the_upgrade_loses_nothing(released, at):
+    """A number is the byte at which writing kills it: inside the commit, or as it is folded in."""
+    assert subprocess.run([sys.executable, "-c", UPGRADE, released, at]).returncode < 0
+    assert_as_released(released)
+    assert value(released, "SELECT version FROM store.format") == schema.current_version()
+    with duckdb.connect(released / "ledger.format-1.backup.duckdb", True) as backup:
+        assert backup.sql("FROM store.format").fetchall() == [(1, 8)]

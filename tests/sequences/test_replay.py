@@ -1,0 +1,49 @@
+"""A run on another processor, or with newer libraries."""
+
+from datetime import date
+
+import duckdb
+import pytest
+import scipy
+
+from mpdr_core import calendar
+from mpdr_ledger import libraries
+from mpdr_ledger.comparison import compare
+from mpdr_ledger.connection import reading
+from mpdr_ledger.recall import basis_for
+from mpdr_ledger.replay import replay
+from tests.plants import accept, edit, replan
+
+
+@pytest.mark.parametrize(("times", "same"), [(1.0005, True), (1.02, False)])
+def test_a_fractional_plan_replays_within_the_tolerance(fresh, times, same):
+    replan(fresh, None, ["plan.whole_numbers=false"])
+    with duckdb.connect(fresh / "ledger.duckdb") as db:
+        db.execute("UPDATE store.item_plan SET production = production * ?", [times])
+    assert (replay(fresh, 1).differences == ()) == same
+
+
+def test_replay_says_which_versions_differ(june, monkeypatch):
+    assert replay(june, 1).remarks == ()
+    monkeypatch.setitem(libraries.installed(), "scipy", "99.0")
+    (remark,) = replay(june, 1).remarks
+    assert f"scipy was {scipy.__version__}, and is now 99.0" in remark
+
+
+def test_a_new_holiday_is_a_change_that_diff_names_and_replay_survives(fresh, monkeypatch):
+    edit(fresh / "plant.toml", "hours_per_month = 160", 'country = "KR"')
+    replan(fresh)
+    before, known = basis_for(fresh, accept(fresh)).fingerprint, calendar.public_holidays
+
+    def with_one_more(country):
+        days = known(country)
+        days[date(2024, 8, 16)] = "Declared at short notice"
+        return days
+
+    monkeypatch.setattr(calendar, "public_holidays", with_one_more)
+    assert basis_for(fresh, accept(fresh)).fingerprint != before
+    replan(fresh)
+    with reading(fresh) as db:
+        (moved,) = compare(db, 1, 2).moved
+    assert moved == ("calendar", "A person's working hours in 2024-08 went from 168 to 160.")
+    assert replay(fresh, 1).differences == ()
