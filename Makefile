@@ -23,6 +23,7 @@ lint: .venv/dev.installed
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(RUN) mypy --platform win32
 	$(RUN) lint-imports
 
 benchmarks: .venv/dev.installed

@@ -1,5 +1,6 @@
 """What makes a folder a plant."""
 
+import re
 from pathlib import Path
 
 from data_contracts.findings import InputRefused, error
@@ -15,3 +16,12 @@ def plant_folder(folder: str | Path) -> Path:
         )
         raise InputRefused([error("settings", "is a plant", detail)])
     return path
+
+
+def short_name(folder: Path) -> str:
+    """What Prefect knows the plant by."""
+    return re.sub(r"\W+", "-", folder.name).strip("-").lower() or "plant"
+
+
+def resource_id(folder: Path) -> str:
+    return f"mpdr.plant.{short_name(folder)}"

@@ -20,7 +20,7 @@ from data_contracts.settings import InputSettings
 from data_contracts.sources import Source, as_rows, first_date
 from data_contracts.tables import FORECAST, SALES, TABLES, Table
 from mpdr_core.months import month_of
-from mpdr_core.wording import joined
+from mpdr_core.wording import as_text, joined
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
 FORECASTS = re.compile("forecast|예측")
@@ -49,7 +49,7 @@ class Inbox:
 def read_inbox(folder: Path, settings: InputSettings, holdings: Holdings) -> Inbox:
     files, findings, sources, remarks, saved = [], [], [], {}, {}
     for path in _candidates(folder):
-        shown_as = path.relative_to(folder).as_posix()
+        shown_as = name_within(folder, path)
         tables = _tables_of(path, settings)
         if not tables:
             findings.append(_not_read(path, shown_as))
@@ -92,7 +92,9 @@ def item_list_path(folder: Path, settings: InputSettings) -> Path | Finding:
     if len(paths) == 1:
         return paths[0]
     if paths:
-        detail = f"{joined([path.name for path in paths])} are each an item list. Keep one."
+        detail = (
+            f"{joined([as_text(path.name) for path in paths])} are each an item list. Keep one."
+        )
     else:
         detail = f"There is no items.csv or items.xlsx in {folder}. Make one with `mpdr init`."
     return error("items", "one item list", detail)
@@ -105,8 +107,12 @@ def every_file(folder: Path) -> list[InputFile]:
     for path in paths:
         with suppress(OSError):
             if path.suffix.lower() in (*SUFFIXES, ".toml"):
-                files.append(InputFile("", path.relative_to(folder).as_posix(), file_hash(path)))
+                files.append(InputFile("", name_within(folder, path), file_hash(path)))
     return files
+
+
+def name_within(folder: Path, path: Path) -> str:
+    return as_text(path.relative_to(folder).as_posix())
 
 
 def file_hash(path: Path) -> str:

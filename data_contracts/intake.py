@@ -21,6 +21,7 @@ from data_contracts.settings import (
     settings_from,
 )
 from data_contracts.sources import Source
+from mpdr_core.wording import as_text
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,10 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
     if isinstance(path, Finding):
         findings.append(path)
     else:
-        reading = read_item_list(path, settings.for_table("items"))
+        reading = read_item_list(path, settings.for_table("items"), shown_as=as_text(path.name))
         item_list = reading.frame
         findings += reading.findings
-        files.append(InputFile("items", path.name, file_hash(path)))
+        files.append(InputFile("items", as_text(path.name), file_hash(path)))
     inbox = read_inbox(folder, settings, holdings)
     findings += inbox.findings
     return Intake(

@@ -3,13 +3,20 @@
 import csv
 import tomllib
 
+from mpdr_core.wording import without_addresses
+
 
 def parse_override(text: str) -> tuple[tuple[str, ...], object]:
     """The key's path and its value, read as in TOML; text needs no quotes."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals and value):
-        raise ValueError(f'"{text}" should look like section.key=value')
+        raise ValueError(f'"{without_addresses(text)}" should look like section.key=value')
     path = tuple(next(csv.reader([key], delimiter=".")))
+    if path == ("notify", "urls") or (path[0] != "name" and "://" in value):
+        raise ValueError(
+            "an address holds secrets, and --set is stored with the run; put it under [notify] in "
+            "plant.toml, or in the variable that notify.urls_env names"
+        )
     try:
         return path, tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:

@@ -4,22 +4,24 @@ import copy
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self, TypeVar, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from charset_normalizer import from_bytes
-from cronsim import CronSim, CronSimError
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 from tzlocal import get_localzone_name
 
+from data_contracts.cron import next_time
 from data_contracts.file_settings import FileSettings
 from data_contracts.findings import Finding, InputRefused, error
 from data_contracts.folder import FILE, plant_folder
 from data_contracts.overrides import parse_override
 from data_contracts.reading import column_names
+from data_contracts.service_settings import NotifySettings, ServeSettings
 from data_contracts.tables import TABLES
 from mpdr_core.calendar import public_holidays
 from mpdr_core.settings import (
@@ -30,7 +32,9 @@ from mpdr_core.settings import (
     Section,
     WrittenMonth,
 )
-from mpdr_core.wording import did_you_mean
+from mpdr_core.wording import did_you_mean, without_addresses
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class ItemSettings(Section):
@@ -66,12 +70,7 @@ class ScheduleSettings(Section):
     @field_validator("cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
-        try:
-            if len(cron.split()) != 5:
-                raise CronSimError
-            CronSim(cron, datetime(2000, 1, 1))
-        except CronSimError:
-            raise ValueError(f'"{cron}" is not a schedule like "0 6 3 * *"') from None
+        next_time(cron, datetime(2000, 1, 1))
         return cron
 
     @field_validator("timezone")
@@ -108,6 +107,8 @@ class InputSettings(Section):
 class Settings(ModelSettings, InputSettings):
     approval: ApprovalSettings = ApprovalSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    serve: ServeSettings = Field(ServeSettings(), exclude=True)
+    notify: NotifySettings = Field(NotifySettings(), exclude=True)
 
     @field_validator("calendar")
     @classmethod
@@ -123,7 +124,37 @@ class Settings(ModelSettings, InputSettings):
         return calendar
 
 
+class _Notifying(Section):
+    notify: NotifySettings
+
+
 def read_toml(folder: Path) -> dict[str, Any]:
+    return _parsed(_lines(folder))
+
+
+def notify_settings(folder: Path, overrides: Sequence[str] = ()) -> NotifySettings:
+    """The section alone, so that people can be told of a fault anywhere else in the file."""
+    lines = _lines(folder)
+    try:
+        written = _parsed(lines)
+    except InputRefused:
+        written = _parsed(_section(lines, "notify"))
+    with suppress(InputRefused):
+        written = overridden(written, overrides)
+    return _validated(_Notifying, {"notify": written.get("notify", {})}, ()).notify
+
+
+def _section(lines: list[str], name: str) -> list[str]:
+    """With the other sections blanked, so that each line keeps its number."""
+    kept, current = [], None
+    for line in lines:
+        if heading := re.match(r"\s*\[+\s*(\w+)", line):
+            current = heading[1]
+        kept.append(line if current == name else "")
+    return kept
+
+
+def _lines(folder: Path) -> list[str]:
     try:
         content = (plant_folder(folder) / FILE).read_bytes()
     except OSError as cause:
@@ -135,12 +166,17 @@ def read_toml(folder: Path) -> dict[str, Any]:
         text = str(likely or "\0").lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
     lines = re.split(r"\r\n?|\n", text)
     # A non-breaking space looks like any other, so outside text it is taken for one.
-    lines = [re.sub(r'^[^"\']*', lambda bare: bare[0].replace("\xa0", " "), n) for n in lines]
+    return [re.sub(r'^[^"\']*', lambda bare: bare[0].replace("\xa0", " "), n) for n in lines]
+
+
+def _parsed(lines: list[str]) -> dict[str, Any]:
     try:
         return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as cause:
         at = re.search(r"at line (\d+)", str(cause))
-        place = f", line {at[1]}: {lines[int(at[1]) - 1].strip()}" if at else ""
+        place = f", line {at[1]}" if at else ""
+        if at and not _section(lines, "notify")[int(at[1]) - 1]:
+            place += f": {without_addresses(lines[int(at[1]) - 1].strip())}"
         raise _refusal(
             f"{FILE}{place}: this cannot be read ({cause}). Give each key once, put text in "
             "straight quotes, write numbers like 1250.5, and save the file as UTF-8."
@@ -165,11 +201,20 @@ def overridden(written: Mapping[str, Any], overrides: Sequence[str]) -> dict[str
 
 def settings_from(written: Mapping[str, Any], overrides: Sequence[str] = ()) -> Settings:
     """The settings with `--set` applied; refuses with every problem in them."""
+    return _validated(Settings, written, overrides)
+
+
+def _validated(model: type[Model], written: Mapping[str, Any], overrides: Sequence[str]) -> Model:
     try:
-        return Settings.model_validate(overridden(written, overrides))
+        return model.model_validate(overridden(written, overrides))
     except ValidationError as invalid:
         set_by_hand = [parse_override(override)[0] for override in overrides]
         raise InputRefused(_finding(problem, set_by_hand) for problem in invalid.errors()) from None
+
+
+def stored_settings(stored: Mapping[str, Any], overrides: Sequence[str] = ()) -> Settings:
+    """A past run's. Its schedule shaped no plan, and may be one that is refused today."""
+    return settings_from({**stored, "schedule": {}}, overrides)
 
 
 def input_settings_from(written: Mapping[str, Any]) -> InputSettings | None:
@@ -183,7 +228,7 @@ def input_settings_from(written: Mapping[str, Any]) -> InputSettings | None:
 def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Finding:
     # The type names that pydantic adds to the path of a union are not keys.
     path = tuple(str(p) for p in problem["loc"] if not re.search(r"\[|^constrained-", str(p)))
-    key, place = ".".join(path), "--set" if path in set_by_hand else FILE
+    key, place = without_addresses(".".join(path)), "--set" if path in set_by_hand else FILE
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if problem["type"] == "extra_forbidden":
         detail = f"{key} is not a setting.{_nearest_key(path)}"
@@ -192,7 +237,8 @@ def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Findi
     elif problem["type"] == "value_error":
         detail = f"{key and f'in {key}, '}{message}{'' if message[-1] in '.?' else '.'}"
     else:
-        detail = f"{key} is {problem['input']!r}, but {message.partition(', unable')[0]}."
+        given = "wrong" if path[:2] == ("notify", "urls") else repr(problem["input"])
+        detail = f"{key} is {without_addresses(given)}, but {message.partition(', unable')[0]}."
         if _is_a_percentage(problem):
             detail += f" For {problem['input']}%, write {problem['input'] / 100:g}."
     return error("settings", "valid settings", f"{place}: {detail}")

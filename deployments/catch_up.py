@@ -3,22 +3,14 @@
 from datetime import UTC, datetime
 from uuid import UUID
 
-from cronsim import CronSim
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
-from prefect.states import Cancelled, Crashed
+from prefect.client.schemas.sorting import FlowRunSort
+from prefect.states import Cancelled
 
+from data_contracts.cron import last_time
 from data_contracts.settings import ScheduleSettings
-
-
-def mark_crashed(client: SyncPrefectClient, deployment_id: UUID) -> None:
-    """Close the runs that a dead process left open."""
-    runs = _runs(
-        client, deployment_id, state={"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}
-    )
-    for run in runs:
-        client.set_flow_run_state(run.id, Crashed(message="`mpdr serve` stopped."), force=True)
 
 
 def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleSettings) -> bool:
@@ -31,24 +23,25 @@ def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleS
         "next_scheduled_start_time": {"before_": now},
     }
     overdue = [
-        run for run in _runs(client, deployment_id, **due) if not run.parameters.get("as_of")
+        run for run in flow_runs(client, deployment_id, **due) if not run.parameters.get("as_of")
     ]
     for run in overdue:
         why = "Missed while `mpdr serve` was down; one run stands in for all."
         client.set_flow_run_state(run.id, Cancelled(message=why), force=True)
 
     # Prefect schedules only so far ahead, and a run may have died, so the clock decides too.
-    last_tick = next(CronSim(schedule.cron, now.astimezone(schedule.zone), reverse=True))
+    last_tick = last_time(schedule.cron, now.astimezone(schedule.zone))
     ended = {"type": {"any_": ["COMPLETED", "FAILED"]}}
-    since_tick = _runs(client, deployment_id, state=ended, start_time={"after_": last_tick})
+    since_tick = flow_runs(client, deployment_id, state=ended, start_time={"after_": last_tick})
     registered = client.read_deployment(deployment_id).created
     if missed := bool(overdue) or (not since_tick and bool(registered and registered < last_tick)):
         client.create_flow_run_from_deployment(deployment_id, tags=["catch-up"])
     return missed
 
 
-def _runs(client: SyncPrefectClient, deployment_id: UUID, **where: object) -> list[FlowRun]:
+def flow_runs(client: SyncPrefectClient, deployment_id: UUID, **where: object) -> list[FlowRun]:
     return client.read_flow_runs(
         deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment_id]}}),
         flow_run_filter=FlowRunFilter.model_validate(where),
+        sort=FlowRunSort.EXPECTED_START_TIME_DESC,
     )

@@ -4,11 +4,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from httpx import HTTPStatusError
 from prefect import get_client
 from prefect.client.schemas.filters import TaskRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
 from deployments.errors import ServerUnavailable
 from tasks.step import recent_task_runs
@@ -17,14 +18,10 @@ DRAIN_SECONDS = 15
 
 
 @contextmanager
-def connected(api_url: str, wait_for_records: bool) -> Iterator[None]:
-    with temporary_settings({PREFECT_API_URL: api_url}):
-        with get_client(sync_client=True) as client:
-            if fault := client.api_healthcheck():
-                raise ServerUnavailable(
-                    f"The Prefect server at {api_url} does not answer ({fault}). Start it, or "
-                    "unset PREFECT_API_URL to use a temporary one."
-                )
+def connected(api_url: str, password: str | None, wait_for_records: bool) -> Iterator[None]:
+    login = password or PREFECT_API_AUTH_STRING.value()
+    with temporary_settings({PREFECT_API_URL: api_url, PREFECT_API_AUTH_STRING: login}):
+        _greet(api_url)
         recent_task_runs.clear()
         try:
             yield
@@ -34,6 +31,23 @@ def connected(api_url: str, wait_for_records: bool) -> Iterator[None]:
                 APILogWorker.drain_all(timeout=DRAIN_SECONDS)
                 if wait_for_records and recent_task_runs:
                     _wait_for_task_records()
+
+
+def _greet(api_url: str) -> None:
+    """Unlike the health check, this needs the login."""
+    try:
+        with get_client(sync_client=True) as client:
+            client.hello()
+    except Exception as fault:
+        if isinstance(fault, HTTPStatusError) and fault.response.status_code in (401, 403):
+            raise ServerUnavailable(
+                f"The Prefect server at {api_url} refuses the login. Put its user:password in "
+                "PREFECT_API_AUTH_STRING, or its key in PREFECT_API_KEY."
+            ) from None
+        raise ServerUnavailable(
+            f"The Prefect server at {api_url} does not answer ({fault}). Start it, or unset "
+            "PREFECT_API_URL to use a temporary one."
+        ) from None
 
 
 def _wait_for_task_records() -> None:

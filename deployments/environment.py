@@ -20,13 +20,14 @@ QUIET = {
 
 
 @contextmanager
-def environment(home: Path, api_url: str) -> Iterator[None]:
+def environment(home: Path, api_url: str, password: str | None) -> Iterator[None]:
     """Prefect's state goes to `home`, clear of the user's own profile."""
     bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     bypass = ",".join(filter(None, [bypass, "127.0.0.1"]))
     settings = {
         **PRIVATE,
         **QUIET,
+        **({"PREFECT_API_AUTH_STRING": password} if password else {}),
         "PREFECT_HOME": str(home),
         "PREFECT_PROFILES_PATH": str(home / "profiles.toml"),
         "PREFECT_PROFILE": "ephemeral",
@@ -44,6 +45,6 @@ def environment(home: Path, api_url: str) -> Iterator[None]:
     finally:
         for name, value in before.items():
             if value is None:
-                del os.environ[name]
+                os.environ.pop(name, None)  # on Windows, NO_PROXY and no_proxy are one
             else:
                 os.environ[name] = value

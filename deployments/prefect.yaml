@@ -4,12 +4,16 @@
 #   MPDR_PLANT=/srv/plant prefect deploy --all --prefect-file deployments/prefect.yaml
 #   prefect worker start --pool mpdr
 #
-# The worker needs mpdr-planner installed, and the plant's folder at that path. Match the cron and
-# time zone to [schedule] in plant.toml.
+# The worker needs mpdr-planner installed, and the plant's folder at that path. Deploy each plant
+# in turn, and again after changing its [schedule]. Its deployments are named for its folder.
 name: mpdr
-pull:
-  - prefect.deployments.steps.set_working_directory:
-      directory: "{{ $MPDR_PLANT }}/inbox"
+build:
+  - deployments.work_pool.describe:
+      id: plant
+      folder: "{{ $MPDR_PLANT }}"
+
+# Python imports from a run's working directory first. With no pull step, that is a new, empty one.
+pull: []
 
 definitions:
   pool: &pool
@@ -20,17 +24,17 @@ definitions:
         PYTHONSAFEPATH: "1"
 
 deployments:
-  - name: pool
+  - name: "{{ plant.name }}"
     entrypoint: flows.monthly.monthly_replan
     work_pool: *pool
     parameters:
-      folder: "{{ $MPDR_PLANT }}"
+      folder: "{{ plant.folder }}"
       scheduled: true
     schedules:
-      - cron: "0 6 3 * *"
-        timezone: UTC
-  - name: pool
+      - cron: "{{ plant.cron }}"
+        timezone: "{{ plant.timezone }}"
+  - name: "{{ plant.name }}"
     entrypoint: flows.shock.shock_replan
     work_pool: *pool
     parameters:
-      folder: "{{ $MPDR_PLANT }}"
+      folder: "{{ plant.folder }}"

@@ -15,42 +15,66 @@ from filelock import FileLock, Timeout
 
 from deployments.environment import environment
 from deployments.errors import ServerUnavailable
+from deployments.login import kept_password, new_password, password_file, read_password
 from mpdr_ledger.connection import wait_seconds
 from mpdr_ledger.errors import LedgerBusy
 from mpdr_ledger.turn import TURN_SECONDS, busy, state_folder
 
 START_SECONDS = 180
 ADDRESS = "serving"
-"""The file in which `mpdr serve` leaves its API's address."""
+"""The file in which `mpdr serve` leaves its API's address, and then LOGIN if it has one."""
+LOGIN = "login"
 
 progress = logging.getLogger("mpdr.progress")
 
 
 @contextmanager
-def prefect_server(folder: str | Path, *, preload: Sequence[str] = ()) -> Iterator[str]:
-    """Run flows against PREFECT_API_URL, the plant's `mpdr serve`, or a temporary server.
+def prefect_server(
+    folder: str | Path, *, preload: Sequence[str] = (), temporary: bool = True
+) -> Iterator[str]:
+    """Run flows against PREFECT_API_URL, the plant's `mpdr serve`, or else a `temporary` server.
 
     Yields the API's address. The modules in `preload` are imported while a server starts.
     """
     folder = Path(folder).resolve()
     with ExitStack() as stack:
         url = os.environ.get("PREFECT_API_URL") or stack.enter_context(_claim(folder))
-        yield stack.enter_context(_session(folder, url, 0, True, preload))
+        if not (url or temporary):
+            raise ServerUnavailable(f"`mpdr serve` is not running for {folder}.")
+        password = _password_for(folder, url) if url else new_password()
+        yield stack.enter_context(_session(folder, url, 0, password, True, preload))
 
 
 @contextmanager
-def lasting_server(folder: Path, port: int) -> Iterator[str]:
+def lasting_server(folder: Path, port: int, login: bool = False) -> Iterator[str]:
     """The server of `mpdr serve`, with its UI and scheduler, which other commands then use."""
     with _claim(folder) as served:
         if served:
             raise LedgerBusy(f"`mpdr serve` is already running for {folder}, at {served}.")
-        with _session(folder, os.environ.get("PREFECT_API_URL"), port, False, ["flows"]) as url:
+        shared = os.environ.get("PREFECT_API_URL")
+        password = kept_password(folder) if login and not shared else None
+        with _session(folder, shared, port, password, False, ["flows"]) as url:
             address = state_folder(folder) / ADDRESS
-            address.write_text(url, encoding="utf-8")
+            address.write_text(f"{url}\n{LOGIN}" if password else url, encoding="utf-8")
             try:
                 yield url
             finally:
                 address.unlink(missing_ok=True)
+
+
+def _served(folder: Path) -> list[str]:
+    with suppress(FileNotFoundError):
+        return (state_folder(folder) / ADDRESS).read_text("utf-8").splitlines()
+    return []
+
+
+def _password_for(folder: Path, url: str) -> str | None:
+    """The plant's password goes to its own server alone."""
+    if _served(folder) != [url.rstrip("/").replace("localhost", "127.0.0.1", 1), LOGIN]:
+        return None
+    if os.environ.get("PREFECT_API_AUTH_STRING") and not os.access(password_file(folder), os.R_OK):
+        return None
+    return read_password(folder)
 
 
 @contextmanager
@@ -62,8 +86,8 @@ def _claim(folder: Path) -> Iterator[str | None]:
         with suppress(Timeout):
             lock.acquire(timeout=0.5)
             break
-        if (state / ADDRESS).exists() and (served := (state / ADDRESS).read_text("utf-8")):
-            yield served
+        if served := _served(folder):
+            yield served[0]
             return
         if time.monotonic() > deadline:
             raise busy(folder, patience)
@@ -79,34 +103,43 @@ def _claim(folder: Path) -> Iterator[str | None]:
 
 @contextmanager
 def _session(
-    folder: Path, url: str | None, port: int, temporary: bool, preload: Sequence[str]
+    folder: Path,
+    url: str | None,
+    port: int,
+    password: str | None,
+    temporary: bool,
+    preload: Sequence[str],
 ) -> Iterator[str]:
     home = state_folder(folder) / "prefect"
     home.mkdir(exist_ok=True)
     port = 0 if url else _free_port(port)
     address = url or f"http://127.0.0.1:{port}/api"
-    with environment(home, address), ExitStack() as stack:
+    with environment(home, address, password), ExitStack() as stack:
         if not url:
-            stack.enter_context(_running(home, port, temporary, preload))
+            stack.enter_context(_running(home, port, password, temporary, preload))
         from deployments.client import connected
 
-        with connected(address, wait_for_records=not url):
+        with connected(address, password, wait_for_records=not url):
             yield address
 
 
 @contextmanager
-def _running(home: Path, port: int, temporary: bool, preload: Sequence[str]) -> Iterator[None]:
+def _running(
+    home: Path, port: int, password: str | None, temporary: bool, preload: Sequence[str]
+) -> Iterator[None]:
     progress.info("Starting Prefect")
     log = home / "server.log"
     settings = {
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         "PREFECT_SERVER_API_HOST": "127.0.0.1",
         "PREFECT_SERVER_API_PORT": str(port),
-        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / 'prefect.db'}",
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://localhost:{port}",
+        # Relative to its working folder, since a % or ? in a path means something else in a URL.
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
-    }
+    } | ({"PREFECT_SERVER_API_AUTH_STRING": password} if password else {})
     kind = "temporary" if temporary else "lasting"
     with log.open("wb") as output:
         process = subprocess.Popen(
@@ -116,7 +149,9 @@ def _running(home: Path, port: int, temporary: bool, preload: Sequence[str]) -> 
             stderr=output,
             cwd=home,
             env=os.environ | settings,
-            start_new_session=True,  # Ctrl-C must not stop it before it has taken the last records
+            # Ctrl-C must not stop it before it has taken the last records, on any system.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     try:
         waiting, deadline = list(preload), time.monotonic() + START_SECONDS

@@ -28,10 +28,11 @@ def main(port: int, temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
+    from deployments.guard import guarded
     from deployments.server_database import prepare
 
     prepare(Path.cwd())
-    app = create_app(ephemeral=temporary, final=True)
+    app = guarded(create_app(ephemeral=temporary, final=True))
     server = uvicorn.Server(
         uvicorn.Config(app, "127.0.0.1", port, log_level="warning", timeout_graceful_shutdown=2)
     )

@@ -8,24 +8,24 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from uuid import UUID
 
 import psutil
-from cronsim import CronSim
+from httpx import HTTPError
 from prefect import get_client
-from prefect.client.orchestration import SyncPrefectClient
-from prefect.deployments.runner import RunnerDeployment
-from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 
-from data_contracts.folder import FILE
+from data_contracts.cron import next_time
+from data_contracts.folder import resource_id
 from data_contracts.settings import ScheduleSettings
-from deployments.catch_up import catch_up, mark_crashed
-from deployments.definitions import monthly_deployment, resource_id, shock_deployment
-from deployments.errors import ServerUnavailable
+from deployments.catch_up import catch_up
+from deployments.definitions import add_deployments, full_names, refuse_namesake
+from deployments.interrupted import close_open_runs, see_to_crashes
 from mpdr_ledger.turn import state_folder
+from tasks.attempt import SERVED_PLANT
+from tasks.step import progress
 
 POLL_SECONDS = 3
+WATCH_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -46,32 +46,40 @@ def serve(
     work = state_folder(folder) / "work"
     work.mkdir(exist_ok=True)
     os.chdir(work)  # Prefect looks for flows in the working folder first, so it gets an empty one
+    os.environ[SERVED_PLANT] = str(folder)
     ours = set(psutil.Process().children(recursive=True))
     # One at a time, counted in this process: a limit on the server would outlive a crash.
     runner = Runner(
         "mpdr", query_seconds=POLL_SECONDS, prefetch_seconds=0, limit=1, pause_on_shutdown=False
     )
-    deployments = monthly_deployment(folder, schedule), shock_deployment(folder)
     with get_client(sync_client=True) as client:
         if shared:
-            _refuse_namesake(client, deployments[0], folder)
-        ids: list[UUID] = [runner.add_deployment(each) for each in deployments]  # type: ignore[misc]
-        for deployment_id in ids:
-            mark_crashed(client, deployment_id)
+            refuse_namesake(client, folder)
+        monthly, shock = add_deployments(runner, folder, schedule, shared)
+        close_open_runs(client, monthly, shock)
         serving = Serving(
-            tuple(deployment.full_name for deployment in deployments),
+            full_names(folder),
             resource_id(folder),
-            next(CronSim(schedule.cron, datetime.now(schedule.zone))),
-            catch_up(client, ids[0], schedule),
+            next_time(schedule.cron, datetime.now(schedule.zone)),
+            catch_up(client, monthly, schedule),
         )
+
+    def watch() -> None:
+        with suppress(HTTPError), get_client(sync_client=True) as client:  # a server may be away
+            for fault in see_to_crashes(client, folder, monthly, shock):
+                progress.warning(fault)
+
     try:
-        asyncio.run(_until_stopped(runner, lambda: announce(serving), ours))
+        asyncio.run(_until_stopped(runner, lambda: announce(serving), watch, ours))
     finally:
         _end_children(ours)
 
 
 async def _until_stopped(
-    runner: Runner, ready: Callable[[], None], spared: set[psutil.Process]
+    runner: Runner,
+    ready: Callable[[], None],
+    watch: Callable[[], None],
+    spared: set[psutil.Process],
 ) -> None:
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
     running = asyncio.create_task(runner.start())
@@ -80,7 +88,11 @@ async def _until_stopped(
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
     ready()
-    await stop.wait()
+    while not stop.is_set():
+        try:
+            await asyncio.wait_for(stop.wait(), WATCH_SECONDS)
+        except TimeoutError:
+            await asyncio.to_thread(watch)
     running.cancel()
     await asyncio.to_thread(_end_children, spared)
     with suppress(asyncio.CancelledError):
@@ -88,18 +100,8 @@ async def _until_stopped(
 
 
 def _end_children(spared: set[psutil.Process]) -> None:
-    """A run that is cut short stores nothing, and is made up for at the next start."""
+    """A run that is cut short stores all or nothing, and is made up for at the next start."""
     children = set(psutil.Process().children(recursive=True)) - spared
     for child in children:
         with suppress(psutil.NoSuchProcess):
             child.kill()
-
-
-def _refuse_namesake(client: SyncPrefectClient, deployment: RunnerDeployment, folder: Path) -> None:
-    with suppress(ObjectNotFound):
-        other = Path(client.read_deployment_by_name(deployment.full_name).parameters["folder"])
-        if other != folder and (other / FILE).exists():
-            raise ServerUnavailable(
-                f"The server already runs {deployment.full_name} for {other}. Give one of the two "
-                "plants' folders another name."
-            )

@@ -40,14 +40,14 @@ def monthly_replan(
         with attempt(folder, trigger, reason, overrides or (), store=not dry_run) as run:
             intake = ingest(run.folder, overrides or ())
             basis = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
-            if not (force or dry_run) and (outcome := unchanged(run.folder, basis)):
+            if not (force or dry_run) and (outcome := unchanged(run, basis)):
                 return outcome
             coefficients = estimate(basis)
             demand = forecast(basis)
             planned = check_plan(run.folder, optimise(basis, coefficients, demand))
             if dry_run:
                 return what_if(planned, compare(run.folder, planned))
-            return report(run.folder, planned, persist(run, planned))
+            return report(run, persist(run, planned))
     except (FilesLate, LedgerBusy) as cause:
         if not scheduled:
             raise

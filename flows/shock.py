@@ -1,13 +1,27 @@
 """The replan after a shock."""
 
 from pathlib import Path
+from typing import cast
 
 from prefect import flow
+from prefect.runtime import deployment
 
-from tasks.attempt import attempt, month_given
-from tasks.outputs import Outcome, compare, persist, report, unchanged, what_if
+from data_contracts.folder import resource_id
+from data_contracts.shock_event import Declaration, declaration_in
+from mpdr_ledger.errors import LedgerBusy
+from tasks.attempt import attempt, plant_of
+from tasks.later import try_again_later
+from tasks.outputs import (
+    Outcome,
+    compare,
+    persist,
+    report,
+    stored_before_a_restart,
+    unchanged,
+    what_if,
+)
 from tasks.planning import check_plan, estimate, forecast, optimise
-from tasks.shocks import Declaration, declare
+from tasks.shocks import declare
 
 
 @flow(name="shock-replan", persist_result=False)
@@ -22,6 +36,7 @@ def shock_replan(
     dry_run: bool = False,
     cancel: int | None = None,
     overrides: list[str] | None = None,
+    event: str = "",
 ) -> Outcome:
     """Declare a change in demand, or cancel one, and replan from the latest plan's month.
 
@@ -36,18 +51,27 @@ def shock_replan(
         dry_run: Only show what would change, and store nothing.
         cancel: The id of a shock to end, in place of declaring one.
         overrides: Settings for this run, each like workforce.max=200.
+        event: Filled in by a shock event, in place of the shock above. Leave it empty.
     """
-    why = reason or (f"cancelled shock {cancel}" if cancel else "")
-    with attempt(folder, "shock", why, overrides or (), store=not dry_run) as run:
-        start = month_given(first_month, "first_month")
-        wanted = Declaration(change, tuple(items or ()), start, months, reason, cancel, unfreeze)
-        basis = declare(run.folder, overrides or (), wanted)
-        if outcome := unchanged(run.folder, basis):
-            return outcome
-        coefficients = estimate(basis)
-        demand = forecast(basis)
-        planned = check_plan(run.folder, optimise(basis, coefficients, demand))
-        effect = compare(run.folder, planned)
-        if dry_run:
-            return what_if(planned, effect)
-        return report(run.folder, planned, persist(run, planned, effect))
+    wanted = Declaration(change, tuple(items or ()), first_month, months, reason, cancel, unfreeze)
+    if event:
+        wanted = declaration_in(event, resource_id(plant_of(folder)))
+    why = wanted.reason or (f"cancelled shock {cancel}" if cancel else "")
+    try:
+        with attempt(folder, "shock", why, overrides or (), store=not dry_run) as run:
+            if outcome := stored_before_a_restart(run):
+                return report(run, outcome)
+            basis = declare(run.folder, overrides or (), wanted)
+            if outcome := unchanged(run, basis):
+                return outcome
+            coefficients = estimate(basis)
+            demand = forecast(basis)
+            planned = check_plan(run.folder, optimise(basis, coefficients, demand))
+            effect = compare(run.folder, planned)
+            if dry_run:
+                return what_if(planned, effect)
+            return report(run, persist(run, planned, effect))
+    except LedgerBusy as cause:
+        if not deployment.id:
+            raise
+        return cast(Outcome, try_again_later(folder, cause, is_shock=True))

@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from mpdr_cli import audit, backtesting, planning, preparing, serving, shocks, verdicts
+from mpdr_cli import audit, backtesting, notifying, planning, preparing, serving, shocks, verdicts
 from mpdr_cli.failures import EXPECTED, explain
 
 app = typer.Typer(
@@ -32,6 +32,7 @@ PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         verdicts.approve,
         verdicts.reject,
         serving.serve,
+        notifying.notify,
         backtesting.backtest,
     ),
     "Audit": (

@@ -14,6 +14,8 @@ EXPECTED = (InputRefused, LedgerError, NotInLedger, BadQuery, OSError)
 
 def explain(failure: BaseException) -> int:
     """Print what went wrong, and return the exit status that goes with it."""
+    for note in getattr(failure, "__notes__", ()):
+        complain(f"warning: {note}", "yellow")
     if isinstance(failure, InputRefused):
         failed = [finding for finding in failure.findings if not finding.passed]
         complain("The input was refused:", "bold red")

@@ -21,17 +21,26 @@ def serve(
 ) -> None:
     """Run the monthly schedule, with Prefect's UI, until Ctrl-C."""
     from data_contracts.settings import read_toml, settings_from
+    from deployments.login import password_file
     from deployments.server import lasting_server
 
     folder, shared = plant_folder(folder), bool(os.environ.get("PREFECT_API_URL"))
-    schedule = settings_from(read_toml(folder)).schedule
-    with lasting_server(folder, port) as api_url:
+    settings = settings_from(read_toml(folder))
+    schedule = settings.schedule
+    if shared:
+        login = "that of the server in PREFECT_API_URL, whatever [serve] says"
+    elif settings.serve.login:
+        login = f"the line in {password_file(folder)}"
+    else:
+        login = "none, so anyone on this machine can start runs. Set login = true under [serve]."
+    with lasting_server(folder, port, settings.serve.login) as api_url:
         from deployments.serving import serve as serve_deployments
 
         def announce(serving: "Serving") -> None:
             say(f"Serving {folder}", "bold")
             say(f"  Prefect's UI:  {api_url.removesuffix('/api')}")
             say(f"  Its API:       {api_url}")
+            say(f"  Login:         {login}")
             say(f"  Deployments:   {', '.join(serving.deployments)}")
             say(f"  Shock events:  mpdr.demand.shock, on {serving.resource_id}")
             say(f"  Next run:      {serving.next_run:%Y-%m-%d %H:%M} {schedule.zone.key}")

@@ -11,7 +11,7 @@ from data_contracts.folder import FILE
 from data_contracts.preview import preview
 from data_contracts.tables import TABLES
 from mpdr_cli.failures import with_option
-from mpdr_core.wording import counted
+from mpdr_core.wording import argument, counted
 from mpdr_ledger.audit import Rows
 from mpdr_report.text_formats import write_csv
 
@@ -75,7 +75,7 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
         "costs to hold one, and to owe one, for a month.",
         f"In {folder / FILE}, fill in the costs marked FILL IN.",
         f"In {inbox / 'workforce.csv'}, fill in the headcount at each month's end.",
-        f'Plan: mpdr run -C "{folder}"',
+        f"Plan: mpdr run -C {argument(str(folder))}",
     ]
 
 

@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
+from data_contracts.folder import FILE
 from mpdr_cli.options import HERE, Folder, RunNumber
 from mpdr_cli.terminal import complain, say
 from mpdr_ledger.audit import latest_plan, plan_in_force
 from mpdr_ledger.connection import reading
+from mpdr_ledger.stored_plan import stored_plan
 from mpdr_ledger.verdicts import Verdict, give_verdict
 from mpdr_report import write_reports
 
@@ -43,3 +45,16 @@ def _give(folder: Path, run_id: int, verdict: Verdict, reason: str) -> None:
                 f"({cause}). `mpdr report {outdated}` does that.",
                 "yellow",
             )
+    if verdict == "approved":
+        _announce(folder.resolve(), run_id)
+
+
+def _announce(folder: Path, run_id: int) -> None:
+    from mpdr_report.messages import of_plan
+    from mpdr_report.notify import send
+
+    if (folder / FILE).exists():
+        with reading(folder) as db:
+            plan = stored_plan(db, run_id)
+        for fault in send(folder, of_plan(folder, plan)):
+            complain(f"warning: {fault}", "yellow")

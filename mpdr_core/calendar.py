@@ -1,6 +1,6 @@
 """Regular hours per worker, month by month (H)."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import holidays
 import numpy as np
@@ -25,7 +25,9 @@ def hours_per_worker(
 def public_holidays(country: str) -> holidays.HolidayBase:
     """The holidays of a country (``KR``) or a region (``DE-BY``); else NotImplementedError."""
     code, _, region = country.upper().partition("-")
-    return holidays.country_holidays(code, subdiv=region or None)
+    whole = holidays.country_holidays(code)
+    spelt = {name.upper(): name for name in (*whole.subdivisions, *whole.subdivisions_aliases)}
+    return holidays.country_holidays(code, subdiv=spelt.get(region, region)) if region else whole
 
 
 def _working_days(settings: CalendarSettings, first_month: Month, months: int) -> Monthly:
@@ -34,10 +36,15 @@ def _working_days(settings: CalendarSettings, first_month: Month, months: int) -
     # 5.5 days a week is five whole days and half of the sixth.
     worked = np.roll(np.clip(settings.days_per_week - np.arange(7), 0, 1), week_start)
 
+    def share_worked(day: date) -> float:
+        if day in days_off:  # which also loads that year's weekends worked in lieu
+            return 0
+        return 1 if day in days_off.weekend_workdays else worked[day.weekday()]
+
     def days_in(month: Month) -> float:
         start, end = first_day(month), first_day(month + 1)
         days = (start + timedelta(n) for n in range((end - start).days))
-        return float(sum(worked[day.weekday()] for day in days if day not in days_off))
+        return float(sum(map(share_worked, days)))
 
     return np.array([days_in(first_month + offset) for offset in range(months)])
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtr, ndtri
 
 from mpdr_core.arrays import ItemMonths, PerItem
+from mpdr_core.compiling import compiled, inlined
 
 ROOT_TWO = math.sqrt(2)
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -74,7 +74,7 @@ def fit_parabola(holding: PerItem, backorder: PerItem, cv: PerItem) -> Parabola:
     return Parabola(squared, cover, constant - squared * cover**2)
 
 
-@njit(cache=True)
+@compiled
 def stock_costs(
     form: StockCost, stock: ItemMonths, softness: float = 0.0
 ) -> tuple[ItemMonths, ItemMonths]:
@@ -106,7 +106,7 @@ def stock_costs(
     return costs, slopes
 
 
-@njit(cache=True, inline="always")
+@inlined
 def slope_and_bend(form: StockCost, i: int, t: int, level: float) -> tuple[float, float]:
     """The first and second derivative of one item's cost in one month, from the right."""
     h, b, s, demand = form.holding[i], form.backorder[i], form.spread[i], form.demand[i, t]
@@ -120,11 +120,11 @@ def slope_and_bend(form: StockCost, i: int, t: int, level: float) -> tuple[float
     return slope, (h + b) * density + 2 * form.penalty[i]
 
 
-@njit(cache=True)
+@compiled
 def _score(level: float, demand: float, spread: float) -> float:
     return (math.log((level + demand) / demand) + spread**2 / 2) / spread
 
 
-@njit(cache=True)
+@compiled
 def _normal_below(z: float) -> float:
     return math.erfc(-z / ROOT_TWO) / 2

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from mpdr_core.arrays import Flags, ItemMonths, Monthly, PerItem
+from mpdr_core.compiling import compiled, inlined
 
 
 class Setting(NamedTuple):
@@ -60,7 +60,7 @@ class Trace(NamedTuple):
     share: Monthly  # of `wanted` that the overtime limit allows
 
 
-@njit(cache=True)
+@compiled
 def forward(plant: Setting, rule: Blend) -> Trace:
     items, months = shape = plant.demand.shape
     trace = Trace(
@@ -112,7 +112,7 @@ def forward(plant: Setting, rule: Blend) -> Trace:
     return trace
 
 
-@njit(cache=True)
+@compiled
 def backward(
     plant: Setting,
     rule: Blend,
@@ -175,7 +175,7 @@ def backward(
     return Blend(by_a, by_c, by_b0, by_d0, by_people_ahead, by_units_ahead)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _headcount(
     plant: Setting, rule: Blend, t: int, previous: float, desired: float
 ) -> tuple[float, float, bool]:
@@ -194,7 +194,7 @@ def _headcount(
     return people, slope, free
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _base_units(plant: Setting, trace: Trace, i: int, t: int, desired: float) -> float:
     """PB: what the item's share of the headcount builds in regular hours."""
     if desired == 0 or plant.workers_per_unit[i, t] == 0:

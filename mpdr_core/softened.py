@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from mpdr_core.arrays import ItemMonths, Monthly, PerItem
+from mpdr_core.compiling import compiled
 from mpdr_core.costs import HoursRates, PeopleRates, hiring_cost, hours_cost, layoff_cost, wages
 from mpdr_core.inventory import StockCost, stock_costs
 from mpdr_core.problem import Problem
@@ -41,7 +41,7 @@ def prices_of(problem: Problem) -> Prices:
     )
 
 
-@njit(cache=True)
+@compiled
 def softened_cost(
     plant: Setting, prices: Prices, form: StockCost, plan: Trace, softness: float
 ) -> tuple[float, Monthly, ItemMonths, ItemMonths]:
@@ -100,7 +100,7 @@ def softened_cost(
     return cost, by_headcount, by_built, by_bought
 
 
-@njit(cache=True)
+@compiled
 def _positive_part(value: float, width: float) -> tuple[float, float]:
     """max(value, 0) with its corner rounded over `width`, and its slope."""
     root = math.sqrt(value**2 + width**2 + 1e-24)

@@ -1,5 +1,8 @@
 """Small pieces of the sentences that planners read."""
 
+import re
+import shlex
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -32,3 +35,26 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     folded = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(word.casefold(), folded, n=1)
     return f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""
+
+
+def as_text(name: str) -> str:
+    """A file's name or an argument, with any bytes that are not UTF-8 spelt out, like ``\\xe9``."""
+    try:
+        return name.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+    except UnicodeEncodeError:
+        return name.encode("utf-8", "backslashreplace").decode()
+
+
+def argument(text: str) -> str:
+    """The text as one word of a suggested command. Double quotes suit cmd.exe and sh alike."""
+    if re.fullmatch(r"[\w@+=:./-]+", text):
+        return text
+    if sys.platform == "win32":
+        # No quoting of these is safe in both cmd.exe and PowerShell.
+        return '"..."' if re.search(r'["$`\n]|%.*%|\\$', text) else f'"{text}"'
+    return shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'
+
+
+def without_addresses(text: str) -> str:
+    """An address like ``mailto://user:password@host`` is a secret, even one that is mistyped."""
+    return re.sub(r"(\w+://)[^\n]*?(?=[\"'](?:[\s,\]}]|$)|$)", r"\1...", text, flags=re.M)

@@ -16,7 +16,7 @@ from data_contracts.accepted import Accepted
 from data_contracts.facts import actuals_from
 from data_contracts.findings import Finding, warning
 from data_contracts.items import FIGURES
-from data_contracts.settings import settings_from
+from data_contracts.settings import stored_settings
 from mpdr_core.actuals import Actuals
 from mpdr_core.months import Month, spans
 from mpdr_core.plan import cost_rows
@@ -116,7 +116,7 @@ def _with_rates_of(db: Ledger, run_id: int, today: Plant, built: np.ndarray) -> 
     then = then.reindex(list(today.items.names))
     rates = {n: np.where(listed, then[n].to_numpy(float), getattr(today.items, n)) for n in RATES}
     rates["production_cost"][~listed & ~built] = np.nan
-    return Plant(settings_from(json.loads(settings)), replace(today.items, **rates))
+    return Plant(stored_settings(json.loads(settings)), replace(today.items, **rates))
 
 
 def _repriced(costs: pd.DataFrame, months: Collection[Month]) -> list[Finding]:

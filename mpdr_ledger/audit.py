@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import duckdb
 
-from mpdr_ledger.connection import Ledger, reading
+from mpdr_ledger.connection import Ledger, check_readable, reading
 from mpdr_ledger.errors import BadQuery, NotInLedger
 
 Record = TypeVar("Record")
@@ -86,18 +86,16 @@ def query(folder: str | Path, sql: str, parameters: Sequence[object] = ()) -> Ro
     with reading(Path(folder)) as db:
         try:
             kinds = [statement.type for statement in db.extract_statements(sql)]
-            if kinds != [duckdb.StatementType.SELECT]:
-                raise BadQuery("The ledger is only for reading: give one SELECT statement.")
-            return rows_of(db, sql, *parameters)
+            if kinds == [duckdb.StatementType.SELECT]:
+                return rows_of(db, sql, *parameters)
+            fault = "The ledger is only for reading: give one SELECT statement."
         except duckdb.PermissionException:
-            raise BadQuery("A query may read the ledger, and no other file.") from None
-        except (
-            duckdb.ProgrammingError,
-            duckdb.DataError,
-            duckdb.NotSupportedError,
-            duckdb.OutOfMemoryException,
-        ) as cause:
-            raise BadQuery(str(cause)) from None
+            fault = "A query may read the ledger, and no other file."
+        except Exception as cause:  # DuckDB has dozens of kinds, and raises Python's own too
+            fault = str(cause)
+    with reading(Path(folder)) as db:
+        check_readable(db)  # in case the fault was the file's, and not the query's
+    raise BadQuery(fault)
 
 
 def rows_of(db: Ledger, sql: str, *parameters: object) -> Rows:
@@ -216,6 +214,11 @@ def last_with_fingerprint(db: Ledger, fingerprint: str, *, for_a_shock: bool) ->
     """
     run_id = run_id_of(db, sql, fingerprint, for_a_shock)
     return any_run(db, run_id) if run_id else None
+
+
+def plan_of_flow_run(db: Ledger, flow_run_id: str | None) -> Run | None:
+    sql = "SELECT max(run_id) FROM store.runs WHERE flow_run_id = ? AND as_of IS NOT NULL"
+    return any_run(db, run_id) if (run_id := run_id_of(db, sql, flow_run_id)) else None
 
 
 def last_message(db: Ledger) -> str | None:

@@ -15,7 +15,7 @@ from data_contracts.accepted import Accepted
 from data_contracts.facts import Holdings, actuals_from
 from data_contracts.inbox import InputFile
 from data_contracts.items import items_from
-from data_contracts.settings import Settings, settings_from
+from data_contracts.settings import Settings, stored_settings
 from data_contracts.sources import ROW_TYPES, Source
 from mpdr_core.arrays import Dated
 from mpdr_core.months import first_day, month_of
@@ -91,7 +91,8 @@ def _inputs(
 ) -> Accepted:
     items = frame_of(db, "FROM store.items WHERE run_id = ? ORDER BY position", run.run_id)
     plant = Plant(
-        settings_from(settings, overrides), items_from(items.rename(columns={"like_item": "like"}))
+        stored_settings(settings, overrides),
+        items_from(items.rename(columns={"like_item": "like"})),
     )
     sql = "SELECT arg_max(coalesce(closed_through, as_of), run_id) FROM store.runs"
     ((closed_through,),) = db.execute(sql).fetchall()

@@ -29,25 +29,25 @@ def write_reports(folder: str | Path, run_id: int | None = None) -> tuple[Path, 
         latest = latest_plan(db)
     reports, run_id = Path(folder) / REPORTS, contents.plan.run.run_id
     page = run_page(contents)
-    named = _publish(reports / f"run-{run_id}.html", page)
-    copies = [_publish(reports / "latest.html", page)] if run_id == latest else []
-    return named, _publish(reports / f"run-{run_id}.xlsx", run_workbook(contents)), *copies
+    named = publish(reports / f"run-{run_id}.html", page)
+    copies = [publish(reports / "latest.html", page)] if run_id == latest else []
+    return named, publish(reports / f"run-{run_id}.xlsx", run_workbook(contents)), *copies
 
 
 def write_backtest_page(folder: Path, result: "Backtest") -> Path:
     from mpdr_report.backtest_page import backtest_page
 
-    return _publish(folder / REPORTS / "backtest.html", backtest_page(result))
+    return publish(folder / REPORTS / "backtest.html", backtest_page(result))
 
 
 def write_tables(path: Path, tables: Iterable[tuple[str, Rows]]) -> None:
     """A workbook with a sheet for each table."""
     from mpdr_report.sheets import tables_workbook
 
-    _publish(path, tables_workbook(tables))
+    publish(path, tables_workbook(tables))
 
 
-def _publish(path: Path, content: bytes) -> Path:
+def publish(path: Path, content: bytes) -> Path:
     """Written aside and then renamed, so that a reader never finds half a file."""
     path.parent.mkdir(exist_ok=True)
     aside = path.with_name(f".{path.name}.{os.urandom(4).hex()}")

@@ -1,25 +1,36 @@
-"""One attempt at a plan: whose it is, its turn on the plant, and its record if it stops."""
+"""One attempt at a plan: whose it is, its turn on the plant, and what is said if it stops."""
 
+import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from prefect.runtime import flow_run
+from prefect import get_run_logger
+from prefect.runtime import deployment, flow_run
 
-from data_contracts.findings import FilesLate, InputRefused, error
+from data_contracts.findings import FilesLate, InputRefused, error, refuse_errors
 from data_contracts.folder import plant_folder
 from data_contracts.inbox import every_file
+from data_contracts.overrides import parse_override
+from data_contracts.settings import overridden
 from mpdr_core.months import Month, parse_month
 from mpdr_core.problem import Unplannable
+from mpdr_core.wording import as_text, without_addresses
 from mpdr_ledger.audit import last_message
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.errors import LedgerError, NotInLedger
 from mpdr_ledger.record import Occasion, record_stop
 from mpdr_ledger.turn import turn
 from mpdr_ledger.verdicts import current_user, utc_now
+from mpdr_report.messages import Message, of_stop
+from mpdr_report.notify import send, troubles_are_over
 from tasks.artifacts import publish_checks
+
+SERVED_PLANT = "MPDR_SERVED_PLANT"
+"""The variable in which `mpdr serve` tells its runs the one plant that they may touch."""
+NOT_FOR_CALLERS = ("approval", "notify")
 
 
 @dataclass(frozen=True)
@@ -32,30 +43,79 @@ class Attempt:
 def attempt(
     folder: str | Path, trigger: str, reason: str, overrides: Sequence[str], *, store: bool = True
 ) -> Iterator[Attempt]:
-    """Wait for the plant's turn, and record a refusal or failure unless nothing is to be stored."""
-    path = plant_folder(folder)
-    with turn(path):
+    """Wait for the plant's turn. Record and announce a stop, unless nothing is to be stored."""
+    path = plant_of(folder)
+    with _announcing(path, trigger, overrides) if store else nullcontext(), turn(path):
         occasion = Occasion(
             started_at=utc_now(),
             trigger=trigger,
             actor=current_user(),
-            reason=reason,
+            reason=as_text(reason),
             version=version("mpdr-planner"),
-            overrides=tuple(overrides),
+            overrides=tuple(map(_on_the_record, overrides)),
             flow_run_id=flow_run.id,
         )
         try:
             with limits_as_input():
+                _refuse_what_is_not_served(folder, overrides)
                 yield Attempt(path, occasion)
-        except (LedgerError, NotInLedger):
-            raise
         except Exception as cause:
-            if store:
+            # Someone at a terminal who names no such run or shock is simply told so.
+            mistyped = isinstance(cause, NotInLedger) and not deployment.id
+            if store and not (mistyped or isinstance(cause, LedgerError)):
                 with suppress(LedgerError):  # the cause matters more than its record
                     _record(path, occasion, cause)
             if isinstance(cause, InputRefused):
                 publish_checks(cause.findings)
             raise
+
+
+def plant_of(folder: str | Path) -> Path:
+    return plant_folder(os.environ.get(SERVED_PLANT, folder))
+
+
+def _refuse_what_is_not_served(folder: str | Path, overrides: Sequence[str]) -> None:
+    """Anyone who can reach the server can choose a served run's parameters."""
+    if (served := os.environ.get(SERVED_PLANT)) is None:
+        return
+    problems = [
+        f"A served run cannot change [{section}]; that is for plant.toml to say."
+        for section in NOT_FOR_CALLERS
+        if section in overridden({}, overrides)
+    ]
+    if os.path.normpath(folder) != served:
+        problems.append(f"The run asked for the plant in {folder}, but this one serves {served}.")
+    refuse_errors(error("request", "served here", problem) for problem in problems)
+
+
+def _on_the_record(override: str) -> str:
+    try:
+        parse_override(override)
+    except ValueError:
+        return f"{without_addresses(override.partition('=')[0])}=..."
+    return override
+
+
+@contextmanager
+def _announcing(folder: Path, trigger: str, overrides: Sequence[str]) -> Iterator[None]:
+    is_shock = trigger == "shock"
+    try:
+        yield
+    except Exception as cause:
+        if deployment.id or not isinstance(cause, NotInLedger):
+            retried = bool(deployment.id) and trigger != "manual"
+            message = of_stop(folder, cause, is_shock=is_shock, retried=retried, run=flow_run.id)
+            for fault in tell(folder, message, overrides):
+                cause.add_note(fault)
+        raise
+    troubles_are_over(folder, "shocks" if is_shock else "monthly")
+
+
+def tell(folder: Path, message: Message, overrides: Sequence[str]) -> list[str]:
+    faults = send(folder, message, () if SERVED_PLANT in os.environ else overrides)
+    for fault in faults:
+        get_run_logger().warning("%s", fault)
+    return faults
 
 
 @contextmanager
@@ -75,6 +135,8 @@ def month_given(text: str | None, name: str) -> Month | None:
 
 
 def _record(folder: Path, occasion: Occasion, cause: Exception) -> None:
+    if isinstance(cause, NotInLedger):
+        cause = InputRefused([error("request", "is in the ledger", str(cause))])
     if not isinstance(cause, InputRefused):
         message = f"{type(cause).__name__}: {cause}"
         record_stop(folder, occasion, "failed", message, (), every_file(folder))

@@ -1,4 +1,4 @@
-"""Trying a scheduled run again, when its files are late or the ledger is held."""
+"""Trying a deployment's run again, when its files are late or the ledger is held."""
 
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -12,19 +12,25 @@ from prefect.states import Failed, Scheduled
 
 from data_contracts.findings import FilesLate
 from data_contracts.settings import ScheduleSettings, read_toml
+from tasks.attempt import plant_of
 
 RETRY = "retry"
 
 
-def try_again_later(folder: Path, cause: Exception) -> State[Any]:
-    """This run's failed state. The next try is a run of its own, so it outlives a restart."""
+def try_again_later(folder: Path, cause: Exception, *, is_shock: bool = False) -> State[Any]:
+    """This run's failed state. The next try is a run of its own, so it outlives a restart.
+
+    One monthly run stands in for all that wait, but each shock has its own.
+    """
     name = "WaitingForFiles" if isinstance(cause, FilesLate) else "LedgerBusy"
     if not deployment.id:
         return Failed(name=name, message=str(cause), data=cause)
-    minutes = ScheduleSettings.model_validate(read_toml(folder).get("schedule", {})).retry_minutes
+    minutes = ScheduleSettings.model_validate(
+        read_toml(plant_of(folder)).get("schedule", {})
+    ).retry_minutes
     pending = {"tags": {"all_": [RETRY]}, "state": {"type": {"any_": ["SCHEDULED"]}}}
     with get_client(sync_client=True) as client:
-        if not client.read_flow_runs(
+        if is_shock or not client.read_flow_runs(
             deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment.id]}}),
             flow_run_filter=FlowRunFilter.model_validate(pending),
         ):

@@ -2,19 +2,22 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 from prefect import get_run_logger
 
-from data_contracts.findings import RECORDS
+from data_contracts.findings import RECORDS, Finding, Severity
 from mpdr_core.effect import Effect, effect_of, waiting_cost
-from mpdr_ledger.audit import any_run, last_with_fingerprint, open_proposal
+from mpdr_ledger.audit import any_run, last_with_fingerprint, open_proposal, plan_of_flow_run
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.record import Basis, Planned, record_plan
 from mpdr_ledger.stored_plan import stored_plan
 from mpdr_report import write_reports
+from mpdr_report.messages import of_plan
+from mpdr_report.notify import undelivered
 from mpdr_report.summary import summarise
 from tasks.artifacts import publish_checks, publish_summary
-from tasks.attempt import Attempt
+from tasks.attempt import Attempt, tell
 from tasks.step import step
 
 
@@ -35,8 +38,9 @@ class Outcome:
     assumptions: tuple[str, ...] = ()
 
 
-def unchanged(folder: Path, basis: Basis) -> Outcome | None:
+def unchanged(attempt: Attempt, basis: Basis) -> Outcome | None:
     """The last plan, if this run would plan from just the same and has nothing new to store."""
+    folder = attempt.folder
     if basis.accepted.has_news or basis.situation.unfrozen or not exists(folder):
         return None
     with reading(folder) as db:
@@ -55,7 +59,18 @@ def unchanged(folder: Path, basis: Basis) -> Outcome | None:
         news.append("To propose the same plan again, run with --force.")
     if proposal and proposal != run:
         news.append(f"Run {proposal.run_id} ({proposal.reason}) is still waiting for its verdict.")
+    if undelivered(folder):
+        news += tell(folder, of_plan(folder, plan), attempt.occasion.overrides)
     return Outcome(run.run_id, stored=False, warnings=tuple(news), held=run.held)
+
+
+def stored_before_a_restart(attempt: Attempt) -> Outcome | None:
+    """The plan of this very flow run, if it was cut short after storing it."""
+    if not exists(attempt.folder):
+        return None
+    with reading(attempt.folder) as db:
+        run = plan_of_flow_run(db, attempt.occasion.flow_run_id)
+    return run and Outcome(run.run_id, stored=True, held=run.held)
 
 
 @step("Comparing with the plan in force")
@@ -84,19 +99,24 @@ def persist(attempt: Attempt, planned: Planned, effect: Effect | None = None) ->
 
 
 @step("Writing the report")
-def report(folder: Path, planned: Planned, outcome: Outcome) -> Outcome:
-    """The run is stored by now, so no fault here may fail it."""
+def report(attempt: Attempt, outcome: Outcome) -> Outcome:
+    """Publish the run and tell people. It is stored by now, so no fault here may fail it."""
+    folder, plan, warnings = attempt.folder, None, []
     try:
         with reading(folder) as db:
             plan = stored_plan(db, outcome.run_id)
         publish_summary(summarise(plan))
-        publish_checks(planned.findings)
+        publish_checks(
+            Finding(c.table_name, c.expectation, cast(Severity, c.severity), c.detail, c.passed)
+            for c in plan.checks
+        )
         write_reports(folder, outcome.run_id)
     except Exception as cause:
-        detail = (
+        warnings.append(
             f"The run is stored, but its report could not be written ({cause}). "
             f"`mpdr report {outcome.run_id}` makes it again."
         )
-        get_run_logger().warning("%s", detail)
-        return replace(outcome, warnings=(detail,))
-    return outcome
+        get_run_logger().warning("%s", warnings[0])
+    if plan:
+        warnings += tell(folder, of_plan(folder, plan, warnings), attempt.occasion.overrides)
+    return replace(outcome, warnings=tuple(warnings))

@@ -1,6 +1,5 @@
 """Estimate, forecast, optimise, and check the plan."""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -13,11 +12,12 @@ from mpdr_core.approval import reasons_to_hold
 from mpdr_core.months import label
 from mpdr_core.situation import Situation
 from mpdr_core.surprise import Surprise, surprises
-from mpdr_core.wording import figure
+from mpdr_core.wording import argument, figure
 from mpdr_ledger.audit import open_proposal
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.earlier import expected_sales
 from mpdr_ledger.record import Basis, Planned
+from mpdr_report.notify import undelivered
 from tasks.step import step
 
 
@@ -53,6 +53,7 @@ def check_plan(folder: Path, planned: Planned) -> Planned:
         load,
         *(Finding("plan", promise, "error", "", passed=True) for promise in kept),
         *_overtaking(folder),
+        *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),
     ]
     if not basis.is_shock and (
         expected := expected_sales(folder, situation.plant, situation.actuals.as_of)
@@ -84,12 +85,12 @@ def _flagged(situation: Situation, surprise: Surprise) -> Finding:
         change = f"{max(surprise.sold / surprise.forecast - 1, -1):+.0%}"
     else:
         change = f"{surprise.sold:+.0f}"
-    item = [f"--item={surprise.item}"] if surprise.item else []
-    command = ["mpdr", "shock", f"--change={change}", *item, "--from", month, "--months", "4"]
+    item = f" --item={argument(surprise.item)}" if surprise.item else ""
+    command = f"mpdr shock --change={change}{item} --from {month} --months 4"
     whose = f'Sales of "{surprise.item}"' if surprise.item else "Total sales"
     detail = (
         f"{whose} in {month} were {figure(surprise.sold)}, far outside the last forecast's "
         f"{surprise.low:,.0f} to {surprise.high:,.0f}. If you expect that to last three more "
-        f'months and then pass: {shlex.join(command)} --reason "say why"'
+        f'months and then pass: {command} --reason "say why"'
     )
     return warning("sales", "within the forecast's band", detail)

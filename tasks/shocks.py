@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,35 +10,26 @@ from data_contracts.findings import InputRefused, error, refuse_errors, warning
 from data_contracts.inbox import every_file
 from data_contracts.items import mismatches, uncosted
 from data_contracts.settings import Settings, read_toml
-from mpdr_core.months import Month, label
+from data_contracts.shock_event import Declaration
+from mpdr_core.months import label
+from mpdr_core.plant import Items
 from mpdr_core.settings import LONGEST_HORIZON
 from mpdr_core.shocks import Shock, parse_change
 from mpdr_core.situation import Situation
-from mpdr_core.wording import did_you_mean, listed
+from mpdr_core.wording import as_text, did_you_mean, listed
 from mpdr_ledger import earlier, recall
 from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
 from mpdr_ledger.record import Basis
+from tasks.attempt import month_given
 from tasks.step import step
-
-
-@dataclass(frozen=True)
-class Declaration:
-    """A shock as the planner words it, or the id of one to cancel."""
-
-    change: str
-    items: tuple[str, ...]
-    first_month: Month | None
-    months: int
-    reason: str
-    cancel: int | None
-    unfreeze: bool
 
 
 @step("Recalling the latest plan")
 def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basis:
     """The latest plan's own inputs with the shock added or ended, so that nothing else differs."""
+    refuse_errors(error("request", "valid event", problem) for problem in wanted.problems)
     with reading(folder) as db:
         check_readable(db)
         run = plan_to_shock(db)
@@ -102,14 +93,15 @@ def _with_todays_approval(folder: Path, run: Run) -> dict[str, Any]:
 
 def _shock(wanted: Declaration, situation: Situation) -> Shock:
     items, problems = situation.plant.items, []
-    first_month = situation.first_month if wanted.first_month is None else wanted.first_month
+    first_month = month_given(wanted.first_month, "first_month") or situation.first_month
+    names = tuple(dict.fromkeys(name for given in wanted.items for name in _items_in(given, items)))
     try:
         change, unit = parse_change(wanted.change)
     except ValueError as cause:
         problems.append(f"{cause}.")
     problems += [
         f'"{name}" is not in the item list.{did_you_mean(name, items.names)}'
-        for name in wanted.items
+        for name in names
         if name not in items.row
     ]
     if not 1 <= wanted.months <= 2 * LONGEST_HORIZON:
@@ -123,5 +115,10 @@ def _shock(wanted: Declaration, situation: Situation) -> Shock:
         problems.append("A shock needs a reason, for the record.")
     if problems:
         raise InputRefused(error("request", "valid shock", problem) for problem in problems)
-    names = tuple(dict.fromkeys(wanted.items))
-    return Shock(change, unit, names, first_month, wanted.months, wanted.reason)
+    return Shock(change, unit, names, first_month, wanted.months, as_text(wanted.reason))
+
+
+def _items_in(given: str, items: Items) -> list[str]:
+    """``T1, T2`` is two items, unless it is the name of one."""
+    parts = [part.strip() for part in given.split(",")]
+    return parts if given not in items.row and all(p in items.row for p in parts) else [given]

@@ -9,12 +9,13 @@ from pathlib import Path
 import pytest
 
 from data_contracts.intake import read_plant
+from data_contracts.shock_event import Declaration
 from data_contracts.validation import validate
 from mpdr_core.months import label, parse_month
 from mpdr_ledger import query, recall
 from mpdr_ledger.record import Occasion, record_plan
 from tasks.planning import check_plan, estimate, forecast, optimise
-from tasks.shocks import Declaration, declare
+from tasks.shocks import declare
 
 VERSION = version("mpdr-planner")
 ROOT = Path(__file__).parents[1]
@@ -114,7 +115,7 @@ def replan(folder, as_of=None, overrides=()):
 
 def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None):
     """Declare a shock or cancel one, and return the run's id."""
-    wanted = Declaration(change, items, first and parse_month(first), months, reason, cancel, False)
+    wanted = Declaration(change, items, first, months, reason, cancel)
     planned = _planned(folder, declare.__wrapped__(folder, (), wanted))
     return record_plan(folder, occasion("shock", (), reason), planned)
 

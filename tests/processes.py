@@ -1,11 +1,14 @@
 """Real processes for tests. Each is ended by the test that started it."""
 
+import os
 import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
+from uuid import uuid4
 
 import httpx
 import psutil
@@ -24,6 +27,17 @@ def running(*command, **options):
             for member in family(process):
                 with suppress(psutil.NoSuchProcess):
                     member.kill()
+
+
+def as_a_newcomer(folder):
+    """The options for a process of someone with no Prefect, in a folder with a tasks.py."""
+    home = folder / "home"
+    (home / "flows").mkdir(parents=True)
+    for own in "tasks.py", "flows/__init__.py":
+        (home / own).write_text("raise SystemExit('the wrong module was imported')")
+    ours = ("PREFECT_", "DO_NOT_TRACK", "GX_", "PYTHONSAFEPATH", "PYTHONWARNINGS")
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
+    return {"cwd": home, "env": environment | {"HOME": str(home)}}
 
 
 def family(process):
@@ -76,14 +90,21 @@ def free_port():
 class Api:
     """A Prefect server, through its REST API."""
 
-    def __init__(self, url):
+    def __init__(self, url, password=None):
         self.url = url
+        self._options = {"trust_env": False, "timeout": 30}
+        self._options["auth"] = password and tuple(password.split(":"))
+
+    def request(self, method, path, body=None, **headers):
+        return httpx.request(
+            method, f"{self.url}{path}", json=body, headers=headers, **self._options
+        )
 
     def get(self, path):
-        return httpx.get(f"{self.url}{path}", trust_env=False).raise_for_status().json()
+        return self.request("GET", path).raise_for_status().json()
 
     def post(self, path, body):
-        reply = httpx.post(f"{self.url}{path}", json=body, trust_env=False, timeout=30)
+        reply = self.request("POST", path, body)
         return reply.raise_for_status().content and reply.json()
 
     def of_run(self, what, flow_run_id):
@@ -96,3 +117,8 @@ class Api:
 
     def start(self, deployment, **body):
         return self.post(f"/deployments/{deployment['id']}/create_flow_run", body)
+
+    def send_shock(self, resource, payload):
+        event = {"id": str(uuid4()), "occurred": datetime.now(UTC).isoformat(), "payload": payload}
+        event |= {"event": "mpdr.demand.shock", "resource": {"prefect.resource.id": resource}}
+        self.post("/events", [event])

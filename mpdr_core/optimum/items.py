@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from mpdr_core.arrays import ItemMonths, Monthly, PerItem
+from mpdr_core.compiling import compiled
 from mpdr_core.inventory import StockCost, slope_and_bend, stock_costs
 from mpdr_core.problem import Problem
 
@@ -53,7 +53,7 @@ def item_costs(problem: Problem, supply: Supply) -> PerItem:
     return costs
 
 
-@njit(cache=True)
+@compiled
 def _running_totals(
     form: StockCost,
     base_stock: ItemMonths,
@@ -102,7 +102,7 @@ def _running_totals(
     return totals
 
 
-@njit(cache=True)
+@compiled
 def _best_level(
     form: StockCost,
     base_stock: ItemMonths,

@@ -129,6 +129,13 @@ def test_diff_names_the_inputs_that_moved_and_no_others(plant):
         "SELEC 1",
         "SELECT nothing FROM runs",
         "SELECT 'a'::INT",
+        "SELECT error('stop')",
+        "SELECT 2147483647 + 1",
+        "SELECT (FROM range(2))",
+        "SELECT INTERVAL 178000000 YEAR",
+        "SELECT '\udce9'",
+        "FROM sqlite_scan('x', 'y')",
+        "FROM query('DROP VIEW runs')",
         "",
     ],
 )

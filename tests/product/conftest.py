@@ -1,6 +1,5 @@
 import json
 import logging
-import os
 import signal
 import sys
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ import pytest
 from deployments.server import lasting_server
 from mpdr_cli.app import main
 from tests.plants import small_plant
-from tests.processes import Api
+from tests.processes import Api, as_a_newcomer
 
 
 @dataclass
@@ -62,11 +61,4 @@ def plant(tmp_path):
 
 @pytest.fixture
 def newcomer(tmp_path):
-    """The options for a process of someone with no Prefect, in a folder with a tasks.py."""
-    home = tmp_path / "home"
-    (home / "flows").mkdir(parents=True)
-    for own in "tasks.py", "flows/__init__.py":
-        (home / own).write_text("raise SystemExit('the wrong module was imported')")
-    ours = ("PREFECT_", "DO_NOT_TRACK", "GX_", "PYTHONSAFEPATH", "PYTHONWARNINGS")
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(ours)}
-    return {"cwd": home, "env": environment | {"HOME": str(home)}}
+    return as_a_newcomer(tmp_path)

@@ -43,7 +43,7 @@ def test_commands(mpdr, demo, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line)
         assert program == "mpdr"
-        if {"serve", "north"} & set(arguments):  # tests of their own run these for real
+        if {"serve", "north", "notify"} & set(arguments):  # tests of their own run these for real
             mpdr(*arguments, "--help")
             continue
         assert mpdr(*arguments).out

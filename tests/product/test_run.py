@@ -120,6 +120,11 @@ def test_a_server_that_does_not_answer_is_explained(mpdr, plant, monkeypatch):
     assert "does not answer" in mpdr("run", "-C", plant, status=1).err
 
 
+def test_a_schedule_that_prefect_cannot_run_is_refused(command, plant):
+    said = command("check", "-C", plant, "--set", "schedule.cron=0 6 LW * *", status=3).err
+    assert "not a schedule that Prefect can run" in said
+
+
 def test_awkward_names_stay_text_in_the_terminal_and_in_prefect(mpdr, server, plant):
     names = ["[bold]x", "</script>|*a*", "트럭\x1b[2J"]
     write(

@@ -53,20 +53,25 @@ def test_missed_runs_happen_once_and_late_files_are_waited_for(server, tmp_path)
     ]
 
 
-def test_the_work_pool_file_runs_on_a_process_worker(server, tmp_path):
-    plant = small_plant(tmp_path / "pooled", label(LAST_MONTH - 5))
+def test_the_work_pool_file_keeps_plants_apart_and_imports_nothing_from_an_inbox(server, tmp_path):
+    schedule = '[schedule]\ncron = "0 7 L * *"\ntimezone = "Asia/Seoul"\n'
+    plants = [small_plant(tmp_path / n, label(LAST_MONTH - 5), schedule) for n in ("east", "west")]
+    for place in plants[0], plants[0] / "inbox":
+        (place / "flows.py").write_text("raise SystemExit('the wrong module was imported')")
     server.post("/work_pools/", {"name": "mpdr", "type": "process"})
-    options = {"env": os.environ | {"MPDR_PLANT": str(plant)}, "cwd": tmp_path}
     file = ROOT / "deployments/prefect.yaml"
-    with running(BIN / "prefect", "worker", "start", "--pool", "mpdr", **options) as worker:
+    deploy = [BIN / "prefect", "--no-prompt", "deploy", "--all", "--prefect-file", file]
+    with running(BIN / "prefect", "worker", "start", "--pool", "mpdr", cwd=tmp_path) as worker:
+        for plant in plants:
+            options = {"env": os.environ | {"MPDR_PLANT": str(plant)}, "cwd": tmp_path}
+            deployed = subprocess.run(deploy, capture_output=True, text=True, **options)
+            assert deployed.returncode == 0, deployed.stdout + deployed.stderr
         read_until(worker, "started")
-        deploy = [BIN / "prefect", "--no-prompt", "deploy", "--all", "--prefect-file", file]
-        deployed = subprocess.run(deploy, capture_output=True, text=True, **options)
-        assert deployed.returncode == 0, deployed.stdout + deployed.stderr
-        assert server.get("/deployments/name/shock-replan/pool")["parameters"] == {
-            "folder": str(plant)
-        }
-        monthly = server.get("/deployments/name/monthly-replan/pool")
+        for plant in plants:
+            shock = server.get(f"/deployments/name/shock-replan/{plant.name}")
+            assert shock["parameters"] == {"folder": str(plant)}
+        monthly = server.get("/deployments/name/monthly-replan/east")
+        assert monthly["schedules"][0]["schedule"]["cron"] == "0 7 L * *"
         server.start(monthly)
         assert eventually(lambda: server.runs(monthly, "Completed"))
-    assert rows(plant, "SELECT trigger, status FROM runs") == [("schedule", "planned")]
+    assert rows(plants[0], "SELECT trigger, status FROM runs") == [("schedule", "planned")]

@@ -5,14 +5,6 @@ import pytest
 from mpdr_report import write_reports
 from tests.report.awkward_plant import make_awkward_plant
 
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
-
 
 @pytest.fixture(scope="session")
 def awkward(tmp_path_factory):
@@ -25,21 +17,6 @@ def awkward(tmp_path_factory):
 def copied(awkward, tmp_path):
     """The awkward plant, without reports, for a test to change."""
     return shutil.copytree(awkward, tmp_path / "plant", ignore=shutil.ignore_patterns("reports"))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not found:
-        pytest.skip("no Chromium or Chrome is on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=found, args=QUIET)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,128 @@
+"""Sending messages through Apprise: each once, failing no run and showing no address."""
+
+import hashlib
+import json
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from data_contracts.findings import InputRefused
+from data_contracts.service_settings import NotifySettings
+from data_contracts.settings import notify_settings
+from mpdr_core.wording import as_text
+from mpdr_ledger.turn import STATE, state_folder
+from mpdr_report.files import publish
+from mpdr_report.messages import Message
+from mpdr_report.phrases import printable
+
+MEMORY = "messages.json"
+MOST_REMEMBERED = 200
+
+
+@dataclass
+class _Memory:
+    """Digests of what each address was sent, by topic; and what went wrong the last time."""
+
+    sent: dict[str, list[str]] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, folder: Path) -> "_Memory":
+        try:
+            return cls(**json.loads((folder / STATE / MEMORY).read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return cls()
+
+    def keep(self, folder: Path) -> None:
+        with suppress(OSError):  # the worst that follows is a message sent twice
+            publish(state_folder(folder) / MEMORY, json.dumps(asdict(self)).encode())
+
+
+def send(folder: Path, message: Message, overrides: Sequence[str] = ()) -> list[str]:
+    """To each address that wants it and has not had it. Returns what went wrong, in sentences."""
+    try:
+        settings = notify_settings(folder, overrides)
+    except InputRefused as refusal:
+        return [f"No message could be sent. {refusal}"]
+    if not has_addresses(settings) or message.occasion not in (*settings.on, None):
+        return []
+
+    memory = _Memory.of(folder)
+    sent, faults = memory.sent.get(message.topic, []), []
+    for name, service in _services(settings):
+        text = json.dumps([name, message.title, message.paragraphs, message.cause])
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        if message.occasion and digest in sent:
+            continue
+        if why := _deliver(service, message):
+            faults.append(f'The message "{as_text(message.title)}" was not sent to {name}: {why}.')
+        else:
+            sent.append(digest)
+    memory.sent[message.topic], memory.faults = sent[-MOST_REMEMBERED:], faults
+    if message.occasion:
+        memory.keep(folder)
+    return faults
+
+
+def has_addresses(settings: NotifySettings) -> bool:
+    return bool(settings.urls or settings.urls_env)
+
+
+def undelivered(folder: Path) -> list[str]:
+    """What went wrong with the last message, which nobody may have been there to see."""
+    return _Memory.of(folder).faults
+
+
+def troubles_are_over(folder: Path, topic: str) -> None:
+    """So that one of them is news again, should it come back."""
+    memory = _Memory.of(folder)
+    if memory.sent.pop(topic, None):
+        memory.keep(folder)
+
+
+def _services(settings: NotifySettings) -> Iterator[tuple[str, Any]]:
+    """Each address by a name that gives nothing away, with its service or else what is wrong."""
+    from apprise import Apprise
+    from apprise.utils.parse import parse_urls
+
+    # Its log quotes addresses, and Prefect would pass that on.
+    logging.getLogger("apprise").disabled = True
+    groups = {"notify.urls": [url.get_secret_value() for url in settings.urls]}
+    if settings.urls_env:
+        groups["notify.urls_env"] = parse_urls(os.environ.get(settings.urls_env, ""))
+        if not groups["notify.urls_env"]:
+            yield "notify.urls_env", "the environment variable that it names is not set"
+    for key, urls in groups.items():
+        for number, url in enumerate(urls, 1):
+            service = None
+            with suppress(Exception):
+                service = Apprise.instantiate(url)
+            kind = f" ({service.service_name})" if service else ""
+            yield f"address {number} of {key}{kind}", service or "Apprise does not understand it"
+
+
+def _deliver(service: Any, message: Message) -> str:
+    """Nothing, or why it failed. A service that refuses the attachments still gets the text."""
+    from apprise import Apprise, NotifyFormat, NotifyType
+
+    if isinstance(service, str):
+        return service
+    kind = {"planned": NotifyType.SUCCESS, "failed": NotifyType.FAILURE, None: NotifyType.INFO}
+    title = printable(as_text(message.title)).replace("\n", " ")
+    body = printable(as_text("\n\n".join(filter(None, message.paragraphs))))
+    files = [file.as_uri() for file in message.attachments if service.attachment_support]
+    for attach in [files, None] if files else [None]:
+        with suppress(Exception):  # whose text may quote the address
+            if Apprise(service).notify(
+                body,
+                title,
+                kind.get(message.occasion, NotifyType.WARNING),
+                NotifyFormat.TEXT,
+                attach=attach,
+            ):
+                return ""
+    return "it could not be reached, or refused the message"
