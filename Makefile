@@ -5,7 +5,7 @@ RUN := $(UV) run --no-project
 PIN := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header --no-annotate $(UPGRADE)
 
-.PHONY: demo test test-install test-long lint benchmarks pins
+.PHONY: demo test test-service test-install test-long lint benchmarks pins
 
 demo: .venv/run.installed
 	$(RUN) mpdr demo
@@ -13,11 +13,14 @@ demo: .venv/run.installed
 test: .venv/dev.installed
 	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
+test-service: .venv/dev.installed
+	$(RUN) pytest -m service --numprocesses 2 --dist loadgroup
+
 test-install: .venv/dev.installed
 	$(RUN) pytest -m install
 
 test-long: .venv/dev.installed
-	$(RUN) pytest -m long
+	$(RUN) pytest -m long --numprocesses 2
 
 lint: .venv/dev.installed
 	$(RUN) ruff check .

@@ -10,9 +10,10 @@ import numpy as np
 
 from data_contracts.findings import RECORDS, Finding
 from data_contracts.settings import Settings
-from mpdr_core.arrays import ItemMonths, Monthly
+from mpdr_core.arrays import Monthly
 from mpdr_core.estimates import Coefficients
 from mpdr_core.months import spans
+from mpdr_core.outlook import Outlook
 from mpdr_core.situation import Situation
 from mpdr_core.wording import figure
 
@@ -33,7 +34,7 @@ class _Load:
 
 
 def workload(
-    situation: Situation, coefficients: Coefficients, usual_demand: ItemMonths | None = None
+    situation: Situation, coefficients: Coefficients, outlook: Outlook | None = None
 ) -> Finding:
     """Whether the hours of recent sales, and of the forecast if given, are near those paid."""
     bounds = cast(Settings, situation.plant.settings).checks.load_range
@@ -48,9 +49,12 @@ def workload(
     load = _over_the_year(situation, needed, paid, bounds) or _of_late(
         situation, needed, paid, bounds
     )
-    if load is None and usual_demand is not None:
-        ahead = effort @ usual_demand[:, :YEAR]
-        if _side(ahead.mean(), paid[-1], bounds):
+    if load is None and outlook:
+        # Today's people may fit the usual demand, or have followed a shock already.
+        ahead, shocked = effort @ outlook.usual[:, :YEAR], effort @ outlook.demand
+        if _side(ahead.mean(), paid[-1], bounds) and (
+            np.isclose(shocked[0], ahead[0]) or _side(shocked[0], paid[-1], bounds)
+        ):
             months = range(situation.first_month, situation.first_month + len(ahead))
             load = _Load("forecast demand", months, ahead.mean(), paid[-1])
     detail = _in_words(load) if load else ""

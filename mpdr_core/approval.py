@@ -21,16 +21,20 @@ def reasons_to_hold(
     if settings.when == "never":
         return ()
     reasons = ["The records look implausible."] if implausible else []
-    reasons += _large_changes(settings, situation, plan)
+    # Next month, and those after it that the next run will find frozen: this plan commits them.
+    for t in range(situation.plant.settings.plan.frozen_months + 1):
+        reasons += _large_changes(settings, situation, plan, t)
     if settings.when == "always" and not reasons:
         return ('Every plan waits for approval here (approval.when = "always").',)
     return tuple(reasons)
 
 
-def _large_changes(settings: ApprovalSettings, situation: Situation, plan: Plan) -> Iterator[str]:
-    in_force, month = situation.in_force, label(plan.first_month)
+def _large_changes(
+    settings: ApprovalSettings, situation: Situation, plan: Plan, t: int
+) -> Iterator[str]:
+    in_force, month = situation.in_force, label(plan.months[t])
     people, layoffs, hours = (
-        float(each.over(plan.first_month, 1)[0])
+        float(each.over(plan.months[t], 1)[0])
         for each in (in_force.headcount, in_force.layoffs, in_force.required_hours)
     )
     where, planned = "in the plan in force", f", where the plan in force has {figure(layoffs)}"
@@ -38,16 +42,16 @@ def _large_changes(settings: ApprovalSettings, situation: Situation, plan: Plan)
         where, planned = f"in {label(situation.actuals.as_of)}", ""
         people, layoffs, hours = plan.opening_headcount, 0, _last_months_hours(situation, plan)
 
-    if plan.layoffs[0] > layoffs + NEGLIGIBLE:
-        yield f"It has {counted(round(plan.layoffs[0], 2), 'layoff')} in {month}{planned}."
-    if _differs(plan.headcount[0], people, settings.headcount_change):
+    if plan.layoffs[t] > layoffs + NEGLIGIBLE:
+        yield f"It has {counted(round(plan.layoffs[t], 2), 'layoff')} in {month}{planned}."
+    if _differs(plan.headcount[t], people, settings.headcount_change):
         yield (
-            f"Its headcount in {month} is {figure(plan.headcount[0])}, against {figure(people)} "
+            f"Its headcount in {month} is {figure(plan.headcount[t])}, against {figure(people)} "
             f"{where}."
         )
-    if _differs(plan.required_hours[0], hours, settings.production_change):
+    if _differs(plan.required_hours[t], hours, settings.production_change):
         yield (
-            f"Its production in {month} takes {plan.required_hours[0]:,.0f} hours, against "
+            f"Its production in {month} takes {plan.required_hours[t]:,.0f} hours, against "
             f"{hours:,.0f} {where}."
         )
 

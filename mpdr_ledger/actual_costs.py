@@ -5,7 +5,6 @@ run can correct them until the next month closes. After that only its facts can 
 """
 
 import json
-from collections.abc import Collection
 from dataclasses import replace
 from itertools import groupby
 
@@ -23,6 +22,7 @@ from mpdr_core.plan import cost_rows
 from mpdr_core.plant import Plant
 from mpdr_core.realised import actual_costs
 from mpdr_core.situation import InForce, Situation
+from mpdr_ledger.audit import run_id_of
 from mpdr_ledger.connection import Ledger
 from mpdr_ledger.earlier import aliases_of
 from mpdr_ledger.frames import frame_of
@@ -36,57 +36,67 @@ def costs_to_store(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The costs that are new, different or withdrawn (NaN), once the run's own rows are written."""
     stored = frame_of(db, "FROM actual_costs_after(?)", run_id)
-    rate_runs = _rate_runs(db)
-    last = min(max(rate_runs, default=0), accepted.closed_through)
+    costed_by = run_id_of(
+        db,
+        "SELECT max(run_id) FROM store.runs WHERE own_settings IS NOT NULL AND run_id < ?",
+        run_id,
+    )
+    history = _rate_history(db)
+    last = min(max(history, default=0), accepted.closed_through)
     actuals = accepted.actuals
     if last > actuals.as_of:
         actuals = actuals_from(frame_of(db, "FROM facts_after(?)", run_id), accepted.plant, last)
-    rates_of = {
-        month: rate_runs[min(as_of for as_of in rate_runs if as_of >= month)]
+    rate_runs = {
+        month: history[min(as_of for as_of in history if as_of >= month)]
         for month in range(actuals.first_month, last + 1)
     }
-    restated, costed = set(accepted.changes["month"]), set(stored["month"])
-    settled = costed - restated if _costed_this_way_before(db, run_id) else set()
-    due = [month for month, run in rates_of.items() if run == run_id or month not in settled]
 
-    priced = [
-        _priced(db, run, accepted.plant, actuals, list(months))
-        for run, months in groupby(due, rates_of.__getitem__)
-    ]
-    old = stored[stored["month"].isin(due) | ~stored["month"].isin(rates_of)]
-    both = pd.concat(priced or [stored[:0]]).merge(old, "outer", KEY, suffixes=("", "_stored"))
-    moved = both[~np.isclose(both["amount"], both["amount_stored"], rtol=1e-12, atol=0)]
-    corrected = [month for month in settled if rates_of.get(month) == run_id]
-    return moved[[*KEY, "amount"]], _repriced(both, set(moved["month"]) & set(corrected))
+    def priced(months: list[Month], version: int) -> pd.DataFrame:
+        groups = groupby(months, lambda month: rate_runs[month][version])
+        frames = [_priced(db, run, accepted.plant, actuals, list(group)) for run, group in groups]
+        return pd.concat(frames or [stored[:0]])
+
+    # With no earlier run of this format, every stored cost is worked out again.
+    settled = set(stored["month"]) - set(accepted.changes["month"]) if costed_by else set()
+    new_rates = [month for month, runs in rate_runs.items() if runs[-1] >= (costed_by or run_id)]
+    due = sorted((rate_runs.keys() - settled) | set(new_rates))
+    costs = priced(due, -1)
+    moved = _differing(costs, stored[stored["month"].isin(due) | ~stored["month"].isin(rate_runs)])
+    corrected = [m for m in new_rates if len(rate_runs[m]) > 1 and m in moved["month"].to_numpy()]
+    before = priced(corrected, -2)
+    return moved, _repriced(before, costs[costs["month"].isin(corrected)])
 
 
-def _rate_runs(db: Ledger) -> dict[Month, int]:
-    """By `as_of`, the run whose rates hold for the months that closed then.
+def _rate_history(db: Ledger) -> dict[Month, list[int]]:
+    """By `as_of`, the run whose rates priced the months that closed then, and its corrections.
 
-    Format 1 kept no rates apart from --set. There, a run that stored a cost had set none, but for
-    the capital rate.
+    A plan that was not approved corrects only another such plan. Format 1 kept no rates apart
+    from --set: there, a run that stored a cost had set none, but for the capital rate.
     """
     runs = frame_of(
         db,
         """
-        SELECT run_id, as_of, looked_back FROM store.runs WHERE own_settings IS NOT NULL OR (
-            libraries IS NULL AND overrides::TEXT NOT LIKE '%capital_rate%'
+        SELECT run_id, r.as_of, looked_back, shown.status = 'planned'
+        FROM store.runs r JOIN main.runs shown USING (run_id) WHERE own_settings IS NOT NULL OR (
+            libraries IS NULL AND r.overrides::TEXT NOT LIKE '%capital_rate%'
             AND run_id IN (SELECT run_id FROM store.costs WHERE kind = 'actual')
         ) ORDER BY run_id
         """,
     )
-    found: dict[Month, int] = {}
-    for run_id, as_of, looked_back in runs.itertuples(index=False):
-        newest = max(found, default=as_of - 1)
-        if as_of > newest or (as_of == newest and not looked_back):
-            found[as_of] = run_id
-    return found
+    history: dict[Month, list[int]] = {}
+    in_force = False
+    for run_id, as_of, looked_back, accepted in runs.itertuples(index=False):
+        newest = max(history, default=as_of - 1)
+        if as_of > newest or (as_of == newest and not looked_back and (accepted or not in_force)):
+            history.setdefault(as_of, []).append(run_id)
+            in_force = accepted
+    return history
 
 
-def _costed_this_way_before(db: Ledger, run_id: int) -> bool:
-    """If not, the stored costs are of format 1, and all are worked out again."""
-    sql = "FROM store.runs WHERE own_settings IS NOT NULL AND run_id < ? LIMIT 1"
-    return bool(db.execute(sql, [run_id]).fetchall())
+def _differing(costs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    both = costs.merge(others, "outer", KEY, suffixes=("", "_other"))
+    same = np.isclose(both["amount"], both["amount_other"], rtol=1e-12, atol=0)
+    return both.loc[~same, [*KEY, "amount"]]
 
 
 def _priced(
@@ -119,12 +129,15 @@ def _with_rates_of(db: Ledger, run_id: int, today: Plant, built: np.ndarray) -> 
     return Plant(stored_settings(json.loads(settings)), replace(today.items, **rates))
 
 
-def _repriced(costs: pd.DataFrame, months: Collection[Month]) -> list[Finding]:
-    costs = costs[costs["month"].isin(months)]
+def _repriced(before: pd.DataFrame, after: pd.DataFrame) -> list[Finding]:
+    """Both are the cost of the same facts: at the old rates, and at the corrected ones."""
+    if not (months := set(_differing(after, before)["month"])):
+        return []
+    old, new = (costs["amount"][costs["month"].isin(months)].sum() for costs in (before, after))
     detail = (
-        f"The changed rates are taken as a correction, since no month has closed in between: the "
-        f"actual cost of {spans(months)} goes from {costs['amount_stored'].sum():,.0f} to "
-        f"{costs['amount'].sum():,.0f}. If they only hold from now on, put the old ones back, and "
-        "give the new ones with --set until the next month closes."
+        f"The changed rates are taken as a correction, since no month closed in between: the "
+        f"actual cost of {spans(months)} goes from {old:,.0f} to {new:,.0f}. If they only hold "
+        "from now on, put the old ones back, and give the new ones with --set until the next "
+        "month closes."
     )
-    return [warning("settings", "closed months keep rates", detail)] if months else []
+    return [warning("settings", "closed months keep rates", detail)]

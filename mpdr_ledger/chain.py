@@ -129,11 +129,11 @@ def _last_hash(db: Ledger) -> str:
 
 
 def _measure(
-    db: Ledger, tables: dict[str, list[str]], run_id: int | None = None
+    db: Ledger, tables: dict[str, list[tuple[str, str]]], run_id: int | None = None
 ) -> dict[int, Seals]:
     found: dict[int, Seals] = defaultdict(dict)
     for table in tables.keys() - UNSEALED:
-        names = tables[table]
+        names = [name for name, _ in tables[table]]
         # A NULL drops out of concat, so a migration may add a column without breaking old seals.
         cells = ", ".join(f"""'{n} ' || length("{n}"::TEXT) || ' ' || "{n}"::TEXT""" for n in names)
         part = "table_name || ' facts'" if table == "facts" else f"'{table}'"

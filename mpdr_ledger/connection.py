@@ -3,6 +3,7 @@
 DuckDB lets one process write or many read, so nobody keeps the file open while computing.
 """
 
+import logging
 import os
 import re
 import shutil
@@ -14,6 +15,7 @@ from typing import TypeAlias
 
 import duckdb
 
+from mpdr_ledger.detour import reachable
 from mpdr_ledger.errors import LedgerBusy, LedgerError, LedgerRefused, NotInLedger
 from mpdr_ledger.schema import current_version, migrate
 
@@ -75,15 +77,16 @@ def check_readable(db: Ledger) -> None:
 
 @contextmanager
 def _opened(path: Path, read_only: bool, settings: dict[str, bool]) -> Iterator[Ledger]:
-    db = _connect(path, read_only, settings)
-    try:
-        yield db
-    except (duckdb.OperationalError, duckdb.FatalException, duckdb.InternalError) as cause:
-        raise _damaged(path, cause) if read_only else _unwritten(path, cause) from cause
-    finally:
-        # Closing folds the log into the file. If that fails, the log still holds every commit.
-        with suppress(duckdb.Error):
-            db.close()
+    with reachable(path, read_only=read_only) as file:
+        db = _connect(file, read_only, settings)
+        try:
+            yield db
+        except (duckdb.OperationalError, duckdb.FatalException, duckdb.InternalError) as cause:
+            raise _damaged(path, cause) if read_only else _unwritten(path, cause) from cause
+        finally:
+            # Closing folds the log into the file. If that fails, the log still holds every commit.
+            with suppress(duckdb.Error):
+                db.close()
 
 
 def _connect(path: Path, read_only: bool, settings: dict[str, bool]) -> Ledger:
@@ -139,6 +142,9 @@ def _upgrade(path: Path) -> None:
         backup = path.with_name(f"{path.stem}.format-{version}.backup{path.suffix}")
         unfinished = shutil.copy2(path, backup.with_name(f".{backup.name}.new"))
         Path(unfinished).replace(backup)
+    logging.getLogger("mpdr.progress").info(
+        f"Upgrading the ledger to this version's format; {backup.name} is the old one"
+    )
     with _opened(path, False, {}) as db:
         migrate(db, _version(db, path))
 

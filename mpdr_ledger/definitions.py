@@ -26,12 +26,16 @@ def pristine() -> Iterator[Ledger]:
         yield db
 
 
-def columns(db: Ledger) -> dict[str, list[str]]:
+def columns(db: Ledger) -> dict[str, list[tuple[str, str]]]:
+    """The name and type of each private table's columns."""
     listing = """
-        SELECT table_name, list(column_name ORDER BY column_index) FROM duckdb_columns()
-        WHERE schema_name = 'store' GROUP BY table_name
+        SELECT table_name, column_name, data_type FROM duckdb_columns()
+        WHERE schema_name = 'store' ORDER BY column_index
     """
-    return dict(db.execute(listing).fetchall())
+    found: dict[str, list[tuple[str, str]]] = {}
+    for table, name, kind in db.execute(listing).fetchall():
+        found.setdefault(table, []).append((name, kind))
+    return found
 
 
 def altered(db: Ledger, new: Ledger) -> list[str]:

@@ -1,5 +1,6 @@
 """What earlier runs left for a later one: plans in force, shocks, and forecasts to be judged."""
 
+from collections import defaultdict
 from datetime import date
 from pathlib import Path
 from typing import cast
@@ -22,11 +23,12 @@ def aliases_of(plant: Plant) -> dict[str, str]:
     return cast(Settings, plant.settings).items.aliases
 
 
-def plans_in_force(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> InForce:
-    """A look back that only filled a gap was never carried out, so nothing rests on it."""
-    query = "FROM store.{} JOIN plans_in_force(?, ?) USING (run_id, month) WHERE leads"
+def plans_in_force(
+    db: Ledger, plant: Plant, run_id: int, as_of: Month, *, looks_back: bool
+) -> InForce:
+    query = "FROM store.{} JOIN plans_to_build_on(?, ?, ?) USING (run_id, month)"
     people, units = (
-        frame_of(db, query.format(table), run_id, first_day(as_of))
+        frame_of(db, query.format(table), run_id, first_day(as_of), looks_back)
         for table in ("workforce_plan", "item_plan")
     )
     supply = units["production"] + units["subcontracted"]
@@ -69,6 +71,15 @@ def shocks(
     return found
 
 
+def merged_items(db: Ledger, plant: Plant, run_id: int) -> dict[str, list[str]]:
+    """Each of the plant's items that was several in that run, with their codes then."""
+    sql = "SELECT item FROM store.items WHERE run_id = ? ORDER BY position"
+    aliases, codes = aliases_of(plant), defaultdict(list)
+    for (item,) in db.execute(sql, [run_id]).fetchall():
+        codes[aliases.get(item, item)].append(item)
+    return {item: old for item, old in codes.items() if len(old) > 1}
+
+
 def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
     """The planner's forecast of each closed month, as stored before any of its sales were."""
     rows = frame_of(
@@ -90,7 +101,9 @@ def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
     return by_item(rows, "value", plant.items, aliases_of(plant))
 
 
-def expected_sales(folder: Path, plant: Plant, month: Month) -> Expected | None:
+def expected_sales(
+    folder: Path, plant: Plant, month: Month, *, looks_back: bool
+) -> Expected | None:
     """The last forecast of a month that was made before it closed."""
     if not exists(folder):
         return None
@@ -99,13 +112,14 @@ def expected_sales(folder: Path, plant: Plant, month: Month) -> Expected | None:
             db,
             """
             FROM store.forecasts WHERE month = $1 AND run_id = (
-                SELECT run_id FROM plans_in_force($2, $1) WHERE month = $1 AND leads
+                SELECT run_id FROM plans_to_build_on($2, $1, $3) WHERE month = $1
             ) AND NOT EXISTS (  -- a shock declared since then has explained the month
                 FROM shocks_after($2, $1) WHERE declared = $1 AND first_month <= $1
             )
             """,
             first_day(month),
             LATEST,
+            looks_back,
         )
     if rows.empty:
         return None

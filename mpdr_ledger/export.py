@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mpdr_ledger.audit import Rows, rows_of
 from mpdr_ledger.connection import OPENS_IN_DUCKDB_1, Ledger
+from mpdr_ledger.detour import reachable
 
 
 def views(db: Ledger) -> Iterator[tuple[str, Rows]]:
@@ -19,12 +20,13 @@ def to_parquet(db: Ledger, folder: Path) -> None:
 
 def to_duckdb(db: Ledger, path: Path) -> None:
     """Each view as a plain table, in a file that DuckDB 1.x opens."""
-    quoted = str(path).replace("'", "''")
     version = OPENS_IN_DUCKDB_1["storage_compatibility_version"]
-    db.execute(f"ATTACH '{quoted}' AS exported (READ_WRITE, STORAGE_VERSION '{version}')")
-    for name in view_names(db):
-        db.execute(f"CREATE TABLE exported.{name} AS FROM main.{name} ORDER BY ALL")
-    db.execute("DETACH exported")
+    with reachable(path, read_only=False) as file:
+        quoted = str(file).replace("'", "''")
+        db.execute(f"ATTACH '{quoted}' AS exported (READ_WRITE, STORAGE_VERSION '{version}')")
+        for name in view_names(db):
+            db.execute(f"CREATE TABLE exported.{name} AS FROM main.{name} ORDER BY ALL")
+        db.execute("DETACH exported")
 
 
 def view_names(db: Ledger) -> list[str]:

@@ -13,11 +13,13 @@ import pandas as pd
 
 from data_contracts.accepted import Accepted
 from data_contracts.facts import Holdings, actuals_from
+from data_contracts.findings import refuse_errors
 from data_contracts.inbox import InputFile
 from data_contracts.items import items_from
-from data_contracts.settings import Settings, stored_settings
+from data_contracts.settings import ItemSettings, Settings, stored_settings
 from data_contracts.sources import ROW_TYPES, Source
 from mpdr_core.arrays import Dated
+from mpdr_core.estimates.variation import without_copies_of_sales
 from mpdr_core.months import first_day, month_of
 from mpdr_core.plant import Plant
 from mpdr_core.settings import ModelSettings
@@ -26,6 +28,7 @@ from mpdr_ledger import earlier
 from mpdr_ledger.audit import LATEST, Run, plan_in_force
 from mpdr_ledger.connection import Ledger, check_readable, exists, reading
 from mpdr_ledger.frames import frame_of, monthly
+from mpdr_ledger.merges import merges
 from mpdr_ledger.record import Basis
 
 
@@ -45,7 +48,9 @@ def basis_for(folder: Path, accepted: Accepted) -> Basis:
         situation = Situation(plant, actuals, InForce.nothing(len(plant.items)))
         return Basis(accepted, situation, fingerprint(situation), None)
     with reading(folder) as db:
-        return _basis(db, accepted, None)
+        findings = (*accepted.findings, *merges(db, accepted))
+        refuse_errors(findings)
+        return _basis(db, replace(accepted, findings=findings), None)
 
 
 def basis_of_shock(
@@ -62,11 +67,20 @@ def situation_of_run(db: Ledger, run: Run) -> Situation:
     sql = "SELECT unfrozen FROM store.runs WHERE run_id = ?"
     situation = replace(situation, unfrozen=db.execute(sql, [run.run_id]).fetchall()[0][0])
     if run.libraries is None:
-        # Runs of format 1 put uncounted stock at its target, and trusted every past forecast.
-        in_force = replace(situation.in_force, opening_stock=InForce.nothing(0).opening_stock)
-        return replace(situation, in_force=in_force, foreseen=situation.actuals.forecast)
+        return _as_format_1_saw_it(db, situation, run)
     hours = monthly(frame_of(db, "FROM store.calendar WHERE run_id = ?", run.run_id), "hours")
     return replace(situation, actuals=replace(situation.actuals, calendar=hours))
+
+
+def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation:
+    """It rolled on no uncounted stock, followed no alias in a plan, and trusted every forecast."""
+    plant = situation.plant
+    unaliased = replace(plant, settings=plant.settings.model_copy(update={"items": ItemSettings()}))
+    in_force = earlier.plans_in_force(
+        db, unaliased, run.run_id - 1, month_of(run.as_of), looks_back=True
+    )
+    in_force = replace(in_force, opening_stock=InForce.nothing(0).opening_stock)
+    return replace(situation, in_force=in_force, foreseen=situation.actuals.forecast)
 
 
 def fingerprint(situation: Situation) -> str:
@@ -126,12 +140,13 @@ def _situation(
 ) -> Situation:
     plant, as_of = accepted.plant, accepted.actuals.as_of
     shocks = earlier.shocks(db, plant, shocks_through, as_of, looks_back=accepted.looks_back)
+    foreseen = earlier.foreseen(db, plant, facts_through, as_of)
     return Situation(
         plant,
         accepted.actuals,
-        earlier.plans_in_force(db, plant, plans_through, as_of),
+        earlier.plans_in_force(db, plant, plans_through, as_of, looks_back=accepted.looks_back),
         tuple(shocks.values()),
-        foreseen=earlier.foreseen(db, plant, facts_through, as_of),
+        foreseen=without_copies_of_sales(foreseen, accepted.actuals),
     )
 
 

@@ -122,7 +122,7 @@ def record_plan(
         run.shock(basis.declared, basis.cancelled)
         run.items(basis, solution)
         run.calendar(situation)
-        run.frozen(situation)
+        run.frozen(situation, basis.accepted.looks_back)
         run.estimates(planned)
         run.forecast(planned.outlook, solution.plan.items)
         run.plan(solution)
@@ -205,16 +205,16 @@ class _Run:
         months = hours.first_month + np.arange(len(hours.values))
         self.add("calendar", {"month": months, "hours": hours.values})
 
-    def frozen(self, situation: Situation) -> None:
+    def frozen(self, situation: Situation, looks_back: bool) -> None:
         """A month that the plan in force had frozen too is traced to the run that decided it."""
         as_of = situation.actuals.as_of
         self._db.execute(
             """
             INSERT INTO store.frozen SELECT $1, month, coalesce(decided_by, run_id)
-            FROM plans_in_force($1 - 1, $2) LEFT JOIN store.frozen USING (run_id, month)
-            WHERE leads AND month > $2 AND month <= $3
+            FROM plans_to_build_on($1 - 1, $2, $4) LEFT JOIN store.frozen USING (run_id, month)
+            WHERE month > $2 AND month <= $3
             """,
-            [self.run_id, first_day(as_of), first_day(as_of + situation.frozen_months)],
+            [self.run_id, first_day(as_of), first_day(as_of + situation.frozen_months), looks_back],
         )
 
     def estimates(self, planned: Planned) -> None:

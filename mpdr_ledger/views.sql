@@ -69,11 +69,23 @@ candidates AS (
     FROM store.workforce_plan JOIN accepted_plans(run) USING (run_id) JOIN months USING (month)
     WHERE as_of <= known_through
 )
-SELECT month, run_id, leads FROM candidates WHERE is_final OR voided_by IS NULL
+SELECT month, run_id FROM candidates WHERE is_final OR voided_by IS NULL
 QUALIFY row_number() OVER (
     PARTITION BY month
     ORDER BY is_final DESC, leads DESC, CASE WHEN leads THEN -run_id ELSE run_id END
 ) = 1;
+
+-- The decisions that a new plan takes as carried out, or freezes. An ordinary plan builds on look
+-- backs only if they were made month by month, right up to the first ordinary plan.
+CREATE OR REPLACE MACRO plans_to_build_on(run, known_through, is_look_back) AS TABLE
+WITH leaders AS (FROM accepted_plans(run) WHERE leads),
+first_ordinary AS (
+    SELECT coalesce(arg_min(as_of, run_id), known_through) AS begun FROM leaders WHERE NOT looked_back
+)
+SELECT month, run_id FROM plans_in_force(run, known_through) JOIN leaders p USING (run_id), first_ordinary
+WHERE is_look_back OR NOT looked_back OR date_diff('month', p.as_of, begun) = (
+    SELECT count(DISTINCT as_of) FROM leaders WHERE as_of >= p.as_of AND as_of < begun
+);
 
 -- The shocks that a run planned with, and the month after which each was cancelled, if it was.
 CREATE OR REPLACE MACRO shocks_after(run, known_through) AS TABLE

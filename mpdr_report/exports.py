@@ -50,7 +50,7 @@ def _write(db: Ledger, form: str, folder: Path, file: str) -> None:
 def _move_all_or_none(aside: Path, into: Path) -> None:
     """A file that is open in Excel cannot be replaced. The others are then put back."""
     moved: list[tuple[Path, Path]] = []
-    for new in sorted(aside.iterdir()):
+    for new in sorted(set(aside.iterdir()) - set(aside.glob("*.lock"))):
         target, old = into / new.name, new.with_name(f"{new.name}.old")
         try:
             if target.is_file():

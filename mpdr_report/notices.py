@@ -27,6 +27,11 @@ def notices(plan: StoredPlan) -> Iterator[str]:
         fills = spans(map(month_of, stands.fills))
         changes = f"only fills {fills}, which had no plan" if fills else "changes no decision"
         yield f"This is a look back: later months have closed. It {changes}."
+    elif run.looked_back:
+        yield (
+            "This is a look back: later months have closed. With no ordinary plan yet it is in "
+            "force, and a plan as of the next month builds on it."
+        )
     elif run.overrides and stands.in_force == run.run_id:
         yield (
             f"This plan is now in force, with {', '.join(run.overrides)}, until the next run "

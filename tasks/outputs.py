@@ -81,7 +81,7 @@ def compare(folder: Path, planned: Planned) -> Effect:
             old_cost = any_run(db, basis.supersedes).total_cost
     effect = effect_of(basis.situation, planned.solution, old_cost)
     if not basis.is_shock:
-        return effect
+        return replace(effect, old_plan_cost=None)
     waiting = waiting_cost(basis.situation, planned.coefficients, planned.outlook)
     return replace(effect, waiting_cost=waiting)
 

@@ -47,7 +47,7 @@ def check_plan(folder: Path, planned: Planned) -> Planned:
     kept = plan_contract.check_plan(
         solution.plan.rows(), situation, planned.outlook, solution.lower_bound
     )
-    load = workload(situation, planned.coefficients, planned.outlook.usual)
+    load = workload(situation, planned.coefficients, planned.outlook)
     findings = [
         *basis.accepted.findings,
         load,
@@ -56,7 +56,9 @@ def check_plan(folder: Path, planned: Planned) -> Planned:
         *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),
     ]
     if not basis.is_shock and (
-        expected := expected_sales(folder, situation.plant, situation.actuals.as_of)
+        expected := expected_sales(
+            folder, situation.plant, situation.actuals.as_of, looks_back=basis.accepted.looks_back
+        )
     ):
         findings += [_flagged(situation, each) for each in surprises(situation, expected)]
     approval = cast(Settings, situation.plant.settings).approval

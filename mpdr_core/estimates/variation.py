@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mpdr_core.arrays import Floats, ItemMonths, PerItem
+from mpdr_core.actuals import Actuals
+from mpdr_core.arrays import Dated, Floats, ItemMonths, PerItem
 from mpdr_core.estimates.estimate import Estimate
 from mpdr_core.estimates.observations import TAILS, effective_count, ratio, recency
 from mpdr_core.settings import DemandSettings
@@ -41,6 +42,13 @@ def demand_variation(
         for row, (value, low, high) in zip(rows, fitted.tolist(), strict=True):
             estimates[row] = Estimate(value, low, high, int(counts[row]), "data")
     return tuple(estimates)
+
+
+def without_copies_of_sales(forecast: Dated, actuals: Actuals) -> Dated:
+    """A month that hit every item's sales exactly was written with them in hand."""
+    given = forecast.over(actuals.first_month, actuals.months)
+    copied = (np.isnan(given) | np.isclose(given, actuals.sales)).all(axis=0)
+    return Dated(actuals.first_month, np.where(copied, np.nan, given))
 
 
 def _fit(misses: ItemMonths, forecasts: ItemMonths, prior: float) -> Floats:

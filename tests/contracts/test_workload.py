@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from data_contracts.settings import Settings
@@ -24,11 +23,14 @@ SEASON = [10] * 7 + [230] * 5
 
 
 def doubt(sales, forecast=None, last_headcount=20, load_range=(0.4, 2), **more):
-    situation = situation_of(SETTINGS, item_table([32]), sales=sales, headcount=20, **more)
+    given = forecast and [forecast] * 19
+    situation = situation_of(
+        SETTINGS, item_table([32]), sales=sales, forecast=given, headcount=20, **more
+    )
     settings = Settings.model_validate(SETTINGS | {"checks": {"load_range": load_range}})
     situation = replace(situation, plant=Plant(settings, situation.plant.items))
     situation.actuals.headcount[-1] = last_headcount
-    ahead = forecast and np.full((1, 19), forecast)
+    ahead = forecast and outlook(situation)
     return workload(situation, estimate(situation.plant, situation.actuals), ahead).detail
 
 
@@ -72,6 +74,8 @@ def test_a_forecast_in_other_units_is_doubted():
 def test_a_declared_shock_or_a_wider_range_explains_the_gap():
     strike = Shock(-80, "percent", (), AS_OF - 2, 4, "strike")
     assert doubt([100] * 9 + [20] * 3, shocks=(strike,)) == ""
+    slump = Shock(-70, "percent", (), AS_OF - 1, 18, "slump")
+    assert doubt([100] * 10 + [30] * 2, forecast=100, last_headcount=6, shocks=(slump,)) == ""
     assert doubt([300] * 12, load_range=(0.4, 4)) == ""
 
 
@@ -79,4 +83,4 @@ def test_a_declared_shock_or_a_wider_range_explains_the_gap():
 def test_sound_plants_raise_no_doubt(name, tmp_path):
     situation = basis_for(folder := shared_plant(name, tmp_path), accept(folder)).situation
     coefficients = estimate(situation.plant, situation.actuals)
-    assert workload(situation, coefficients, outlook(situation).usual).passed
+    assert workload(situation, coefficients, outlook(situation)).passed

@@ -48,6 +48,7 @@ def test_an_untouched_ledger_verifies(plant):
             "Run 2: its hash, or the one before",
         ),
         ("CREATE MACRO abs(x) AS 0", "A macro abs was added"),
+        ("ALTER TABLE store.workforce_plan ALTER hires TYPE FLOAT", "table workforce_plan was alt"),
         ("DROP TABLE store.evidence", "The table evidence was altered or removed."),
         (
             "CREATE OR REPLACE VIEW item_plan AS FROM store.item_plan WHERE item != 'B'",

@@ -6,11 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from deployments.environment import environment
 from mpdr_core.wording import argument
-from tests.plants import ROOT, edit, replan, rows, value
+from tests.plants import ROOT, edit, replan, rows, small_plant, value
 
 
 def test_the_environment_is_restored_where_names_ignore_case(tmp_path, monkeypatch):
@@ -71,6 +72,16 @@ def test_a_file_whose_name_is_not_utf_8_is_read(plant):
     replan(plant)
     assert rows(plant, "SELECT DISTINCT file FROM sales") == [(r"inbox/sales_d\xe9c.csv",)]
     assert value(plant, "SELECT count(*) FROM checks WHERE detail LIKE '%was not read%'") == 1
+
+
+def test_a_question_mark_in_the_plants_path_does_not_stop_the_ledger(command, tmp_path):
+    plant = small_plant(tmp_path / "which?" / "50%20 off")
+    assert (replan(plant), replan(plant)) == (1, 2)
+    for form in "duckdb", "parquet":
+        command("export", "-C", plant, "--format", form)
+    with duckdb.connect(plant / "export/mpdr.duckdb", True) as exported:
+        assert exported.sql("SELECT count(*) FROM runs").fetchall() == [(2,)]
+    assert "intact: 2 runs" in command("verify", "-C", plant).out
 
 
 COMPILED = """

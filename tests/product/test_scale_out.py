@@ -8,7 +8,10 @@ import pytest
 from tests.plants import rows, small_plant
 from tests.processes import BIN, free_port, read_until, running
 
-pytestmark = pytest.mark.skipif(not find_spec("prefect_dask"), reason="needs the dask extra")
+pytestmark = [
+    pytest.mark.service,
+    pytest.mark.skipif(not find_spec("prefect_dask"), reason="needs the dask extra"),
+]
 
 POLICIES = ["mpdr", "optimal", "paper", "chase", "level", "steady", "hindsight"]
 

@@ -4,9 +4,13 @@ import os
 import subprocess
 from datetime import UTC, date, datetime, timedelta
 
+import pytest
+
 from mpdr_core.months import label, month_of
 from tests.plants import ROOT, rows, small_plant
 from tests.processes import BIN, alive, eventually, family, read_until, running
+
+pytestmark = pytest.mark.service
 
 LAST_MONTH = month_of(date.today()) - 1
 

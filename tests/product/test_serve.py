@@ -17,6 +17,8 @@ from tests.listeners import Listener, webhook
 from tests.plants import ROOT, replan, rows, small_plant, value
 from tests.processes import BIN, Api, alive, as_a_newcomer, eventually, family, read_until, running
 
+pytestmark = pytest.mark.service
+
 RESOURCE = "mpdr.plant.my-plant"
 
 

@@ -28,18 +28,32 @@ class Bookkeeper:
     final: dict = field(default_factory=dict)
     shocks: set = field(default_factory=set)
     rates: dict = field(default_factory=dict)
+    proposed_rates: dict = field(default_factory=dict)
+    approved_rates: dict = field(default_factory=dict)
+    rates_in_force: bool = False
     last_to_close: list = field(default_factory=list)
 
-    def take_in(self, facts, rates, run):
+    def take_in(self, facts, rates, run, held):
         """`facts` has the sales, headcount and stock count of each month that has them."""
         self.facts = facts
         self.closed = max(month for month, known in facts.items() if "headcount" in known)
         for month in range(min(facts), self.closed + 1):
             self.final.setdefault(month, self._latest(month))
+        self.rates |= self.approved_rates
+        self.approved_rates = self.proposed_rates = {}
         if new := [month for month in facts if month <= run.as_of and month not in self.rates]:
             self.last_to_close = new
         if new or (run.as_of == max(self.rates) and not run.looks_back):
-            self.rates |= dict.fromkeys(self.last_to_close, rates)
+            self.proposed_rates = dict.fromkeys(self.last_to_close, rates)
+            if new or not (held and self.rates_in_force):
+                self.rates |= self.proposed_rates
+                self.rates_in_force = not held
+
+    def approve(self):
+        """A correction of the rates reaches the closed months with the next run."""
+        if self.proposed_rates and not self.proposal.shock:
+            self.approved_rates, self.rates_in_force = self.proposed_rates, True
+        self.accept(self.proposal)
 
     def store(self, run, held):
         self.proposal = run if held else None

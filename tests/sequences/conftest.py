@@ -20,4 +20,4 @@ def june(_planned_in_june, tmp_path):
 
 @pytest.fixture
 def fresh(tmp_path):
-    return small_plant(tmp_path / "plant")
+    return small_plant(tmp_path / "fresh")

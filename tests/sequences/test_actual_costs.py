@@ -80,6 +80,13 @@ def test_next_years_calendar_leaves_the_closed_months_hours(fresh):
 
 def test_a_rate_corrected_before_the_next_month_closes_says_what_it_repriced(june):
     edit(june / "plant.toml", "wage = 3000", "wage = 3300")
+    write(june / "inbox/workforce.csv", "month,headcount", [("2024-06", 30)])
     replan(june)
     said = value(june, "SELECT detail FROM checks WHERE expectation = 'closed months keep rates'")
-    assert "2024-01 to 2024-06 goes from 360,000 to 396,000" in said
+    assert "2024-01 to 2024-06 goes from 390,000 to 429,000" in said
+
+
+def test_a_rate_in_a_plan_that_was_not_approved_corrects_nothing(june):
+    edit(june / "plant.toml", "wage = 3000", "wage = 30000")
+    replan(june, None, ["approval.when=always"])
+    assert actual(june, "2024-06") == {"wages": 60_000}

@@ -94,7 +94,9 @@ class Plant(RuleBasedStateMachine):
         self.save()
         run_id = replan(self.folder, as_of and label(as_of), overrides)
         stored = Stored(run_id, as_of or self.closed, looks_back=as_of is not None)
-        self.books.take_in(copy.deepcopy(self.facts), (self.wage, self.unit_cost / 40), stored)
+        held = value(self.folder, f"SELECT status = 'proposed' FROM runs WHERE run_id = {run_id}")
+        rates = self.wage, self.unit_cost / 40
+        self.books.take_in(copy.deepcopy(self.facts), rates, stored, held)
         if not stored.looks_back:
             self.check_opening_stock(run_id)
         self.book(stored)
@@ -133,9 +135,9 @@ class Plant(RuleBasedStateMachine):
                     give_verdict(self.folder, run.run_id, verdict, "why")
         if proposal:
             give_verdict(self.folder, proposal.run_id, verdict, "why")
-            self.books.proposal = None
             if verdict == "approved":
-                self.books.accept(proposal)
+                self.books.approve()
+            self.books.proposal = None
             self.check_ledger()
 
     def maybe_run(self, run):

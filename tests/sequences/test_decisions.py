@@ -1,5 +1,8 @@
 """Which plan decides a month."""
 
+import pytest
+
+from data_contracts import InputRefused
 from tests.plants import close, edit, replan, rows, shock, value, write, write_sales
 
 DECISIONS = "FROM decisions ORDER BY month"
@@ -80,3 +83,26 @@ def test_a_shock_keeps_its_sales_when_a_look_back_has_renamed_an_item(june):
     replan(june, "2024-04", ["items.aliases.B=B2"])
     usual = "SELECT item, usual FROM forecasts WHERE run_id = ? ORDER BY month, item"
     assert rows(june, usual, [shock(june, "+10%", 1)]) == rows(june, usual, [1])
+
+
+def test_a_look_back_as_the_very_first_run_leaves_the_first_plan_as_it_would_be(fresh, june):
+    replan(fresh, "2024-03", ["workforce.max=10", "hours.max_overtime=0"])
+    first = replan(fresh, None, ["plan.frozen_months=1"])
+    plan = "SELECT * EXCLUDE (run_id) FROM item_plan WHERE run_id = ? ORDER BY ALL"
+    assert rows(fresh, plan, [first]) == rows(june, plan, [1])
+
+
+def test_layoffs_that_the_next_run_will_find_frozen_need_approval_now(june):
+    write_sales(june / "inbox/forecast.csv", {"A": [30] * 19, "B": [20] * 19}, "2024-07")
+    replan(june, None, ["plan.frozen_months=1", "approval.when=large"])
+    assert "layoffs in 2024-08" in value(june, "SELECT message FROM runs WHERE status = 'proposed'")
+
+
+def test_a_merge_is_pointed_out_and_does_not_spread_one_items_shock(june):
+    shock(june, "-80%", 8, ("B",))
+    edit(june / "items.csv", "B,32,25,140\n", "")
+    with pytest.raises(InputRefused, match="mpdr shock --cancel 1"):
+        replan(june, None, ["items.aliases.B=A"])
+    shock(june, cancel=1)
+    replan(june, None, ["items.aliases.B=A"])
+    assert value(june, "SELECT count(*) FROM checks WHERE detail LIKE '%are now one item%'") == 1

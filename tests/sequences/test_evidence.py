@@ -1,5 +1,7 @@
 """Figures that must not be taken as evidence."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -52,6 +54,15 @@ def test_a_forecast_overwritten_with_actuals_does_not_erase_the_variation(fresh)
     without = plan(fresh).outlook.cv[0]
     write_sales(fresh / "inbox/forecast.csv", {"A": [*sold, 100]}, "2022-07")
     assert plan(fresh).outlook.cv[0] == without > 0.15
+
+
+def test_a_forecast_overwritten_before_the_sales_arrive_is_not_judged_either(june):
+    sold = {"A": 150, "B": 20}
+    write_sales(june / "inbox/forecast.csv", {item: [n] for item, n in sold.items()}, "2024-07")
+    close(unaided := shutil.copytree(june, june.with_name("unaided")), "2024-07", sold)
+    replan(june)
+    close(june, "2024-07", sold)
+    assert plan(june).outlook.cv.tolist() == plan(unaided).outlook.cv.tolist()
 
 
 def test_a_forecast_is_judged_by_what_it_said_before_the_month_closed(june):

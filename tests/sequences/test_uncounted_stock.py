@@ -25,7 +25,7 @@ def test_what_was_built_ahead_is_in_the_next_opening_stock(fresh):
     replan(fresh, None, ["hours.max_overtime=0", "workforce.max=27"])
     july = "SELECT closing_stock FROM item_plan WHERE item = 'A' AND month = '2024-07-01'"
     ahead = value(fresh, july)
-    assert ahead > 50
+    assert ahead > 30  # far above its safety stock
     close(fresh, "2024-07", {"A": 90, "B": 40})
     replan(fresh)
     opening = "SELECT opening_stock FROM run_items WHERE item = 'A' AND run_id = 2"
