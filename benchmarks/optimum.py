@@ -4,8 +4,8 @@ import cvxpy as cp
 import numpy as np
 
 from benchmarks.measuring import table, timed
-from mpdr_core.optimum import optimum
-from mpdr_core.problem import Problem
+from mpdr_core.model.problem import Problem
+from mpdr_core.solve.decomposition import optimum
 from tests.problems import problem_of, seasonal_plant
 
 

@@ -7,9 +7,9 @@ from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
 from mpdr_core.backtest.simulation import before, track
 from mpdr_core.estimates import estimate
-from mpdr_core.outlook import outlook, statistical_forecast
-from mpdr_core.planner import optimise
-from mpdr_core.situation import InForce, Situation
+from mpdr_core.forecast.outlook import outlook, statistical_forecast
+from mpdr_core.plant.situation import InForce, Situation
+from mpdr_core.solve.planner import optimise
 from tests.plants import SHARED, accept
 
 PLANTS = {"us-durables": 36, "singapore-cars": 24}

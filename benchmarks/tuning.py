@@ -9,9 +9,9 @@ from scipy.special import ndtr
 
 from benchmarks.measuring import table, timed
 from mpdr_core.arrays import Floats
-from mpdr_core.problem import Problem
-from mpdr_core.search import tune
-from mpdr_core.settings import RuleSettings
+from mpdr_core.model.problem import Problem
+from mpdr_core.plant.settings import RuleSettings
+from mpdr_core.solve.rule.tuning import tune
 from tests.problems import problem_of, seasonal_plant
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from data_contracts.findings import Finding
-from data_contracts.inbox import InputFile
-from data_contracts.sources import Source
-from mpdr_core.actuals import Actuals
+from data_contracts.reconcile.overlaps import Source
+from data_contracts.sources.inbox import InputFile
 from mpdr_core.months import Month
-from mpdr_core.plant import Plant
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Plant
 
 
 @dataclass(frozen=True)

@@ -8,19 +8,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from data_contracts.facts import Holdings
 from data_contracts.findings import Finding, InputRefused
-from data_contracts.folder import FILE
-from data_contracts.inbox import InputFile, file_hash, item_list_path, read_inbox
 from data_contracts.reading import read_item_list
-from data_contracts.settings import (
+from data_contracts.reconcile.facts import Holdings
+from data_contracts.reconcile.overlaps import Source
+from data_contracts.settings.folder import FILE
+from data_contracts.settings.plant_toml import (
     InputSettings,
     Settings,
     input_settings_from,
     read_toml,
     settings_from,
 )
-from data_contracts.sources import Source
+from data_contracts.sources.inbox import InputFile, file_hash, item_list_path, read_inbox
 from mpdr_core.wording import as_text
 
 

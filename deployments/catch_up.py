@@ -9,8 +9,8 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Cancelled
 
-from data_contracts.cron import last_time
-from data_contracts.settings import ScheduleSettings
+from data_contracts.settings.cron import last_time
+from data_contracts.settings.plant_toml import ScheduleSettings
 
 
 def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleSettings) -> bool:

@@ -12,8 +12,8 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from data_contracts.folder import FILE, resource_id, short_name
-from data_contracts.settings import ScheduleSettings
+from data_contracts.settings.folder import FILE, resource_id, short_name
+from data_contracts.settings.plant_toml import ScheduleSettings
 from deployments.errors import ServerUnavailable
 from flows import monthly_replan, shock_replan
 

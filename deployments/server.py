@@ -18,7 +18,7 @@ from deployments.errors import ServerUnavailable
 from deployments.login import kept_password, new_password, password_file, read_password
 from mpdr_ledger.connection import wait_seconds
 from mpdr_ledger.errors import LedgerBusy
-from mpdr_ledger.turn import TURN_SECONDS, busy, state_folder
+from mpdr_ledger.run_lock import TURN_SECONDS, busy, state_folder
 
 START_SECONDS = 180
 ADDRESS = "serving"

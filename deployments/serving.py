@@ -14,13 +14,13 @@ from httpx import HTTPError
 from prefect import get_client
 from prefect.runner import Runner
 
-from data_contracts.cron import next_time
-from data_contracts.folder import resource_id
-from data_contracts.settings import ScheduleSettings
+from data_contracts.settings.cron import next_time
+from data_contracts.settings.folder import resource_id
+from data_contracts.settings.plant_toml import ScheduleSettings
 from deployments.catch_up import catch_up
 from deployments.definitions import add_deployments, full_names, refuse_namesake
 from deployments.interrupted import close_open_runs, see_to_crashes
-from mpdr_ledger.turn import state_folder
+from mpdr_ledger.run_lock import state_folder
 from tasks.attempt import SERVED_PLANT
 from tasks.step import progress
 

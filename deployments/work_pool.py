@@ -2,8 +2,8 @@
 
 from prefect import get_client
 
-from data_contracts.folder import plant_folder, short_name
-from data_contracts.settings import read_toml, settings_from
+from data_contracts.settings.folder import plant_folder, short_name
+from data_contracts.settings.plant_toml import read_toml, settings_from
 from deployments.definitions import refuse_namesake
 
 

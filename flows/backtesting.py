@@ -4,10 +4,10 @@ from pathlib import Path
 
 from prefect import flow
 
-from data_contracts.folder import plant_folder
-from data_contracts.overrides import variants_of
+from data_contracts.settings.folder import plant_folder
+from data_contracts.settings.overrides import variants_of
 from mpdr_core.backtest.results import Backtest
-from mpdr_core.situation import Situation
+from mpdr_core.plant.situation import Situation
 from tasks.attempt import limits_as_input, month_given
 from tasks.backtest import compare, forecast_each_month, months_to_replay, replay_policies
 from tasks.inputs import ingest, validate

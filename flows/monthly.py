@@ -9,9 +9,9 @@ from data_contracts.findings import FilesLate
 from mpdr_ledger.errors import LedgerBusy
 from tasks.attempt import attempt, month_given
 from tasks.inputs import ingest, validate
-from tasks.later import try_again_later
 from tasks.outputs import Outcome, compare, persist, report, unchanged, what_if
 from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.retry import try_again_later
 
 
 @flow(name="monthly-replan", persist_result=False)

@@ -6,11 +6,10 @@ from typing import cast
 from prefect import flow
 from prefect.runtime import deployment
 
-from data_contracts.folder import resource_id
+from data_contracts.settings.folder import resource_id
 from data_contracts.shock_event import Declaration, declaration_in
 from mpdr_ledger.errors import LedgerBusy
 from tasks.attempt import attempt, plant_of
-from tasks.later import try_again_later
 from tasks.outputs import (
     Outcome,
     compare,
@@ -21,6 +20,7 @@ from tasks.outputs import (
     what_if,
 )
 from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.retry import try_again_later
 from tasks.shocks import declare
 
 

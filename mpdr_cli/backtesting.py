@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from data_contracts.folder import plant_folder
-from data_contracts.overrides import variants_of
+from data_contracts.settings.folder import plant_folder
+from data_contracts.settings.overrides import variants_of
 from mpdr_cli.options import HERE, AsOf, Dask, Folder, Format, Formatted, Overrides, checked_by
 from mpdr_cli.planning import LIBRARIES
 from mpdr_cli.terminal import complain, say, section, show_rows

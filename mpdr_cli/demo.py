@@ -6,7 +6,7 @@ from string import Template
 
 import numpy as np
 
-from data_contracts.folder import FILE
+from data_contracts.settings.folder import FILE
 from data_contracts.tables import WORKFORCE
 from mpdr_cli.starter import TEMPLATES, write_table
 from mpdr_core.months import label, month_of

@@ -13,7 +13,7 @@ from mpdr_report.text_formats import to_json
 
 if TYPE_CHECKING:
     from flows import Outcome
-    from mpdr_core.effect import Effect
+    from mpdr_core.review.effect import Effect
 
 
 def show_what_if(outcome: "Outcome", form: Format) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from data_contracts.folder import FILE, plant_folder
+from data_contracts.settings.folder import FILE, plant_folder
 from mpdr_cli.failures import FAILED
 from mpdr_cli.options import HERE, Folder
 from mpdr_cli.terminal import complain, say
@@ -15,7 +15,7 @@ def notify(
     folder: Folder = HERE,
 ) -> None:
     """Try the addresses that are told of plans and troubles."""
-    from data_contracts.settings import notify_settings
+    from data_contracts.settings.plant_toml import notify_settings
     from mpdr_report.messages import trial
     from mpdr_report.notify import has_addresses, send
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from data_contracts.overrides import parse_override
+from data_contracts.settings.overrides import parse_override
 from mpdr_core.months import parse_month
 
 

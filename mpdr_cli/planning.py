@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from data_contracts.findings import InputRefused
-from data_contracts.folder import plant_folder
+from data_contracts.settings.folder import plant_folder
 from mpdr_cli.effects import by_month, effect_as_data, show_what_if
 from mpdr_cli.failures import DONE, explain
 from mpdr_cli.options import HERE, AsOf, Dask, DryRun, Format, Formatted, Overrides
@@ -20,7 +20,7 @@ from mpdr_report.text_formats import to_json
 if TYPE_CHECKING:
     from flows import Outcome, PlantOutcome
 
-LIBRARIES = ("flows", "data_contracts.validation", "statsforecast.models")
+LIBRARIES = ("flows", "data_contracts.checks.validation", "statsforecast.models")
 """Loaded while the server starts."""
 
 

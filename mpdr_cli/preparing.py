@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from data_contracts.findings import Finding, refuse_errors
-from data_contracts.folder import FILE, plant_folder
+from data_contracts.settings.folder import FILE, plant_folder
 from data_contracts.tables import TABLES
 from mpdr_cli.failures import with_option
 from mpdr_cli.options import HERE, AsOf, Folder, Format, Formatted, Overrides
@@ -17,7 +17,7 @@ from mpdr_core.wording import counted
 from mpdr_ledger.audit import Rows
 
 if TYPE_CHECKING:
-    from data_contracts.file_settings import FileSettings
+    from data_contracts.settings.files import FileSettings
 
 Columns = Annotated[
     list[str] | None,
@@ -96,7 +96,7 @@ def read(
 ) -> None:
     """Show a file as it is understood, by month and item. It needs no plant."""
     from data_contracts.preview import preview
-    from data_contracts.settings import read_toml
+    from data_contracts.settings.plant_toml import read_toml
 
     if table not in (*TABLES, "items"):
         raise typer.BadParameter(f"--table must be one of {', '.join(TABLES)}, items")
@@ -127,10 +127,10 @@ def check(
     form: Formatted = Format.TABLE,
 ) -> None:
     """Validate the inbox, and store nothing."""
+    from data_contracts.checks.validation import validate
+    from data_contracts.checks.workload import workload
     from data_contracts.findings import InputRefused
     from data_contracts.intake import read_plant
-    from data_contracts.validation import validate
-    from data_contracts.workload import workload
     from mpdr_core.estimates import estimate
     from mpdr_core.months import parse_month
     from mpdr_ledger.recall import basis_for, holdings
@@ -166,9 +166,9 @@ def _file_settings(
     table: str, written: dict[str, object], columns: list[str] | None, **options: str | None
 ) -> "FileSettings":
     """The plant's own settings for the table, if any, with the command line's on top."""
-    from data_contracts.file_settings import FileSettings
     from data_contracts.reading import column_names
-    from data_contracts.settings import input_settings_from
+    from data_contracts.settings.files import FileSettings
+    from data_contracts.settings.plant_toml import input_settings_from
 
     known = input_settings_from(written)
     given = known.for_table(table).model_dump(exclude_defaults=True) if known else {}

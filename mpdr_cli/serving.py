@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from data_contracts.folder import plant_folder
+from data_contracts.settings.folder import plant_folder
 from mpdr_cli.options import HERE, Folder
 from mpdr_cli.terminal import say
 
@@ -20,7 +20,7 @@ def serve(
     ] = 4200,
 ) -> None:
     """Run the monthly schedule, with Prefect's UI, until Ctrl-C."""
-    from data_contracts.settings import read_toml, settings_from
+    from data_contracts.settings.plant_toml import read_toml, settings_from
     from deployments.login import password_file
     from deployments.server import lasting_server
 

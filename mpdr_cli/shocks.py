@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from data_contracts.folder import plant_folder
+from data_contracts.settings.folder import plant_folder
 from mpdr_cli.effects import show_effect, show_effect_as_data
 from mpdr_cli.options import HERE, DryRun, Folder, Format, Formatted, Overrides, a_month, checked_by
 from mpdr_cli.planning import show_outcome
@@ -15,7 +15,7 @@ from mpdr_ledger.connection import reading
 
 
 def _parse_change(text: str) -> object:
-    from mpdr_core.shocks import parse_change
+    from mpdr_core.plant.shocks import parse_change
 
     return parse_change(text)
 

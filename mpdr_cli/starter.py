@@ -5,10 +5,10 @@ import shutil
 from pathlib import Path
 from string import Template
 
-from data_contracts.file_settings import FileSettings
 from data_contracts.findings import refuse_errors
-from data_contracts.folder import FILE
 from data_contracts.preview import preview
+from data_contracts.settings.files import FileSettings
+from data_contracts.settings.folder import FILE
 from data_contracts.tables import TABLES
 from mpdr_cli.failures import with_option
 from mpdr_core.wording import argument, counted

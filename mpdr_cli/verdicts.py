@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from data_contracts.folder import FILE
+from data_contracts.settings.folder import FILE
 from mpdr_cli.options import HERE, Folder, RunNumber
 from mpdr_cli.terminal import complain, say
 from mpdr_ledger.audit import latest_plan, plan_in_force

@@ -12,19 +12,19 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.accepted import Accepted
-from data_contracts.facts import actuals_from
 from data_contracts.findings import Finding, warning
-from data_contracts.items import FIGURES
-from data_contracts.settings import stored_settings
-from mpdr_core.actuals import Actuals
+from data_contracts.reconcile.facts import actuals_from
+from data_contracts.settings.items import FIGURES
+from data_contracts.settings.plant_toml import stored_settings
+from mpdr_core.model.actual_costs import actual_costs
+from mpdr_core.model.plan import cost_rows
 from mpdr_core.months import Month, spans
-from mpdr_core.plan import cost_rows
-from mpdr_core.plant import Plant
-from mpdr_core.realised import actual_costs
-from mpdr_core.situation import InForce, Situation
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.situation import InForce, Situation
 from mpdr_ledger.audit import run_id_of
 from mpdr_ledger.connection import Ledger
-from mpdr_ledger.earlier import aliases_of
+from mpdr_ledger.earlier_runs import aliases_of
 from mpdr_ledger.frames import frame_of
 
 KEY = ["month", "component"]

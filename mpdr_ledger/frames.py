@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mpdr_core.arrays import Dated
-from mpdr_core.plant import Items
+from mpdr_core.plant.items import Items
 from mpdr_ledger.connection import Ledger
 
 MONTH_COLUMNS = ("month", "as_of", "closed_through", "first_month", "last_month", "roster_through")

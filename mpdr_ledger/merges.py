@@ -9,7 +9,7 @@ from mpdr_core.months import first_day
 from mpdr_core.wording import listed
 from mpdr_ledger.audit import LATEST, plan_in_force
 from mpdr_ledger.connection import Ledger
-from mpdr_ledger.earlier import merged_items
+from mpdr_ledger.earlier_runs import merged_items
 
 
 def merges(db: Ledger, accepted: Accepted) -> Iterator[Finding]:

@@ -12,19 +12,19 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.accepted import Accepted
-from data_contracts.facts import Holdings, actuals_from
 from data_contracts.findings import refuse_errors
-from data_contracts.inbox import InputFile
-from data_contracts.items import items_from
-from data_contracts.settings import ItemSettings, Settings, stored_settings
-from data_contracts.sources import ROW_TYPES, Source
+from data_contracts.reconcile.facts import Holdings, actuals_from
+from data_contracts.reconcile.overlaps import ROW_TYPES, Source
+from data_contracts.settings.items import items_from
+from data_contracts.settings.plant_toml import ItemSettings, Settings, stored_settings
+from data_contracts.sources.inbox import InputFile
 from mpdr_core.arrays import Dated
 from mpdr_core.estimates.variation import without_copies_of_sales
 from mpdr_core.months import first_day, month_of
-from mpdr_core.plant import Plant
-from mpdr_core.settings import ModelSettings
-from mpdr_core.situation import InForce, Situation
-from mpdr_ledger import earlier
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.settings import ModelSettings
+from mpdr_core.plant.situation import InForce, Situation
+from mpdr_ledger import earlier_runs
 from mpdr_ledger.audit import LATEST, Run, plan_in_force
 from mpdr_ledger.connection import Ledger, check_readable, exists, reading
 from mpdr_ledger.frames import frame_of, monthly
@@ -76,7 +76,7 @@ def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation
     """It rolled on no uncounted stock, followed no alias in a plan, and trusted every forecast."""
     plant = situation.plant
     unaliased = replace(plant, settings=plant.settings.model_copy(update={"items": ItemSettings()}))
-    in_force = earlier.plans_in_force(
+    in_force = earlier_runs.plans_in_force(
         db, unaliased, run.run_id - 1, month_of(run.as_of), looks_back=True
     )
     in_force = replace(in_force, opening_stock=InForce.nothing(0).opening_stock)
@@ -139,12 +139,14 @@ def _situation(
     db: Ledger, accepted: Accepted, plans_through: int, shocks_through: int, facts_through: int
 ) -> Situation:
     plant, as_of = accepted.plant, accepted.actuals.as_of
-    shocks = earlier.shocks(db, plant, shocks_through, as_of, looks_back=accepted.looks_back)
-    foreseen = earlier.foreseen(db, plant, facts_through, as_of)
+    shocks = earlier_runs.shocks(db, plant, shocks_through, as_of, looks_back=accepted.looks_back)
+    foreseen = earlier_runs.foreseen(db, plant, facts_through, as_of)
     return Situation(
         plant,
         accepted.actuals,
-        earlier.plans_in_force(db, plant, plans_through, as_of, looks_back=accepted.looks_back),
+        earlier_runs.plans_in_force(
+            db, plant, plans_through, as_of, looks_back=accepted.looks_back
+        ),
         tuple(shocks.values()),
         foreseen=without_copies_of_sales(foreseen, accepted.actuals),
     )

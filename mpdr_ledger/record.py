@@ -12,17 +12,17 @@ import pandas as pd
 
 from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding
-from data_contracts.inbox import InputFile
-from data_contracts.items import FIGURES
-from data_contracts.sources import Source
-from mpdr_core.effect import Effect
+from data_contracts.reconcile.overlaps import Source
+from data_contracts.settings.items import FIGURES
+from data_contracts.sources.inbox import InputFile
 from mpdr_core.estimates import Coefficients
+from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.plan import item_rows
 from mpdr_core.months import first_day
-from mpdr_core.outlook import Outlook
-from mpdr_core.plan import item_rows
-from mpdr_core.planner import Solution
-from mpdr_core.shocks import Shock
-from mpdr_core.situation import Situation
+from mpdr_core.plant.shocks import Shock
+from mpdr_core.plant.situation import Situation
+from mpdr_core.review.effect import Effect
+from mpdr_core.solve.planner import Solution
 from mpdr_ledger.actual_costs import costs_to_store
 from mpdr_ledger.chain import seal
 from mpdr_ledger.connection import Ledger, writing

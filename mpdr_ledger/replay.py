@@ -13,12 +13,12 @@ import pandas as pd
 
 from mpdr_core.arrays import Dated
 from mpdr_core.estimates import estimate
+from mpdr_core.forecast.outlook import outlook
+from mpdr_core.model.plan import Plan
 from mpdr_core.months import spans
-from mpdr_core.outlook import outlook
-from mpdr_core.plan import Plan
-from mpdr_core.planner import optimise
-from mpdr_core.settings import RuleSettings
-from mpdr_core.situation import Situation
+from mpdr_core.plant.settings import RuleSettings
+from mpdr_core.plant.situation import Situation
+from mpdr_core.solve.planner import optimise
 from mpdr_ledger.audit import planned_run
 from mpdr_ledger.connection import reading
 from mpdr_ledger.frames import by_item, frame_of, monthly

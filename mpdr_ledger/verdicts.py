@@ -9,8 +9,8 @@ from mpdr_ledger.audit import planned_run
 from mpdr_ledger.chain import Approval, seal_approval
 from mpdr_ledger.connection import Ledger, check_readable, reading, writing
 from mpdr_ledger.errors import NotInLedger
+from mpdr_ledger.run_lock import run_lock
 from mpdr_ledger.standing import standing
-from mpdr_ledger.turn import turn
 
 Verdict = Literal["approved", "rejected"]
 
@@ -20,7 +20,7 @@ def give_verdict(folder: Path, run_id: int, verdict: Verdict, reason: str) -> st
     with reading(folder) as db:
         check_readable(db)
     # A run that is under way has planned without this verdict, so it goes first and overtakes.
-    with turn(folder), writing(folder) as db:
+    with run_lock(folder), writing(folder) as db:
         _must_be_open(db, run_id, verdict)
         return seal_approval(db, Approval(run_id, verdict, current_user(), utc_now(), reason))
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from data_contracts.findings import FilesLate, InputRefused
-from data_contracts.service_settings import Occasion
+from data_contracts.settings.service import Occasion
 from mpdr_core.wording import argument
 from mpdr_ledger.errors import LedgerBusy, NotInLedger
 from mpdr_ledger.stored_plan import StoredPlan

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from data_contracts.findings import InputRefused
-from data_contracts.service_settings import NotifySettings
-from data_contracts.settings import notify_settings
+from data_contracts.settings.plant_toml import notify_settings
+from data_contracts.settings.service import NotifySettings
 from mpdr_core.wording import as_text
-from mpdr_ledger.turn import STATE, state_folder
+from mpdr_ledger.run_lock import STATE, state_folder
 from mpdr_report.files import publish
 from mpdr_report.messages import Message
 from mpdr_report.phrases import printable

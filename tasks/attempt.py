@@ -11,18 +11,18 @@ from prefect import get_run_logger
 from prefect.runtime import deployment, flow_run
 
 from data_contracts.findings import FilesLate, InputRefused, error, refuse_errors
-from data_contracts.folder import plant_folder
-from data_contracts.inbox import every_file
-from data_contracts.overrides import parse_override
-from data_contracts.settings import overridden
+from data_contracts.settings.folder import plant_folder
+from data_contracts.settings.overrides import parse_override
+from data_contracts.settings.plant_toml import overridden
+from data_contracts.sources.inbox import every_file
+from mpdr_core.model.problem import Unplannable
 from mpdr_core.months import Month, parse_month
-from mpdr_core.problem import Unplannable
 from mpdr_core.wording import as_text, without_addresses
 from mpdr_ledger.audit import last_message
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.errors import LedgerError, NotInLedger
 from mpdr_ledger.record import Occasion, record_stop
-from mpdr_ledger.turn import turn
+from mpdr_ledger.run_lock import run_lock
 from mpdr_ledger.verdicts import current_user, utc_now
 from mpdr_report.messages import Message, of_stop
 from mpdr_report.notify import send, troubles_are_over
@@ -45,7 +45,7 @@ def attempt(
 ) -> Iterator[Attempt]:
     """Wait for the plant's turn. Record and announce a stop, unless nothing is to be stored."""
     path = plant_of(folder)
-    with _announcing(path, trigger, overrides) if store else nullcontext(), turn(path):
+    with _announcing(path, trigger, overrides) if store else nullcontext(), run_lock(path):
         occasion = Occasion(
             started_at=utc_now(),
             trigger=trigger,

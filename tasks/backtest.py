@@ -9,9 +9,9 @@ from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.backtest.simulation import Projections, before, recorded, track
+from mpdr_core.forecast.outlook import statistical_forecast
 from mpdr_core.months import label
-from mpdr_core.outlook import statistical_forecast
-from mpdr_core.situation import Situation
+from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import counted
 from tasks.step import progress, step, submit
 

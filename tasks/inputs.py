@@ -20,7 +20,7 @@ def ingest(folder: Path, overrides: Sequence[str]) -> Intake:
 @step("Checking the data")
 def validate(folder: Path, intake: Intake, as_of: Month | None, scheduled: bool = False) -> Basis:
     # Great Expectations takes seconds to load, and a shock or a pool's worker never needs it.
-    from data_contracts import validation
+    from data_contracts.checks import validation
 
     accepted = validation.validate(intake, intake.today, as_of, last_month_due=scheduled)
     for finding in accepted.findings:

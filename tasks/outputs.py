@@ -7,7 +7,7 @@ from typing import cast
 from prefect import get_run_logger
 
 from data_contracts.findings import RECORDS, Finding, Severity
-from mpdr_core.effect import Effect, effect_of, waiting_cost
+from mpdr_core.review.effect import Effect, effect_of, waiting_cost
 from mpdr_ledger.audit import any_run, last_with_fingerprint, open_proposal, plan_of_flow_run
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.record import Basis, Planned, record_plan

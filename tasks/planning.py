@@ -4,18 +4,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
+from data_contracts.checks.workload import workload
 from data_contracts.findings import Finding, warning
-from data_contracts.settings import Settings
-from data_contracts.workload import workload
-from mpdr_core import estimates, outlook, plan_contract, planner
-from mpdr_core.approval import reasons_to_hold
+from data_contracts.settings.plant_toml import Settings
+from mpdr_core import estimates
+from mpdr_core.forecast import outlook
+from mpdr_core.forecast.surprises import Surprise, surprises
 from mpdr_core.months import label
-from mpdr_core.situation import Situation
-from mpdr_core.surprise import Surprise, surprises
+from mpdr_core.plant.situation import Situation
+from mpdr_core.review import contract
+from mpdr_core.review.approval import reasons_to_hold
+from mpdr_core.solve import planner
 from mpdr_core.wording import argument, figure
 from mpdr_ledger.audit import open_proposal
 from mpdr_ledger.connection import exists, reading
-from mpdr_ledger.earlier import expected_sales
+from mpdr_ledger.earlier_runs import expected_sales
 from mpdr_ledger.record import Basis, Planned
 from mpdr_report.notify import undelivered
 from tasks.step import step
@@ -44,7 +47,7 @@ def check_plan(folder: Path, planned: Planned) -> Planned:
     """Hold the plan to its contract and the records to each other, and see if it needs approval."""
     basis, solution = planned.basis, planned.solution
     situation = basis.situation
-    kept = plan_contract.check_plan(
+    kept = contract.check_plan(
         solution.plan.rows(), situation, planned.outlook, solution.lower_bound
     )
     load = workload(situation, planned.coefficients, planned.outlook)

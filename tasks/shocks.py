@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from data_contracts.findings import InputRefused, error, refuse_errors, warning
-from data_contracts.inbox import every_file
-from data_contracts.items import mismatches, uncosted
-from data_contracts.settings import Settings, read_toml
+from data_contracts.settings.items import mismatches, uncosted
+from data_contracts.settings.plant_toml import Settings, read_toml
 from data_contracts.shock_event import Declaration
+from data_contracts.sources.inbox import every_file
 from mpdr_core.months import label
-from mpdr_core.plant import Items
-from mpdr_core.settings import LONGEST_HORIZON
-from mpdr_core.shocks import Shock, parse_change
-from mpdr_core.situation import Situation
+from mpdr_core.plant.items import Items
+from mpdr_core.plant.settings import LONGEST_HORIZON
+from mpdr_core.plant.shocks import Shock, parse_change
+from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import as_text, did_you_mean, listed
-from mpdr_ledger import earlier, recall
+from mpdr_ledger import earlier_runs, recall
 from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
@@ -34,7 +34,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
         check_readable(db)
         run = plan_to_shock(db)
         basis = recall.basis_of_shock(db, run, _with_todays_approval(folder, run), overrides)
-        shocks = earlier.shocks(
+        shocks = earlier_runs.shocks(
             db,
             basis.situation.plant,
             LATEST,

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from data_contracts.checks.validation import validate
 from data_contracts.intake import read_plant
 from data_contracts.shock_event import Declaration
-from data_contracts.validation import validate
 from mpdr_core.months import label, parse_month
 from mpdr_ledger import query, recall
 from mpdr_ledger.record import Occasion, record_plan

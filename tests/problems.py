@@ -4,17 +4,17 @@ from dataclasses import fields
 
 import numpy as np
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Dated
 from mpdr_core.estimates import estimate
-from mpdr_core.formulation import formulate
+from mpdr_core.forecast.outlook import outlook
+from mpdr_core.model.formulation import formulate
 from mpdr_core.months import parse_month
-from mpdr_core.outlook import outlook
-from mpdr_core.plan_contract import check_plan
-from mpdr_core.planner import optimise
-from mpdr_core.plant import Items, Plant
-from mpdr_core.settings import ModelSettings
-from mpdr_core.situation import InForce, Situation
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Items, Plant
+from mpdr_core.plant.settings import ModelSettings
+from mpdr_core.plant.situation import InForce, Situation
+from mpdr_core.review.contract import check_plan
+from mpdr_core.solve.planner import optimise
 
 AS_OF = parse_month("2024-12")
 

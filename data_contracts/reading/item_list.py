@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data_contracts.file_settings import FileSettings
 from data_contracts.findings import InputRefused
 from data_contracts.reading.cells import Column, Floats, Mask
-from data_contracts.reading.dates import read_dates
-from data_contracts.reading.formats import open_grid
-from data_contracts.reading.header import HeaderScore, find_sheet
-from data_contracts.reading.matching import Matcher
-from data_contracts.reading.numbers import DASH, read_figures
+from data_contracts.reading.formats.file_types import open_grid
+from data_contracts.reading.layouts.column_matching import Matcher
+from data_contracts.reading.layouts.header import HeaderScore, find_sheet
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
 from data_contracts.reading.usual_headers import ITEM_LIST, ITEM_NAME, REMARK, column_names
+from data_contracts.reading.values.dates import read_dates
+from data_contracts.reading.values.numbers import DASH, read_figures
 from data_contracts.reading.words import TOTAL, TOTAL_WORD, key, says
+from data_contracts.settings.files import FileSettings
 from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS
 from mpdr_core.wording import listed
 

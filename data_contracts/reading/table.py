@@ -6,28 +6,28 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data_contracts.file_settings import FileSettings
 from data_contracts.findings import InputRefused
 from data_contracts.reading.cells import Column, Mask
-from data_contracts.reading.entries import Entries
-from data_contracts.reading.formats import open_grid
-from data_contracts.reading.header import HeaderScore, Sheet, find_sheet
-from data_contracts.reading.layout import Layout
-from data_contracts.reading.matching import Matcher
-from data_contracts.reading.numbers import Figures, read_figures
-from data_contracts.reading.repeats import unexplained_repeats
-from data_contracts.reading.report import Report
-from data_contracts.reading.result import Reading
-from data_contracts.reading.roster import count_roster, is_roster
-from data_contracts.reading.series import other_series, warn_of_unlike_rows
-from data_contracts.reading.shapes import find_layout
-from data_contracts.reading.totals import (
+from data_contracts.reading.formats.file_types import open_grid
+from data_contracts.reading.layouts.column_matching import Matcher
+from data_contracts.reading.layouts.entries import Entries
+from data_contracts.reading.layouts.header import HeaderScore, Sheet, find_sheet
+from data_contracts.reading.layouts.layout import Layout
+from data_contracts.reading.layouts.mixed_series import other_series, warn_of_unlike_rows
+from data_contracts.reading.layouts.repeats import unexplained_repeats
+from data_contracts.reading.layouts.roster import count_roster, is_roster
+from data_contracts.reading.layouts.shapes import find_layout
+from data_contracts.reading.layouts.totals import (
     keyless_totals,
     subtotals,
     total_items,
     unlabelled_subtotals,
 )
+from data_contracts.reading.report import Report
+from data_contracts.reading.result import Reading
+from data_contracts.reading.values.numbers import Figures, read_figures
 from data_contracts.reading.words import MONEY, says
+from data_contracts.settings.files import FileSettings
 from data_contracts.tables import UNTIMED, WORKFORCE, Table
 
 _DEFAULTS = FileSettings.model_validate({})

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpdr_core.arrays import Dated, ItemMonths
 from mpdr_core.backtest.results import Accuracy
-from mpdr_core.situation import Situation
+from mpdr_core.plant.situation import Situation
 
 
 def accuracy(situation: Situation, forecast: ItemMonths) -> dict[str, Accuracy]:

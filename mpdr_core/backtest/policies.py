@@ -8,13 +8,13 @@ not staff for it.
 import numpy as np
 
 from mpdr_core.estimates import Coefficients
-from mpdr_core.formulation import formulate
-from mpdr_core.methods import by_rule
-from mpdr_core.outlook import Outlook
-from mpdr_core.plan import Plan
-from mpdr_core.planner import optimal_plan, tuned
-from mpdr_core.rule import Parameters
-from mpdr_core.situation import Situation
+from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.formulation import formulate
+from mpdr_core.model.plan import Plan
+from mpdr_core.plant.situation import Situation
+from mpdr_core.solve.methods import by_rule
+from mpdr_core.solve.planner import optimal_plan, tuned
+from mpdr_core.solve.rule.decision_rule import Parameters
 
 LOOK_AHEAD = {"chase": (0.0, 0.0), "level": (1.0, 1.0), "steady": (1.0, 0.0)}
 """B and D: whether headcount and production follow next month (0) or the horizon's mean (1)."""

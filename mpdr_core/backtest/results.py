@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpdr_core.arrays import ItemMonths, Monthly
-from mpdr_core.costs import Costs, total
+from mpdr_core.model.costs import Costs, total
 
 
 @dataclass(frozen=True)

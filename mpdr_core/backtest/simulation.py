@@ -11,15 +11,19 @@ from mpdr_core.backtest.policies import plan_by
 from mpdr_core.backtest.results import Track
 from mpdr_core.estimates import estimate
 from mpdr_core.forecast import Projection
-from mpdr_core.formulation import formulate, opening
-from mpdr_core.inventory import expected_form
-from mpdr_core.methods import BOUND_TOLERANCE, before_rounding, by_optimum
+from mpdr_core.forecast.outlook import outlook
+from mpdr_core.model.actual_costs import (
+    actual_costs,
+    regular_and_overtime_hours,
+    stock_on_hand_cost,
+)
+from mpdr_core.model.formulation import formulate, opening
+from mpdr_core.model.plan import Plan
+from mpdr_core.model.stock_cost import expected_form
 from mpdr_core.months import Month
-from mpdr_core.optimum import optimum
-from mpdr_core.outlook import outlook
-from mpdr_core.plan import Plan
-from mpdr_core.realised import actual_costs, regular_and_overtime_hours, stock_on_hand_cost
-from mpdr_core.situation import InForce, Situation
+from mpdr_core.plant.situation import InForce, Situation
+from mpdr_core.solve.decomposition import optimum
+from mpdr_core.solve.methods import BOUND_TOLERANCE, before_rounding, by_optimum
 
 Projections = Mapping[Month, Projection]
 """The statistical forecast that was made for each month, at the end of the month before."""

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Flags, Monthly
-from mpdr_core.calendar import hours_per_worker
 from mpdr_core.estimates.observations import ratio, strays
-from mpdr_core.settings import CalendarSettings
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.calendar import hours_per_worker
+from mpdr_core.plant.settings import CalendarSettings
 
 FEWEST_BUSY_MONTHS = 3
 REAL_OVERTIME = 0.01

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import ItemMonths, Monthly, PerItem
 from mpdr_core.estimates.attendance import Attendance, attendance_of
 from mpdr_core.estimates.estimate import Estimate
@@ -14,7 +13,8 @@ from mpdr_core.estimates.observations import ratio
 from mpdr_core.estimates.turnover import estimate_turnover
 from mpdr_core.estimates.utilization import Curve, estimate_utilization
 from mpdr_core.months import Month
-from mpdr_core.plant import Plant
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Plant
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import ItemMonths, PerItem
 from mpdr_core.estimates.observations import ratio
 from mpdr_core.months import label, spans
-from mpdr_core.plant import Plant
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Plant
 
 
 @dataclass(frozen=True)

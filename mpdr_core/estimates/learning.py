@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Flags, ItemMonths, PerItem
 from mpdr_core.estimates.estimate import Estimate, Evidence
 from mpdr_core.estimates.experience import Experience, learned
 from mpdr_core.estimates.observations import effective_count, ratio, recency, strays
 from mpdr_core.estimates.regression import Belief, Lines, fit_lines
 from mpdr_core.months import spans
-from mpdr_core.plant import Plant
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Plant
 from mpdr_core.wording import listed
 
 SLOPE_HALF_LIFE = 36

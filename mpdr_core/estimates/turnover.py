@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.special import gammaincinv, pdtrc
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Flags, Monthly
 from mpdr_core.estimates.estimate import Estimate, Evidence
 from mpdr_core.estimates.observations import TAILS, recency, strays
 from mpdr_core.months import spans
-from mpdr_core.settings import TurnoverSettings
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.settings import TurnoverSettings
 
 HALF_LIFE = 24
 PRIOR_PERSON_MONTHS = 100

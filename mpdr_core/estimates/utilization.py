@@ -5,14 +5,14 @@ from itertools import compress
 
 import numpy as np
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Flags, Monthly
 from mpdr_core.estimates.attendance import Attendance
 from mpdr_core.estimates.estimate import Estimate, Evidence
 from mpdr_core.estimates.observations import ratio, recency, strays
 from mpdr_core.estimates.regression import Belief, Lines, fit_lines
 from mpdr_core.months import Month, spans
-from mpdr_core.plant import Plant
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Plant
 from mpdr_core.wording import listed
 
 HALF_LIFE = 12

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Dated, Floats, ItemMonths, PerItem
 from mpdr_core.estimates.estimate import Estimate
 from mpdr_core.estimates.observations import TAILS, effective_count, ratio, recency
-from mpdr_core.settings import DemandSettings
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.settings import DemandSettings
 
 HALF_LIFE = 18
 PRIOR_MONTHS = 3

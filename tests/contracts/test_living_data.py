@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import pytest
 
 from data_contracts import InputRefused
+from data_contracts.checks.validation import validate
 from data_contracts.intake import read_plant
-from data_contracts.validation import validate
 from mpdr_core.months import label
 from mpdr_ledger.recall import holdings
 from tests.plants import SALES, accept, months, plan, replan, rows, small_plant, write, write_sales

@@ -1,7 +1,7 @@
 import pytest
 
 from data_contracts import InputRefused
-from data_contracts.settings import read_toml, settings_from
+from data_contracts.settings.plant_toml import read_toml, settings_from
 from tests.plants import SETTINGS, accept, small_plant
 
 

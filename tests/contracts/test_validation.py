@@ -3,9 +3,9 @@ from datetime import date
 import pytest
 
 from data_contracts import InputRefused
+from data_contracts.checks.validation import validate
 from data_contracts.findings import FilesLate
 from data_contracts.intake import read_plant
-from data_contracts.validation import validate
 from mpdr_core.months import label
 from mpdr_ledger.recall import holdings
 from tests.plants import ITEMS, SALES, accept, months, shared_plant, small_plant, write, write_sales

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from data_contracts.settings import Settings
-from data_contracts.workload import workload
+from data_contracts.checks.workload import workload
+from data_contracts.settings.plant_toml import Settings
 from mpdr_core.estimates import estimate
-from mpdr_core.outlook import outlook
-from mpdr_core.plant import Plant
-from mpdr_core.shocks import Shock
+from mpdr_core.forecast.outlook import outlook
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.shocks import Shock
 from mpdr_ledger.recall import basis_for
 from tests.plants import accept, shared_plant
 from tests.problems import AS_OF, item_table, situation_of

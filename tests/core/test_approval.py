@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mpdr_core.approval import reasons_to_hold
 from mpdr_core.arrays import Dated
-from mpdr_core.settings import ApprovalSettings
+from mpdr_core.plant.settings import ApprovalSettings
+from mpdr_core.review.approval import reasons_to_hold
 from tests.problems import AS_OF, PAPER, item_table, situation_of, solve
 
 

@@ -6,8 +6,8 @@ import pytest
 from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
 from mpdr_core.backtest.simulation import before, track
-from mpdr_core.outlook import statistical_forecast
-from mpdr_core.situation import InForce, Situation
+from mpdr_core.forecast.outlook import statistical_forecast
+from mpdr_core.plant.situation import InForce, Situation
 from tests.plants import accept, shared
 from tests.problems import AS_OF, PAPER, item_table, merged, situation_of
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from mpdr_core.inventory import expected_form, fit_parabola, stock_costs
+from mpdr_core.model.stock_cost import expected_form, fit_parabola, stock_costs
 
 TABLE_3 = np.array(
     [  # holding, backorder, c1, c2, c3 (Choi 1975)

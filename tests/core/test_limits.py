@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mpdr_core.arrays import Dated
-from mpdr_core.problem import Unplannable
-from mpdr_core.situation import InForce
+from mpdr_core.model.problem import Unplannable
+from mpdr_core.plant.situation import InForce
 from tests.problems import AS_OF, PAPER, item_table, merged, seasonal_plant, situation_of, solve
 
 pytestmark = pytest.mark.parametrize("method", ["mpdr", "optimal"])

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mpdr_core import costs, formulation
-from mpdr_core.outlook import outlook
-from mpdr_core.plan_contract import BrokenPlan, check_plan
-from mpdr_core.problem import Problem
+from mpdr_core.forecast.outlook import outlook
+from mpdr_core.model import costs, formulation
+from mpdr_core.model.problem import Problem
+from mpdr_core.review.contract import BrokenPlan, check_plan
 from tests.problems import seasonal_plant, solve
 
 SPOILED = {

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mpdr_core.problem import Unplannable
+from mpdr_core.model.problem import Unplannable
 from tests.oracle import convex_optimum
 from tests.problems import problem_of, random_plant, solve
 

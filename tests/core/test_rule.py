@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from mpdr_core.problem import Unplannable
-from mpdr_core.rule import Parameters, Rule, weights
-from mpdr_core.search import hooke_jeeves
+from mpdr_core.model.problem import Unplannable
+from mpdr_core.solve.rule.decision_rule import Parameters, Rule, weights
+from mpdr_core.solve.rule.tuning import hooke_jeeves
 from tests.problems import (
     AS_OF,
     PAPER,

@@ -5,11 +5,11 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from mpdr_core.actuals import Actuals
 from mpdr_core.arrays import Dated
 from mpdr_core.months import parse_month
-from mpdr_core.plant import Items, Plant
-from mpdr_core.settings import ModelSettings
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Items, Plant
+from mpdr_core.plant.settings import ModelSettings
 
 
 class Simulation:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mpdr_core.estimates import demand_variation
-from mpdr_core.settings import DemandSettings
+from mpdr_core.plant.settings import DemandSettings
 
 pytestmark = pytest.mark.filterwarnings("error")
 

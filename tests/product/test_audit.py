@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from mpdr_ledger.turn import turn
+from mpdr_ledger.run_lock import run_lock
 from tests.plants import replan, rows, small_plant, value, write_sales
 
 HEAVY = {"prefect", "great_expectations"}
@@ -43,7 +43,7 @@ print(*{name.partition(".")[0] for name in sys.modules})
 def test_audit_commands_load_no_heavy_library_and_work_while_a_run_has_its_turn(plant):
     quick = [["history"], ["show"], ["diff", "1", "2"], ["sql", "FROM runs"], ["verify"]]
     slower = [["replay", "1"], ["report"], ["export"], ["read", "inbox/sales.csv"]]
-    with turn(plant):
+    with run_lock(plant):
         assert not loaded_by(quick, plant) & {*HEAVY, "pandas", "numpy"}
         assert not loaded_by(slower, plant) & HEAVY
 

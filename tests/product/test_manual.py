@@ -7,7 +7,7 @@ import tomllib
 
 import pytest
 
-from data_contracts.settings import Settings, _keys, read_toml, settings_from
+from data_contracts.settings.plant_toml import Settings, _keys, read_toml, settings_from
 from mpdr_cli.demo import make_demo
 from mpdr_core.months import label
 from tests.plants import ROOT, accept, replan, rows, small_plant

@@ -4,8 +4,8 @@ from datetime import date
 import pytest
 
 from data_contracts import InputRefused
-from mpdr_core import planner
 from mpdr_core.months import label, month_of
+from mpdr_core.solve import planner
 from tests.listeners import SECRET, mail_server, webhook
 from tests.plants import SALES, edit, replan, rows, small_plant, value, write_sales
 from tests.processes import eventually, free_port

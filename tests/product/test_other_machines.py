@@ -86,7 +86,7 @@ def test_a_question_mark_in_the_plants_path_does_not_stop_the_ledger(command, tm
 
 COMPILED = """
 from mpdr_core.compiling import compiled
-from mpdr_core.costs import PeopleRates, wages
+from mpdr_core.model.costs import PeopleRates, wages
 
 @compiled
 def payroll(rates):

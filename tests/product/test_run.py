@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from mpdr_core import planner
+from mpdr_core.solve import planner
 from tests.plants import SALES, rows, shared_plant, small_plant, value, write, write_sales
 from tests.processes import eventually, free_port, holding
 

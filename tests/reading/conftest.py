@@ -3,8 +3,8 @@ from dataclasses import dataclass
 import openpyxl
 import pytest
 
-from data_contracts.file_settings import FileSettings
 from data_contracts.reading import Reading, read_item_list, read_table
+from data_contracts.settings.files import FileSettings
 from data_contracts.tables import TABLES
 from mpdr_core.months import label
 

@@ -158,10 +158,10 @@ def test_missing_file_is_an_error(read, tmp_path):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [("formats", "MAX_FILE_BYTES"), ("delimited", "MAX_ROWS"), ("delimited", "MAX_COLUMNS")],
+    [("file_types", "MAX_FILE_BYTES"), ("delimited", "MAX_ROWS"), ("delimited", "MAX_COLUMNS")],
 )
 def test_file_over_a_limit_is_refused(read, monkeypatch, module, limit):
-    monkeypatch.setattr(f"data_contracts.reading.{module}.{limit}", 2)
+    monkeypatch.setattr(f"data_contracts.reading.formats.{module}.{limit}", 2)
     assert "at most 2 can be read" in read(CLEAN).error
 
 

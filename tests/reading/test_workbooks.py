@@ -116,7 +116,7 @@ def test_dates_that_excel_half_converted_are_refused(read, workbook):
 
 
 def test_workbook_that_unpacks_too_large_is_refused(read, workbook, monkeypatch):
-    monkeypatch.setattr("data_contracts.reading.workbook.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("data_contracts.reading.formats.workbook.MAX_UNPACKED_BYTES", 1000)
     assert "when unpacked" in read(workbook(Data=TABLE)).error
 
 

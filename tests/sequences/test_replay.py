@@ -6,7 +6,7 @@ import duckdb
 import pytest
 import scipy
 
-from mpdr_core import calendar
+from mpdr_core.plant import calendar
 from mpdr_ledger import libraries
 from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading

@@ -1,0 +1,1 @@
+"""Great Expectations suites, and whether the records make sense together."""

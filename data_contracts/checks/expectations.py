@@ -1,0 +1,167 @@
+"""What each table must look like: ranges, keys, known items and months."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from data_contracts.checks.suites import Check, Suite, expect
+from data_contracts.reconcile.overlaps import ROW_KEY, Source, repeated
+from data_contracts.tables import ITEM_FIGURES, Table
+from mpdr_core.months import label, spans
+from mpdr_core.wording import did_you_mean, figure
+
+HUGE = 1e14
+RANGES = {
+    ("sales", "quantity"): (-HUGE, HUGE),
+    ("stock", "quantity"): (-HUGE, HUGE),
+    ("workforce", "headcount"): (0, 1e7),
+    ("calendar", "hours"): (0, 744),
+    ("calendar", "working_days"): (0, 31),
+}
+ITEM_RANGES = {
+    "stock_cover": (-100, 100),
+    "stock_base": (-HUGE, HUGE),
+    "final_stock": (-HUGE, HUGE),
+    "competition": (0, 1),
+}
+ABOVE_ZERO = (
+    "hours_per_unit",
+    "holding_cost",
+    "backorder_cost",
+    "cumulative_units",
+    "stock_penalty",
+)
+
+
+def place(row: Any) -> str:
+    return f"{row.file}, line {row.line}"
+
+
+def table_suites(
+    table: Table, facts: pd.DataFrame, arrivals: list[Source], items: list[str] | None
+) -> Iterator[Suite]:
+    """`items` is None when the item list could not be read, so that no name is held against it."""
+    by_field = {f: facts["value"].where(facts["field"] == f) for f in table.figures}
+    present = [field for field, values in by_field.items() if values.notna().any()]
+    ranges = [_in_range(f, *RANGES.get((table.name, f), (0, HUGE))) for f in present]
+    yield Suite(table.name, facts.assign(**by_field), ranges)
+    if arrivals:
+        rows = pd.concat([s.rows.assign(file=s.file) for s in arrivals], ignore_index=True)
+        rows = rows[rows["field"].isin(table.figures)]
+        yield Suite(table.name, rows, [_unique(table, rows)])
+    if table.by_item and items is not None:
+        first = facts.groupby(["file", "item"], as_index=False).agg(
+            line=("line", "min"), months=("month", "nunique")
+        )
+        known = expect.ExpectColumnValuesToBeInSet(column="item", value_set=items)
+        yield Suite(table.name, first, [Check("known items", known, lambda r: _unknown(r, items))])
+    if table.name in ("sales", "workforce"):
+        yield _no_missing_month(table, facts[facts["field"] == table.figures[0]])
+
+
+def _in_range(column: str, low: float, high: float, above: bool = False) -> Check:
+    def say(row: Any) -> str:
+        value = getattr(row, column)
+        whose = f' of "{row.item}"' if row.item else ""
+        when = f" in {label(row.month)}" if hasattr(row, "month") else ""
+        rule = f"at most {figure(high)}" if value > high else f"at least {figure(low)}"
+        rule = "above 0" if above and value <= 0 else rule
+        if above and value == 0 and column.endswith("_cost"):
+            rule += ", or the best stock has no bound"
+        return f"{place(row)}: {column}{whose}{when} is {value:.15g}, but it must be {rule}."
+
+    between = expect.ExpectColumnValuesToBeBetween(
+        column=column, min_value=low, max_value=high, strict_min=above
+    )
+    return Check(f"{column} in range", between, say)
+
+
+def _unique(table: Table, rows: pd.DataFrame) -> Check:
+    unique = expect.ExpectCompoundColumnsToBeUnique(column_list=ROW_KEY)
+    return Check("unique keys", unique, lambda row: repeated(table, rows, row))
+
+
+def _unknown(row: Any, items: list[str]) -> str:
+    if not row.item:
+        return (
+            f"{row.file} has no item column, but the item list has {len(items)} items. If its "
+            f'figures are one item\'s, set aliases = {{ "" = "{items[0]}" }} under [items].'
+        )
+    return (
+        f'{place(row)}: item "{row.item}" is not in the item list.{did_you_mean(row.item, items)} '
+        "Add it there, or to `ignore` or `aliases` under [items] in plant.toml."
+    )
+
+
+def _no_missing_month(table: Table, facts: pd.DataFrame) -> Suite:
+    months = facts.groupby("month", as_index=False)[["file", "line"]].first()
+
+    def say(row: Any) -> str:
+        missing = spans(range(row.month - int(row.step) + 1, row.month))
+        hint = " If nothing was sold, add a line with 0." if table.name == "sales" else ""
+        return (
+            f"{place(row)}: {table.name} resumes in {label(row.month)}, but {missing} is missing. "
+            f"Add it to the inbox.{hint}"
+        )
+
+    consecutive = expect.ExpectColumnValuesToBeBetween(column="step", max_value=1)
+    frame = months.assign(step=months["month"].diff().fillna(1))
+    return Suite(table.name, frame, [Check("no missing month", consecutive, say)])
+
+
+def item_suite(frame: pd.DataFrame, file: str, quadratic: bool) -> Suite:
+    names = list(frame["item"])
+    stands_in = frame["stock_penalty"].notna() & quadratic
+    frame = frame.assign(
+        file=file,
+        life=frame["last_month"] - frame["first_month"],
+        needs_hours_per_unit=frame["hours_per_unit"],
+        needs_holding_cost=frame["holding_cost"].mask(stands_in, 0),
+        needs_backorder_cost=frame["backorder_cost"].mask(stands_in, 0),
+    )
+
+    def given(column: str, instead: str = "") -> Check:
+        all_blank = len(frame) > 1 and frame[f"needs_{column}"].isna().all()
+        return Check(
+            f"{column} is given",
+            expect.ExpectColumnValuesToNotBeNull(column=f"needs_{column}"),
+            lambda row: (
+                f"{file}: {column} is blank for every item."
+                if all_blank
+                else f'{place(row)}: "{row.item}" has no {column}{instead}.'
+            ),
+        )
+
+    checks = [
+        Check(
+            "unique keys",
+            expect.ExpectColumnValuesToBeUnique(column="item"),
+            lambda row: f'{place(row)}: "{row.item}" is listed more than once.',
+        ),
+        given("hours_per_unit"),
+        given("holding_cost", " (nor a unit_cost to derive it from)"),
+        given("backorder_cost", " (nor a margin and competition to derive it from)"),
+        *(
+            _in_range(column, *ITEM_RANGES.get(column, (0, HUGE)), above=column in ABOVE_ZERO)
+            for column in ITEM_FIGURES
+            if frame[column].notna().any()
+        ),
+    ]
+    if frame["like"].any():
+        checks.append(
+            Check(
+                "like names an item",
+                expect.ExpectColumnValuesToBeInSet(column="like", value_set=["", *names]),
+                lambda r: f'{place(r)}: like is "{r.like}", no item.{did_you_mean(r.like, names)}',
+            )
+        )
+    if frame["life"].notna().any():
+        checks.append(
+            Check(
+                "items start before they end",
+                expect.ExpectColumnValuesToBeBetween(column="life", min_value=0),
+                lambda row: f'{place(row)}: last_month of "{row.item}" is before its first_month.',
+            )
+        )
+    return Suite("items", frame, checks)

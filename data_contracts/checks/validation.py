@@ -1,0 +1,190 @@
+"""Judging an intake: accept it, or refuse it with every problem at once."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.accepted import Accepted
+from data_contracts.checks.expectations import item_suite, table_suites
+from data_contracts.checks.plausibility import Plausibility
+from data_contracts.checks.suites import Suite, run_suites
+from data_contracts.findings import FilesLate, Finding, InputRefused, error, refuse_errors, warning
+from data_contracts.intake import Intake
+from data_contracts.reconcile import untimed
+from data_contracts.reconcile.closed_months import ClosedMonths
+from data_contracts.reconcile.facts import (
+    actuals_from,
+    changes,
+    gather,
+    restatements,
+    with_past_calendar,
+)
+from data_contracts.reconcile.overlaps import Source
+from data_contracts.settings.items import items_from, mismatches, with_derived_costs
+from data_contracts.tables import TABLES
+from mpdr_core.months import Month, month_of, spans
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.items import Items, Plant
+from mpdr_core.plant.settings import ModelSettings, PlanSettings
+from mpdr_core.wording import figure, listed
+
+MOST_ITEMS = 50_000
+YEAR = 12
+
+
+def validate(
+    intake: Intake, today: date, as_of: Month | None = None, *, last_month_due: bool = False
+) -> Accepted:
+    """A scheduled run has `last_month_due`, so that it never succeeds on stale data."""
+    settings = intake.complete_settings
+    items, item_findings = _check_items(intake)
+    only_item = items.names[0] if items and len(items) == 1 else None
+    facts, noticed = gather(
+        intake.holdings.sources, intake.arrivals, intake.settings, only_item, today
+    )
+    closed = ClosedMonths.of(facts)
+    facts = with_past_calendar(facts, intake.holdings.facts, closed.last_with_both)
+    changed = changes(intake.holdings.facts, facts)
+    last = closed.last_with_both if as_of is None else as_of
+    watched = {month for month in {*changed["month"], last - 1, last} if month <= last}
+
+    findings = [*intake.findings, *item_findings, *noticed]
+    findings += _check_tables(intake, facts, items, watched)
+    is_due = last_month_due and as_of is None and not any(f.refuses for f in findings)
+    if is_due and (late := closed.late(month_of(today) - 1)):
+        raise FilesLate([*findings, *late])
+    if not intake.unread & {"sales", "workforce"}:
+        findings += closed.missing(last)
+    refuse_errors(findings)
+
+    assert settings is not None  # or there would have been an error
+    assert items is not None
+    findings += [
+        *_unpriced(settings),
+        *restatements(changed),
+        *_gone_from_inbox(intake, facts, last),
+        *untimed.warnings(changed),
+    ]
+    findings += closed.waiting(today) if as_of is None else []
+    has_news = not changed.empty or any(_adds_later(s, facts, intake) for s in intake.arrivals)
+    plant = Plant(settings, items)
+    actuals = actuals_from(facts, plant, int(last))
+    refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
+    return Accepted(
+        plant,
+        actuals,
+        intake.files,
+        intake.arrivals,
+        changed,
+        tuple(findings),
+        has_news,
+        looks_back=last < closed.last_with_both,
+        closed_through=int(closed.last_with_both),
+        own_plant=_own_plant(intake),
+    )
+
+
+def _own_plant(intake: Intake) -> Plant | None:
+    if (settings := intake.own_settings) is None:
+        return None
+    return Plant(
+        settings, items_from(with_derived_costs(intake.item_list, settings.plan.capital_rate))
+    )
+
+
+def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
+    """No items if the list could not be read whole, so that no name is held against it."""
+    if intake.item_list is None:
+        return None, []
+    file = next(file.file for file in intake.files if file.table == "items")
+    if (count := len(intake.item_list)) > MOST_ITEMS:
+        detail = f"{file} has {count:,} items; the limit is {MOST_ITEMS:,}. Plan by family."
+        raise InputRefused([error("items", "within the limit", detail)])
+
+    settings = intake.complete_settings
+    plan = settings.plan if settings else PlanSettings(inventory_cost="quadratic")  # asks least
+    frame = with_derived_costs(intake.item_list, plan.capital_rate)
+    findings = run_suites([item_suite(frame, file, plan.inventory_cost == "quadratic")])
+    if "items" in intake.unread:
+        return None, findings
+    if not count:
+        return None, [error("items", "has rows", f"{file} lists no item.")]
+    items = items_from(frame)
+    return items, findings + (mismatches(settings, items) if settings else [])
+
+
+def _check_tables(
+    intake: Intake, facts: pd.DataFrame, items: Items | None, watched: set[Month]
+) -> list[Finding]:
+    names = list(items.names) if items else None
+    suites: list[Suite] = []
+    for name, table in TABLES.items():
+        arrivals = [source for source in intake.arrivals if source.table == name]
+        suites += table_suites(table, facts[facts["table_name"] == name], arrivals, names)
+    # Lines that could not be read leave holes, which should not be reported a second time.
+    whole = facts[~facts["table_name"].isin(intake.unread)]
+    bought_in = [n for n, i in items.row.items() if items.subcontract_cost[i] >= 0] if items else []
+    suites += Plausibility(whole, watched, intake.settings.checks).suites(bought_in)
+    return [
+        finding
+        for finding in run_suites(suites)
+        if not (finding.check == "no missing month" and finding.table in intake.unread)
+    ]
+
+
+def _adds_later(source: Source, facts: pd.DataFrame, intake: Intake) -> bool:
+    """Whether a file that changes no fact yet must be kept, as part of a month or of a sum."""
+    months = facts["month"][facts["table_name"] == source.table]
+    in_parts = intake.settings.for_table(source.table).overlap == "add"
+    return in_parts or bool(source.by_day and source.rows["month"].max() > max(months, default=0))
+
+
+def _unpriced(settings: ModelSettings) -> list[Finding]:
+    """A cost that was forgotten would make the plan hire and lay off freely."""
+    return [
+        warning(
+            "settings",
+            "moves have a cost",
+            f"plant.toml has no workforce.{key}, so the plan takes {what} to cost nothing. Give "
+            "the cost, or 0 if that is so.",
+        )
+        for key, what in (("hire_cost", "hiring"), ("layoff_cost", "a layoff"))
+        if not settings.workforce.model_fields_set & {key, f"{key}_squared"}
+    ]
+
+
+def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[Finding]:
+    """With no sales and no forecast, the cheapest plan is to lay everyone off."""
+    sold, first = np.nansum(actuals.sales[:, -YEAR:], axis=1), actuals.as_of + 1
+    forecast = actuals.forecast.over(first, plant.settings.plan.horizon)
+    if plant.items.hours_per_unit @ sold > 0 or not np.isnan(forecast).all():
+        return []
+    sales = facts[
+        (facts["table_name"] == "sales") & facts["month"].between(first - YEAR, first - 1)
+    ]
+    cause = (
+        "The export has them with a minus sign: export them without it"
+        if sold.any()
+        else "Check the export"
+    )
+    detail = (
+        f"{listed(sales['file'].unique())}: sales in {spans(sales['month'])} come to "
+        f"{figure(sold.sum())}, and there is no forecast, so there is no demand to plan for. "
+        f"{cause}, or add a forecast file."
+    )
+    return [error("sales", "something to plan for", detail)]
+
+
+def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[Finding]:
+    """A planner who deletes a forecast may think it gone, so say that it still counts."""
+    ahead = facts[(facts["table_name"] == "forecast") & (facts["month"] > as_of)]
+    return [
+        warning(
+            "forecast",
+            "file still present",
+            f"{file} has left the inbox, but its figures still count. To withdraw them, put back a "
+            "file of that name with only its header line.",
+        )
+        for file in sorted(set(ahead["file"]) - {file.file for file in intake.files})
+    ]

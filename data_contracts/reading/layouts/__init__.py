@@ -1,0 +1,1 @@
+"""Cells to rows: where the header is, what each column means, and which rows count."""

@@ -1,0 +1,44 @@
+"""What every layout is turned into: columns of equal length, with one entry for each figure."""
+
+from dataclasses import dataclass, field
+
+from data_contracts.reading.cells import Column
+from data_contracts.reading.layouts.column_matching import Matcher
+from data_contracts.reading.usual_headers import ANY_QUANTITY
+from data_contracts.reading.values.dates import Dates
+from data_contracts.reading.words import MONEY_IN_TEXT, SCALE_IN_TEXT, plain, says
+from mpdr_core.wording import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Columns of equal length, whatever the file's shape. `spread` if it was a cross table."""
+
+    dates: Dates
+    item: Column | None
+    figures: dict[str, Column]
+    others: list[Column] = field(default_factory=list)
+    spread: bool = False
+
+
+def check_captions(matcher: Matcher, figures: list[int], *, spread: bool) -> None:
+    """Looks around the figures for word that they are money, or thousands."""
+    sheet = matcher.sheet
+    captions = [sheet.units[at] for at in figures]
+    titles = [*sheet.titles, matcher.report.sheet or ""]
+    if spread:
+        captions += [*titles, sheet.headers[0]]
+    for caption in filter(None, captions):
+        if MONEY_IN_TEXT.search(plain(caption)) and not says(ANY_QUANTITY, caption):
+            matcher.object("money", f'"{caption}" says that the figures are money. Export units.')
+    if any(SCALE_IN_TEXT.search(plain(caption)) for caption in (*captions, *titles)):
+        matcher.report.warn(
+            "scale",
+            "a heading speaks of thousands or millions. The figures were read as they stand.",
+        )
+
+
+def mention_passed(matcher: Matcher, passed: list[int]) -> None:
+    if passed:
+        names = listed((matcher.sheet.column(at).name for at in passed), 8)
+        matcher.report.note(f"Not read as figures: {names}.")

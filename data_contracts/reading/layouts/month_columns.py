@@ -1,0 +1,181 @@
+"""The layout with a column for each month."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from data_contracts.reading.cells import Column, Mask
+from data_contracts.reading.layouts.column_matching import Matcher
+from data_contracts.reading.layouts.header import Sheet
+from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
+from data_contracts.reading.usual_headers import usual_header
+from data_contracts.reading.values.date_spellings import month_number, year_number
+from data_contracts.reading.values.dates import Dates, join_dates, read_dates
+from data_contracts.reading.values.numbers import is_numeric
+from data_contracts.reading.words import MONEY, MONTH_NAMES, TOTAL, key, phrase, plain, says
+from data_contracts.tables import Table
+
+_SUMMARY = re.compile(
+    r"(fy|cy)?(\d\d|\d{4})?년?([qth][1-4]|[1-4](q|분기))?(\d\d|\d{4})?"
+    r"|.*(total|summe|gesamt|합계|소계|ytd|average|avg|평균).*"
+)
+
+
+def column_per_month(
+    matcher: Matcher, table: Table, months: list[int], date_format: str | None
+) -> Layout:
+    sheet, report, times = matcher.sheet, matcher.report, len(months)
+    report.note(
+        f'There is a column for each month, from "{sheet.headers[months[0]]}" '
+        f'to "{sheet.headers[months[-1]]}".'
+    )
+    dates = _header_dates(matcher, months, date_format)
+    free = [at for at in matcher.free() if at not in months]
+    _refuse_stray_months(matcher, months, free)
+    check_captions(matcher, months, spread=True)
+    cells = Column.stacked([sheet.column(at) for at in months])
+    if table.by_item:
+        _take_row_labels(matcher, free, months[0])
+        figures = {"quantity": cells}
+    else:
+        figures = _figures_by_row(matcher, table, free, cells)
+    matcher.settle()
+    assert dates is not None
+
+    others = [at for at in matcher.free() if at not in months]
+    mention_passed(matcher, others)
+    item = sheet.column(matcher.taken["item"]).repeated(times) if "item" in matcher.taken else None
+    labels = [
+        sheet.column(at).repeated(times)
+        for at in others
+        if at < months[-1] or not is_numeric(sheet.column(at))
+    ]
+    return Layout(dates, item, figures, labels, spread=True)
+
+
+def _header_dates(matcher: Matcher, months: list[int], date_format: str | None) -> Dates | None:
+    sheet, report = matcher.sheet, matcher.report
+    lines = sheet.grid.lines
+
+    def across(name: str, texts: list[str]) -> Column:
+        stack = Column.stacked([Column.constant(name, text, lines) for text in texts])
+        return replace(stack, lines=np.full(len(stack.lines), sheet.header_line))
+
+    texts = [sheet.headers[at] for at in months]
+    headers = across("the header", texts)
+    years = [""] * len(months)
+    if not len(lines):
+        return join_dates(headers, headers)
+    if not all(map(month_number, texts)):
+        dates = read_dates(headers, date_format, report)
+    elif (year := matcher.take("year")) is not None:
+        dates = join_dates(sheet.column(year).repeated(len(months)), headers)
+    elif all(years := _years_above(sheet, months)):
+        dates = join_dates(across("the year", years), headers)
+    else:
+        matcher.missing("year", " Or write the year into each month's header, as in Jan 2025.")
+        return None
+
+    stamps = list(zip(texts, years, strict=True))
+    if twice := [text for (text, _), count in Counter(stamps).items() if count > 1]:
+        matcher.object("month", f'two columns are headed "{twice[0]}". Keep one for each month.')
+    elif any(
+        (month_number(earlier), month_number(later), first) == (12, 1, second)
+        for (earlier, first), (later, second) in pairwise(stamps)
+    ):
+        matcher.object(
+            "month",
+            "the months run past December within one year, as in a fiscal year. "
+            "Write the calendar year into each month's header, as in Jan 2025.",
+        )
+    return dates
+
+
+def _years_above(sheet: Sheet, months: list[int]) -> list[str]:
+    """Each month's year, where a row above the header gives it over the first month or over all."""
+    years, latest = [], ""
+    for at, cell in enumerate(sheet.above):
+        latest = cell if year_number(cell) else latest
+        if at in months:
+            years.append(latest)
+    return years
+
+
+def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -> None:
+    """A column of figures among the months, or headed much like one, must not be lost."""
+    sheet = matcher.sheet
+    for at in free:
+        header = sheet.headers[at]
+        summary = header and any(says(kind, header) for kind in (TOTAL, _SUMMARY, MONEY))
+        if summary or not is_numeric(sheet.column(at)):
+            continue
+        named = any(word in MONTH_NAMES for word in re.findall(r"[a-z]+", plain(header)))
+        beside = at in (months[0] - 1, months[-1] + 1)
+        if months[0] < at < months[-1] or (beside and (named or re.search(r"\d\d", header))):
+            matcher.object(
+                f"column {at}",
+                f'"{sheet.column(at).name}" stands among the months, but is not a month. '
+                "Write it like 2025-06, or delete the column.",
+            )
+
+
+def _take_row_labels(matcher: Matcher, free: list[int], first_month: int) -> None:
+    if "item" in matcher.taken or "item" in matcher.mapped:
+        return
+    before = [at for at in free if at < first_month]
+    if len(before) == 1:
+        matcher.take("item", before)
+    elif before:
+        matcher.missing("item", example=matcher.sheet.column(before[0]).name)
+
+
+def _figures_by_row(
+    matcher: Matcher, table: Table, free: list[int], cells: Column
+) -> dict[str, Column]:
+    """Each figure's cells, where a column of labels says which figure each row holds."""
+    sheet = matcher.sheet
+
+    def rows_of(name: str, labels: Column) -> Mask:
+        theirs = matcher.mapped.get(name)
+        pattern = (
+            usual_header(table.name, name) if theirs is None else phrase(frozenset([key(theirs)]))
+        )
+        codes = [code for code, text in enumerate(labels.values) if text and says(pattern, text)]
+        return np.isin(labels.codes, codes)
+
+    for at in free:
+        labels = sheet.column(at)
+        rows = {name: found for name in table.figures if (found := rows_of(name, labels)).any()}
+        if rows:
+            matcher.taken["figure"] = at
+            matcher.report.note(f'The rows of "{labels.name}" give {", ".join(rows)}.')
+            unread = ~np.any(list(rows.values()), axis=0)
+            matcher.report.left_out("rows of other figures", labels.lines[unread])
+            return {
+                name: _only(cells, np.tile(found, len(cells.names))) for name, found in rows.items()
+            }
+    captions = [*sheet.titles, *(sheet.headers[at] for at in free), matcher.report.sheet or ""]
+    named = [
+        n for n in table.figures if any(says(usual_header(table.name, n), c) for c in captions)
+    ]
+    if len(named) != 1:
+        matcher.object(
+            "figure",
+            "there is a column for each month, but nothing says what the figures are. "
+            f'Label their rows in a column of their own, as in "{table.figures[0]}".',
+        )
+    return dict.fromkeys(named, cells)
+
+
+def _only(cells: Column, kept: Mask) -> Column:
+    """The column, blank where it is not kept."""
+    return replace(
+        cells,
+        texts=pa.concat_arrays([cells.texts, pa.array([""])]),
+        typed=np.append(cells.typed, False),
+        codes=np.where(kept, cells.codes, len(cells.texts)),
+    )

@@ -1,0 +1,223 @@
+"""A column of dates, whose order of day and month is decided from all of them."""
+
+import re
+from calendar import monthrange
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data_contracts.reading.cells import Column, Integers, Mask
+from data_contracts.reading.report import Report
+from data_contracts.reading.values.date_spellings import (
+    ORDERS,
+    TIME_OF_DAY,
+    Order,
+    When,
+    month_number,
+    order_of,
+    parse_date,
+    parse_formatted,
+    year_number,
+)
+from mpdr_core.months import first_day
+
+_FORMATS: dict[Order, str] = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y/%m/%d"}
+_ORDER_NAMES: dict[Order, str] = {"dmy": "day", "mdy": "month", "ymd": "year"}
+_WEEKEND_DAYS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """`month` and `day` hold where `known`. What is `undecided` has been reported already."""
+
+    sources: tuple[Column, ...]
+    month: Integers
+    day: Integers
+    known: Mask
+    undecided: Mask
+    timed: bool = False
+
+    def repeated(self, times: int) -> "Dates":
+        return Dates(
+            tuple(source.repeated(times) for source in self.sources),
+            np.tile(self.month, times),
+            np.tile(self.day, times),
+            np.tile(self.known, times),
+            np.tile(self.undecided, times),
+            self.timed,
+        )
+
+    def report_faults(self, among: Mask, report: Report) -> None:
+        def describe(at: int) -> str:
+            cells = " and ".join(source.quoted(at) for source in self.sources)
+            if any(source.blank[at] for source in self.sources):
+                return f"{cells}. Every row with a figure needs its own date."
+            return (
+                f"{cells}, which is not a date. Write it like 2025-06 or 2025-06-30, "
+                f"or give its form, as in {report.setting('date_format', '%d/%m/%Y')}."
+            )
+
+        report.each("date", self.sources[0].lines, among & ~self.known & ~self.undecided, describe)
+
+    def by_day(self, among: Mask) -> bool:
+        """False if one date stands for each month: its first or last (working) day, or the 15th."""
+        stamps = np.unique((self.month * 32 + self.day)[among & (self.day > 0)])
+        months, days = np.divmod(stamps, 32)
+        if not len(stamps):
+            return False
+        if len(set(months)) < len(months) or self.timed:
+            return True
+        lengths = np.array([monthrange(day.year, day.month)[1] for day in map(first_day, months)])
+        slack = _WEEKEND_DAYS if len(months) > 1 else 0
+        same_day = len(months) > 1 and len(set(days)) == 1
+        return not (same_day or (days <= 1 + slack).all() or (days >= lengths - slack).all())
+
+
+def read_dates(column: Column, date_format: str | None, report: Report) -> Dates:
+    days = column.respelled(pc.replace_substring_regex(column.texts, TIME_OF_DAY, ""))
+    timed = len(days.texts) < len(pc.unique(column.texts)) / 2
+    if date_format:
+        whens, undecided = _as_stated(days, date_format, report), set[str]()
+    else:
+        days, undecided = _with_octobers(days, report)
+        whens, open_order = _as_evident(days, report)
+        undecided |= open_order
+    _refuse_half_converted(days, whens, report)
+    doubtful = np.array([text in undecided for text in days.values], dtype=bool)
+    known = np.array([when is not None for when in whens], dtype=bool) & ~doubtful
+    month, day = np.array([when or (0, 0) for when in whens], dtype=np.int64).reshape(-1, 2).T
+    codes = days.codes
+    return Dates((column,), month[codes], day[codes], known[codes], doubtful[codes], timed)
+
+
+def lacks_year(months: Column) -> bool:
+    """Whether the column holds months alone, as 3 or March."""
+    sample = [text for text in months.texts[:200].to_pylist() if text]
+    alone = sum(month_number(text) is not None for text in sample)
+    return alone > sum(any(parse_date(text, order) for order in ORDERS) for text in sample)
+
+
+def join_dates(years: Column, months: Column, days: Column | None = None) -> Dates:
+    """Dates whose year, month and perhaps day are in columns of their own."""
+    sources = (years, months) if days is None else (years, months, days)
+    parts = [
+        np.array([year_number(text) or 0 for text in years.values], dtype=np.int64)[years.codes],
+        np.array([month_number(text) or 0 for text in months.values], dtype=np.int64)[months.codes],
+    ]
+    known = (parts[0] > 0) & (parts[1] > 0)
+    month = (parts[0] - 1970) * 12 + parts[1] - 1
+    day = np.zeros_like(month)
+    if days is not None:
+        numbers = [re.fullmatch(r"(\d\d?)(?:\.0|일)?", text) for text in days.values]
+        day = np.array([int(n[1]) if n else 0 for n in numbers], dtype=np.int64)[days.codes]
+        start, end = (
+            np.asarray(m, "datetime64[M]").astype("datetime64[D]") for m in (month, month + 1)
+        )
+        known &= (day > 0) & (day <= (end - start).astype(np.int64))
+    return Dates(sources, month, day, known, np.zeros_like(known))
+
+
+def _as_stated(column: Column, date_format: str, report: Report) -> list[When | None]:
+    order = order_of(date_format)
+    if order is None:
+        raise report.refusal(
+            "date",
+            f'the date_format "{date_format}" does not place the year and the month. '
+            f"Write it like {report.setting('date_format', '%d/%m/%Y')}.",
+        )
+    report.note(f"Dates are read as {date_format}.")
+    day_format = re.sub(r"[ T]*%[HI].*", "", date_format)
+    return [
+        (None if typed and "-" in text else parse_formatted(text, day_format))
+        or parse_date(text, order)
+        for text, typed in zip(column.values, column.typed, strict=True)
+    ]
+
+
+def _as_evident(column: Column, report: Report) -> tuple[list[When | None], set[str]]:
+    """The dates in the one order that fits them all; failing that, also the texts left open."""
+    readings = {order: [parse_date(text, order) for text in column.values] for order in ORDERS}
+    alternatives = list(zip(*readings.values(), strict=True))
+    open_to_order = [at for at, whens in enumerate(alternatives) if len(set(whens)) > 1]
+    if not open_to_order:
+        return readings["dmy"], set()
+
+    fitting = [order for order in ORDERS if all(readings[order][at] for at in open_to_order)]
+    if "ymd" in fitting and len(fitting) > 1:
+        year_first = _density(readings["ymd"])
+        year_last = max(_density(readings[order]) for order in fitting[:-1])
+        if year_last >= 2 * year_first:
+            fitting.remove("ymd")
+        elif year_first >= 2 * year_last:
+            fitting = ["ymd"]
+    if len({tuple(readings[order]) for order in fitting}) == 1:
+        if len(fitting) == 1:
+            report.note(f"Dates have the {_ORDER_NAMES[fitting[0]]} first.")
+        return readings[fitting[0]], set()
+
+    def first(codes: list[int]) -> int:
+        return int(np.isin(column.codes, codes).argmax())
+
+    if fitting:
+        at = first([c for c in open_to_order if len({readings[o][c] for o in fitting}) > 1])
+        firsts = " or the ".join(_ORDER_NAMES[order] for order in fitting)
+        problem = f"{column.quoted(at)}, and no date tells whether the {firsts} comes first. Set"
+    else:
+        at, other = (
+            first([code for code in open_to_order if not readings[order][code]])
+            for order in ("mdy", "dmy")
+        )
+        problem = (
+            f"{column.quoted(at)}, but on {report.unit} {column.lines[other]} "
+            f"{column.quoted(other)}: day and month change places. Correct the dates, or set"
+        )
+    formats = [_FORMATS[order] for order in fitting or ORDERS[:2]]
+    report.error(
+        "date order", f"{problem} {report.setting('date_format', *formats)}.", int(column.lines[at])
+    )
+    return readings["dmy"], {column.values[at] for at in open_to_order}
+
+
+def _density(whens: list[When | None]) -> float:
+    """The share of the months spanned that have a date. Days taken for years scatter."""
+    months = {when.month for when in whens if when}
+    return len(months) / (max(months) - min(months) + 1)
+
+
+def _with_octobers(column: Column, report: Report) -> tuple[Column, set[str]]:
+    """A spreadsheet takes 2024.10 for a number and shortens it to 2024.1, which is January too."""
+    found = {text: m[1] for text in column.values if (m := re.fullmatch(r"\d{4}\.(\d\d?)", text))}
+    months = set(found.values())
+    short = {text for text, month in found.items() if month == "1"}
+    unpadded = bool(months & set("23456789"))
+    if not short or "10" in months or (unpadded and not months & {"11", "12"}):
+        return column, set()
+    if not unpadded and any(month.startswith("0") for month in months):
+        texts = [f"{text}0" if text in short else text for text in column.values]
+        return replace(column, texts=pa.array(texts)), set()
+    at = int(column.matches(r"^\d{4}\.1$").argmax())
+    report.error(
+        "date",
+        f"{column.quoted(at)}, which could be January or October. Write months like 2024-10.",
+        int(column.lines[at]),
+    )
+    return column, short
+
+
+def _refuse_half_converted(column: Column, whens: list[When | None], report: Report) -> None:
+    """Excel set to the other order swaps day and month where it can, and leaves the rest text."""
+    cells = [cell for cell in zip(column.values, column.typed, whens, strict=True) if cell[2]]
+    converted = [when.day for _, typed, when in cells if typed and when]
+    left = [
+        when.day
+        for text, typed, when in cells
+        if when and not typed and re.fullmatch(r"\d\d?\W\d\d?\W\d+", text)
+    ]
+    if converted and left and 1 < max(converted) <= 12 < min(left):
+        report.error(
+            "date order",
+            f'in "{column.name}" the dates after the 12th are text and the others are date cells, '
+            "so Excel has probably swapped their day and month. Use the export as it came.",
+        )

@@ -1,0 +1,1 @@
+"""From versions of tables to one fact for each closed month."""

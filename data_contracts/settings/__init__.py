@@ -1,0 +1,1 @@
+"""What the planner states: plant.toml, `--set` and the item list."""

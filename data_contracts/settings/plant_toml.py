@@ -1,0 +1,271 @@
+"""plant.toml: the model's settings, and those that say how to read and when to run."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar, get_args
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from charset_normalizer import from_bytes
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic_core import ErrorDetails
+from tzlocal import get_localzone_name
+
+from data_contracts.findings import Finding, InputRefused, error
+from data_contracts.reading import column_names
+from data_contracts.settings.cron import next_time
+from data_contracts.settings.files import FileSettings
+from data_contracts.settings.folder import FILE, plant_folder
+from data_contracts.settings.overrides import parse_override
+from data_contracts.settings.service import NotifySettings, ServeSettings
+from data_contracts.tables import TABLES
+from mpdr_core.plant.calendar import public_holidays
+from mpdr_core.plant.settings import (
+    Amount,
+    ApprovalSettings,
+    CalendarSettings,
+    ModelSettings,
+    Section,
+    WrittenMonth,
+)
+from mpdr_core.wording import did_you_mean, without_addresses
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class ItemSettings(Section):
+    """Sold codes that are not items (postage), and old codes with the item each now means."""
+
+    ignore: tuple[str, ...] = ()
+    aliases: dict[str, str] = {}
+
+
+class CheckSettings(Section):
+    closed_through: WrittenMonth | None = None
+    people_tolerance: Amount = 0.05
+    stock_tolerance: Amount = 0.2
+    load_range: tuple[Amount, Amount] = (0.4, 2)
+
+    @field_validator("load_range")
+    @classmethod
+    def _around_one(cls, bounds: tuple[float, float]) -> tuple[float, float]:
+        if not bounds[0] < 1 < bounds[1]:
+            raise ValueError("give a figure below 1 and then one above it, like [0.4, 2]")
+        return bounds
+
+
+class ScheduleSettings(Section):
+    cron: str = "0 6 3 * *"
+    timezone: str | None = None
+    retry_minutes: Annotated[float, Field(gt=0)] = 240
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone or get_localzone_name() or "UTC")
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        next_time(cron, datetime(2000, 1, 1))
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone like "Asia/Seoul"') from None
+
+
+class InputSettings(Section):
+    """The sections that reading needs. They can be sound while the rest of the file is not."""
+
+    files: dict[str, FileSettings] = {}
+    items: ItemSettings = ItemSettings()
+    checks: CheckSettings = CheckSettings()
+
+    def for_table(self, name: str) -> FileSettings:
+        return self.files.get(name, FileSettings())
+
+    @model_validator(mode="after")
+    def _known_tables_and_columns(self) -> Self:
+        tables = [*TABLES, "items"]
+        for table, section in self.files.items():
+            if table not in tables:
+                raise ValueError(f"[files.{table}] is not a table.{did_you_mean(table, tables)}")
+            keys = [*column_names(table), *FileSettings.model_fields]
+            for key in sorted(set(section.columns) - set(keys)):
+                raise ValueError(f"files.{table}.{key} is not a setting.{did_you_mean(key, keys)}")
+        return self
+
+
+class Settings(ModelSettings, InputSettings):
+    approval: ApprovalSettings = ApprovalSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    serve: ServeSettings = Field(ServeSettings(), exclude=True)
+    notify: NotifySettings = Field(NotifySettings(), exclude=True)
+
+    @field_validator("calendar")
+    @classmethod
+    def _known_country(cls, calendar: CalendarSettings) -> CalendarSettings:
+        try:
+            if calendar.country:
+                public_holidays(calendar.country)
+        except NotImplementedError:
+            raise ValueError(
+                f'no holidays are known for country "{calendar.country}"; '
+                'use a code like "KR", or "DE-BY" for a region'
+            ) from None
+        return calendar
+
+
+class _Notifying(Section):
+    notify: NotifySettings
+
+
+def read_toml(folder: Path) -> dict[str, Any]:
+    return _parsed(_lines(folder))
+
+
+def notify_settings(folder: Path, overrides: Sequence[str] = ()) -> NotifySettings:
+    """The section alone, so that people can be told of a fault anywhere else in the file."""
+    lines = _lines(folder)
+    try:
+        written = _parsed(lines)
+    except InputRefused:
+        written = _parsed(_section(lines, "notify"))
+    with suppress(InputRefused):
+        written = overridden(written, overrides)
+    return _validated(_Notifying, {"notify": written.get("notify", {})}, ()).notify
+
+
+def _section(lines: list[str], name: str) -> list[str]:
+    """With the other sections blanked, so that each line keeps its number."""
+    kept, current = [], None
+    for line in lines:
+        if heading := re.match(r"\s*\[+\s*(\w+)", line):
+            current = heading[1]
+        kept.append(line if current == name else "")
+    return kept
+
+
+def _lines(folder: Path) -> list[str]:
+    try:
+        content = (plant_folder(folder) / FILE).read_bytes()
+    except OSError as cause:
+        raise _refusal(f"{FILE} cannot be read: {cause.strerror}.") from None
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        likely = from_bytes(content, cp_isolation=["utf_16", "cp1252", "cp949"]).best()
+        text = str(likely or "\0").lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
+    lines = re.split(r"\r\n?|\n", text)
+    # A non-breaking space looks like any other, so outside text it is taken for one.
+    return [re.sub(r'^[^"\']*', lambda bare: bare[0].replace("\xa0", " "), n) for n in lines]
+
+
+def _parsed(lines: list[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads("\n".join(lines))
+    except tomllib.TOMLDecodeError as cause:
+        at = re.search(r"at line (\d+)", str(cause))
+        place = f", line {at[1]}" if at else ""
+        if at and not _section(lines, "notify")[int(at[1]) - 1]:
+            place += f": {without_addresses(lines[int(at[1]) - 1].strip())}"
+        raise _refusal(
+            f"{FILE}{place}: this cannot be read ({cause}). Give each key once, put text in "
+            "straight quotes, write numbers like 1250.5, and save the file as UTF-8."
+        ) from None
+
+
+def overridden(written: Mapping[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
+    result = copy.deepcopy(dict(written))
+    for override in overrides:
+        try:
+            (*sections, key), value = parse_override(override)
+        except ValueError as cause:
+            raise _refusal(f"--set: {cause}.") from None
+        place = result
+        for section in sections:
+            if not isinstance(place.get(section), dict):
+                place[section] = {}
+            place = place[section]
+        place[key] = value
+    return result
+
+
+def settings_from(written: Mapping[str, Any], overrides: Sequence[str] = ()) -> Settings:
+    """The settings with `--set` applied; refuses with every problem in them."""
+    return _validated(Settings, written, overrides)
+
+
+def _validated(model: type[Model], written: Mapping[str, Any], overrides: Sequence[str]) -> Model:
+    try:
+        return model.model_validate(overridden(written, overrides))
+    except ValidationError as invalid:
+        set_by_hand = [parse_override(override)[0] for override in overrides]
+        raise InputRefused(_finding(problem, set_by_hand) for problem in invalid.errors()) from None
+
+
+def stored_settings(stored: Mapping[str, Any], overrides: Sequence[str] = ()) -> Settings:
+    """A past run's. Its schedule shaped no plan, and may be one that is refused today."""
+    return settings_from({**stored, "schedule": {}}, overrides)
+
+
+def input_settings_from(written: Mapping[str, Any]) -> InputSettings | None:
+    sections = {key: written[key] for key in InputSettings.model_fields if key in written}
+    try:
+        return InputSettings.model_validate(sections)
+    except ValidationError:
+        return None
+
+
+def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Finding:
+    # The type names that pydantic adds to the path of a union are not keys.
+    path = tuple(str(p) for p in problem["loc"] if not re.search(r"\[|^constrained-", str(p)))
+    key, place = without_addresses(".".join(path)), "--set" if path in set_by_hand else FILE
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if problem["type"] == "extra_forbidden":
+        detail = f"{key} is not a setting.{_nearest_key(path)}"
+    elif problem["type"] == "missing":
+        detail = f"{key if len(path) > 1 else f'the section [{key}]'} is missing."
+    elif problem["type"] == "value_error":
+        detail = f"{key and f'in {key}, '}{message}{'' if message[-1] in '.?' else '.'}"
+    else:
+        given = "wrong" if path[:2] == ("notify", "urls") else repr(problem["input"])
+        detail = f"{key} is {without_addresses(given)}, but {message.partition(', unable')[0]}."
+        if _is_a_percentage(problem):
+            detail += f" For {problem['input']}%, write {problem['input'] / 100:g}."
+    return error("settings", "valid settings", f"{place}: {detail}")
+
+
+def _is_a_percentage(problem: ErrorDetails) -> bool:
+    most, given = problem.get("ctx", {}).get("le", 100), problem["input"]
+    return most < 2 and isinstance(given, int | float) and most < given <= 100
+
+
+def _nearest_key(path: tuple[str, ...]) -> str:
+    *sections, key = path
+    known = _keys(Settings)
+    beside = [keys[-1] for keys in known if keys[:-1] == tuple(sections[:1])]
+    elsewhere = [".".join(keys) for keys in known if keys[-1] == key]
+    return f' Did you mean "{elsewhere[0]}"?' if elsewhere else did_you_mean(key, beside)
+
+
+def _keys(model: type[BaseModel]) -> list[tuple[str, ...]]:
+    keys: list[tuple[str, ...]] = []
+    for name, field in model.model_fields.items():
+        keys.append((name,))
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                keys += [(name, *inner) for inner in _keys(kind)]
+    return keys
+
+
+def _refusal(detail: str) -> InputRefused:
+    return InputRefused([error("settings", "valid settings", detail)])

@@ -1,0 +1,1 @@
+"""What is known: settings, items, actuals, the calendar, shocks and opening stock."""

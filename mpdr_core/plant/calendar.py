@@ -1,0 +1,53 @@
+"""Regular hours per worker, month by month (H)."""
+
+from datetime import date, timedelta
+
+import holidays
+import numpy as np
+
+from mpdr_core.arrays import Dated, Monthly
+from mpdr_core.months import Month, first_day
+from mpdr_core.plant.settings import CalendarSettings
+
+
+def hours_per_worker(
+    settings: CalendarSettings, given: Dated, first_month: Month, months: int
+) -> Monthly:
+    """The calendar file's hours where it has them, and the settings' elsewhere."""
+    if settings.hours_per_month:
+        usual = np.full(months, settings.hours_per_month)
+    else:
+        usual = settings.hours_per_day * _working_days(settings, first_month, months)
+    stated = given.over(first_month, months)
+    return np.where(np.isnan(stated), usual, stated)
+
+
+def public_holidays(country: str) -> holidays.HolidayBase:
+    """The holidays of a country (``KR``) or a region (``DE-BY``); else NotImplementedError."""
+    code, _, region = country.upper().partition("-")
+    whole = holidays.country_holidays(code)
+    spelt = {name.upper(): name for name in (*whole.subdivisions, *whole.subdivisions_aliases)}
+    return holidays.country_holidays(code, subdiv=spelt.get(region, region)) if region else whole
+
+
+def _working_days(settings: CalendarSettings, first_month: Month, months: int) -> Monthly:
+    days_off = public_holidays(settings.country) if settings.country else holidays.HolidayBase()
+    week_start = next(d for d in range(7) if _opens_week(d, days_off.weekend))
+    # 5.5 days a week is five whole days and half of the sixth.
+    worked = np.roll(np.clip(settings.days_per_week - np.arange(7), 0, 1), week_start)
+
+    def share_worked(day: date) -> float:
+        if day in days_off:  # which also loads that year's weekends worked in lieu
+            return 0
+        return 1 if day in days_off.weekend_workdays else worked[day.weekday()]
+
+    def days_in(month: Month) -> float:
+        start, end = first_day(month), first_day(month + 1)
+        days = (start + timedelta(n) for n in range((end - start).days))
+        return float(sum(map(share_worked, days)))
+
+    return np.array([days_in(first_month + offset) for offset in range(months)])
+
+
+def _opens_week(weekday: int, weekend: set[int]) -> bool:
+    return weekday not in weekend and (weekday - 1) % 7 in weekend

@@ -1,0 +1,70 @@
+"""Everything that a plan is made from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpdr_core.arrays import Dated, Monthly
+from mpdr_core.months import Month
+from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.calendar import hours_per_worker
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.shocks import Shock
+
+_NO_MONTHS = Dated(0, np.empty(0))
+
+
+@dataclass(frozen=True)
+class InForce:
+    """What earlier plans decided for each month, past or to come, and what they started it with."""
+
+    headcount: Dated
+    leavers: Dated
+    production: Dated
+    subcontracted: Dated
+    layoffs: Dated = _NO_MONTHS
+    required_hours: Dated = _NO_MONTHS
+    opening_stock: Dated = _NO_MONTHS
+
+    @classmethod
+    def nothing(cls, items: int) -> "InForce":
+        by_item = Dated(0, np.empty((items, 0)))
+        return cls(_NO_MONTHS, _NO_MONTHS, by_item, by_item)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """`foreseen` is the planner's own forecast as it stood before each month's sales were known."""
+
+    plant: Plant
+    actuals: Actuals
+    in_force: InForce
+    shocks: tuple[Shock, ...] = ()
+    unfrozen: bool = False
+    foreseen: Dated = _NO_MONTHS
+
+    @property
+    def first_month(self) -> Month:
+        """The first month to plan."""
+        return self.actuals.as_of + 1
+
+    @property
+    def frozen_months(self) -> int:
+        """How many months keep the plan in force, as far as there is one."""
+        return 0 if self.unfrozen else self.plant.settings.plan.frozen_months
+
+    @property
+    def calendar(self) -> Dated:
+        """Regular hours per worker in every month that a plan looks at, past or to come."""
+        first = self.actuals.first_month
+        months = self.actuals.months + self.plant.settings.plan.forecast_months
+        return Dated(first, self.hours_per_worker(first, months))
+
+    def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
+        calendar = self.plant.settings.calendar
+        return hours_per_worker(calendar, self.actuals.calendar, first_month, months)
+
+    def with_plan_settings(self, **changes: object) -> "Situation":
+        settings = self.plant.settings
+        changed = settings.model_copy(update={"plan": settings.plan.model_copy(update=changes)})
+        return replace(self, plant=replace(self.plant, settings=changed))

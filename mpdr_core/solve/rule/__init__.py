@@ -1,0 +1,1 @@
+"""Choi's decision rule, and the search for its parameters."""

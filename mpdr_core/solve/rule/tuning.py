@@ -1,0 +1,142 @@
+"""Tuning the rule's parameters: by gradient, or by the paper's pattern search."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+
+import numpy as np
+from scipy.optimize import fmin_l_bfgs_b
+
+from mpdr_core.arrays import Floats
+from mpdr_core.model.problem import Problem
+from mpdr_core.plant.settings import RuleSettings
+from mpdr_core.solve.rule.decision_rule import Parameters, Rule
+
+STARTS = ((0.5, 0.8, 0.1, 0.1), (0.3, 0.5, 0.7, 0.4), (0.8, 0.9, 0.3, 0.7))
+"""a, B, c and a shared D: build to demand; staff to demand; keep both steady."""
+GRID = (0.0, 0.35, 0.7, 1.0)
+AGREEMENT = 2e-3
+SOFT, NEARLY_SHARP = 0.02, 0.0005
+
+
+def tune(problem: Problem, settings: RuleSettings) -> Parameters:
+    """The parameters that cost least, with those that the settings give held fixed."""
+    held = _held(settings, problem.items)
+    if not np.isnan(held).any():
+        return Parameters.of(held)
+    search = _pattern_search if settings.search == "pattern" else _gradient_search
+    return Parameters.of(search(Rule(problem), held))
+
+
+def _held(settings: RuleSettings, items: tuple[str, ...]) -> Floats:
+    given = settings.D
+    each = [given.get(item) for item in items] if isinstance(given, dict) else given
+    decay = np.broadcast_to(np.array(each, dtype=float), len(items))
+    return np.append(np.array([settings.a, settings.B, settings.c], dtype=float), decay)
+
+
+def _spread_out(shared: Floats, held: Floats) -> Floats:
+    flat = shared.repeat([1, 1, 1, len(held) - 3])
+    return np.where(np.isnan(held), flat, held)
+
+
+def _cost(rule: Rule, flat: Floats) -> float:
+    return rule.cost(Parameters.of(flat))
+
+
+def _gradient_search(rule: Rule, held: Floats) -> Floats:
+    """L-BFGS-B from a few starts with one D for all items, then with a D for each."""
+    unit = abs(_cost(rule, _spread_out(np.array(STARTS[0]), held))) / 10 or 1.0
+    cost = partial(_cost, rule)
+    found = [_with_shared_decay(rule, held, unit, np.array(start)) for start in STARTS]
+    leads = [min(found, key=cost)]
+    if np.ptp([cost(flat) for flat in found]) > AGREEMENT * unit:
+        # Limits have made the cost rugged, so look more widely.
+        grid = map(np.array, product(GRID, repeat=4))
+        starts = sorted(grid, key=lambda shared: cost(_spread_out(shared, held)))[:4]
+        leads.append(min((_with_shared_decay(rule, held, unit, s) for s in starts), key=cost))
+    return min((_with_each_decay(rule, held, unit, lead) for lead in leads), key=cost)
+
+
+def _with_shared_decay(rule: Rule, held: Floats, unit: float, start: Floats) -> Floats:
+    free = np.isnan(held)
+
+    def sloped(shared: Floats) -> tuple[float, Floats]:
+        cost, gradient = rule.cost_and_gradient(Parameters.of(_spread_out(shared, held)), SOFT)
+        return cost / unit, np.add.reduceat(free * gradient, [0, 1, 2, 3]) / unit
+
+    return _spread_out(_descend(sloped, start, np.ones(4), 1e-4, 25), held)
+
+
+def _with_each_decay(rule: Rule, held: Floats, unit: float, best: Floats) -> Floats:
+    free = np.isnan(held)
+    # An item's D moves the cost in proportion to the item's size; stretching evens that out.
+    hours = (rule.problem.effort * np.maximum(rule.problem.demand, 1e-9)).sum(axis=1)
+    stretch = np.append(np.ones(3), np.sqrt(np.maximum(hours / hours.sum(), 1e-3 / len(hours))))
+
+    def sloped(stretched: Floats, softness: float) -> tuple[float, Floats]:
+        flat = np.where(free, stretched / stretch, held)
+        cost, gradient = rule.cost_and_gradient(Parameters.of(flat), softness)
+        return cost / unit, free * gradient / (stretch * unit)
+
+    for softness in SOFT, NEARLY_SHARP:
+        stretched = _descend(sloped, best * stretch, stretch, 1e-8, 80, softness)
+        candidate = np.where(free, np.clip(stretched / stretch, 0, 1), held)
+        best = min(best, candidate, key=partial(_cost, rule))
+    return best
+
+
+def _descend(
+    cost: Callable[..., tuple[float, Floats]],
+    start: Floats,
+    high: Floats,
+    tolerance: float,
+    steps: int,
+    *arguments: float,
+) -> Floats:
+    bounds, factor = [(0, most) for most in high], tolerance / np.finfo(float).eps
+    limits = {"factr": factor, "pgtol": 1e-9, "maxiter": steps, "maxfun": 2 * steps}
+    return np.asarray(fmin_l_bfgs_b(cost, start, args=arguments, bounds=bounds, **limits)[0])
+
+
+def _pattern_search(rule: Rule, held: Floats) -> Floats:
+    free = np.isnan(held)
+
+    def filled(values: Floats) -> Floats:
+        flat = held.copy()
+        flat[free] = values
+        return flat
+
+    found = [
+        hooke_jeeves(lambda x: _cost(rule, filled(x)), _spread_out(np.array(start), held)[free])
+        for start in STARTS
+    ]
+    return min(map(filled, found), key=partial(_cost, rule))
+
+
+def hooke_jeeves(
+    cost: Callable[[Floats], float], start: Floats, step: float = 0.1, least_step: float = 1e-3
+) -> Floats:
+    """Pattern search in the unit cube: probe each axis, then leap along whatever helped."""
+
+    def explore(point: Floats) -> tuple[Floats, float]:
+        lowest = cost(point)
+        for axis in range(len(point)):
+            for move in step, -step:
+                trial = point.copy()
+                trial[axis] = min(max(point[axis] + move, 0), 1)
+                if trial[axis] != point[axis] and (value := cost(trial)) < lowest:
+                    point, lowest = trial, value
+                    break
+        return point, lowest
+
+    base, lowest = start, cost(start)
+    while step >= least_step:
+        point, value = explore(base)
+        if value >= lowest - 1e-9 * abs(lowest):
+            step /= 2
+        while value < lowest - 1e-9 * abs(lowest):
+            leap = np.clip(2 * point - base, 0, 1)
+            base, lowest = point, value
+            point, value = explore(leap)
+    return base

@@ -1,0 +1,131 @@
+"""What earlier runs left for a later one: plans in force, shocks, and forecasts to be judged."""
+
+from collections import defaultdict
+from datetime import date
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from data_contracts.settings.plant_toml import Settings
+from mpdr_core.arrays import Dated, Floats
+from mpdr_core.forecast.surprises import Expected
+from mpdr_core.months import Month, first_day, month_of
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.shocks import Shock
+from mpdr_core.plant.situation import InForce
+from mpdr_ledger.audit import LATEST
+from mpdr_ledger.connection import Ledger, exists, reading
+from mpdr_ledger.frames import by_item, frame_of, monthly
+
+
+def aliases_of(plant: Plant) -> dict[str, str]:
+    return cast(Settings, plant.settings).items.aliases
+
+
+def plans_in_force(
+    db: Ledger, plant: Plant, run_id: int, as_of: Month, *, looks_back: bool
+) -> InForce:
+    query = "FROM store.{} JOIN plans_to_build_on(?, ?, ?) USING (run_id, month)"
+    people, units = (
+        frame_of(db, query.format(table), run_id, first_day(as_of), looks_back)
+        for table in ("workforce_plan", "item_plan")
+    )
+    supply = units["production"] + units["subcontracted"]
+    units["opening_stock"] = (units["closing_stock"] - supply + units["demand"]).round(9)
+    return InForce(
+        **{n: monthly(people, n) for n in ("headcount", "leavers", "layoffs", "required_hours")},
+        **{
+            name: by_item(units, name, plant.items, aliases_of(plant))
+            for name in ("production", "subcontracted", "opening_stock")
+        },
+    )
+
+
+def shocks(
+    db: Ledger,
+    plant: Plant,
+    run_id: int,
+    as_of: Month,
+    *,
+    looks_back: bool,
+    cancelling: int | None = None,
+) -> dict[int, Shock]:
+    """By id. A cancelled shock keeps its closed months; a look back sees those known then."""
+    rows = db.execute(
+        """
+        SELECT shock_id, declared, cancelled, change, unit, items, first_month, months, reason
+        FROM shocks_after(?, ?) ORDER BY shock_id
+        """,
+        [run_id, first_day(as_of) if looks_back else date.max],
+    ).fetchall()
+    aliases, found = aliases_of(plant), {}
+    for shock_id, declared, cancelled, change, unit, items, first, months, reason in rows:
+        names = tuple(dict.fromkeys(aliases.get(name, name) for name in items))
+        shock = Shock(change, unit, names, month_of(first), months, reason)
+        if shock_id == cancelling:
+            shock = shock.cancelled(month_of(declared), as_of)
+        elif cancelled:
+            shock = shock.cancelled(month_of(declared), min(month_of(cancelled), as_of))
+        found[shock_id] = shock
+    return found
+
+
+def merged_items(db: Ledger, plant: Plant, run_id: int) -> dict[str, list[str]]:
+    """Each of the plant's items that was several in that run, with their codes then."""
+    sql = "SELECT item FROM store.items WHERE run_id = ? ORDER BY position"
+    aliases, codes = aliases_of(plant), defaultdict(list)
+    for (item,) in db.execute(sql, [run_id]).fetchall():
+        codes[aliases.get(item, item)].append(item)
+    return {item: old for item, old in codes.items() if len(old) > 1}
+
+
+def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
+    """The planner's forecast of each closed month, as stored before any of its sales were."""
+    rows = frame_of(
+        db,
+        """
+        SELECT month, item, value FROM (
+            FROM store.facts LEFT JOIN (
+                SELECT month, min(run_id) AS sold FROM store.facts WHERE table_name = 'sales'
+                GROUP BY month
+            ) USING (month)
+            WHERE table_name = 'forecast' AND month <= $2 AND run_id <= $1
+                AND (sold IS NULL OR run_id < sold)
+            QUALIFY run_id = max(run_id) OVER (PARTITION BY month, item)
+        ) WHERE value IS NOT NULL
+        """,
+        run_id,
+        first_day(as_of),
+    )
+    return by_item(rows, "value", plant.items, aliases_of(plant))
+
+
+def expected_sales(
+    folder: Path, plant: Plant, month: Month, *, looks_back: bool
+) -> Expected | None:
+    """The last forecast of a month that was made before it closed."""
+    if not exists(folder):
+        return None
+    with reading(folder) as db:
+        rows = frame_of(
+            db,
+            """
+            FROM store.forecasts WHERE month = $1 AND run_id = (
+                SELECT run_id FROM plans_to_build_on($2, $1, $3) WHERE month = $1
+            ) AND NOT EXISTS (  -- a shock declared since then has explained the month
+                FROM shocks_after($2, $1) WHERE declared = $1 AND first_month <= $1
+            )
+            """,
+            first_day(month),
+            LATEST,
+            looks_back,
+        )
+    if rows.empty:
+        return None
+    total, aliases = rows[rows["item"].isna()], aliases_of(plant)
+
+    def of(name: str) -> Floats:
+        return np.append(by_item(rows, name, plant.items, aliases).values, total[name])
+
+    return Expected(of("demand"), of("low"), of("high"))
