@@ -9,7 +9,7 @@ from benchmarks.measuring import MPDR, in_turn, table
 from mpdr_cli.demo import make_demo
 from mpdr_core.months import label
 from mpdr_ledger.record import record_plan
-from tests.plants import accept, occasion, plan
+from tests.plants import accept, occasion, plan, store
 
 MONTHS, RUNS_A_MONTH = 24, 10
 
@@ -19,10 +19,10 @@ def fill(folder: Path) -> None:
     for month in range(last - MONTHS + 1, last + 1):
         planned = plan(folder, label(month))
         for _ in range(RUNS_A_MONTH):
-            record_plan(folder, occasion(), planned)
-            accepted = planned.basis.accepted
-            stored = replace(accepted, arrivals=(), changes=accepted.changes[:0])
-            planned = replace(planned, basis=replace(planned.basis, accepted=stored))
+            store(folder, planned, occasion())
+            known = planned.problem.situation
+            stored = replace(known, arrivals=(), changes=known.changes[:0])
+            planned = replace(planned, problem=replace(planned.problem, situation=stored))
 
 
 def main() -> None:

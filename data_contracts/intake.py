@@ -10,8 +10,8 @@ import pandas as pd
 
 from data_contracts.findings import Finding, InputRefused
 from data_contracts.reading import read_item_list
+from data_contracts.reconcile.arrivals import arrivals
 from data_contracts.reconcile.facts import Holdings
-from data_contracts.reconcile.overlaps import Source
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import (
     InputSettings,
@@ -20,7 +20,8 @@ from data_contracts.settings.plant_toml import (
     read_toml,
     settings_from,
 )
-from data_contracts.sources.inbox import InputFile, file_hash, item_list_path, read_inbox
+from data_contracts.sources.inbox import file_hash, item_list_path, read_inbox
+from data_contracts.sources.versions import Input, Version
 from mpdr_core.wording import as_text
 
 
@@ -34,9 +35,9 @@ class Intake:
     settings: InputSettings
     own_settings: Settings | None
     item_list: pd.DataFrame | None
-    files: tuple[InputFile, ...]
+    files: tuple[Input, ...]
     holdings: Holdings
-    arrivals: tuple[Source, ...]
+    arrivals: tuple[Version, ...]
     findings: tuple[Finding, ...]
 
     @property
@@ -68,7 +69,7 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
     own_settings = None
     with suppress(InputRefused):
         own_settings = settings_from(written)
-    files, item_list = [InputFile("settings", FILE, file_hash(folder / FILE))], None
+    files, item_list = [Input("settings", FILE, file_hash(folder / FILE))], None
     path = item_list_path(folder, settings)
     if isinstance(path, Finding):
         findings.append(path)
@@ -76,15 +77,15 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         reading = read_item_list(path, settings.for_table("items"), shown_as=as_text(path.name))
         item_list = reading.frame
         findings += reading.findings
-        files.append(InputFile("items", as_text(path.name), file_hash(path)))
-    inbox = read_inbox(folder, settings, holdings)
-    findings += inbox.findings
+        files.append(Input("items", as_text(path.name), file_hash(path)))
+    inbox = read_inbox(folder, settings)
+    arrived, noticed = arrivals(inbox, holdings, settings)
     return Intake(
         settings,
         own_settings,
         item_list,
-        (*files, *inbox.files),
+        (*files, *inbox.inputs),
         holdings,
-        inbox.arrivals,
-        tuple(findings),
+        arrived,
+        (*findings, *noticed),
     )

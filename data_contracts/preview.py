@@ -9,8 +9,9 @@ import pandas as pd
 from data_contracts.findings import Finding, error
 from data_contracts.reading import read_item_list, read_table
 from data_contracts.reconcile.closing import closed
-from data_contracts.reconcile.overlaps import ROW_KEY, as_rows, monthly, repeated
+from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
+from data_contracts.sources.versions import as_rows
 from data_contracts.tables import ITEM_MONTHS, TABLES
 from mpdr_core.months import label, spans
 from mpdr_core.wording import counted

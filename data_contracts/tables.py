@@ -1,17 +1,25 @@
-"""The tables that an inbox can hold."""
+"""The tables of a plant's records, each declared once."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
 class Table:
-    """`figures` are the numeric columns. `levels` hold at a month's end; the others add up."""
+    """`figures` are the numeric columns. `levels` hold at a month's end; the others add up.
+
+    `prefixes` start the names of its files. `quantity_headers` are the words that head its
+    quantity, and those that may stand beside them. A month `closes` once its "transactions" are all
+    in, once a "count" is filled in, or "when given".
+    """
 
     name: str
     prefixes: tuple[str, ...]
-    by_item: bool
-    figures: tuple[str, ...]
+    by_item: bool = True
+    figures: tuple[str, ...] = ("quantity",)
+    quantity_headers: tuple[str, str] = ("", "")
     levels: tuple[str, ...] = ()
+    closes: Literal["transactions", "count", "when given"] = "when given"
     looks_ahead: bool = False
 
     @property
@@ -19,17 +27,64 @@ class Table:
         return ("month", "item") if self.by_item else ("month",)
 
 
-SALES = Table("sales", ("sales", "판매"), True, ("quantity",))
+SALES = Table(
+    "sales",
+    ("sales", "판매"),
+    quantity_headers=(
+        "sold, demand, 판매량, 출하량, 출고량, absatz",
+        "sales, sale, order, ordered, ship, shipped, invoice, invoiced, billed, delivered, 판매,"
+        "매출, 출고, 출하, 주문, verkaufs, verkaufte, liefer, bestell, faktura, vendida, vendidas,"
+        "ventas, vendas, vendue, vendues, facturada, faturada, facturée, livrée",
+    ),
+    closes="transactions",
+)
 WORKFORCE = Table(
     "workforce",
     ("workforce", "headcount", "roster", "인원"),
-    False,
-    ("headcount", "hires", "quits", "layoffs", "hours_worked", "overtime_hours", "idle_hours"),
+    by_item=False,
+    figures=(
+        "headcount",
+        "hires",
+        "quits",
+        "layoffs",
+        "hours_worked",
+        "overtime_hours",
+        "idle_hours",
+    ),
     levels=("headcount",),
 )
-PRODUCTION = Table("production", ("production", "생산"), True, ("quantity", "hours"))
-STOCK = Table("stock", ("stock", "inventory", "재고"), True, ("quantity",), levels=("quantity",))
-FORECAST = Table("forecast", ("forecast", "예측"), True, ("quantity",), looks_ahead=True)
+PRODUCTION = Table(
+    "production",
+    ("production", "생산"),
+    figures=("quantity", "hours"),
+    quantity_headers=(
+        "produced, production, output, built, 생산량, produktion, producción, produção",
+        "made, good, completed, 생산, 양품, produktions, produzierte, gut, producida, producidas,"
+        "produzida, produite, produites",
+    ),
+    closes="transactions",
+)
+STOCK = Table(
+    "stock",
+    ("stock", "inventory", "재고"),
+    quantity_headers=(
+        "stock, inventory, on hand, 재고, 재고량, bestand, lagerbestand, existencias, inventario,"
+        "estoque",
+        "closing, ending, end, month end, level, balance, 기말, 현, s, final, saldo",
+    ),
+    levels=("quantity",),
+    closes="count",
+)
+FORECAST = Table(
+    "forecast",
+    ("forecast", "예측"),
+    quantity_headers=(
+        "forecast, demand, 예측, 예측량, 수요, prognose, bedarf, pronóstico, previsión, demanda,"
+        "previsão, prévision",
+        "plan, planned, expected, 계획, 예상, prevista, prévue",
+    ),
+    looks_ahead=True,
+)
 CALENDAR = Table("calendar", ("calendar",), False, ("hours", "working_days"), looks_ahead=True)
 
 UNTIMED = "untimed_quantity"

@@ -33,7 +33,7 @@ def backtest(
     folder, last = plant_folder(folder), month_given(as_of, "as_of")
 
     def under(*more: str) -> Situation:
-        return validate(folder, ingest(folder, [*(overrides or ()), *more]), last).situation
+        return validate(folder, ingest(folder, [*(overrides or ()), *more]), last)
 
     situation = under()
     variants = {setting: under(setting) for setting in variants_of(vary)}

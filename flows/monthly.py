@@ -39,15 +39,16 @@ def monthly_replan(
     try:
         with attempt(folder, trigger, reason, overrides or (), store=not dry_run) as run:
             intake = ingest(run.folder, overrides or ())
-            basis = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
-            if not (force or dry_run) and (outcome := unchanged(run, basis)):
+            situation = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
+            if not (force or dry_run) and (outcome := unchanged(run, situation)):
                 return outcome
-            coefficients = estimate(basis)
-            demand = forecast(basis)
-            planned = check_plan(run.folder, optimise(basis, coefficients, demand))
+            coefficients = estimate(situation)
+            demand = forecast(situation)
+            plan = optimise(situation, coefficients, demand)
+            review = check_plan(run.folder, situation, plan)
             if dry_run:
-                return what_if(planned, compare(run.folder, planned))
-            return report(run, persist(run, planned))
+                return what_if(review, compare(run.folder, situation, plan))
+            return report(run, persist(run, situation, plan, review))
     except (FilesLate, LedgerBusy) as cause:
         if not scheduled:
             raise

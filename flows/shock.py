@@ -61,16 +61,17 @@ def shock_replan(
         with attempt(folder, "shock", why, overrides or (), store=not dry_run) as run:
             if outcome := stored_before_a_restart(run):
                 return report(run, outcome)
-            basis = declare(run.folder, overrides or (), wanted)
-            if outcome := unchanged(run, basis):
+            situation = declare(run.folder, overrides or (), wanted)
+            if outcome := unchanged(run, situation):
                 return outcome
-            coefficients = estimate(basis)
-            demand = forecast(basis)
-            planned = check_plan(run.folder, optimise(basis, coefficients, demand))
-            effect = compare(run.folder, planned)
+            coefficients = estimate(situation)
+            demand = forecast(situation)
+            plan = optimise(situation, coefficients, demand)
+            review = check_plan(run.folder, situation, plan)
+            effect = compare(run.folder, situation, plan)
             if dry_run:
-                return what_if(planned, effect)
-            return report(run, persist(run, planned, effect))
+                return what_if(review, effect)
+            return report(run, persist(run, situation, plan, review, effect))
     except LedgerBusy as cause:
         if not deployment.id:
             raise

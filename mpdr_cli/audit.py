@@ -148,7 +148,7 @@ def verify(
 
 def replay(run: RunNumber, folder: Folder = HERE, form: Formatted = Format.TABLE) -> None:
     """Recompute a run from the ledger alone, and confirm its decisions."""
-    from mpdr_ledger.replay import replay as replay_run
+    from tasks.replay import replay as replay_run
 
     found = replay_run(folder, run)
     record = {"run_id": run, "same": not found.differences} | vars(found)

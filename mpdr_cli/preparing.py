@@ -133,7 +133,7 @@ def check(
     from data_contracts.intake import read_plant
     from mpdr_core.estimates import estimate
     from mpdr_core.months import parse_month
-    from mpdr_ledger.recall import basis_for, holdings
+    from mpdr_ledger.recall import holdings, with_earlier_runs
 
     folder = plant_folder(folder)
     try:
@@ -142,7 +142,7 @@ def check(
     except InputRefused as refusal:
         _show_findings(refusal.findings, form)
         raise
-    situation = basis_for(folder, accepted).situation
+    situation = with_earlier_runs(folder, accepted)
     findings = workload(situation, estimate(situation.plant, situation.actuals)), *accepted.findings
     _show_findings(findings, form)
     if form is Format.TABLE:

@@ -29,3 +29,13 @@ class Dated:
         result = np.full((*self.values.shape[:-1], months), np.nan)
         result[..., given] = self.values[..., columns[given]]
         return result
+
+
+def whole_by_running_total(quantities: Floats) -> Floats:
+    """Whole figures whose running total along the months stays within a half of the original."""
+    return np.diff(np.floor(np.cumsum(quantities, axis=-1) + 0.5), axis=-1, prepend=0)
+
+
+def log_spread(cv: PerItem) -> PerItem:
+    """The standard deviation of log demand (s), from its coefficient of variation (eq. 22)."""
+    return np.sqrt(np.log1p(cv**2))

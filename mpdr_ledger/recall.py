@@ -1,35 +1,30 @@
-"""Reading back what planning needs: the facts, and a past run's whole basis."""
+"""Reading back what planning needs: the facts, and a past run's situation and plan."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import date
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from data_contracts.accepted import Accepted
 from data_contracts.findings import refuse_errors
 from data_contracts.reconcile.facts import Holdings, actuals_from
-from data_contracts.reconcile.overlaps import ROW_TYPES, Source
 from data_contracts.settings.items import items_from
-from data_contracts.settings.plant_toml import ItemSettings, Settings, stored_settings
-from data_contracts.sources.inbox import InputFile
-from mpdr_core.arrays import Dated
+from data_contracts.settings.plant_toml import ItemSettings, stored_settings
+from data_contracts.sources.versions import ROW_TYPES, Input, Version
 from mpdr_core.estimates.variation import without_copies_of_sales
+from mpdr_core.model.problem import Decisions
 from mpdr_core.months import first_day, month_of
 from mpdr_core.plant.items import Plant
-from mpdr_core.plant.settings import ModelSettings
+from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.plant.situation import InForce, Situation
 from mpdr_ledger import earlier_runs
 from mpdr_ledger.audit import LATEST, Run, plan_in_force
 from mpdr_ledger.connection import Ledger, check_readable, exists, reading
-from mpdr_ledger.frames import frame_of, monthly
+from mpdr_ledger.frames import by_item, frame_of, monthly
 from mpdr_ledger.merges import merges
-from mpdr_ledger.record import Basis
 
 
 def holdings(folder: Path) -> Holdings:
@@ -38,38 +33,55 @@ def holdings(folder: Path) -> Holdings:
     with reading(folder) as db:
         check_readable(db)
         met = "SELECT DISTINCT file, sha256 FROM store.files WHERE table_name != ''"
-        return Holdings(_sources(db), _facts(db, LATEST), frozenset(db.execute(met).fetchall()))
+        return Holdings(_versions(db), _facts(db, LATEST), frozenset(db.execute(met).fetchall()))
 
 
-def basis_for(folder: Path, accepted: Accepted) -> Basis:
+def with_earlier_runs(folder: Path, accepted: Accepted) -> Accepted:
     """Accepted input, set beside the plans and shocks that the ledger holds."""
-    plant, actuals = accepted.plant, accepted.actuals
     if not exists(folder):
-        situation = Situation(plant, actuals, InForce.nothing(len(plant.items)))
-        return Basis(accepted, situation, fingerprint(situation), None)
+        return accepted
     with reading(folder) as db:
         findings = (*accepted.findings, *merges(db, accepted))
         refuse_errors(findings)
-        return _basis(db, replace(accepted, findings=findings), None)
+        return _with_earlier_runs(db, replace(accepted, findings=findings), LATEST, LATEST)
 
 
-def basis_of_shock(
+def situation_to_shock(
     db: Ledger, run: Run, settings: Mapping[str, Any], overrides: Sequence[str]
-) -> Basis:
+) -> Accepted:
     """The run's own items and facts, for the next plan from the same month."""
-    return _basis(db, _inputs(db, run, settings, overrides), run.facts_through)
+    return _with_earlier_runs(db, _inputs(db, run, settings, overrides), LATEST, LATEST)
 
 
 def situation_of_run(db: Ledger, run: Run) -> Situation:
     """Just what the run was planned from."""
     accepted = _inputs(db, run, run.setting(), ())
-    situation = _situation(db, accepted, run.run_id - 1, run.run_id, run.facts_through)
+    situation = _with_earlier_runs(db, accepted, run.run_id - 1, run.run_id)
     sql = "SELECT unfrozen FROM store.runs WHERE run_id = ?"
     situation = replace(situation, unfrozen=db.execute(sql, [run.run_id]).fetchall()[0][0])
     if run.libraries is None:
         return _as_format_1_saw_it(db, situation, run)
     hours = monthly(frame_of(db, "FROM store.calendar WHERE run_id = ?", run.run_id), "hours")
     return replace(situation, actuals=replace(situation.actuals, calendar=hours))
+
+
+def decisions_of_run(db: Ledger, run_id: int, plant: Plant) -> Decisions:
+    people, units = (
+        frame_of(db, f"FROM store.{table} WHERE run_id = ?", run_id)
+        for table in ("workforce_plan", "item_plan")
+    )
+    return Decisions(
+        *(monthly(people, name).values for name in ("headcount", "leavers")),
+        *(by_item(units, name, plant.items, {}).values for name in ("production", "subcontracted")),
+    )
+
+
+def parameters_of_run(db: Ledger, run_id: int) -> RuleSettings | None:
+    sql = "SELECT name, item, value FROM store.rule_parameters WHERE run_id = ?"
+    rows = db.execute(sql, [run_id]).fetchall()
+    shared = {name: value for name, _, value in rows if name != "D"}
+    decays = {item: value for name, item, value in rows if name == "D"}
+    return RuleSettings(**shared, D=decays) if rows else None
 
 
 def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation:
@@ -83,23 +95,6 @@ def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation
     return replace(situation, in_force=in_force, foreseen=situation.actuals.forecast)
 
 
-def fingerprint(situation: Situation) -> str:
-    """Equal for two runs that would plan from the same settings, items, facts, hours and shocks."""
-    plant, digest = situation.plant, hashlib.sha256(version("mpdr-planner").encode())
-    shaping = {*ModelSettings.model_fields, "approval"}
-    digest.update(plant.settings.model_dump_json(include=shaping).encode())
-    digest.update(repr(cast(Settings, plant.settings).checks.load_range).encode())
-    digest.update(repr([shock for shock in situation.shocks if shock.months]).encode())
-    for record in plant.items, replace(situation.actuals, calendar=situation.calendar):
-        for value in (getattr(record, field.name) for field in fields(record)):
-            for part in vars(value).values() if isinstance(value, Dated) else [value]:
-                if isinstance(part, np.ndarray):
-                    digest.update(np.nan_to_num(part + 0.0, nan=np.inf).tobytes())
-                else:
-                    digest.update(repr(part).encode())
-    return digest.hexdigest()
-
-
 def _inputs(
     db: Ledger, run: Run, settings: Mapping[str, Any], overrides: Sequence[str]
 ) -> Accepted:
@@ -111,44 +106,32 @@ def _inputs(
     sql = "SELECT arg_max(coalesce(closed_through, as_of), run_id) FROM store.runs"
     ((closed_through,),) = db.execute(sql).fetchall()
     files = db.execute("SELECT * EXCLUDE (run_id) FROM store.files WHERE run_id = ?", [run.run_id])
+    facts = _facts(db, run.facts_through)
     return Accepted(
-        files=tuple(InputFile(*file) for file in files.fetchall()),
-        plant=plant,
-        actuals=actuals_from(_facts(db, run.facts_through), plant, month_of(run.as_of)),
-        arrivals=(),
-        changes=pd.DataFrame(),
-        findings=(),
-        has_news=False,
+        plant,
+        actuals_from(facts, plant, month_of(run.as_of)),
+        InForce.nothing(len(plant.items)),
+        files=tuple(Input(*file) for file in files.fetchall()),
+        facts=facts,
         looks_back=run.looked_back,
         closed_through=month_of(closed_through),
-        own_plant=None,
+        facts_through=run.facts_through,
     )
 
 
-def _basis(db: Ledger, accepted: Accepted, facts_through: int | None) -> Basis:
-    situation = _situation(db, accepted, LATEST, LATEST, facts_through or LATEST)
-    as_of = first_day(accepted.actuals.as_of)
-    replaced = plan_in_force(db, as_of if accepted.looks_back else date.max)
-    supersedes = replaced.run_id if replaced else None
-    return Basis(
-        accepted, situation, fingerprint(situation), supersedes, facts_through=facts_through
-    )
-
-
-def _situation(
-    db: Ledger, accepted: Accepted, plans_through: int, shocks_through: int, facts_through: int
-) -> Situation:
-    plant, as_of = accepted.plant, accepted.actuals.as_of
-    shocks = earlier_runs.shocks(db, plant, shocks_through, as_of, looks_back=accepted.looks_back)
-    foreseen = earlier_runs.foreseen(db, plant, facts_through, as_of)
-    return Situation(
-        plant,
-        accepted.actuals,
-        earlier_runs.plans_in_force(
-            db, plant, plans_through, as_of, looks_back=accepted.looks_back
-        ),
-        tuple(shocks.values()),
+def _with_earlier_runs(
+    db: Ledger, accepted: Accepted, plans_through: int, shocks_through: int
+) -> Accepted:
+    plant, as_of, back = accepted.plant, accepted.actuals.as_of, accepted.looks_back
+    shocks = earlier_runs.shocks(db, plant, shocks_through, as_of, looks_back=back)
+    foreseen = earlier_runs.foreseen(db, plant, accepted.facts_through or LATEST, as_of)
+    replaced = plan_in_force(db, first_day(as_of) if back else date.max)
+    return replace(
+        accepted,
+        in_force=earlier_runs.plans_in_force(db, plant, plans_through, as_of, looks_back=back),
+        shocks=tuple(shocks.values()),
         foreseen=without_copies_of_sales(foreseen, accepted.actuals),
+        supersedes=replaced.run_id if replaced else None,
     )
 
 
@@ -156,7 +139,7 @@ def _facts(db: Ledger, run_id: int) -> pd.DataFrame:
     return frame_of(db, "SELECT * EXCLUDE (run_id) FROM facts_after(?)", run_id)
 
 
-def _sources(db: Ledger) -> tuple[Source, ...]:
+def _versions(db: Ledger) -> tuple[Version, ...]:
     # Months that a later version of the same file has wholly replaced need not be loaded.
     rows = frame_of(
         db,
@@ -174,7 +157,7 @@ def _sources(db: Ledger) -> tuple[Source, ...]:
     by_source = dict(list(rows.groupby("source_id")))
     listed = db.execute("SELECT * EXCLUDE (run_id) FROM store.sources ORDER BY source_id")
     return tuple(
-        Source(
+        Version(
             table,
             file,
             digest,

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from prefect import get_run_logger
 
+from data_contracts.accepted import Accepted
 from data_contracts.intake import Intake, read_plant
 from mpdr_core.months import Month
 from mpdr_ledger import recall
-from mpdr_ledger.record import Basis
 from tasks.step import step
 
 
@@ -18,7 +18,9 @@ def ingest(folder: Path, overrides: Sequence[str]) -> Intake:
 
 
 @step("Checking the data")
-def validate(folder: Path, intake: Intake, as_of: Month | None, scheduled: bool = False) -> Basis:
+def validate(
+    folder: Path, intake: Intake, as_of: Month | None, scheduled: bool = False
+) -> Accepted:
     # Great Expectations takes seconds to load, and a shock or a pool's worker never needs it.
     from data_contracts.checks import validation
 
@@ -26,4 +28,4 @@ def validate(folder: Path, intake: Intake, as_of: Month | None, scheduled: bool 
     for finding in accepted.findings:
         if not finding.passed:
             get_run_logger().warning("%s", finding.detail)
-    return recall.basis_for(folder, accepted)
+    return recall.with_earlier_runs(folder, accepted)

@@ -6,11 +6,14 @@ from typing import cast
 
 from prefect import get_run_logger
 
+from data_contracts.accepted import Accepted
 from data_contracts.findings import RECORDS, Finding, Severity
+from data_contracts.fingerprint import fingerprint
+from mpdr_core.model.plan import Plan
 from mpdr_core.review.effect import Effect, effect_of, waiting_cost
 from mpdr_ledger.audit import any_run, last_with_fingerprint, open_proposal, plan_of_flow_run
-from mpdr_ledger.connection import exists, reading
-from mpdr_ledger.record import Basis, Planned, record_plan
+from mpdr_ledger.connection import exists, reading, writing
+from mpdr_ledger.record import Review, record_plan
 from mpdr_ledger.stored_plan import stored_plan
 from mpdr_report import write_reports
 from mpdr_report.messages import of_plan
@@ -18,6 +21,7 @@ from mpdr_report.notify import undelivered
 from mpdr_report.summary import summarise
 from tasks.artifacts import publish_checks, publish_summary
 from tasks.attempt import Attempt, tell
+from tasks.costing import costs_to_store
 from tasks.step import step
 
 
@@ -38,23 +42,24 @@ class Outcome:
     assumptions: tuple[str, ...] = ()
 
 
-def unchanged(attempt: Attempt, basis: Basis) -> Outcome | None:
+def unchanged(attempt: Attempt, situation: Accepted) -> Outcome | None:
     """The last plan, if this run would plan from just the same and has nothing new to store."""
     folder = attempt.folder
-    if basis.accepted.has_news or basis.situation.unfrozen or not exists(folder):
+    if situation.has_news or situation.unfrozen or not exists(folder):
         return None
     with reading(folder) as db:
-        run = last_with_fingerprint(db, basis.fingerprint, for_a_shock=basis.is_shock)
+        run = last_with_fingerprint(db, fingerprint(situation), for_a_shock=situation.is_shock)
         if run is None:
             return None
         proposal, plan = open_proposal(db), stored_plan(db, run.run_id)
-    if plan.standing.overtaken_by or ((basis.declared or basis.cancelled) and run != proposal):
+    changes_shocks = situation.declared or situation.cancelled
+    if plan.standing.overtaken_by or (changes_shocks and run != proposal):
         return None
     get_run_logger().info("Nothing has changed since run %s.", run.run_id)
     publish_summary(summarise(plan))
-    publish_checks(basis.accepted.findings)
+    publish_checks(situation.findings)
     said = {check.detail for check in plan.checks}
-    news = [f.detail for f in basis.accepted.findings if not f.passed and f.detail not in said]
+    news = [f.detail for f in situation.findings if not f.passed and f.detail not in said]
     if run.status == "rejected":
         news.append("To propose the same plan again, run with --force.")
     if proposal and proposal != run:
@@ -74,28 +79,32 @@ def stored_before_a_restart(attempt: Attempt) -> Outcome | None:
 
 
 @step("Comparing with the plan in force")
-def compare(folder: Path, planned: Planned) -> Effect:
-    basis, old_cost = planned.basis, None
-    if basis.supersedes:
+def compare(folder: Path, situation: Accepted, plan: Plan) -> Effect:
+    old_cost = None
+    if situation.supersedes:
         with reading(folder) as db:
-            old_cost = any_run(db, basis.supersedes).total_cost
-    effect = effect_of(basis.situation, planned.solution, old_cost)
-    if not basis.is_shock:
+            old_cost = any_run(db, situation.supersedes).total_cost
+    effect = effect_of(plan, old_cost)
+    if not situation.is_shock:
         return replace(effect, old_plan_cost=None)
-    waiting = waiting_cost(basis.situation, planned.coefficients, planned.outlook)
-    return replace(effect, waiting_cost=waiting)
+    return replace(effect, waiting_cost=waiting_cost(plan.problem))
 
 
-def what_if(planned: Planned, effect: Effect) -> Outcome:
-    failed = [finding for finding in planned.findings if not finding.passed]
+def what_if(review: Review, effect: Effect) -> Outcome:
+    failed = [finding for finding in review.findings if not finding.passed]
     warnings = (f.detail for f in sorted(failed, key=lambda finding: finding.table != RECORDS))
-    return Outcome(None, False, tuple(warnings), effect, planned.held, planned.assumptions)
+    return Outcome(None, False, tuple(warnings), effect, review.held, review.assumptions)
 
 
 @step("Storing the run")
-def persist(attempt: Attempt, planned: Planned, effect: Effect | None = None) -> Outcome:
-    run_id = record_plan(attempt.folder, attempt.occasion, planned, effect)
-    return Outcome(run_id, stored=True, effect=effect, held=planned.held)
+def persist(
+    attempt: Attempt, situation: Accepted, plan: Plan, review: Review, effect: Effect | None = None
+) -> Outcome:
+    with writing(attempt.folder) as db:
+        costs, repriced = costs_to_store(db, situation, in_force=not review.held)
+        review = replace(review, findings=(*review.findings, *repriced))
+        run_id = record_plan(db, attempt.occasion, situation, plan, review, costs, effect)
+    return Outcome(run_id, stored=True, effect=effect, held=review.held)
 
 
 @step("Writing the report")

@@ -1,72 +1,67 @@
 """Estimate, forecast, optimise, and check the plan."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
+from data_contracts.accepted import Accepted
 from data_contracts.checks.workload import workload
 from data_contracts.findings import Finding, warning
 from data_contracts.settings.plant_toml import Settings
 from mpdr_core import estimates
-from mpdr_core.forecast import outlook
+from mpdr_core.forecast.outlook import Outlook, outlook
 from mpdr_core.forecast.surprises import Surprise, surprises
+from mpdr_core.model.formulation import formulate
+from mpdr_core.model.plan import Plan
 from mpdr_core.months import label
 from mpdr_core.plant.situation import Situation
 from mpdr_core.review import contract
 from mpdr_core.review.approval import reasons_to_hold
+from mpdr_core.review.notes import assumptions
 from mpdr_core.solve import planner
 from mpdr_core.wording import argument, figure
 from mpdr_ledger.audit import open_proposal
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.earlier_runs import expected_sales
-from mpdr_ledger.record import Basis, Planned
+from mpdr_ledger.record import Review
 from mpdr_report.notify import undelivered
 from tasks.step import step
 
 
 @step("Estimating turnover, utilization and learning")
-def estimate(basis: Basis) -> estimates.Coefficients:
-    return estimates.estimate(basis.situation.plant, basis.situation.actuals)
+def estimate(situation: Situation) -> estimates.Coefficients:
+    return estimates.estimate(situation.plant, situation.actuals)
 
 
 @step("Forecasting demand")
-def forecast(basis: Basis) -> outlook.Outlook:
-    return outlook.outlook(basis.situation)
+def forecast(situation: Situation) -> Outlook:
+    return outlook(situation)
 
 
 @step("Planning")
-def optimise(
-    basis: Basis, coefficients: estimates.Coefficients, demand: outlook.Outlook
-) -> Planned:
-    solution = planner.optimise(basis.situation, coefficients, demand)
-    return Planned(basis, coefficients, demand, solution)
+def optimise(situation: Situation, coefficients: estimates.Coefficients, demand: Outlook) -> Plan:
+    return planner.optimise(formulate(situation, coefficients, demand))
 
 
 @step("Checking the plan")
-def check_plan(folder: Path, planned: Planned) -> Planned:
+def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
     """Hold the plan to its contract and the records to each other, and see if it needs approval."""
-    basis, solution = planned.basis, planned.solution
-    situation = basis.situation
-    kept = contract.check_plan(
-        solution.plan.rows(), situation, planned.outlook, solution.lower_bound
-    )
-    load = workload(situation, planned.coefficients, planned.outlook)
+    kept = contract.check_plan(plan.rows(), situation, plan.problem.outlook, plan.lower_bound)
+    load = workload(situation, plan.problem.coefficients, plan.problem.outlook)
     findings = [
-        *basis.accepted.findings,
+        *situation.findings,
         load,
         *(Finding("plan", promise, "error", "", passed=True) for promise in kept),
         *_overtaking(folder),
         *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),
     ]
-    if not basis.is_shock and (
-        expected := expected_sales(
-            folder, situation.plant, situation.actuals.as_of, looks_back=basis.accepted.looks_back
-        )
+    plant, as_of, back = situation.plant, situation.actuals.as_of, situation.looks_back
+    if not situation.is_shock and (
+        expected := expected_sales(folder, plant, as_of, looks_back=back)
     ):
         findings += [_flagged(situation, each) for each in surprises(situation, expected)]
-    approval = cast(Settings, situation.plant.settings).approval
-    held = reasons_to_hold(approval, situation, solution.plan, implausible=not load.passed)
-    return replace(planned, findings=tuple(findings), held=held)
+    approval = cast(Settings, plant.settings).approval
+    held = reasons_to_hold(approval, plan, implausible=not load.passed)
+    return Review(tuple(findings), held, assumptions(plan))
 
 
 def _overtaking(folder: Path) -> list[Finding]:

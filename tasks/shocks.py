@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from data_contracts.accepted import Accepted
 from data_contracts.findings import InputRefused, error, refuse_errors, warning
 from data_contracts.settings.items import mismatches, uncosted
 from data_contracts.settings.plant_toml import Settings, read_toml
@@ -21,40 +22,40 @@ from mpdr_ledger import earlier_runs, recall
 from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
-from mpdr_ledger.record import Basis
 from tasks.attempt import month_given
 from tasks.step import step
 
 
 @step("Recalling the latest plan")
-def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basis:
+def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Accepted:
     """The latest plan's own inputs with the shock added or ended, so that nothing else differs."""
     refuse_errors(error("request", "valid event", problem) for problem in wanted.problems)
     with reading(folder) as db:
         check_readable(db)
         run = plan_to_shock(db)
-        basis = recall.basis_of_shock(db, run, _with_todays_approval(folder, run), overrides)
+        situation = recall.situation_to_shock(
+            db, run, _with_todays_approval(folder, run), overrides
+        )
         shocks = earlier_runs.shocks(
             db,
-            basis.situation.plant,
+            situation.plant,
             LATEST,
-            basis.situation.actuals.as_of,
+            situation.actuals.as_of,
             looks_back=run.looked_back,
             cancelling=wanted.cancel,
         )
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
         inherited = overrides_behind(db, run)
-    plant = basis.situation.plant
+    plant = situation.plant
     assert isinstance(plant.settings, Settings)
     refuse_errors([*mismatches(plant.settings, plant.items), *uncosted(plant)])
 
     declared, standing = None, tuple(shocks.values())
     if wanted.cancel is None:
-        declared = _shock(wanted, basis.situation)
+        declared = _shock(wanted, situation)
         standing = standing if declared in standing else (*standing, declared)
     elif wanted.cancel not in shocks or states[wanted.cancel] == "cancelled":
         raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
-    situation = replace(basis.situation, shocks=standing, unfrozen=wanted.unfreeze)
 
     findings = []
     if run.status != "planned":
@@ -66,18 +67,18 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Basi
     if inherited:
         detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
         findings.append(warning("settings", "as in plant.toml", detail))
-    seen = {file.sha256 for file in basis.accepted.files}
-    if unseen := [file.file for file in every_file(folder) if file.sha256 not in seen]:
+    seen = {file.sha256 for file in situation.files}
+    if unseen := [file.name for file in every_file(folder) if file.sha256 not in seen]:
         detail = (
             f"This plan rests on the data and settings of run {run.run_id}. {listed(unseen)} "
             "changed since; `mpdr run` takes that in, and keeps the shock."
         )
         findings.append(warning("inbox", "up to date", detail))
     return replace(
-        basis,
-        accepted=replace(basis.accepted, findings=tuple(findings)),
-        situation=situation,
-        fingerprint=recall.fingerprint(situation),
+        situation,
+        shocks=standing,
+        unfrozen=wanted.unfreeze,
+        findings=tuple(findings),
         declared=None if declared in shocks.values() else declared,
         cancelled=wanted.cancel,
     )

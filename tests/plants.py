@@ -13,7 +13,9 @@ from data_contracts.intake import read_plant
 from data_contracts.shock_event import Declaration
 from mpdr_core.months import label, parse_month
 from mpdr_ledger import query, recall
-from mpdr_ledger.record import Occasion, record_plan
+from mpdr_ledger.record import Occasion
+from tasks.attempt import Attempt
+from tasks.outputs import persist
 from tasks.planning import check_plan, estimate, forecast, optimise
 from tasks.shocks import declare
 
@@ -101,32 +103,40 @@ def edit(path, old, new):
 
 def accept(folder, as_of=None, overrides=()):
     intake = read_plant(folder, overrides, recall.holdings(folder))
-    return validate(intake, intake.today, as_of and parse_month(as_of))
+    return recall.with_earlier_runs(
+        folder, validate(intake, intake.today, as_of and parse_month(as_of))
+    )
 
 
 def plan(folder, as_of=None, overrides=()):
-    return _planned(folder, recall.basis_for(folder, accept(folder, as_of, overrides)))
+    return _plan(accept(folder, as_of, overrides))
 
 
 def replan(folder, as_of=None, overrides=()):
     """Plan and store, and return the run's id."""
-    return record_plan(folder, occasion("manual", overrides), plan(folder, as_of, overrides))
+    return store(folder, plan(folder, as_of, overrides), occasion("manual", overrides))
 
 
 def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None):
     """Declare a shock or cancel one, and return the run's id."""
     wanted = Declaration(change, items, first, months, reason, cancel)
-    planned = _planned(folder, declare.__wrapped__(folder, (), wanted))
-    return record_plan(folder, occasion("shock", (), reason), planned)
+    situation = declare.__wrapped__(folder, (), wanted)
+    return store(folder, _plan(situation), occasion("shock", (), reason))
+
+
+def store(folder, planned, asked):
+    situation = planned.problem.situation
+    found = check_plan.__wrapped__(folder, situation, planned)
+    return persist.__wrapped__(Attempt(folder, asked), situation, planned, found).run_id
 
 
 def occasion(trigger="manual", overrides=(), reason=""):
     return Occasion(datetime(2025, 1, 1), trigger, "tests", reason, VERSION, tuple(overrides), None)
 
 
-def _planned(folder, basis):
-    coefficients, demand = estimate.__wrapped__(basis), forecast.__wrapped__(basis)
-    return check_plan.__wrapped__(folder, optimise.__wrapped__(basis, coefficients, demand))
+def _plan(situation):
+    coefficients, demand = estimate.__wrapped__(situation), forecast.__wrapped__(situation)
+    return optimise.__wrapped__(situation, coefficients, demand)
 
 
 def rows(folder, sql, parameters=()):

@@ -81,17 +81,14 @@ def situation_of(
 
 
 def problem_of(situation):
-    coefficients = estimate(situation.plant, situation.actuals)
-    horizon = situation.plant.settings.plan.horizon
-    return formulate(situation, coefficients, outlook(situation), horizon)
+    return formulate(situation, estimate(situation.plant, situation.actuals), outlook(situation))
 
 
 def solve(situation, checked=True):
-    demand = outlook(situation)
-    solution = optimise(situation, estimate(situation.plant, situation.actuals), demand)
+    plan = optimise(problem_of(situation))
     if checked:
-        check_plan(solution.plan.rows(), situation, demand, solution.lower_bound)
-    return solution
+        check_plan(plan.rows(), situation, plan.problem.outlook, plan.lower_bound)
+    return plan
 
 
 def seasonal_plant(count, seed=0, columns=None, **settings):
@@ -110,6 +107,23 @@ def seasonal_plant(count, seed=0, columns=None, **settings):
         forecast=demand,
         stock=(demand[:, 0] * rng.uniform(-0.1, 0.5, count)).round(),
     )
+
+
+def linear_plant(count, seed=0, *, limits=False, final_stock=False, **plan):
+    """Those items with the plain costs that `mpdr init` asks for, under limits that bind."""
+    base = seasonal_plant(count, seed)
+    items, demand = base.plant.items, base.actuals.forecast.values
+    settings = {name: PAPER[name] for name in ("calendar", "turnover", "demand")} | {
+        "plan": plan,
+        "workforce": {"wage": 4400, "hire_cost": 3000, "layoff_cost": 7000}
+        | ({"max": 172, "max_hires": 5, "max_layoffs": 2} if limits else {}),
+        "hours": {"overtime_cost": 33, "max_overtime": 20 if limits else None},
+    }
+    costs = {name: 7 * getattr(items, name) for name in ("holding_cost", "backorder_cost")}
+    if final_stock:
+        costs["final_stock"] = (0.6 * demand.mean(axis=1)).round()
+    items = item_table(items.hours_per_unit, **costs)
+    return situation_of(settings, items, forecast=demand, stock=base.actuals.stock[:, -1])
 
 
 def random_plant(seed, **plan):

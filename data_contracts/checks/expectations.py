@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from data_contracts.checks.suites import Check, Suite, expect
-from data_contracts.reconcile.overlaps import ROW_KEY, Source, repeated
+from data_contracts.reconcile.overlaps import ROW_KEY, repeated
+from data_contracts.sources.versions import Version
 from data_contracts.tables import ITEM_FIGURES, Table
 from mpdr_core.months import label, spans
 from mpdr_core.wording import did_you_mean, figure
@@ -39,7 +40,7 @@ def place(row: Any) -> str:
 
 
 def table_suites(
-    table: Table, facts: pd.DataFrame, arrivals: list[Source], items: list[str] | None
+    table: Table, facts: pd.DataFrame, arrivals: list[Version], items: list[str] | None
 ) -> Iterator[Suite]:
     """`items` is None when the item list could not be read, so that no name is held against it."""
     by_field = {f: facts["value"].where(facts["field"] == f) for f in table.figures}
@@ -47,7 +48,7 @@ def table_suites(
     ranges = [_in_range(f, *RANGES.get((table.name, f), (0, HUGE))) for f in present]
     yield Suite(table.name, facts.assign(**by_field), ranges)
     if arrivals:
-        rows = pd.concat([s.rows.assign(file=s.file) for s in arrivals], ignore_index=True)
+        rows = pd.concat([v.rows.assign(file=v.name) for v in arrivals], ignore_index=True)
         rows = rows[rows["field"].isin(table.figures)]
         yield Suite(table.name, rows, [_unique(table, rows)])
     if table.by_item and items is not None:

@@ -20,13 +20,14 @@ from data_contracts.reconcile.facts import (
     restatements,
     with_past_calendar,
 )
-from data_contracts.reconcile.overlaps import Source
 from data_contracts.settings.items import items_from, mismatches, with_derived_costs
+from data_contracts.sources.versions import Version
 from data_contracts.tables import TABLES
 from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
 from mpdr_core.plant.settings import ModelSettings, PlanSettings
+from mpdr_core.plant.situation import InForce
 from mpdr_core.wording import figure, listed
 
 MOST_ITEMS = 50_000
@@ -41,7 +42,7 @@ def validate(
     items, item_findings = _check_items(intake)
     only_item = items.names[0] if items and len(items) == 1 else None
     facts, noticed = gather(
-        intake.holdings.sources, intake.arrivals, intake.settings, only_item, today
+        intake.holdings.versions, intake.arrivals, intake.settings, only_item, today
     )
     closed = ClosedMonths.of(facts)
     facts = with_past_calendar(facts, intake.holdings.facts, closed.last_with_both)
@@ -67,18 +68,20 @@ def validate(
         *untimed.warnings(changed),
     ]
     findings += closed.waiting(today) if as_of is None else []
-    has_news = not changed.empty or any(_adds_later(s, facts, intake) for s in intake.arrivals)
+    has_news = not changed.empty or any(_adds_later(v, facts, intake) for v in intake.arrivals)
     plant = Plant(settings, items)
     actuals = actuals_from(facts, plant, int(last))
     refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
     return Accepted(
         plant,
         actuals,
-        intake.files,
-        intake.arrivals,
-        changed,
-        tuple(findings),
-        has_news,
+        InForce.nothing(len(items)),
+        files=intake.files,
+        facts=facts,
+        arrivals=intake.arrivals,
+        changes=changed,
+        findings=tuple(findings),
+        has_news=has_news,
         looks_back=last < closed.last_with_both,
         closed_through=int(closed.last_with_both),
         own_plant=_own_plant(intake),
@@ -97,7 +100,7 @@ def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
     """No items if the list could not be read whole, so that no name is held against it."""
     if intake.item_list is None:
         return None, []
-    file = next(file.file for file in intake.files if file.table == "items")
+    file = next(file.name for file in intake.files if file.table == "items")
     if (count := len(intake.item_list)) > MOST_ITEMS:
         detail = f"{file} has {count:,} items; the limit is {MOST_ITEMS:,}. Plan by family."
         raise InputRefused([error("items", "within the limit", detail)])
@@ -120,7 +123,7 @@ def _check_tables(
     names = list(items.names) if items else None
     suites: list[Suite] = []
     for name, table in TABLES.items():
-        arrivals = [source for source in intake.arrivals if source.table == name]
+        arrivals = [version for version in intake.arrivals if version.table == name]
         suites += table_suites(table, facts[facts["table_name"] == name], arrivals, names)
     # Lines that could not be read leave holes, which should not be reported a second time.
     whole = facts[~facts["table_name"].isin(intake.unread)]
@@ -133,11 +136,11 @@ def _check_tables(
     ]
 
 
-def _adds_later(source: Source, facts: pd.DataFrame, intake: Intake) -> bool:
+def _adds_later(version: Version, facts: pd.DataFrame, intake: Intake) -> bool:
     """Whether a file that changes no fact yet must be kept, as part of a month or of a sum."""
-    months = facts["month"][facts["table_name"] == source.table]
-    in_parts = intake.settings.for_table(source.table).overlap == "add"
-    return in_parts or bool(source.by_day and source.rows["month"].max() > max(months, default=0))
+    months = facts["month"][facts["table_name"] == version.table]
+    in_parts = intake.settings.for_table(version.table).overlap == "add"
+    return in_parts or bool(version.by_day and version.rows["month"].max() > max(months, default=0))
 
 
 def _unpriced(settings: ModelSettings) -> list[Finding]:
@@ -186,5 +189,5 @@ def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[
             f"{file} has left the inbox, but its figures still count. To withdraw them, put back a "
             "file of that name with only its header line.",
         )
-        for file in sorted(set(ahead["file"]) - {file.file for file in intake.files})
+        for file in sorted(set(ahead["file"]) - {file.name for file in intake.files})
     ]

@@ -21,7 +21,9 @@ def column_names(table_name: str) -> tuple[str, ...]:
 def usual_header(table_name: str, ours: str) -> re.Pattern[str]:
     """Matches the key of each header that is taken for our column without a setting."""
     if ours == "quantity":
-        return _QUANTITIES[table_name]
+        own, qualifiers = map(words, TABLES[table_name].quantity_headers)
+        extras = qualifiers | own | words("net, total, actual, number, no") | UNITS | JOINERS
+        return phrase(_COUNT | own, extras)
     return _HEADERS.get(f"{table_name}.{ours}") or _HEADERS.get(ours) or phrase(words(ours), _PER)
 
 
@@ -61,35 +63,6 @@ ANY_QUANTITY = re.compile(
     f".*{any_of(words('quantity, qty, units, 수량, menge, cantidad, quantidade, quantité'))}.*"
 )
 
-
-def _quantity(own: str, qualifiers: str) -> re.Pattern[str]:
-    extras = words(f"{qualifiers}, net, total, actual, number, no") | words(own) | UNITS | JOINERS
-    return phrase(_COUNT | words(own), extras)
-
-
-_QUANTITIES = {
-    "sales": _quantity(
-        "sold, demand, 판매량, 출하량, 출고량, absatz",
-        "sales, sale, order, ordered, ship, shipped, invoice, invoiced, billed, delivered, 판매,"
-        "매출, 출고, 출하, 주문, verkaufs, verkaufte, liefer, bestell, faktura, vendida, vendidas,"
-        "ventas, vendas, vendue, vendues, facturada, faturada, facturée, livrée",
-    ),
-    "production": _quantity(
-        "produced, production, output, built, 생산량, produktion, producción, produção",
-        "made, good, completed, 생산, 양품, produktions, produzierte, gut, producida, producidas,"
-        "produzida, produite, produites",
-    ),
-    "stock": _quantity(
-        "stock, inventory, on hand, 재고, 재고량, bestand, lagerbestand, existencias, inventario,"
-        "estoque",
-        "closing, ending, end, month end, level, balance, 기말, 현, s, final, saldo",
-    ),
-    "forecast": _quantity(
-        "forecast, demand, 예측, 예측량, 수요, prognose, bedarf, pronóstico, previsión, demanda,"
-        "previsão, prévision",
-        "plan, planned, expected, 계획, 예상, prevista, prévue",
-    ),
-}
 
 _PER = CURRENCIES | UNITS | words("per, month")
 _HOURS = words("hours, hrs, 시간, stunden, horas, heures")

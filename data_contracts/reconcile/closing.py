@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
-from data_contracts.tables import PRODUCTION, SALES, STOCK, Table
+from data_contracts.tables import Table
 from mpdr_core.months import Month, first_day, label, month_of, spans
 
 WEEKEND_AND_HOLIDAY = 4
@@ -29,12 +29,12 @@ def closed(
 
     `in_parts` says that several files add up to each month.
     """
-    flows = table in (SALES, PRODUCTION)
+    flows = table.closes == "transactions"
     tests: list[Callable[[pd.DataFrame], Doubt]] = []
     if flows:
         tests += [lambda r: (r["month"][r["month"] >= month_of(today)], "has not ended")]
         tests += [_only_zeros, _stops_early, _lists_few_items]
-    if table is STOCK:
+    if table.closes == "count":
         tests.append(_never_counted)
     if in_parts and not table.looks_ahead:
         tests.append(_lacks_a_part)

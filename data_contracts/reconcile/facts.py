@@ -9,8 +9,9 @@ import pandas as pd
 from data_contracts.findings import Finding, warning
 from data_contracts.reconcile import untimed
 from data_contracts.reconcile.closing import closed
-from data_contracts.reconcile.overlaps import CELL, Source, combine, monthly, with_names
+from data_contracts.reconcile.overlaps import combine, monthly, with_names
 from data_contracts.settings.plant_toml import InputSettings
+from data_contracts.sources.versions import CELL, Version
 from data_contracts.tables import PRODUCTION, TABLES, UNTIMED, WORKFORCE
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.months import Month, label, spans
@@ -24,14 +25,14 @@ LONGEST_HISTORY = 600
 
 @dataclass(frozen=True)
 class Holdings:
-    """What the ledger holds: file versions, oldest first, and the facts drawn from them.
+    """What the ledger holds: versions, oldest first, and the facts drawn from them.
 
-    `files` has the name and hash of every file that a plan's run has met.
+    `inputs` has the name and hash of every input that a plan's run has met.
     """
 
-    sources: tuple[Source, ...]
+    versions: tuple[Version, ...]
     facts: pd.DataFrame
-    files: frozenset[tuple[str, str]] = frozenset()
+    inputs: frozenset[tuple[str, str]] = frozenset()
 
     @classmethod
     def nothing(cls) -> "Holdings":
@@ -40,8 +41,8 @@ class Holdings:
 
 
 def gather(
-    sources: tuple[Source, ...],
-    arrivals: tuple[Source, ...],
+    versions: tuple[Version, ...],
+    arrivals: tuple[Version, ...],
     settings: InputSettings,
     only_item: str | None,
     today: date,
@@ -53,13 +54,13 @@ def gather(
     for name, table in TABLES.items():
         known, new = (
             [
-                with_names(untimed.marked(source), names, settings.items.ignore)
+                with_names(untimed.marked(version), names, settings.items.ignore)
                 if table.by_item
-                else source
-                for source in group
-                if source.table == name
+                else version
+                for version in group
+                if version.table == name
             ]
-            for group in (sources, arrivals)
+            for group in (versions, arrivals)
         )
         overlap = settings.for_table(name).overlap
         rows, conflicts = combine(table, known, new, overlap)
@@ -79,7 +80,7 @@ def gather(
 
 
 def _workforce(
-    facts: pd.DataFrame, sources: list[Source], last_sales: float
+    facts: pd.DataFrame, versions: list[Version], last_sales: float
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """Without trailing months of zeros, and with a roster's quiet months up to the last sales."""
     staffed = facts[(facts["field"] == "headcount") & (facts["value"] != 0)]
@@ -87,7 +88,7 @@ def _workforce(
         return facts, []
     last = staffed["month"].max()
     facts = facts[(facts["month"] <= last) | (facts["value"] != 0)]
-    through = {s.file: s.roster_through for s in sources}[staffed["file"].iloc[-1]]
+    through = {v.name: v.roster_through for v in versions}[staffed["file"].iloc[-1]]
     if through is None or not min(last_sales, through) > last:
         return facts, []
     quiet = range(last + 1, int(min(through, last_sales)) + 1)
@@ -121,7 +122,7 @@ def changes(stored: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     month_key = ["table_name", "month", "field"]
     was_zero = (
         pd.MultiIndex.from_frame(both[month_key]).isin(pd.MultiIndex.from_frame(stored[month_key]))
-        & both["table_name"].isin(["sales", "production"])
+        & both["table_name"].isin([n for n, t in TABLES.items() if t.closes == "transactions"])
         & (both["field"] == "quantity")
         & (both["value"] != 0)
     )

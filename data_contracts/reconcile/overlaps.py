@@ -1,55 +1,19 @@
-"""Versions of files, and how they combine into one figure for each month."""
+"""How versions that overlap combine into one figure for each month."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, error
-from data_contracts.tables import SALES, UNTIMED, Table
-from mpdr_core.months import Month, label
+from data_contracts.sources.versions import CELL, ROW_TYPES, Version, dates, standing
+from data_contracts.tables import UNTIMED, Table
+from mpdr_core.months import label
 from mpdr_core.wording import figure
 
-CELL = ["month", "item", "field"]
 ROW_KEY = ["file", "day", *CELL]
-ROW_TYPES = {"month": int, "day": int, "item": object, "field": object, "value": float, "line": int}
-
-
-@dataclass(frozen=True)
-class Source:
-    """One version of one file, as it was understood: a row for each date, item and field.
-
-    It replaces what earlier versions of the file said from the date `replaces_from` on. What they
-    said of earlier dates stays, so an export of a rolling window loses no history.
-    """
-
-    table: str
-    file: str
-    version: str
-    by_day: bool
-    roster_through: Month | None
-    replaces_from: int
-    rows: pd.DataFrame
-
-
-def dates(rows: pd.DataFrame) -> pd.Series:
-    """Month and day as one number that sorts."""
-    return (rows["month"] + 1970 * 12) * 32 + rows["day"]
-
-
-def first_date(rows: pd.DataFrame) -> int:
-    return int(dates(rows).min()) if len(rows) else 0
-
-
-def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """A reading's frame, one figure to a row. A blank in sales is no sale."""
-    if table is SALES:
-        frame = frame.fillna({"quantity": 0.0})
-    fields = [field for field in (*table.figures, UNTIMED) if field in frame]
-    rows = frame.melt(["month", "day", "item", "line"], fields, "field")
-    return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
 
 
 def repeated(table: Table, rows: pd.DataFrame, row: Any) -> str:
@@ -64,19 +28,19 @@ def repeated(table: Table, rows: pd.DataFrame, row: Any) -> str:
 
 
 def combine(
-    table: Table, known: list[Source], arrivals: list[Source], overlap: str
+    table: Table, known: list[Version], arrivals: list[Version], overlap: str
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows in force, each with its file. Later files win; simultaneous ones must agree."""
     kept = pd.DataFrame(columns=[*ROW_TYPES, "file", "new"]).astype(ROW_TYPES | {"new": bool})
     findings = []
-    sources = _with_lone_days(standing(known + arrivals))
-    for position, source in enumerate(sources):
+    versions = _with_lone_days(standing(known + arrivals))
+    for position, version in enumerate(versions):
         new = position >= len(known)
-        rows = source.rows.assign(file=source.file, new=new)
-        if not source.by_day:
+        rows = version.rows.assign(file=version.name, new=new)
+        if not version.by_day:
             rows["day"] = 0
         earlier = kept[kept["month"].isin(rows["month"].unique())]
-        own = earlier["file"] == source.file
+        own = earlier["file"] == version.name
         if own.any():  # a back-dated line that an earlier version has brought already
             rows = rows[~among(rows, earlier[own], [*ROW_KEY, "value"])]
         if overlap != "add":
@@ -103,37 +67,26 @@ def monthly(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def standing(sources: list[Source]) -> list[Source]:
-    """Each version, with only the rows that no later version of its file has replaced."""
-    replaced_from: dict[str, float] = {}
-    left = []
-    for source in reversed(sources):
-        limit = replaced_from.get(source.file, np.inf)
-        left.append(replace(source, rows=source.rows[dates(source.rows) < limit]))
-        replaced_from[source.file] = min(limit, source.replaces_from)
-    return left[::-1]
-
-
-def with_names(source: Source, names: dict[str, str], ignored: Collection[str]) -> Source:
-    """The source without ignored codes, and with each alias counted as its item."""
-    rows = source.rows[~source.rows["item"].isin(ignored)]
+def with_names(version: Version, names: dict[str, str], ignored: Collection[str]) -> Version:
+    """The version without ignored codes, and with each alias counted as its item."""
+    rows = version.rows[~version.rows["item"].isin(ignored)]
     if rows["item"].isin(names).any():
         rows = rows.assign(item=[names.get(item, item) for item in rows["item"]])
         rows = rows.groupby(["day", *CELL], as_index=False).agg({"value": "sum", "line": "min"})
-    return replace(source, rows=rows)
+    return replace(version, rows=rows)
 
 
-def _with_lone_days(sources: list[Source]) -> list[Source]:
+def _with_lone_days(versions: list[Version]) -> list[Version]:
     """A file of one date could be a month's total. Small beside months of days, it is a day."""
-    if not (by_day := [source.rows for source in sources if source.by_day]):
-        return sources
+    if not (by_day := [version.rows for version in versions if version.by_day]):
+        return versions
     totals = pd.concat(by_day).groupby("month")["value"].sum()
 
     def is_a_day(rows: pd.DataFrame) -> bool:
         lone = dates(rows).nunique() == 1 and rows["day"].iloc[0] > 0
         return bool(lone and rows["value"].sum() < totals.tail(6).max() / 2)
 
-    return [s if s.by_day else replace(s, by_day=is_a_day(s.rows)) for s in sources]
+    return [v if v.by_day else replace(v, by_day=is_a_day(v.rows)) for v in versions]
 
 
 def among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarray:

@@ -6,23 +6,24 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
-from data_contracts.reconcile.overlaps import Source, among
+from data_contracts.reconcile.overlaps import among
+from data_contracts.sources.versions import Version
 from data_contracts.tables import PRODUCTION, UNTIMED
 from mpdr_core.arrays import ItemMonths
 from mpdr_core.months import spans
 from mpdr_core.wording import counted, listed
 
 
-def marked(source: Source) -> Source:
+def marked(version: Version) -> Version:
     """With an UNTIMED row beside each quantity, which adds up and is replaced along with it."""
-    if source.table != PRODUCTION.name:
-        return source
-    rows, key = source.rows, ["month", "day", "item"]
+    if version.table != PRODUCTION.name:
+        return version
+    rows, key = version.rows, ["month", "day", "item"]
     built = rows[rows["field"] == "quantity"]
     timed = among(built, rows[(rows["field"] == "hours") & (rows["value"] != 0)], key)
     untimed = built.assign(field=UNTIMED, value=built["value"].mask(timed, 0))
     known_from_reading = among(built, rows[rows["field"] == UNTIMED], key)
-    return replace(source, rows=pd.concat([rows, untimed[~known_from_reading]], ignore_index=True))
+    return replace(version, rows=pd.concat([rows, untimed[~known_from_reading]], ignore_index=True))
 
 
 def where_mixed(facts: pd.DataFrame) -> pd.DataFrame:

@@ -1,10 +1,9 @@
-"""Reading a plant's folder: which file is which table, and which files are new."""
+"""The inbox as a source: which file is which table, and what each one holds."""
 
 import hashlib
 import re
 import unicodedata
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -13,11 +12,9 @@ import pandas as pd
 
 from data_contracts.findings import Finding, error, warning
 from data_contracts.reading import SUFFIXES, Reading, read_table
-from data_contracts.reconcile.facts import Holdings
-from data_contracts.reconcile.overlaps import Source, as_rows, first_date
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
-from data_contracts.sources.arrivals import arrivals
+from data_contracts.sources.versions import Delivery, Input, Version, as_rows, first_date
 from data_contracts.tables import FORECAST, SALES, TABLES, Table
 from mpdr_core.months import month_of
 from mpdr_core.wording import as_text, joined
@@ -30,24 +27,8 @@ NOT_ACTUALS = re.compile(
 """Words by which a name like sales_forecast.csv says that it holds no actual figures."""
 
 
-@dataclass(frozen=True)
-class InputFile:
-    table: str
-    file: str
-    sha256: str
-
-
-@dataclass(frozen=True)
-class Inbox:
-    """`arrivals` are the files that the ledger has not seen, oldest first."""
-
-    files: tuple[InputFile, ...]
-    arrivals: tuple[Source, ...]
-    findings: tuple[Finding, ...]
-
-
-def read_inbox(folder: Path, settings: InputSettings, holdings: Holdings) -> Inbox:
-    files, findings, sources, remarks, saved = [], [], [], {}, {}
+def read_inbox(folder: Path, settings: InputSettings) -> Delivery:
+    files, findings, versions = [], [], []
     for path in _candidates(folder):
         shown_as = name_within(folder, path)
         tables = _tables_of(path, settings)
@@ -55,31 +36,16 @@ def read_inbox(folder: Path, settings: InputSettings, holdings: Holdings) -> Inb
             findings.append(_not_read(path, shown_as))
         for table in tables:
             try:
-                sha256, saved[shown_as] = file_hash(path), path.stat().st_mtime_ns
+                sha256 = file_hash(path)
             except OSError as cause:
                 detail = f"{shown_as} cannot be read: {cause.strerror}. Is it still being saved?"
                 findings.append(error(table.name, "readable", detail))
                 continue
-            files.append(InputFile(table.name, shown_as, sha256))
+            files.append(Input(table.name, shown_as, sha256))
             reading = read_table(path, table, settings.for_table(table.name), shown_as=shown_as)
-            sources.append(_source(path, table, shown_as, sha256, reading))
-            remarks[table.name, shown_as] = reading.findings
+            versions.append(_version(path, table, shown_as, sha256, reading))
 
-    seen_before = {file.file for file in files if (file.file, file.sha256) in holdings.files}
-    new: list[Source] = []
-    for name, table in TABLES.items():
-        here, known = ([s for s in each if s.table == name] for each in (sources, holdings.sources))
-        adds_up = settings.for_table(name).overlap == "add"
-        arrived, copies = arrivals(table, here, known, seen_before, adds_up)
-        new += arrived
-        findings += copies
-    # A file's warnings are given once, when it arrives.
-    arrived_now = {(source.table, source.file) for source in new}
-    findings += [
-        f for key, said in remarks.items() for f in said if f.refuses or key in arrived_now
-    ]
-    new.sort(key=lambda source: (saved.get(source.file, 0), source.file))
-    return Inbox(tuple(files), tuple(new), tuple(findings))
+    return Delivery(tuple(files), tuple(versions), tuple(findings))
 
 
 def item_list_path(folder: Path, settings: InputSettings) -> Path | Finding:
@@ -100,14 +66,14 @@ def item_list_path(folder: Path, settings: InputSettings) -> Path | Finding:
     return error("items", "one item list", detail)
 
 
-def every_file(folder: Path) -> list[InputFile]:
+def every_file(folder: Path) -> list[Input]:
     """The plant's input files that can be read, whatever the settings make of them."""
     paths = [folder / FILE, *sorted(folder.glob("items.*")), *_candidates(folder)]
     files = []
     for path in paths:
         with suppress(OSError):
             if path.suffix.lower() in (*SUFFIXES, ".toml"):
-                files.append(InputFile("", name_within(folder, path), file_hash(path)))
+                files.append(Input("", name_within(folder, path), file_hash(path)))
     return files
 
 
@@ -160,12 +126,27 @@ def _not_read(path: Path, shown_as: str) -> Finding:
     return warning("inbox", "recognised file", f"{shown_as} was not read: {why}.")
 
 
-def _source(path: Path, table: Table, shown_as: str, sha256: str, reading: Reading) -> Source:
+def _version(path: Path, table: Table, shown_as: str, sha256: str, reading: Reading) -> Version:
     rows = as_rows(reading.frame, table)
-    # A roster vouches for quiet months too, up to the last one that had ended when it was saved.
-    saved = date.fromtimestamp(path.stat().st_mtime)
-    through = month_of(saved + timedelta(days=1)) - 1 if reading.roster else None
+    # A roster shows no line for a month in which nobody came or left. Such months count as
+    # complete up to the day the file was saved.
+    saved = path.stat().st_mtime_ns
+    through = (
+        month_of(date.fromtimestamp(saved / 1e9) + timedelta(days=1)) - 1
+        if reading.roster
+        else None
+    )
     understood = pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes()
-    version = hashlib.sha256(f"{sha256} {through}".encode() + understood).hexdigest()
+    digest = hashlib.sha256(f"{sha256} {through}".encode() + understood).hexdigest()
     replaces_from = 0 if table.looks_ahead else first_date(rows)
-    return Source(table.name, shown_as, version, reading.by_day, through, replaces_from, rows)
+    return Version(
+        table.name,
+        shown_as,
+        digest,
+        reading.by_day,
+        through,
+        replaces_from,
+        rows,
+        saved,
+        reading.findings,
+    )

@@ -10,11 +10,9 @@ import numpy as np
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.formulation import formulate
-from mpdr_core.model.plan import Plan
+from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.plant.situation import Situation
-from mpdr_core.solve.methods import by_rule
-from mpdr_core.solve.planner import optimal_plan, tuned
-from mpdr_core.solve.rule.decision_rule import Parameters
+from mpdr_core.solve.planner import by_optimum, by_rule, tuned
 
 LOOK_AHEAD = {"chase": (0.0, 0.0), "level": (1.0, 1.0), "steady": (1.0, 0.0)}
 """B and D: whether headcount and production follow next month (0) or the horizon's mean (1)."""
@@ -27,14 +25,11 @@ def plan_by(
 ) -> Plan:
     if policy == "paper":
         situation = situation.with_plan_settings(inventory_cost="quadratic")
-    settings = situation.plant.settings.plan
-    problem = formulate(situation, coefficients, outlook, settings.horizon)
-    whole = settings.whole_numbers
+    problem = formulate(situation, coefficients, outlook)
     if policy == "optimal":
-        return optimal_plan(situation, coefficients, outlook, problem)[0]
-    if policy in LOOK_AHEAD:
-        people, units = LOOK_AHEAD[policy]
-        parameters = Parameters(a=0, B=people, c=0, D=np.full(len(problem.items), units))
-    else:
-        parameters = tuned(situation, coefficients, outlook)
-    return Plan.of(problem, by_rule(problem, parameters, whole, policy != "steady"))
+        return by_optimum(problem)
+    if policy not in LOOK_AHEAD:
+        return by_rule(problem, tuned(problem))
+    people, units = LOOK_AHEAD[policy]
+    parameters = Parameters(a=0, B=people, c=0, D=np.full(len(problem.items), units))
+    return by_rule(problem, parameters, staff_for_stock=policy != "steady")

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpdr_core.arrays import ItemMonths, Monthly
-from mpdr_core.model.costs import Costs, total
+from mpdr_core.model.parts.part import Costs
+from mpdr_core.model.statement import total
 
 
 @dataclass(frozen=True)

@@ -12,18 +12,15 @@ from mpdr_core.backtest.results import Track
 from mpdr_core.estimates import estimate
 from mpdr_core.forecast import Projection
 from mpdr_core.forecast.outlook import outlook
-from mpdr_core.model.actual_costs import (
-    actual_costs,
-    regular_and_overtime_hours,
-    stock_on_hand_cost,
-)
 from mpdr_core.model.formulation import formulate, opening
+from mpdr_core.model.parts import Hours
+from mpdr_core.model.parts.stock import cost_once_sold
 from mpdr_core.model.plan import Plan
+from mpdr_core.model.statement import actual_costs
 from mpdr_core.model.stock_cost import expected_form
 from mpdr_core.months import Month
 from mpdr_core.plant.situation import InForce, Situation
-from mpdr_core.solve.decomposition import optimum
-from mpdr_core.solve.methods import BOUND_TOLERANCE, before_rounding, by_optimum
+from mpdr_core.solve.planner import by_optimum
 
 Projections = Mapping[Month, Projection]
 """The statistical forecast that was made for each month, at the end of the month before."""
@@ -55,12 +52,11 @@ def recorded(situation: Situation, months: range) -> Track | None:
     production = actuals.production[:, span]
     if any(np.isnan(figures).any() for figures in (*costs.values(), opening_stock, production)):
         return None
-    _, overtime = regular_and_overtime_hours(situation)
     return Track(
         headcount=actuals.headcount[span],
         hires=actuals.hires[span],
         layoffs=actuals.layoffs[span],
-        overtime_hours=overtime[span],
+        overtime_hours=Hours().recorded(situation)["overtime_hours"][span],
         opening_stock=opening_stock,
         forecast=np.full_like(production, np.nan),
         production=production,
@@ -78,9 +74,7 @@ def _rolling(policy: str, situation: Situation, projections: Projections) -> Tra
         coefficients, ahead = estimate(known.plant, known.actuals), outlook(known, projection)
         if plans:
             last = plans[-1]
-            stock = (
-                last.opening_stock + (last.production + last.subcontracted)[:, 0] - sales[:, t - 1]
-            )
+            stock = last.closing_stock[:, 0] + last.demand[:, 0] - sales[:, t - 1]
             known = _starting_from(known, last.headcount[0], stock, _in_force(last))
         else:
             stock = opening(known, ahead).quantity
@@ -90,10 +84,10 @@ def _rolling(policy: str, situation: Situation, projections: Projections) -> Tra
     def done(name: str) -> Floats:
         return np.stack([getattr(plan, name)[..., 0] for plan in plans], axis=-1)
 
-    opening_stock = np.column_stack([plan.opening_stock for plan in plans])
+    opening_stock = np.column_stack([plan.problem.opening_stock for plan in plans])
     closing_stock = opening_stock + done("production") + done("subcontracted") - sales
     costs = {name: np.array([plan.costs[name][0] for plan in plans]) for name in plans[0].costs}
-    costs["inventory"] = stock_on_hand_cost(situation.plant.items, closing_stock, sales)
+    costs["inventory"] = cost_once_sold(situation.plant.items, closing_stock, sales).sum(axis=0)
     del costs["ending"]
     return Track(
         done("headcount"),
@@ -131,13 +125,11 @@ def _hindsight(situation: Situation, projections: Projections) -> Track:
     )
     if not np.isnan(items.holding_cost + items.backorder_cost).any():
         form = expected_form(sales, items.holding_cost, items.backorder_cost, np.zeros(len(items)))
-        problem = replace(problem, stock_cost=form, ending_target=np.zeros(len(items)))
-    whole = situation.plant.settings.plan.whole_numbers
-    best = optimum(before_rounding(problem, whole), BOUND_TOLERANCE)
-    plan = Plan.of(problem, by_optimum(problem, best, whole))
+        problem = replace(problem, stock_cost=form)
+    plan = by_optimum(problem)
 
     closing = stock[:, None] + np.cumsum(plan.production + plan.subcontracted - sales, axis=1)
-    costs = plan.costs | {"inventory": stock_on_hand_cost(items, closing, sales)}
+    costs = plan.costs | {"inventory": cost_once_sold(items, closing, sales).sum(axis=0)}
     del costs["ending"]
     return Track(
         plan.headcount,
@@ -173,7 +165,7 @@ def _starting_from(
 
 def _in_force(plan: Plan) -> InForce:
     decided = plan.headcount, plan.leavers, plan.production, plan.subcontracted
-    return InForce(*(Dated(plan.first_month, figures) for figures in decided))
+    return InForce(*(Dated(plan.months[0], figures) for figures in decided))
 
 
 def _revisions(plans: list[Plan]) -> tuple[float | None, float | None]:

@@ -4,16 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.arrays import Flags, Floats, ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import (
+    Flags,
+    Floats,
+    ItemMonths,
+    Monthly,
+    PerItem,
+    log_spread,
+    whole_by_running_total,
+)
 from mpdr_core.estimates import Estimate, demand_variation
 from mpdr_core.forecast import Projection, project
-from mpdr_core.model.stock_cost import log_spread
+from mpdr_core.forecast.notes import outlook_notes
 from mpdr_core.months import Month
 from mpdr_core.plant.items import Items
 from mpdr_core.plant.shocks import with_shocks, without_shocks
 from mpdr_core.plant.situation import Situation
-from mpdr_core.review.notes import outlook_notes
-from mpdr_core.solve.rounding import whole_by_running_total
 
 BAND_SIGMAS = 1.645
 ESTABLISHED_MONTHS = 36

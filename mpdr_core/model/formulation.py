@@ -8,7 +8,7 @@ from mpdr_core.arrays import ItemMonths, Monthly, PerItem
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.problem import Problem
-from mpdr_core.model.stated_limits import stated_limits
+from mpdr_core.model.statement import parts_of
 from mpdr_core.model.stock_cost import (
     Parabola,
     StockCost,
@@ -31,45 +31,41 @@ def opening(situation: Situation, outlook: Outlook) -> OpeningStock:
 
 
 def formulate(
-    situation: Situation, coefficients: Coefficients, outlook: Outlook, months: int
+    situation: Situation, coefficients: Coefficients, outlook: Outlook, months: int | None = None
 ) -> Problem:
-    """The problem of the next `months` months."""
-    settings, items = situation.plant.settings, situation.plant.items
-    first_month, ahead = situation.first_month, months + settings.plan.horizon - 1
+    """The problem of the next `months` months, or of the plant's horizon."""
+    settings, items = situation.plant.settings.plan, situation.plant.items
+    months = months or settings.horizon
+    first_month, ahead = situation.first_month, months + settings.horizon - 1
     demand = np.ascontiguousarray(outlook.demand[:, :ahead])
     hours_per_unit = learning_curve(coefficients, demand)
     utilization = coefficients.utilization_over(first_month, ahead)
     hours_per_worker = situation.hours_per_worker(first_month, ahead)
-    stock = opening(situation, outlook).quantity
-    form = stock_cost(situation.plant, demand[:, :months], outlook.cv)
 
     # An item whose last month is in sight is run down: it may end with no more than will sell.
     retiring = items.last_month < first_month + ahead
-    most_stock = np.where(retiring, np.fmax(demand[:, months:].sum(1), items.final_stock), np.inf)
-    most_needed = most_stock - stock + form.demand.sum(axis=1)
+    still_to_sell = np.fmax(demand[:, months:].sum(axis=1), items.final_stock)
     effort = hours_per_unit[:, months - 1] / utilization[months - 1]
     later = _cost_of_making_later(situation, effort, hours_per_worker)
-    return Problem(
-        first_month=first_month,
+    problem = Problem(
+        situation,
+        coefficients,
+        outlook,
         months=months,
-        items=items.names,
         demand_ahead=demand,
         hours_per_unit_ahead=hours_per_unit,
         utilization_ahead=utilization,
         hours_per_worker_ahead=hours_per_worker,
-        opening_headcount=float(situation.actuals.headcount[-1]),
-        opening_stock=stock,
+        opening_stock=opening(situation, outlook).quantity,
         turnover=float(coefficients.turnover.value),
         known_leavers=np.zeros(months),
-        workforce=settings.workforce,
-        hours=settings.hours,
-        stock_cost=form,
-        production_cost=np.nan_to_num(items.production_cost),
-        subcontract_cost=np.nan_to_num(items.subcontract_cost),
-        ending_target=np.minimum(form.target[:, -1], most_stock),
-        ending_charge=later * (settings.plan.ending == "carry"),
-        limits=stated_limits(situation, hours_per_worker[:months], most_needed),
+        stock_cost=stock_cost(situation.plant, demand[:, :months], outlook.cv),
+        most_final_stock=np.where(retiring, still_to_sell, np.inf),
+        ending_charge=later * (settings.ending == "carry"),
     )
+    for part in parts_of(situation.plant):
+        problem = problem.with_limits(*part.limits(problem))
+    return problem
 
 
 def learning_curve(coefficients: Coefficients, demand: ItemMonths) -> ItemMonths:

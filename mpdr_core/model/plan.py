@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mpdr_core.arrays import ItemMonths, Monthly, PerItem
-from mpdr_core.model.costs import Costs, monthly_costs, total
+from mpdr_core.arrays import Floats, ItemMonths, Monthly, PerItem
+from mpdr_core.model.parts.part import Costs
 from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.statement import Statement, total
 from mpdr_core.months import Month
 
-PEOPLE = ("headcount", "hires", "layoffs", "leavers", "utilization")
+PEOPLE = ("headcount", "hires", "layoffs", "leavers")
 HOURS = ("regular_hours", "required_hours", "overtime_hours", "idle_hours")
-UNITS = ("demand", "production", "subcontracted", "closing_stock", "hours_per_unit")
+UNITS = ("production", "subcontracted", "closing_stock")
 
 
 class PlanRows(NamedTuple):
@@ -28,76 +29,80 @@ class PlanRows(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
-    first_month: Month
-    items: tuple[str, ...]
-    opening_headcount: float
-    opening_stock: PerItem
-    headcount: Monthly
+class Parameters:
+    """`a` holds headcount to last month's, and `c` holds production to the people at hand.
+
+    `B` and each item's `D` say how far ahead headcount and production look: 0 is this month
+    alone, and 1 weighs the whole horizon evenly.
+    """
+
+    a: float
+    B: float
+    c: float
+    D: PerItem
+
+    @property
+    def decays(self) -> Floats:
+        return np.concatenate([[self.B], self.D])
+
+    def flat(self) -> Floats:
+        return np.concatenate([[self.a, self.B, self.c], self.D])
+
+    @classmethod
+    def of(cls, flat: Floats) -> "Parameters":
+        return cls(float(flat[0]), float(flat[1]), float(flat[2]), flat[3:])
+
+
+@dataclass(frozen=True)
+class Plan(Decisions):
+    """`binding` has the months in which each limit leaves no room.
+
+    No plan within the limits costs less than `lower_bound`. A plan by the rule has `parameters`,
+    and where its gap is wide, the `optimal_cost` of what the optimal method would publish.
+    """
+
+    problem: Problem
     hires: Monthly
     layoffs: Monthly
-    leavers: Monthly
     regular_hours: Monthly
     required_hours: Monthly
-    utilization: Monthly
-    demand: ItemMonths
-    production: ItemMonths
-    subcontracted: ItemMonths
+    overtime_hours: Monthly
+    idle_hours: Monthly
     closing_stock: ItemMonths
-    hours_per_unit: ItemMonths
     costs: Costs
+    binding: dict[str, list[Month]]
+    parameters: Parameters | None = None
+    lower_bound: float = -np.inf
+    optimal_cost: float | None = None
 
     @classmethod
     def of(cls, problem: Problem, decisions: Decisions) -> "Plan":
-        net_hires = problem.net_hires(decisions.headcount, decisions.leavers).round(9)
-        return cls(
-            first_month=problem.first_month,
-            items=problem.items,
-            opening_headcount=problem.opening_headcount,
-            opening_stock=problem.opening_stock,
-            headcount=decisions.headcount,
-            hires=np.maximum(net_hires, 0) + 0.0,
-            layoffs=np.maximum(-net_hires, 0) + 0.0,
-            leavers=decisions.leavers,
-            regular_hours=problem.hours_per_worker * decisions.headcount,
-            required_hours=problem.required_hours(decisions.production),
-            utilization=problem.utilization_ahead[: problem.months],
-            demand=problem.demand,
-            production=decisions.production,
-            subcontracted=decisions.subcontracted,
-            closing_stock=problem.closing_stock(decisions.production, decisions.subcontracted),
-            hours_per_unit=problem.hours_per_unit_ahead[:, : problem.months],
-            costs=monthly_costs(problem, decisions),
-        )
+        stated = Statement.of(problem, decisions)
+        figures = {name: stated.quantities[name] for name in PEOPLE + HOURS + UNITS}
+        return cls(problem=problem, costs=stated.costs(), binding=stated.binding(), **figures)
 
     @property
     def months(self) -> range:
-        return range(self.first_month, self.first_month + len(self.headcount))
+        return range(self.problem.first_month, self.problem.first_month + self.problem.months)
 
     @property
-    def decisions(self) -> Decisions:
-        return Decisions(self.headcount, self.leavers, self.production, self.subcontracted)
-
-    @property
-    def overtime_hours(self) -> Monthly:
-        return np.maximum(self.required_hours - self.regular_hours, 0)
-
-    @property
-    def idle_hours(self) -> Monthly:
-        return np.maximum(self.regular_hours - self.required_hours, 0)
+    def demand(self) -> ItemMonths:
+        return self.problem.demand
 
     @property
     def total_cost(self) -> float:
         return total(self.costs)
 
     def rows(self) -> PlanRows:
-        people = {"month": self.months} | {name: getattr(self, name) for name in PEOPLE + HOURS}
-        units = {name: getattr(self, name) for name in UNITS}
+        problem, planned = self.problem, slice(self.problem.months)
+        people = {"month": self.months, "utilization": problem.utilization_ahead[planned]}
+        units = {"demand": self.demand, "hours_per_unit": problem.hours_per_unit_ahead[:, planned]}
+        units |= {name: getattr(self, name) for name in UNITS}
         return PlanRows(
-            pd.DataFrame(people),
-            item_rows(self.items, self.first_month, units),
-            cost_rows(self.costs, self.first_month),
-            pd.Series(self.opening_stock, list(self.items)),
+            pd.DataFrame(people | {name: getattr(self, name) for name in PEOPLE + HOURS}),
+            item_rows(problem.items.names, problem.first_month, units),
+            cost_rows(self.costs, problem.first_month),
+            pd.Series(problem.opening_stock, list(problem.items.names)),
             self.total_cost,
         )
 

@@ -1,78 +1,132 @@
-"""Linear and quadratic programs written by blocks of variables, for HiGHS and Clarabel."""
+"""A sparse program held by HiGHS, which solves it again from where it stood after each change."""
 
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
+import highspy
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from mpdr_core.arrays import Floats
+from mpdr_core.model.expression import Curve, Expression, Quantity
 
-Terms: TypeAlias = dict[str, Any]
-"""A matrix for each block of variables in a sum; a number or a vector stands for a diagonal."""
+OPTIONS = {
+    "output_flag": False,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "mip_max_nodes": 2_000,  # a bound on effort that, unlike time, is the same on every machine
+    # On programs this small, these searches for a first answer take longer than all the rest.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+Indices = NDArray[np.int32]
 
 
-@dataclass(frozen=True)
-class Block:
-    low: Floats
-    high: Floats
-    cost: Floats
-    whole: Floats
+class Rows(NamedTuple):
+    """The solver's rows for an expression: less its `constant`, and divided by `size`."""
+
+    indices: Indices
+    constant: Floats
+    size: Floats
 
 
-@dataclass
 class Program:
-    blocks: dict[str, Block] = field(default_factory=dict)
-    rows: list[tuple[Terms, Floats | float, Floats | float]] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.curves: list[Curve] = []
+        self._highs: Any = highspy.Highs()
+        self._solution: Any = None
+        self.values = np.zeros(0)
+        for option, value in OPTIONS.items():
+            self._highs.setOptionValue(option, value)
 
-    def variables(
-        self,
-        name: str,
-        count: int,
-        low: Floats | float = 0,
-        high: Floats | float = np.inf,
-        cost: Floats | float = 0,
-        whole: Any = False,
-    ) -> None:
-        columns = (np.broadcast_to(x, count).astype(float) for x in (low, high, cost, whole))
-        self.blocks[name] = Block(*columns)
-
-    def require(self, low: Floats | float, terms: Terms, high: Floats | float) -> None:
-        self.rows.append((terms, low, high))
-
-    def stay_near(self, terms: Terms, target: Floats, weight: Floats | float) -> None:
-        """Charge `weight` for each unit that the sum lies from `target`."""
-        above, below = f"above {len(self.rows)}", f"below {len(self.rows)}"
-        self.variables(above, len(target), cost=weight)
-        self.variables(below, len(target), cost=weight)
-        self.require(target, {**terms, above: -1, below: 1}, target)
-
-    def column(self, attribute: str) -> Floats:
-        return np.concatenate([getattr(block, attribute) for block in self.blocks.values()])
-
-    def matrix(self, terms: Terms) -> Any:
-        """The terms side by side, across all the variables."""
-        sizes = {name: len(block.low) for name, block in self.blocks.items()}
-        given = {
-            name: sparse.coo_array(term)
-            if np.ndim(term) == 2
-            else sparse.diags_array(np.broadcast_to(term, sizes[name]).astype(float))
-            for name, term in terms.items()
-        }
-        height = next(iter(given.values())).shape[0]
-        empty = {name: sparse.coo_array((height, size)) for name, size in sizes.items()}
-        return sparse.hstack(list((empty | given).values()), format="csr")
-
-    def constraints(self) -> tuple[Any, Floats, Floats]:
-        matrices = [self.matrix(terms) for terms, _, _ in self.rows]
-        ranges = np.hstack(
-            [
-                np.broadcast_arrays(low, high, np.empty(matrix.shape[0]))[:2]
-                for (_, low, high), matrix in zip(self.rows, matrices, strict=True)
-            ]
+    def variables(self, size: Floats, low: Quantity = 0, high: Quantity = np.inf) -> Expression:
+        """A variable for each cell, whose usual value is `size`. A cell of size 0 stays 0."""
+        made = size > 0
+        columns = self.columns(np.zeros(made.sum()))
+        self.bound(
+            columns, *(np.broadcast_to(end, size.shape)[made] / size[made] for end in (low, high))
         )
-        return sparse.vstack(matrices, format="csr"), ranges[0], ranges[1]
+        terms = size[made], columns, np.append(0, np.cumsum(made))
+        shape = size.size, self._highs.getNumCol()
+        return Expression(self, sparse.csr_array(terms, shape, float), np.zeros(size.shape))
 
-    def split(self, solution: Floats) -> dict[str, Floats]:
-        ends = np.cumsum([len(block.low) for block in self.blocks.values()])
-        return dict(zip(self.blocks, np.split(solution, ends)[:-1], strict=True))
+    def columns(self, costs: Floats, entries: Any = None, rows: Indices | None = None) -> Indices:
+        """New variables from 0 up, each with a column of the sparse `entries` in these `rows`."""
+        first, count = self._highs.getNumCol(), len(costs)
+        if rows is None:
+            entries, rows = sparse.csc_array((1, count)), np.zeros(1, np.int32)
+        matrix = entries.nnz, entries.indptr[:-1], rows[entries.indices], entries.data
+        self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *matrix)
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def bound(self, columns: Indices, low: Floats, high: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, low, high)
+
+    def require(self, low: ArrayLike, expression: Expression, high: ArrayLike) -> None:
+        """Hold each cell within its range, for good."""
+        ranged = np.isfinite(low) | np.isfinite(high)
+        self.hold(low, self.rows(expression, ranged), high)
+
+    def rows(self, expression: Expression, where: ArrayLike = True) -> Rows:
+        """A row for each cell, which is free until it is held. Cells left out get the index -1."""
+        made, size = np.broadcast_to(where, expression.constant.shape), expression.size
+        terms = (expression * (1 / size)).terms[made.ravel()]
+        first, free = self._highs.getNumRow(), np.full(terms.shape[0], np.inf)
+        matrix = terms.nnz, terms.indptr[:-1], terms.indices, terms.data
+        self._highs.addRows(len(free), -free, free, *matrix)
+        indices = np.where(made, first + np.cumsum(made).reshape(made.shape) - 1, -1)
+        return Rows(indices.astype(np.int32), expression.constant, size)
+
+    def hold(self, low: ArrayLike, rows: Rows, high: ArrayLike) -> None:
+        made = rows.indices >= 0
+        ends = (np.broadcast_to(end, made.shape)[made] - rows.constant[made] for end in (low, high))
+        self._highs.changeRowsBounds(
+            made.sum(), rows.indices[made], *(x / rows.size[made] for x in ends)
+        )
+
+    def minimise(self, *costs: Expression) -> Floats:
+        """Make the sum of all their cells the objective. Returns each variable's cost."""
+        each = np.zeros(self._highs.getNumCol())
+        for cost in costs:
+            each += self.widened(cost.terms).sum(axis=0)
+            self.offset(cost.constant.sum())
+        self._highs.changeColsCost(len(each), np.arange(len(each)), each)
+        return each
+
+    def offset(self, change: float) -> None:
+        self._highs.changeObjectiveOffset(self._highs.getObjectiveOffset()[1] + change)
+
+    def solve(self, whole: Sequence[Expression] = (), gap: float = 0) -> float | None:
+        """The least cost, or None if there is no solution.
+
+        `whole` are variables of size 1 that must be whole. The cost is then that of a solution
+        within the share `gap` of the least, or the best after a bounded effort.
+        """
+        highs = self._highs
+        columns = np.concatenate([np.zeros(0, np.int32), *(each.terms.indices for each in whole)])
+        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        highs.setOptionValue("mip_rel_gap", float(gap))
+        highs.run()
+        found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        cost, self._solution = highs.getObjectiveValue(), highs.getSolution()
+        self.values = np.array(self._solution.col_value)
+        self.values[columns] = self.values[columns].round()
+        highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), np.uint8))
+        return cost if found else None
+
+    def value(self, expression: Expression) -> Floats:
+        cells = expression.terms @ self.values[: expression.terms.shape[1]]
+        return np.asarray(cells.reshape(expression.constant.shape) + expression.constant)
+
+    def prices(self, rows: Rows) -> Floats:
+        """What the cost would rise by, if each row were held one higher."""
+        return np.asarray(np.array(self._solution.row_dual)[rows.indices] / rows.size)
+
+    def widened(self, terms: Any) -> Any:
+        """The terms, with room for the variables that were made after them."""
+        shape = terms.shape[0], self._highs.getNumCol()
+        return sparse.csr_array((terms.data, terms.indices, terms.indptr), shape)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mpdr_core.arrays import ItemMonths, PerItem
+from mpdr_core.arrays import ItemMonths, PerItem, log_spread
 from mpdr_core.compiling import compiled, inlined
 
 ROOT_TWO = math.sqrt(2)
@@ -33,11 +33,6 @@ class Parabola:
     penalty: PerItem
     cover: PerItem
     floor: PerItem
-
-
-def log_spread(cv: PerItem) -> PerItem:
-    """The standard deviation of log demand (s), from its coefficient of variation (eq. 22)."""
-    return np.sqrt(np.log1p(cv**2))
 
 
 def expected_form(

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpdr_core.arrays import Dated, Monthly
-from mpdr_core.months import Month
+from mpdr_core.arrays import Dated, Flags, Monthly
+from mpdr_core.months import Month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.calendar import hours_per_worker
 from mpdr_core.plant.items import Plant
@@ -63,6 +63,10 @@ class Situation:
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
         calendar = self.plant.settings.calendar
         return hours_per_worker(calendar, self.actuals.calendar, first_month, months)
+
+    def when(self, months: Flags) -> str:
+        """Those of the coming months, in words."""
+        return spans(self.first_month + np.flatnonzero(months))
 
     def with_plan_settings(self, **changes: object) -> "Situation":
         settings = self.plant.settings

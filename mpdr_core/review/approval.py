@@ -15,23 +15,22 @@ NEGLIGIBLE = 0.005
 
 
 def reasons_to_hold(
-    settings: ApprovalSettings, situation: Situation, plan: Plan, *, implausible: bool
+    settings: ApprovalSettings, plan: Plan, *, implausible: bool
 ) -> tuple[str, ...]:
     """A sentence for each reason; none if the plan can go into force at once."""
     if settings.when == "never":
         return ()
     reasons = ["The records look implausible."] if implausible else []
     # Next month, and those after it that the next run will find frozen: this plan commits them.
-    for t in range(situation.plant.settings.plan.frozen_months + 1):
-        reasons += _large_changes(settings, situation, plan, t)
+    for t in range(plan.problem.settings.plan.frozen_months + 1):
+        reasons += _large_changes(settings, plan, t)
     if settings.when == "always" and not reasons:
         return ('Every plan waits for approval here (approval.when = "always").',)
     return tuple(reasons)
 
 
-def _large_changes(
-    settings: ApprovalSettings, situation: Situation, plan: Plan, t: int
-) -> Iterator[str]:
+def _large_changes(settings: ApprovalSettings, plan: Plan, t: int) -> Iterator[str]:
+    situation = plan.problem.situation
     in_force, month = situation.in_force, label(plan.months[t])
     people, layoffs, hours = (
         float(each.over(plan.months[t], 1)[0])
@@ -40,7 +39,11 @@ def _large_changes(
     where, planned = "in the plan in force", f", where the plan in force has {figure(layoffs)}"
     if np.isnan(people):
         where, planned = f"in {label(situation.actuals.as_of)}", ""
-        people, layoffs, hours = plan.opening_headcount, 0, _last_months_hours(situation, plan)
+        people, layoffs, hours = (
+            plan.problem.opening_headcount,
+            0,
+            _last_months_hours(situation, plan),
+        )
 
     if plan.layoffs[t] > layoffs + NEGLIGIBLE:
         yield f"It has {counted(round(plan.layoffs[t], 2), 'layoff')} in {month}{planned}."
@@ -61,7 +64,7 @@ def _last_months_hours(situation: Situation, plan: Plan) -> float:
     built, sold = situation.actuals.production[:, -1], situation.actuals.sales[:, -1]
     recorded = (situation.actuals.production > 0).any(axis=1) & ~np.isnan(built)
     units = np.where(recorded, built, sold).clip(0)
-    return float(plan.hours_per_unit[:, 0] @ units / plan.utilization[0])
+    return float(plan.problem.effort[:, 0] @ units)
 
 
 def _differs(new: float, old: float, share: float) -> bool:

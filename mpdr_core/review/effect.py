@@ -6,12 +6,8 @@ import numpy as np
 
 from mpdr_core.arrays import ItemMonths, Monthly
 from mpdr_core.backtest.policies import plan_by
-from mpdr_core.estimates import Coefficients
-from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import Decisions, Unplannable
-from mpdr_core.plant.situation import Situation
-from mpdr_core.solve.planner import Solution
+from mpdr_core.model.problem import Decisions, Problem, Unplannable
 
 
 @dataclass(frozen=True)
@@ -42,20 +38,21 @@ class Effect:
         return np.where(unplanned, np.nan, np.nansum(before, axis=0)), after.sum(axis=0)
 
 
-def effect_of(situation: Situation, solution: Solution, old_cost: float | None) -> Effect:
-    old, plan = situation.in_force, solution.plan
+def effect_of(plan: Plan, old_cost: float | None) -> Effect:
+    situation = plan.problem.situation
+    old = situation.in_force
     decided = old.headcount, old.leavers, old.production, old.subcontracted
-    kept = Decisions(*(each.over(plan.first_month, len(plan.months)) for each in decided))
-    price = Plan.of(solution.problem, kept).total_cost
+    kept = Decisions(*(each.over(situation.first_month, len(plan.months)) for each in decided))
+    price = Plan.of(plan.problem, kept).total_cost
     return Effect(
         currency=situation.plant.settings.currency,
         shocks=tuple(
             str(shock)
             for shock in situation.shocks
-            if shock.span.stop > plan.first_month and shock.months
+            if shock.span.stop > situation.first_month and shock.months
         ),
         months=plan.months,
-        items=plan.items,
+        items=plan.problem.items.names,
         demand=plan.demand.sum(axis=0),
         headcount=(kept.headcount, plan.headcount),
         item_production=(kept.production, plan.production),
@@ -66,19 +63,17 @@ def effect_of(situation: Situation, solution: Solution, old_cost: float | None) 
     )
 
 
-def waiting_cost(
-    situation: Situation, coefficients: Coefficients, outlook: Outlook
-) -> float | None:
+def waiting_cost(problem: Problem) -> float | None:
     """Next month's run would find one month carried out, and its own frozen months after that.
 
     It is None if no plan is in force for those months, or if keeping it would break a limit.
     """
-    settings = situation.plant.settings.plan
+    situation, settings = problem.situation, problem.settings.plan
     months = min(settings.frozen_months + 1, settings.horizon)
     if np.isnan(situation.in_force.headcount.over(situation.first_month, months)).any():
         return None
     waiting = replace(situation.with_plan_settings(frozen_months=months), unfrozen=False)
     try:
-        return plan_by(settings.method, waiting, coefficients, outlook).total_cost
+        return plan_by(settings.method, waiting, problem.coefficients, problem.outlook).total_cost
     except Unplannable:
         return None

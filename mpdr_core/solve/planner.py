@@ -1,83 +1,68 @@
-"""Tune, plan and prove: the step from estimates and outlook to a published plan."""
+"""Tune, plan and prove: from a problem to its published plan, by the rule or by the optimum."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from mpdr_core.estimates import Coefficients
-from mpdr_core.forecast.outlook import Outlook
-from mpdr_core.model.formulation import formulate, opening
-from mpdr_core.model.limits import Reached, binding
-from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import Problem
-from mpdr_core.plant.situation import Situation
-from mpdr_core.review.notes import plan_notes
-from mpdr_core.solve.decomposition import Optimum, optimum
-from mpdr_core.solve.decomposition.branching import NEAR_ENOUGH
-from mpdr_core.solve.methods import (
-    BOUND_TOLERANCE,
-    before_rounding,
-    by_optimum,
-    by_rule,
-    lower_bound,
-)
-from mpdr_core.solve.rule.decision_rule import Parameters
+from mpdr_core.model.formulation import formulate
+from mpdr_core.model.plan import Parameters, Plan
+from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.solve.optimum import NEAR_ENOUGH, Optimiser
+from mpdr_core.solve.repair import within_limits
+from mpdr_core.solve.rounding import in_whole_numbers
+from mpdr_core.solve.rule.decision_rule import Rule
 from mpdr_core.solve.rule.tuning import tune
+from mpdr_core.solve.whole_people import before_rounding, whole_people
 
 WIDE_GAP = 0.03
 
 
-@dataclass(frozen=True)
-class Solution:
-    """`optimal_cost` is what the optimal method would publish, found when the gap is wide."""
-
-    problem: Problem
-    plan: Plan
-    parameters: Parameters | None
-    lower_bound: float
-    optimal_cost: float | None
-    binding: tuple[Reached, ...]
-    notes: tuple[str, ...]
-
-
-def optimise(situation: Situation, coefficients: Coefficients, outlook: Outlook) -> Solution:
-    settings = situation.plant.settings.plan
-    whole, parameters, optimal_cost = settings.whole_numbers, None, None
+def optimise(problem: Problem) -> Plan:
     # One thread sums in one order, so the plan does not depend on how many cores there are.
     with threadpool_limits(1):
-        problem = formulate(situation, coefficients, outlook, settings.horizon)
-        if settings.method == "optimal":
-            plan, best = optimal_plan(situation, coefficients, outlook, problem)
-        else:
-            best = optimum(before_rounding(problem, whole), BOUND_TOLERANCE)
-            parameters = tuned(situation, coefficients, outlook)
-            plan = Plan.of(problem, by_rule(problem, parameters, whole))
-        bound = lower_bound(problem, best, plan.decisions)
-        if parameters and plan.total_cost - bound > WIDE_GAP * abs(bound):
-            optimal, best = optimal_plan(situation, coefficients, outlook, problem)
-            optimal_cost = optimal.total_cost
-            bound = min(bound, lower_bound(problem, best, optimal.decisions))
-    reached = binding(problem, plan.decisions, whole)
-    notes = (*opening(situation, outlook).notes, *plan_notes(situation, plan))
-    return Solution(problem, plan, parameters, bound, optimal_cost, reached, notes)
+        if problem.settings.plan.method == "optimal":
+            return by_optimum(problem)
+        optimiser = Optimiser(problem)
+        plan = by_rule(problem, tuned(problem))
+        bound = optimiser.lower_bound(plan)
+        if plan.total_cost - bound <= WIDE_GAP * abs(bound):
+            return replace(plan, lower_bound=bound)
+        best = by_optimum(problem, rival=plan)
+        return replace(plan, lower_bound=min(bound, best.lower_bound), optimal_cost=best.total_cost)
 
 
-def optimal_plan(
-    situation: Situation, coefficients: Coefficients, outlook: Outlook, problem: Problem
-) -> tuple[Plan, Optimum]:
-    """The optimum as published, and in fractions."""
-    whole = situation.plant.settings.plan.whole_numbers
-    best = optimum(before_rounding(problem, whole))
-    plans = [Plan.of(problem, by_optimum(problem, best, whole))]
-    if plans[0].total_cost - best.cost > NEAR_ENOUGH * abs(best.cost):
-        # Where units are few, the rule's plan may happen to round better.
-        parameters = tuned(situation, coefficients, outlook)
-        plans.append(Plan.of(problem, by_rule(problem, parameters, whole)))
-    return min(plans, key=lambda plan: plan.total_cost), best
+def tuned(problem: Problem) -> Parameters:
+    if months := problem.settings.plan.tuning_months:
+        problem = formulate(problem.situation, problem.coefficients, problem.outlook, months)
+    return tune(before_rounding(problem))
 
 
-def tuned(situation: Situation, coefficients: Coefficients, outlook: Outlook) -> Parameters:
-    settings = situation.plant.settings
-    months = settings.plan.tuning_months or settings.plan.horizon
-    problem = formulate(situation, coefficients, outlook, months)
-    return tune(before_rounding(problem, settings.plan.whole_numbers), settings.rule)
+def by_rule(problem: Problem, parameters: Parameters, *, staff_for_stock: bool = True) -> Plan:
+    """Without `staff_for_stock`, a gap in stock is left to overtime."""
+
+    def decided(variant: Problem) -> Decisions:
+        return Rule(variant, staff_for_stock).decide(parameters)
+
+    fractional = before_rounding(problem)
+    decisions = within_limits(fractional, decided(fractional))
+    if problem.whole:
+        people = whole_people(problem, decisions)
+        staffed = problem.with_leavers(people.leavers).with_headcount(people.headcount)
+        decisions = in_whole_numbers(problem, decided(staffed))
+    return replace(Plan.of(problem, decisions), parameters=parameters)
+
+
+def by_optimum(problem: Problem, rival: Plan | None = None) -> Plan:
+    """`rival` is the rule's plan, if that has been made already."""
+    optimiser = Optimiser(problem, exact=not problem.whole)
+    best = optimiser.in_fractions
+    if not problem.whole:
+        plan = Plan.of(problem, within_limits(problem, best))
+    else:
+        start = within_limits(problem, whole_people(problem, best), whole_people=True)
+        plan = Plan.of(problem, in_whole_numbers(problem, optimiser.in_whole_people(start)))
+        if plan.total_cost - best.cost > NEAR_ENOUGH * abs(best.cost):
+            # Where units are few, the rule's plan may happen to round better.
+            rival = rival or by_rule(problem, tuned(problem))
+            plan = min(plan, replace(rival, parameters=None), key=lambda each: each.total_cost)
+    return replace(plan, lower_bound=optimiser.lower_bound(plan))

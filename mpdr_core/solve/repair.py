@@ -1,104 +1,79 @@
-"""The plan nearest to a given one that keeps every limit, found by HiGHS."""
+"""The plan nearest to a given one that keeps every limit."""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import milp
 
-from mpdr_core.arrays import Floats
-from mpdr_core.model.limits import broken, headcount_bounds, out_of_reach, tightest
+from mpdr_core.arrays import Flags, ItemMonths
+from mpdr_core.model.expression import Expression
 from mpdr_core.model.problem import Decisions, Problem
 from mpdr_core.model.program import Program
+from mpdr_core.model.statement import Statement
+from mpdr_core.solve.clashes import clash
+from mpdr_core.solve.staff import Staff
 
-UNPLANNED_LAYOFF = 100
-"""Rounding should cost nobody a job, so a layoff of its own making weighs this many people."""
+FREE_ITEMS = 50
+"""So many move freely at first. One program over all items would grow faster than the plant."""
 
 
-def within_limits(problem: Problem, decisions: Decisions, whole: bool = False) -> Decisions:
+def within_limits(
+    problem: Problem, decisions: Decisions, *, whole_people: bool = False, whole_units: bool = False
+) -> Decisions:
     """`decisions` if they keep every limit, or else the nearest that do, in hours of work."""
-    if not broken(problem, decisions):
+    if not (breaches := Statement.of(problem, decisions).breaches()):
         return decisions
-    program = _staffing(problem, decisions, whole)
-    _add_supply(program, problem, decisions, whole)
-    found = _solve(program, problem, whole, gap=0.2)
-    shape = decisions.production.shape
-    return Decisions(
-        found["headcount"],
-        found["leavers"],
-        found["built"].reshape(shape),
-        found["bought"].reshape(shape),
-    )
-
-
-def whole_people(problem: Problem, decisions: Decisions) -> Decisions:
-    """Headcount and leavers rounded together, so that hires and layoffs are whole too."""
-    found = _solve(_staffing(problem, decisions, whole=True), problem, whole=True, gap=0)
-    return replace(decisions, headcount=found["headcount"], leavers=found["leavers"])
-
-
-def _staffing(problem: Problem, decisions: Decisions, whole: bool) -> Program:
-    months = problem.months
-    before, so_far = np.eye(months, k=-1), np.tri(months)
-    opening = problem.opening_headcount * np.eye(months)[0]
-    planned = problem.net_hires(decisions.headcount, decisions.leavers)
-    program = Program()
-    program.variables("headcount", months, *tightest(headcount_bounds(problem), months), 0, whole)
-    program.variables("hired", months, *tightest(problem.limits.net_hires, months), 0, whole)
-    program.variables("leavers", months)
-    program.variables("unplanned", months, cost=UNPLANNED_LAYOFF * whole)
-
-    balance = {"headcount": np.eye(months) - before, "leavers": 1, "hired": -1}
-    program.require(opening, balance, opening)
-    expected = problem.turnover * opening + problem.known_leavers
-    slack = 0.999 if whole else 0
-    turnover = {"leavers": 1, "headcount": -problem.turnover * before}
-    program.require(expected - slack, turnover, expected + slack)
-    layoffs = np.ceil(np.maximum(-planned, 0) - 1e-3)
-    program.require(-layoffs, {"hired": 1, "unplanned": 1}, np.inf)
-
-    program.stay_near({"headcount": 1}, decisions.headcount, 1)
-    program.stay_near({"hired": so_far}, np.cumsum(planned), 0.9)
-    program.stay_near({"leavers": so_far}, np.cumsum(decisions.leavers), 1.1)
-    return program
-
-
-def _add_supply(program: Program, problem: Problem, decisions: Decisions, whole: bool) -> None:
-    items, months = decisions.production.shape
-    people = (problem.effort / max(problem.hours_per_worker.max(), 1)).ravel()
-    later_is_nearer = np.tile(np.linspace(1.2, 1, months), items)
-    for name, fixed, free, planned in (
-        ("built", problem.committed[0], problem.may_build, decisions.production),
-        ("bought", problem.committed[1], problem.may_buy, decisions.subcontracted),
-    ):
-        high = np.where(free, np.inf, fixed)
-        program.variables(name, fixed.size, fixed.ravel(), high.ravel(), 0, whole)
-        program.stay_near({name: 1}, planned.ravel(), people * later_is_nearer)
-
-    by_item = sparse.kron(sparse.eye_array(items), np.ones((1, months)))
-    committed = (problem.committed[0] + problem.committed[1]).sum(axis=1)
-    least = committed + problem.limits.final_stock - problem.base_stock[:, -1]
-    most = committed + problem.limits.most_supply
-    program.require(least, {"built": by_item, "bought": by_item}, most)
-    if problem.hours.max_overtime is not None:
-        by_month = sparse.kron(np.ones((1, items)), sparse.eye_array(months))
-        hours = by_month @ sparse.diags_array(problem.effort.ravel())
-        program.require(-np.inf, {"built": hours, "headcount": -problem.most_hours_per_worker}, 0)
-
-
-def _solve(program: Program, problem: Problem, whole: bool, gap: float) -> dict[str, Floats]:
-    integral, low = program.column("whole"), program.column("low")
-    result = milp(
-        program.column("cost"),
-        integrality=integral,
-        bounds=(low, program.column("high")),
-        constraints=program.constraints(),
-        options={"mip_rel_gap": gap, "node_limit": 2_000},
-    )
-    if result.x is None:
-        raise out_of_reach(problem, whole)
-    found = program.split(np.maximum(np.where(integral, np.round(result.x), result.x), low) + 0.0)
-    found["leavers"] = problem.previous(found["headcount"]) + found["hired"] - found["headcount"]
-    if not whole:
-        found["leavers"] = problem.leavers(found["headcount"])
+    at_fault = sum(cells.any(axis=1) for cells in breaches if cells.ndim == 2)
+    hours = (problem.effort * decisions.production).sum(axis=1)
+    rank = np.lexsort((-hours, np.broadcast_to(at_fault, hours.shape) == 0)).argsort()
+    count = FREE_ITEMS
+    while (found := _nearest(problem, decisions, rank < count, whole_people, whole_units)) is None:
+        if count >= len(rank):
+            raise clash(problem, whole_people=whole_people, whole_units=whole_units)
+        count *= 4
     return found
+
+
+def _nearest(
+    problem: Problem, planned: Decisions, free: Flags, whole_people: bool, whole_units: bool
+) -> Decisions | None:
+    program = Program()
+    staff = Staff(problem, program, whole_people)
+    size = free[:, None] * (np.ones_like(problem.lot) if whole_units else problem.lot)
+    bought_in = size * ~np.isnan(problem.items.subcontract_cost[:, None])
+    moves = [
+        program.variables(size),
+        program.variables(size, high=planned.production),
+        program.variables(bought_in),
+        program.variables(bought_in, high=planned.subcontracted),
+    ]
+    if not whole_units and not free.all():
+        more, less = _in_step(problem, program, planned, ~free[:, None] & problem.may_build)
+        moves[:2] = moves[0] + more, moves[1] + less
+    supply = {
+        "production": moves[0] - moves[1] + planned.production,
+        "subcontracted": moves[2] - moves[3] + planned.subcontracted,
+    }
+    Statement(problem, program, (), **staff.given, **supply).require_limits(program)
+
+    people = problem.effort / max(problem.hours_per_worker.max(), 1)
+    weight = people * np.linspace(1.2, 1, problem.months)  # a later change is a smaller one
+    program.minimise(*staff.distance(problem, planned), *(weight * move for move in moves))
+    if program.solve(staff.whole + moves * whole_units, gap=0.2) is None:
+        return None
+    units = {name: program.value(each).clip(0) for name, each in supply.items()}
+    return replace(staff.solved(planned), **units)
+
+
+def _in_step(
+    problem: Problem, program: Program, planned: Decisions, cells: Flags
+) -> tuple[Expression, Expression]:
+    """More and less production, by shares of a month that all these items have in common.
+
+    Those short of their least stock make it up alike, and the others give up what they can spare.
+    """
+    stock = problem.closing_stock(planned.production, planned.subcontracted)[:, -1]
+    surplus = stock - problem.range_of("closing_stock")[0][:, -1]
+    movable: ItemMonths = planned.production * cells
+    spare = np.clip(surplus / np.maximum(movable.sum(axis=1), 1e-9), 0, 1)
+    added, cut = (program.variables(np.ones((1, problem.months)), high=1) for _ in range(2))
+    return cells * (np.maximum(-surplus, 0)[:, None] @ added), movable * (spare[:, None] @ cut)

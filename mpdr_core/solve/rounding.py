@@ -4,25 +4,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpdr_core.arrays import Floats, ItemMonths, PerItem
-from mpdr_core.model.costs import planned_hours_cost
-from mpdr_core.model.limits import TOLERANCE
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.arrays import Floats, ItemMonths, PerItem, whole_by_running_total
+from mpdr_core.model.parts.hours import hours_cost
+from mpdr_core.model.problem import TOLERANCE, Decisions, Problem
 from mpdr_core.model.stock_cost import stock_costs
+from mpdr_core.solve.repair import within_limits
+from mpdr_core.solve.whole_people import whole_people, without_churn
 
 
-def whole_by_running_total(quantities: Floats) -> Floats:
-    """Whole figures whose running total along the months stays within a half of the original."""
-    return np.diff(np.floor(np.cumsum(quantities, axis=-1) + 0.5), axis=-1, prepend=0)
+def in_whole_numbers(problem: Problem, decisions: Decisions) -> Decisions:
+    """Whole units for `decisions`, which have whole people already."""
+    for _ in range(3):
+        decisions = _whole_units(problem, within_limits(problem, decisions, whole_people=True))
+        decisions = within_limits(problem, decisions, whole_people=True, whole_units=True)
+        steady = without_churn(problem, decisions)
+        expected = problem.leavers(steady.headcount)
+        if np.abs(steady.leavers - expected).max() < 1:
+            break
+        # So many moves were dropped that other numbers of people would leave.
+        decisions = whole_people(problem, replace(steady, leavers=expected))
+    return steady
 
 
-def whole_units(problem: Problem, decisions: Decisions) -> Decisions:
+def _whole_units(problem: Problem, decisions: Decisions) -> Decisions:
     """Each running total of production rounded up or down, whichever is cheaper and allowed."""
     bought = whole_by_running_total(decisions.subcontracted)
     bought = np.where(problem.may_buy, bought, problem.committed[1])
     goal = np.cumsum(decisions.production + decisions.subcontracted - bought, axis=1)
     rounded = replace(decisions, subcontracted=bought)
-    rounded = replace(rounded, production=_nearest(problem, rounded, goal))
+    rounded = replace(rounded, production=_rounded(problem, rounded, goal))
     for _ in range(3):
         before = rounded.production
         for month in range(problem.months):
@@ -37,18 +47,17 @@ def whole_units(problem: Problem, decisions: Decisions) -> Decisions:
 def _total_range(problem: Problem, bought: ItemMonths) -> tuple[PerItem, PerItem]:
     """The least and most that each item may build over all months."""
     unaided = problem.closing_stock(np.zeros_like(bought), bought)[:, -1]
-    most_stock = problem.base_stock[:, -1] + problem.limits.most_supply
-    least = np.ceil(problem.limits.final_stock - unaided - TOLERANCE)
-    return least, np.floor(most_stock - unaided + TOLERANCE)
+    least, most = (end[:, -1] - unaided for end in problem.range_of("closing_stock"))
+    return np.ceil(least - TOLERANCE), np.floor(most + TOLERANCE)
 
 
 def _capacity(problem: Problem, decisions: Decisions) -> Floats:
-    if problem.hours.max_overtime is None:
+    if problem.settings.hours.max_overtime is None:
         return np.full(problem.months, np.inf)
     return problem.most_hours_per_worker * decisions.headcount + TOLERANCE / 10
 
 
-def _nearest(problem: Problem, decisions: Decisions, goal: ItemMonths) -> ItemMonths:
+def _rounded(problem: Problem, decisions: Decisions, goal: ItemMonths) -> ItemMonths:
     """Round to the nearest; what the overtime limit then cuts is made up in later months."""
     built, so_far = problem.committed[0].copy(), np.zeros(len(goal))
     totals = np.floor(goal + 0.5)
@@ -94,15 +103,18 @@ def _nudged(
         allowed &= (least <= moved_total) & (moved_total <= most)
         short = problem.ending_target - stock
         extra += problem.ending_charge * (np.maximum(short - step, 0) - np.maximum(short, 0))
-        extra += problem.production_cost * step
+        extra += np.nan_to_num(problem.items.production_cost) * step
 
     required = problem.required_hours(built)[months]
     regular = (problem.hours_per_worker * decisions.headcount)[months]
     capacity = _capacity(problem, decisions)[months]
 
     def extra_for(hours: Floats) -> Floats:
-        change = planned_hours_cost(problem.hours, required + hours, regular)
-        change -= planned_hours_cost(problem.hours, required, regular)
+        before, after = (
+            hours_cost(problem.settings.hours, load, regular, np.maximum(load - regular, 0))
+            for load in (required, required + hours)
+        )
+        change = after - before
         return np.where((required + hours <= capacity).all(axis=1), change.sum(axis=1), np.inf)
 
     hours = problem.effort[:, months] * move

@@ -45,6 +45,7 @@ def implausible(folder):
         ("2024-03-10", "A", 900),
         ("2024-04-10", "A", 20),
         ("2024-05-10", "A", 18),
+        ("2024-06-03", "A", 20),
         ("2024-06-10", "A", 20),
     ]
     write(folder / "inbox/stock.csv", "date,item,quantity", counts)

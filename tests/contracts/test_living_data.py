@@ -240,4 +240,4 @@ def test_the_first_of_a_months_daily_files_is_not_its_total(fresh):
 def test_months_that_were_never_filled_in_do_not_empty_the_stock(fresh, table, figures):
     write_sales(fresh / "inbox/stock.csv", {"A": [20], "B": [10]}, "2024-04")
     write_sales(fresh / f"inbox/{table}.csv", figures, "2024-04")
-    assert plan(fresh).solution.plan.opening_stock.tolist() == [20, 10]
+    assert plan(fresh).problem.opening_stock.tolist() == [20, 10]

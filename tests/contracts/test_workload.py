@@ -10,7 +10,6 @@ from mpdr_core.estimates import estimate
 from mpdr_core.forecast.outlook import outlook
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
-from mpdr_ledger.recall import basis_for
 from tests.plants import accept, shared_plant
 from tests.problems import AS_OF, item_table, situation_of
 
@@ -81,6 +80,6 @@ def test_a_declared_shock_or_a_wider_range_explains_the_gap():
 
 @pytest.mark.parametrize("name", ["trucks", "paint-factory", "red-tomato", "korea-gas"])
 def test_sound_plants_raise_no_doubt(name, tmp_path):
-    situation = basis_for(folder := shared_plant(name, tmp_path), accept(folder)).situation
+    situation = accept(shared_plant(name, tmp_path))
     coefficients = estimate(situation.plant, situation.actuals)
     assert workload(situation, coefficients, outlook(situation)).passed

@@ -14,7 +14,7 @@ def steady():
     """160 people, who sold 32,000 hours of work last month."""
     items = item_table([100], holding_cost=5, backorder_cost=20)
     situation = situation_of(PAPER, items, forecast=[320] * 19)
-    return situation, solve(situation).plan
+    return situation, solve(situation)
 
 
 def reasons(steady, new, in_force=None, when="large", implausible=False):
@@ -28,7 +28,8 @@ def reasons(steady, new, in_force=None, when="large", implausible=False):
         }
         situation = replace(situation, in_force=replace(situation.in_force, **old))
     settings = ApprovalSettings(when=when)
-    return " ".join(reasons_to_hold(settings, situation, plan, implausible=implausible))
+    plan = replace(plan, problem=replace(plan.problem, situation=situation))
+    return " ".join(reasons_to_hold(settings, plan, implausible=implausible))
 
 
 @pytest.mark.parametrize(

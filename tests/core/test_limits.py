@@ -6,6 +6,7 @@ import pytest
 from mpdr_core.arrays import Dated
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.plant.situation import InForce
+from mpdr_core.review.notes import assumptions
 from tests.problems import AS_OF, PAPER, item_table, merged, seasonal_plant, situation_of, solve
 
 pytestmark = pytest.mark.parametrize("method", ["mpdr", "optimal"])
@@ -25,20 +26,19 @@ def test_pins_hold_and_are_prepared_for(method):
         "2025-03": {"production": {"P1": 7}, "layoffs": 2},
         "2025-06": {"headcount": 185},
     }
-    solution = solve(plant(method, pins=pins, workforce={"max_hires": 10}))
-    plan = solution.plan
+    plan = solve(plant(method, pins=pins, workforce={"max_hires": 10}))
     assert (plan.production[1, 2], plan.layoffs[2], plan.headcount[5]) == (7, 2, 185)
     assert plan.hires.max() == 10
-    assert "workforce.max_hires" in {limit.name for limit in solution.binding}
+    assert "workforce.max_hires" in plan.binding
 
 
 def test_frozen_months_keep_the_last_plan_unless_lifted(method):
-    old = solve(plant(method)).plan
+    old = solve(plant(method))
     slump = plant(method, plan={"frozen_months": 2})
     halved = Dated(AS_OF + 1, slump.actuals.forecast.values / 2)
     slump = after(replace(slump, actuals=replace(slump.actuals, forecast=halved)), old)
 
-    frozen, lifted = solve(slump).plan, solve(replace(slump, unfrozen=True)).plan
+    frozen, lifted = solve(slump), solve(replace(slump, unfrozen=True))
     assert frozen.headcount[:2].tolist() == old.headcount[:2].tolist()
     assert frozen.production[:, :2].tolist() == old.production[:, :2].tolist()
     assert frozen.headcount[2] < old.headcount[2]
@@ -50,9 +50,9 @@ def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
         limits = {"workforce": {"max_layoffs": 0}, "utilization": {"ceiling": 1.5}}
         return plant(method, plan=plan, **limits)
 
-    old = solve(shrinking()).plan
+    old = solve(shrinking())
     assert set(old.leavers[:4]) == {2, 3}
-    again = solve(after(shrinking(frozen_months=4), old)).plan
+    again = solve(after(shrinking(frozen_months=4), old))
     assert again.headcount[:4].tolist() == old.headcount[:4].tolist()
     assert not again.layoffs.any()
 
@@ -103,19 +103,19 @@ def test_costs_that_reward_idle_people_are_refused(method):
 def test_a_fractional_opening_headcount_still_gives_whole_hires(method):
     situation = plant(method)
     actuals = replace(situation.actuals, headcount=np.array([160.5]))
-    solution = solve(replace(situation, actuals=actuals))
-    assert solution.plan.leavers[0] % 1 == 0.5
+    plan = solve(replace(situation, actuals=actuals))
+    assert plan.leavers[0] % 1 == 0.5
 
 
 def test_a_hundred_million_units_are_rounded_within_the_overtime_limit(method):
     items = item_table([3e-4], holding_cost=1e-4, backorder_cost=4e-4)
     settings = merged(PAPER, plan={"method": method}, hours={"max_overtime": 0})
-    plan = solve(situation_of(settings, items, forecast=[1.1e8] * 19, stock=0)).plan
+    plan = solve(situation_of(settings, items, forecast=[1.1e8] * 19, stock=0))
     assert plan.overtime_hours.max() < 1e-3
     assert (plan.production % 1 == 0).all()
 
 
 def test_layoffs_that_a_frozen_headcount_takes_are_pointed_out(method):
-    situation = after(plant(method, plan={"frozen_months": 1}), solve(plant(method)).plan)
+    situation = after(plant(method, plan={"frozen_months": 1}), solve(plant(method)))
     fuller = replace(situation, actuals=replace(situation.actuals, headcount=np.array([200.0])))
-    assert any("From today's 200 people" in note for note in solve(fuller).notes)
+    assert any("From today's 200 people" in note for note in assumptions(solve(fuller)))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mpdr_core.forecast.outlook import outlook
-from mpdr_core.model import costs, formulation
+from mpdr_core.model.parts import Pins, people
 from mpdr_core.model.problem import Problem
 from mpdr_core.review.contract import BrokenPlan, check_plan
 from tests.problems import seasonal_plant, solve
@@ -29,32 +29,31 @@ def situation():
 
 
 @pytest.fixture(scope="module")
-def solution(situation):
+def plan(situation):
     return solve(situation)
 
 
-def test_every_promise_has_a_test_that_breaks_it(situation, solution):
-    promises = check_plan(solution.plan.rows(), situation, outlook(situation), 0)
+def test_every_promise_has_a_test_that_breaks_it(situation, plan):
+    promises = check_plan(plan.rows(), situation, outlook(situation), 0)
     assert set(promises) == {*SPOILED, "the cost is not below its bound"}
 
 
 @pytest.mark.parametrize("promise", SPOILED)
-def test_a_spoiled_row_breaks_its_promise(situation, solution, promise):
-    rows, (table, column, change) = solution.plan.rows(), SPOILED[promise]
+def test_a_spoiled_row_breaks_its_promise(situation, plan, promise):
+    rows, (table, column, change) = plan.rows(), SPOILED[promise]
     getattr(rows, table).loc[4, column] += change
     with pytest.raises(BrokenPlan, match=promise):
         check_plan(rows, situation, outlook(situation), 0)
 
 
-def test_a_bound_above_the_cost_is_caught(situation, solution):
+def test_a_bound_above_the_cost_is_caught(situation, plan):
     with pytest.raises(BrokenPlan, match="below its bound"):
-        check_plan(
-            solution.plan.rows(), situation, outlook(situation), solution.plan.total_cost + 1
-        )
+        check_plan(plan.rows(), situation, outlook(situation), plan.total_cost + 1)
 
 
 def test_a_wrong_cost_formula_is_caught(situation, monkeypatch):
-    monkeypatch.setattr(costs, "wages", lambda rates, headcount: rates.wage * headcount)
+    right = people.people_costs
+    monkeypatch.setattr(people, "people_costs", lambda r, people, *moves: right(r, people + 1, *moves))
     with pytest.raises(BrokenPlan, match="the cost is that of"):
         solve(situation)
 
@@ -67,9 +66,6 @@ def test_a_wrong_stock_formula_is_caught(situation, monkeypatch):
 
 
 def test_a_limit_that_never_reached_the_solver_is_caught(monkeypatch):
-    right = formulation.stated_limits
-    monkeypatch.setattr(
-        formulation, "stated_limits", lambda *arguments: replace(right(*arguments), net_hires=())
-    )
+    monkeypatch.setattr(Pins, "limits", lambda *_: ())
     with pytest.raises(BrokenPlan, match="every limit is kept"):
         solve(seasonal_plant(3, pins={"2025-03": {"layoffs": 9}}))

@@ -39,23 +39,23 @@ def red_tomato(whole, method="optimal", subcontract_cost=30):
 
 
 def test_paint_factory_optimum():
-    assert paint_factory("optimal").plan.total_cost == pytest.approx(241_514.06, abs=0.005)
+    assert paint_factory("optimal").total_cost == pytest.approx(241_514.06, abs=0.005)
 
 
 def test_paint_factory_tuned_rule():
-    assert paint_factory("mpdr").plan.total_cost <= 247_449.89 * 1.001
+    assert paint_factory("mpdr").total_cost <= 247_449.89 * 1.001
 
 
 @pytest.mark.parametrize(("whole", "cost"), [(False, 422_275), (True, 422_660)])
 def test_red_tomato_optimum(whole, cost):
-    solution = red_tomato(whole)
-    assert solution.plan.total_cost == pytest.approx(cost, abs=0.005)
-    assert solution.lower_bound == pytest.approx(422_275, rel=1e-6)
-    assert [limit.name for limit in solution.binding] == ["final_stock"]
+    plan = red_tomato(whole)
+    assert plan.total_cost == pytest.approx(cost, abs=0.005)
+    assert plan.lower_bound == pytest.approx(422_275, rel=1e-6)
+    assert list(plan.binding) == ["final_stock"]
 
 
 def test_a_subcontractor_cheaper_than_wages_takes_work_and_the_rule_says_what_it_misses():
-    optimal = red_tomato(True, subcontract_cost=12).plan
+    optimal = red_tomato(True, subcontract_cost=12)
     assert optimal.production.sum() == 0
     # All 15,500 units bought at 12, 80 people laid off at 500, and 500 units held for a month.
     assert optimal.total_cost == 15_500 * 12 + 80 * 500 + 500 * 2
@@ -67,9 +67,7 @@ def trucks(form, *overrides):
     expected = json.loads((folder / "expected.json").read_text())[form]
     return (
         expected,
-        lambda *more: (
-            plan(folder, None, [f"plan.inventory_cost={form}", *overrides, *more]).solution
-        ),
+        lambda *more: plan(folder, None, [f"plan.inventory_cost={form}", *overrides, *more]),
     )
 
 
@@ -77,7 +75,7 @@ def trucks(form, *overrides):
 def test_trucks_fixed_rules_match_to_the_printed_digits(form):
     expected, solved = trucks(form)
     for case in expected["fixed_rule"]:
-        found = solved(*(f"rule.{k}={v}" for k, v in case["parameters"].items())).plan
+        found = solved(*(f"rule.{k}={v}" for k, v in case["parameters"].items()))
         assert found.headcount.round(4).tolist() == case["headcount"]
         assert found.production[:, 0].round(4).tolist() == case["first_month_production"]
         assert {name: found.costs[name].sum().round(2) for name in case["costs"]} == case["costs"]
@@ -88,10 +86,10 @@ def test_trucks_fixed_rules_match_to_the_printed_digits(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_trucks_tuning_reaches_the_best_known_cost(form, search):
     expected, solved = trucks(form, f"rule.search={search}")
-    assert solved().plan.total_cost <= expected["best_known_tuned_cost"] * 1.001
+    assert solved().total_cost <= expected["best_known_tuned_cost"] * 1.001
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_trucks_optimum(form):
     expected, solved = trucks(form, "plan.method=optimal")
-    assert solved().plan.total_cost == pytest.approx(expected["optimal_cost"], rel=1e-4)
+    assert solved().total_cost == pytest.approx(expected["optimal_cost"], rel=1e-4)

@@ -49,11 +49,11 @@ def test_bound_is_below_the_optimum_which_is_below_the_rule(seed):
         return
     rule, optimal = solve(situation), solve(situation.with_plan_settings(method="optimal"))
 
-    assert optimal.plan.total_cost == pytest.approx(oracle, rel=2e-4)
-    assert optimal.plan.total_cost <= rule.plan.total_cost * (1 + 1e-8)
-    for solution in rule, optimal:
-        assert oracle * 0.999 <= solution.lower_bound <= optimal.plan.total_cost
-        assert_keeps_every_limit(situation, solution.plan)
+    assert optimal.total_cost == pytest.approx(oracle, rel=2e-4)
+    assert optimal.total_cost <= rule.total_cost * (1 + 1e-8)
+    for plan in rule, optimal:
+        assert oracle * 0.999 <= plan.lower_bound <= optimal.total_cost
+        assert_keeps_every_limit(situation, plan)
 
 
 @pytest.mark.parametrize("method", ["mpdr", "optimal"])
@@ -61,10 +61,10 @@ def test_bound_is_below_the_optimum_which_is_below_the_rule(seed):
 def test_whole_plans_balance_and_keep_every_limit(seed, method):
     situation = random_plant(seed, method=method)
     try:
-        solution = solve(situation)
+        plan = solve(situation)
     except Unplannable:
         plant = situation.plant
         assert convex_optimum(problem_of(situation), plant.settings, plant.items) is None
         return
-    assert_keeps_every_limit(situation, solution.plan)
-    assert solution.lower_bound <= solution.plan.total_cost
+    assert_keeps_every_limit(situation, plan)
+    assert plan.lower_bound <= plan.total_cost

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from mpdr_core.model.plan import Parameters
 from mpdr_core.model.problem import Unplannable
-from mpdr_core.solve.rule.decision_rule import Parameters, Rule, weights
+from mpdr_core.solve.rule.decision_rule import Rule, weights
 from mpdr_core.solve.rule.tuning import hooke_jeeves
 from tests.problems import (
     AS_OF,
@@ -66,19 +67,19 @@ def test_given_parameters_are_held_and_the_rest_tuned(search):
     tuned = solve(seasonal_plant(3, rule={"search": search, "a": 0.9, "D": {"P1": 0.77}}))
     fixed = solve(seasonal_plant(3, rule={"a": 0.9, "B": 0.5, "c": 0.5, "D": 0.77}))
     assert (tuned.parameters.a, tuned.parameters.D[1]) == (0.9, 0.77)
-    assert tuned.plan.total_cost < fixed.plan.total_cost
+    assert tuned.total_cost < fixed.total_cost
 
 
 def test_tuning_may_span_more_months_than_the_plan():
     long, usual = (solve(seasonal_plant(3, plan={"tuning_months": m})) for m in (24, 10))
-    assert len(long.plan.months) == 10
+    assert len(long.months) == 10
     assert long.parameters.a != usual.parameters.a
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_shutdown_months_demand_is_built_before_it(method):
     calendar = [200, 200, 200, 200, 0]
-    plan = solve(flat_plant(calendar, plan={"method": method}, demand={"cv": 0})).plan
+    plan = solve(flat_plant(calendar, plan={"method": method}, demand={"cv": 0}))
     assert plan.production[0, 4] == 0
     assert plan.closing_stock[0, 3] >= 180
     assert method == "optimal" or plan.layoffs[4] == 0
@@ -90,7 +91,7 @@ def test_carry_does_not_end_in_a_pile_of_backlog(method):
 
     def last_stock(ending):
         situation = flat_plant((), cheap, -800, plan={"method": method, "ending": ending})
-        return solve(situation).plan.closing_stock[0, -1]
+        return solve(situation).closing_stock[0, -1]
 
     assert last_stock("open") < -200
     assert last_stock("carry") > -40
@@ -100,14 +101,14 @@ def test_carry_does_not_end_in_a_pile_of_backlog(method):
 def test_a_retired_item_is_run_down(method):
     items = item_table([80, 80], holding_cost=5, backorder_cost=200, last_month=[np.nan, AS_OF + 4])
     situation = situation_of(merged(PAPER, plan={"method": method}), items, sales=[[200], [200]])
-    plan = solve(situation).plan
+    plan = solve(situation)
     assert plan.demand[1].tolist() == [200] * 4 + [0] * 6
     assert plan.closing_stock[1, -1] == 0
 
 
 def test_learning_and_utilization_follow_equations_13_and_20():
     settings = {"learning": {"rate": 0.8}, "utilization": {"ceiling": 0.95, "gap": 3.6}}
-    plan = solve(flat_plant((), {"cumulative_units": 200}, **settings)).plan
+    plan = solve(flat_plant((), {"cumulative_units": 200}, **settings))
     # Output has doubled after one month, and doubled again after three.
-    assert plan.hours_per_unit[0, [0, 2]] == pytest.approx([128, 102.4])
-    assert plan.utilization[[0, 5]] == pytest.approx([0.806, 0.83])
+    assert plan.problem.hours_per_unit_ahead[0, [0, 2]] == pytest.approx([128, 102.4])
+    assert plan.problem.utilization_ahead[[0, 5]] == pytest.approx([0.806, 0.83])

@@ -11,8 +11,8 @@ import pytest
 from mpdr_ledger import query, schema
 from mpdr_ledger.chain import verify
 from mpdr_ledger.connection import reading
-from mpdr_ledger.replay import replay
 from mpdr_report import write_reports
+from tasks.replay import replay
 from tests.plants import ROOT, edit, replan, rows, shock, value
 
 

@@ -7,7 +7,7 @@ import pytest
 from mpdr_ledger import BadQuery, query
 from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
-from mpdr_ledger.replay import replay
+from tasks.replay import replay
 from tests.plants import SETTINGS, months, replan, rows, shared_plant, value, write, write_sales
 
 PROMISED = {

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from mpdr_ledger import LedgerError, record
-from tests.plants import occasion, plan
+from tests.plants import occasion, plan, store
 
 
 def write(folder, planned, fault, amount):
@@ -30,7 +30,7 @@ def write(folder, planned, fault, amount):
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_FSIZE, (amount, amount))
     try:
-        record.record_plan(folder, occasion(), planned)
+        store(folder, planned, occasion())
     except LedgerError:
         return 1
     return 0

@@ -86,11 +86,12 @@ def test_a_question_mark_in_the_plants_path_does_not_stop_the_ledger(command, tm
 
 COMPILED = """
 from mpdr_core.compiling import compiled
-from mpdr_core.model.costs import PeopleRates, wages
+from mpdr_core.model.parts.people import people_costs
+from mpdr_core.solve.rule.smoothed_cost import PeopleRates
 
 @compiled
 def payroll(rates):
-    return wages(rates, 2.0)
+    return people_costs(rates, 2.0, 0.0, 0.0)[0]
 
 print(payroll(PeopleRates(10.0, 1.0, 0.0, 0.0, 0.0, 0.0)), len(payroll.stats.cache_hits))
 """
@@ -111,7 +112,11 @@ def installed(tmp_path):
 def test_compiled_code_is_cached_until_a_formula_in_another_file_changes(installed):
     package, run = installed
     assert [run(), run()] == ["21.0 0\n", "21.0 1\n"]
-    edit(package / "costs.py", "headcount + rates.fixed_cost", "headcount - rates.fixed_cost")
+    edit(
+        package / "model/parts/people.py",
+        "headcount + rates.fixed_cost",
+        "headcount - rates.fixed_cost",
+    )
     assert run() == "19.0 0\n"
 
 

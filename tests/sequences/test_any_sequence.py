@@ -21,9 +21,9 @@ from mpdr_ledger import NotInLedger
 from mpdr_ledger.chain import verify
 from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
-from mpdr_ledger.replay import replay
 from mpdr_ledger.verdicts import give_verdict
 from tasks import outputs
+from tasks.replay import replay
 from tests.plants import SETTINGS, plan, replan, rows, shock, value, write
 from tests.sequences.bookkeeper import HORIZON, Bookkeeper, Stored
 
@@ -122,7 +122,8 @@ class Plant(RuleBasedStateMachine):
     def a_dry_run(self, overrides):
         self.save()
         before = (self.folder / "ledger.duckdb").read_bytes()
-        outputs.compare.__wrapped__(self.folder, plan(self.folder, None, overrides))
+        trial = plan(self.folder, None, overrides)
+        outputs.compare.__wrapped__(self.folder, trial.problem.situation, trial)
         assert (self.folder / "ledger.duckdb").read_bytes() == before
 
     @precondition(lambda self: self.approval != "never")

@@ -35,7 +35,7 @@ def test_a_site_without_hours_does_not_lower_hours_per_unit(fresh):
     write(fresh / "inbox/production_north.csv", LINES, north)
     write_sales(fresh / "inbox/production_south.csv", {"A": [40] * 6})
     planned = plan(fresh, None, ["files.production.overlap=add"])
-    assert planned.coefficients.hours_per_unit[0] == pytest.approx(20)
+    assert planned.problem.coefficients.hours_per_unit[0] == pytest.approx(20)
 
 
 def test_hours_booked_on_lines_of_their_own_cover_the_months_units(fresh):
@@ -45,15 +45,15 @@ def test_hours_booked_on_lines_of_their_own_cover_the_months_units(fresh):
         for line in ((f"{month}-02", "A", None, 2300), (f"{month}-28", "A", 100, None))
     ]
     write(fresh / "inbox/production.csv", LINES, lines)
-    assert plan(fresh).coefficients.hours_per_unit[0] == pytest.approx(23, abs=0.1)
+    assert plan(fresh).problem.coefficients.hours_per_unit[0] == pytest.approx(23, abs=0.1)
 
 
 def test_a_forecast_overwritten_with_actuals_does_not_erase_the_variation(fresh):
     sold = np.random.default_rng(0).lognormal(4.6, 0.22, 24).round().tolist()
     write_sales(fresh / "inbox/sales.csv", {"A": sold, "B": [40] * 24}, "2022-07")
-    without = plan(fresh).outlook.cv[0]
+    without = plan(fresh).problem.outlook.cv[0]
     write_sales(fresh / "inbox/forecast.csv", {"A": [*sold, 100]}, "2022-07")
-    assert plan(fresh).outlook.cv[0] == without > 0.15
+    assert plan(fresh).problem.outlook.cv[0] == without > 0.15
 
 
 def test_a_forecast_overwritten_before_the_sales_arrive_is_not_judged_either(june):
@@ -62,18 +62,18 @@ def test_a_forecast_overwritten_before_the_sales_arrive_is_not_judged_either(jun
     close(unaided := shutil.copytree(june, june.with_name("unaided")), "2024-07", sold)
     replan(june)
     close(june, "2024-07", sold)
-    assert plan(june).outlook.cv.tolist() == plan(unaided).outlook.cv.tolist()
+    assert plan(june).problem.outlook.cv.tolist() == plan(unaided).problem.outlook.cv.tolist()
 
 
 def test_a_forecast_is_judged_by_what_it_said_before_the_month_closed(june):
     write_sales(june / "inbox/forecast.csv", {"B": [20]}, "2024-07")
     replan(june)
     close(june, "2024-07")
-    missed = plan(june).outlook.cv[1]
+    missed = plan(june).problem.outlook.cv[1]
     write_sales(june / "inbox/forecast.csv", {"B": [40]}, "2024-07")
     replan(june)
     edit(june / "items.csv", "B,", "B2,")
-    assert plan(june, None, ["items.aliases.B=B2"]).outlook.cv[1] == missed
+    assert plan(june, None, ["items.aliases.B=B2"]).problem.outlook.cv[1] == missed
 
 
 @pytest.mark.parametrize("returns", [0, 3])

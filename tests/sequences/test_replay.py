@@ -6,12 +6,12 @@ import duckdb
 import pytest
 import scipy
 
+from data_contracts.fingerprint import fingerprint
 from mpdr_core.plant import calendar
 from mpdr_ledger import libraries
 from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
-from mpdr_ledger.recall import basis_for
-from mpdr_ledger.replay import replay
+from tasks.replay import replay
 from tests.plants import accept, edit, replan
 
 
@@ -33,7 +33,7 @@ def test_replay_says_which_versions_differ(june, monkeypatch):
 def test_a_new_holiday_is_a_change_that_diff_names_and_replay_survives(fresh, monkeypatch):
     edit(fresh / "plant.toml", "hours_per_month = 160", 'country = "KR"')
     replan(fresh)
-    before, known = basis_for(fresh, accept(fresh)).fingerprint, calendar.public_holidays
+    before, known = fingerprint(accept(fresh)), calendar.public_holidays
 
     def with_one_more(country):
         days = known(country)
@@ -41,7 +41,7 @@ def test_a_new_holiday_is_a_change_that_diff_names_and_replay_survives(fresh, mo
         return days
 
     monkeypatch.setattr(calendar, "public_holidays", with_one_more)
-    assert basis_for(fresh, accept(fresh)).fingerprint != before
+    assert fingerprint(accept(fresh)) != before
     replan(fresh)
     with reading(fresh) as db:
         (moved,) = compare(db, 1, 2).moved

@@ -5,7 +5,6 @@ That is an isotonic regression, which pooling adjacent violators solves in one p
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,18 +14,14 @@ from mpdr_core.model.problem import Problem
 from mpdr_core.model.stock_cost import StockCost, slope_and_bend, stock_costs
 
 
-@dataclass(frozen=True)
-class Supply:
-    built: ItemMonths
-    bought: ItemMonths
-
-
-def cheapest_supply(problem: Problem, prices: Monthly, most: PerItem) -> Supply:
-    """What each item would build and buy, up to `most`, if it paid `prices` for its hours."""
-    building = problem.production_cost[:, None] + prices * problem.effort
+def cheapest_supply(
+    problem: Problem, prices: Monthly, far: PerItem
+) -> tuple[ItemMonths, ItemMonths]:
+    """What each item would build and buy, up to `far`, if it paid `prices` for its hours."""
+    building = np.nan_to_num(problem.items.production_cost)[:, None] + prices * problem.effort
     building = np.where(problem.may_build, building, np.inf)
-    buying = np.where(problem.may_buy, problem.subcontract_cost[:, None], np.inf)
-    least = np.maximum(problem.limits.final_stock - problem.base_stock[:, -1], 0)
+    buying = np.where(problem.may_buy, problem.items.subcontract_cost[:, None], np.inf)
+    least, most = problem.supply_range
     totals = _running_totals(
         problem.stock_cost,
         problem.base_stock,
@@ -34,20 +29,20 @@ def cheapest_supply(problem: Problem, prices: Monthly, most: PerItem) -> Supply:
         problem.ending_target,
         problem.ending_charge,
         least,
-        most,
+        np.minimum(most, far),
     )
     added = np.diff(totals, axis=1, prepend=0)
     built, bought = problem.committed
-    return Supply(built + added * (building <= buying), bought + added * (building > buying))
+    return built + added * (building <= buying), bought + added * (building > buying)
 
 
-def item_costs(problem: Problem, supply: Supply) -> PerItem:
+def item_costs(problem: Problem, built: ItemMonths, bought: ItemMonths) -> PerItem:
     """All that each item costs apart from its hours."""
-    stock = problem.closing_stock(supply.built, supply.bought)
+    stock = problem.closing_stock(built, bought)
     costs: PerItem = (
         stock_costs(problem.stock_cost, stock, 0.0)[0].sum(axis=1)
-        + problem.production_cost * supply.built.sum(axis=1)
-        + problem.subcontract_cost * supply.bought.sum(axis=1)
+        + np.nan_to_num(problem.items.production_cost) * built.sum(axis=1)
+        + np.nan_to_num(problem.items.subcontract_cost) * bought.sum(axis=1)
         + problem.ending_charge * np.maximum(problem.ending_target - stock[:, -1], 0)
     )
     return costs

@@ -1,140 +1,134 @@
-"""The small quadratic program that staffs the plant for the best mix of the items' proposals."""
+"""The cheapest plan, and a bound that proves it, by Dantzig-Wolfe decomposition.
+
+Items share nothing but each month's hours. The master program prices those hours, each item
+proposes its best supply at the prices, and the master mixes the proposals. The master's dual
+value plus the most that any proposal could still save is a Lagrangian bound: it holds after every
+round, converged or not.
+"""
 
 from dataclasses import dataclass
 
-import clarabel
 import numpy as np
 from scipy import sparse
 
-from mpdr_core.arrays import Floats, Monthly
-from mpdr_core.model.limits import tightest
+from mpdr_core.arrays import Floats, ItemMonths, Monthly
+from mpdr_core.model.expression import Expression
+from mpdr_core.model.parts import Ending, Hours, People, Pins, Production, Purchases, Stock
 from mpdr_core.model.problem import Problem
-from mpdr_core.model.program import Program
+from mpdr_core.model.statement import Statement, parts_of
+from mpdr_core.solve.decomposition.items import cheapest_supply, item_costs
+from mpdr_core.solve.direct import Direct, runaway
+from mpdr_core.solve.tangents import Estimate
 
-FAR = 20
-"""No variable may pass this many times the plant's size, which keeps the program bounded."""
-
-
-@dataclass(frozen=True)
-class Answer:
-    """`dual` is the dual objective; `worth` is what each group's proposals must undercut."""
-
-    headcount: Monthly
-    mix: Floats
-    cost: float
-    dual: float
-    prices: Monthly
-    worth: Floats
+KNOWN_PARTS = (People, Hours, Stock, Production, Purchases, Pins, Ending)
+GROUPS = 32
+MOST_ROUNDS = 400
+IDLE_ROUNDS = 12
+BORROWING = 1e7
+"""The price of a month's hours from nowhere, which stand in until the proposals fit the limits."""
 
 
-class Master:
-    """Works in units of the plant's size, its hours and a typical cost, so figures are near 1."""
+def decomposable(problem: Problem) -> bool:
+    return all(isinstance(part, KNOWN_PARTS) for part in parts_of(problem.situation.plant))
 
-    def __init__(self, problem: Problem, people: float, money: float) -> None:
-        months, workforce, hours = problem.months, problem.workforce, problem.hours
-        self._people, self._money = people, money
-        self._hours = people * max(problem.hours_per_worker.max(), 1)
-        self._fixed_cost = months * (workforce.fixed_cost + hours.fixed_cost)
-        regular = problem.hours_per_worker * people / self._hours
-        per_person, per_hour = people / money, self._hours / money
 
-        program = Program()
-        wage = workforce.wage * per_person - hours.idle_saving * per_hour * regular
-        load = (hours.idle_saving + hours.load_cost) * per_hour
-        premium = (hours.overtime_cost - hours.idle_saving) * per_hour
-        program.variables("headcount", months, cost=wage)
-        program.variables("required", months, -np.inf, cost=load)
-        program.variables("overtime", months, 0, FAR * months, premium)
-        program.variables("hires", months, 0, FAR, workforce.hire_cost * per_person)
-        program.variables("layoffs", months, 0, FAR, workforce.layoff_cost * per_person)
+@dataclass
+class _Proposal:
+    items: slice
+    built: ItemMonths
+    bought: ItemMonths
+    last_used: int
 
-        staying = 1 - problem.turnover
-        kept = staying * problem.opening_headcount * np.eye(months)[0] - problem.known_leavers
-        change = np.eye(months) - staying * np.eye(months, k=-1)
-        fewest, most = tightest(problem.limits.net_hires, months)
-        balance = {"headcount": change, "hires": -1, "layoffs": 1}
-        program.require(kept / people, balance, kept / people)
-        program.require(fewest / people, {"hires": 1, "layoffs": -1}, most / people)
-        program.require(0, {"overtime": 1, "required": -1, "headcount": regular}, np.inf)
-        if hours.max_overtime is not None:
-            allowed = problem.most_hours_per_worker * people / self._hours
-            program.require(-np.inf, {"required": 1, "headcount": -allowed}, 0)
 
-        def product(left: dict[str, Floats | float], right: dict[str, Floats | float]) -> Floats:
-            half = (program.matrix(left).T @ program.matrix(right)).toarray()
-            return np.asarray(half + half.T)
+class Decomposition(Direct):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        program, items = self.program, len(problem.items)
+        self._edges = np.linspace(0, items, min(items, GROUPS) + 1).astype(int)
+        self._proposals: dict[int, _Proposal] = {}
+        self._round = 0
+        # Bounds the proposals when hours are so idle that their price is negative.
+        spare = self.monthly_hours * problem.months / problem.effort.min(axis=1)
+        self._far_supply = 2 * (self.need + spare)
 
-        excess: dict[str, Floats | float] = {"required": 1, "headcount": -regular}
-        squares = people * per_person * (
-            workforce.hire_cost_squared * product({"hires": 1}, {"hires": 1})
-            + workforce.layoff_cost_squared * product({"layoffs": 1}, {"layoffs": 1})
-        ) + self._hours * per_hour * (
-            hours.imbalance_cost_squared * product(excess, excess)
-            + hours.interaction_cost * product({"required": 1}, {"headcount": regular})
+        self._hours = program.rows(self.quantities["required_hours"])
+        self._shares = program.rows(program.variables(np.zeros(len(self._edges) - 1)))
+        program.hold(0, self._hours, 0)
+        program.hold(1, self._shares, 1)
+        one_each = sparse.eye_array(problem.months, format="csc")
+        self._borrowed = program.columns(
+            np.full(problem.months, BORROWING), one_each, self._hours.indices
         )
-        matrix, low, high = program.constraints()
-        self._squares = sparse.coo_array(np.triu(squares))
-        self._linear = program.column("cost")
-        self._rows = np.vstack([np.eye(len(self._linear)), matrix.toarray()])
-        self._low = np.append(program.column("low"), low)
-        self._high = np.append(program.column("high"), high)
-        self._required = program.matrix({"required": 1}).toarray()
+        wage = problem.settings.workforce.wage / max(problem.hours_per_worker.max(), 1)
+        self._propose(np.full(problem.months, wage))
 
-    def solve(
-        self, low: Monthly, high: Monthly, groups: Floats, hours: Floats, costs: Floats
-    ) -> Answer | None:
-        """Mix the proposals (columns) of each group, with headcount between `low` and `high`."""
-        months, count, size = len(low), len(costs), len(self._linear)
-        lows = np.append(low / self._people, self._low[months:])
-        highs = np.append(np.minimum(high / self._people, FAR), self._high[months:])
-        equal = highs - lows < 1e-12
-        above, below = np.isfinite(lows) & ~equal, np.isfinite(highs) & ~equal
-        own = np.vstack([self._rows[equal], -self._rows[above], self._rows[below]])
-        # A proposal of very many hours is only ever taken in a very small share.
-        scale = 1 / np.maximum(hours.max(axis=0) / self._hours, 1)
-        matrix = np.block(
-            [
-                [-self._required, hours * scale / self._hours],
-                [np.zeros((len(groups), size)), groups * scale],
-                [own, np.zeros((len(own), count))],
-                [np.zeros((count, size)), -np.eye(count)],
-            ]
+    def state(self, leavers: Expression) -> Statement:
+        hours = self.program.variables(
+            np.full(self.problem.months, self.monthly_hours), low=-np.inf
         )
-        sides = [np.zeros(months), np.ones(len(groups)), lows[equal], -lows[above], highs[below]]
-        equalities = months + len(groups) + int(equal.sum())
-        squares = self._squares
-        solution = clarabel.DefaultSolver(
-            sparse.csc_matrix((squares.data, squares.coords), shape=(size + count,) * 2),
-            np.append(self._linear, costs * scale / self._money),
-            sparse.csc_matrix(matrix),
-            np.concatenate([*sides, np.zeros(count)]),
-            [
-                clarabel.ZeroConeT(equalities),
-                clarabel.NonnegativeConeT(matrix.shape[0] - equalities),
-            ],
-            _solver_settings(),
-        ).solve()
-        if solution.status not in (
-            clarabel.SolverStatus.Solved,
-            clarabel.SolverStatus.AlmostSolved,
-        ):
-            return None
-        values, duals = np.array(solution.x), np.array(solution.z) * self._money
-        return Answer(
-            headcount=np.clip(values[:months] * self._people, low, high),
-            mix=np.maximum(values[size:], 0) * scale,
-            cost=solution.obj_val * self._money + self._fixed_cost,
-            dual=solution.obj_val_dual * self._money + self._fixed_cost,
-            prices=duals[:months] / self._hours,
-            worth=-duals[months : months + len(groups)],
-        )
+        given = {
+            "leavers": leavers,
+            "required_hours": hours,
+            "production": self.problem.committed[0],
+        }
+        stated = Statement(self.problem, self.program, [People(), Hours()], **given)
+        del stated.quantities["production"]  # it is the items' to decide, within their own limits
+        return stated
 
+    def minimise(self, tolerance: float) -> Estimate | None:
+        bound, centre, gap = -np.inf, None, 1e-3
+        last_round = self._round + MOST_ROUNDS
+        while mixed := self.cost.minimise(max(tolerance / 2, gap / 10)):
+            self._round += 1
+            self._mix = self.program.values
+            prices, worth = (
+                self.cost.unit * self.program.prices(r) for r in (self._hours, self._shares)
+            )
+            self._drop_idle_proposals()
+            proven = mixed.bound + float(np.minimum(self._propose(prices) - worth, 0).sum())
+            if proven > bound:
+                bound, centre = proven, prices
+            elif centre is not None:
+                # Prices overshoot from round to round; halfway back to the best ones is nearer.
+                self._propose((centre + prices) / 2)
+            gap = min((mixed.cost - bound) / max(abs(mixed.cost), self.cost.unit), 1e-3)
+            if gap <= tolerance or self._round == last_round:
+                return (
+                    None if self._mix[self._borrowed].max() > 1e-9 else Estimate(mixed.cost, bound)
+                )
+        return None
 
-def _solver_settings() -> "clarabel.DefaultSettings":
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.max_threads = 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
-    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 1e-7
-    settings.reduced_tol_feas = 1e-7
-    return settings
+    def supply(self) -> tuple[ItemMonths, ItemMonths]:
+        built, bought = np.zeros((2, *self.problem.demand.shape))
+        for column, proposal in self._proposals.items():
+            if column < len(self._mix) and (share := self._mix[column]):
+                built[proposal.items] += share * proposal.built
+                bought[proposal.items] += share * proposal.bought
+        if ((built + bought).sum(axis=1) > 0.99 * self._far_supply).any():
+            raise runaway()
+        return built, bought
+
+    def _propose(self, prices: Monthly) -> Floats:
+        """Offer the master each group's best supply. Returns what each costs at these prices."""
+        problem, starts = self.problem, self._edges[:-1]
+        built, bought = cheapest_supply(problem, prices, self._far_supply)
+        costs = np.add.reduceat(item_costs(problem, built, bought), starts)
+        hours = np.add.reduceat(problem.effort * built, starts)
+        entries = sparse.csc_array(np.vstack([-hours.T / self.monthly_hours, np.eye(len(starts))]))
+        rows = np.append(self._hours.indices, self._shares.indices)
+        columns = self.program.columns(costs / self.cost.unit, entries, rows)
+        for column, items in zip(columns, map(slice, starts, self._edges[1:]), strict=True):
+            self._proposals[column] = _Proposal(
+                items, built[items].copy(), bought[items].copy(), self._round
+            )
+        return np.asarray(costs + hours @ prices)
+
+    def _drop_idle_proposals(self) -> None:
+        idle = []
+        for column, proposal in list(self._proposals.items()):
+            if self._mix[column]:
+                proposal.last_used = self._round
+            elif self._round - proposal.last_used > IDLE_ROUNDS:
+                idle.append(column)
+                del self._proposals[column]
+        self.program.bound(np.array(idle, np.int32), *np.zeros((2, len(idle))))

@@ -13,7 +13,7 @@ from mpdr_core.arrays import Flags, ItemMonths, Monthly, PerItem
 from mpdr_core.compiling import compiled, inlined
 
 
-class Setting(NamedTuple):
+class Inputs(NamedTuple):
     """All that the rule needs of a problem."""
 
     opening_headcount: float
@@ -61,7 +61,7 @@ class Trace(NamedTuple):
 
 
 @compiled
-def forward(plant: Setting, rule: Blend) -> Trace:
+def forward(plant: Inputs, rule: Blend) -> Trace:
     items, months = shape = plant.demand.shape
     trace = Trace(
         np.zeros(months),
@@ -114,7 +114,7 @@ def forward(plant: Setting, rule: Blend) -> Trace:
 
 @compiled
 def backward(
-    plant: Setting,
+    plant: Inputs,
     rule: Blend,
     trace: Trace,
     by_headcount: Monthly,
@@ -177,7 +177,7 @@ def backward(
 
 @inlined
 def _headcount(
-    plant: Setting, rule: Blend, t: int, previous: float, desired: float
+    plant: Inputs, rule: Blend, t: int, previous: float, desired: float
 ) -> tuple[float, float, bool]:
     """W within its limits, its slope by last month's W, and whether the rule alone set it."""
     staying = previous * (1 - plant.turnover) - plant.known_leavers[t]
@@ -195,7 +195,7 @@ def _headcount(
 
 
 @inlined
-def _base_units(plant: Setting, trace: Trace, i: int, t: int, desired: float) -> float:
+def _base_units(plant: Inputs, trace: Trace, i: int, t: int, desired: float) -> float:
     """PB: what the item's share of the headcount builds in regular hours."""
     if desired == 0 or plant.workers_per_unit[i, t] == 0:
         return 0.0

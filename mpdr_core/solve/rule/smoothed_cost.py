@@ -7,17 +7,29 @@ import numpy as np
 
 from mpdr_core.arrays import ItemMonths, Monthly, PerItem
 from mpdr_core.compiling import compiled
-from mpdr_core.model.costs import (
-    HoursRates,
-    PeopleRates,
-    hiring_cost,
-    hours_cost,
-    layoff_cost,
-    wages,
-)
+from mpdr_core.model.parts.hours import hours_cost
+from mpdr_core.model.parts.people import people_costs
 from mpdr_core.model.problem import Problem
 from mpdr_core.model.stock_cost import StockCost, stock_costs
-from mpdr_core.solve.rule.monthly_steps import Setting, Trace
+from mpdr_core.solve.rule.monthly_steps import Inputs, Trace
+
+
+class PeopleRates(NamedTuple):
+    wage: float
+    fixed_cost: float
+    hire_cost: float
+    hire_cost_squared: float
+    layoff_cost: float
+    layoff_cost_squared: float
+
+
+class HoursRates(NamedTuple):
+    overtime_cost: float
+    idle_saving: float
+    imbalance_cost_squared: float
+    fixed_cost: float
+    load_cost: float
+    interaction_cost: float
 
 
 class Prices(NamedTuple):
@@ -34,14 +46,16 @@ class Prices(NamedTuple):
 
 
 def prices_of(problem: Problem) -> Prices:
-    hour = problem.workforce.wage / max(problem.hours_per_worker.max(), 1)
-    making = problem.production_cost + problem.effort[:, -1] * (hour + problem.hours.overtime_cost)
+    people, hours = problem.settings.workforce, problem.settings.hours
+    production = np.nan_to_num(problem.items.production_cost)
+    hour = people.wage / max(problem.hours_per_worker.max(), 1)
+    making = production + problem.effort[:, -1] * (hour + hours.overtime_cost)
     return Prices(
-        PeopleRates(*(float(getattr(problem.workforce, name)) for name in PeopleRates._fields)),
-        HoursRates(*(float(getattr(problem.hours, name)) for name in HoursRates._fields)),
+        PeopleRates(*(float(getattr(people, name)) for name in PeopleRates._fields)),
+        HoursRates(*(float(getattr(hours, name)) for name in HoursRates._fields)),
         problem.hours_per_worker,
-        problem.production_cost,
-        problem.subcontract_cost,
+        production,
+        np.nan_to_num(problem.items.subcontract_cost),
         problem.ending_target,
         problem.ending_charge,
         3 * making + problem.months * problem.stock_cost.holding,
@@ -49,8 +63,8 @@ def prices_of(problem: Problem) -> Prices:
 
 
 @compiled
-def softened_cost(
-    plant: Setting, prices: Prices, form: StockCost, plan: Trace, softness: float
+def smoothed_cost(
+    plant: Inputs, prices: Prices, form: StockCost, plan: Trace, softness: float
 ) -> tuple[float, Monthly, ItemMonths, ItemMonths]:
     """The cost, and its derivative by headcount, by units built and by units bought.
 
@@ -85,7 +99,7 @@ def softened_cost(
         net_hires = headcount - previous * (1 - plant.turnover) + plant.known_leavers[t]
         hires, hiring = _positive_part(net_hires, size / 10)
         layoffs = hires - net_hires
-        cost += wages(people, headcount) + hiring_cost(people, hires) + layoff_cost(people, layoffs)
+        cost += sum(people_costs(people, headcount, hires, layoffs))
         per_hire = people.hire_cost + 2 * people.hire_cost_squared * hires
         per_layoff = people.layoff_cost + 2 * people.layoff_cost_squared * layoffs
         by_net_hires = per_hire * hiring - per_layoff * (1 - hiring)

@@ -8,20 +8,24 @@ import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
 
 from mpdr_core.arrays import Floats
+from mpdr_core.model.plan import Parameters
 from mpdr_core.model.problem import Problem
 from mpdr_core.plant.settings import RuleSettings
-from mpdr_core.solve.rule.decision_rule import Parameters, Rule
+from mpdr_core.solve.rule.decision_rule import Rule
 
 STARTS = ((0.5, 0.8, 0.1, 0.1), (0.3, 0.5, 0.7, 0.4), (0.8, 0.9, 0.3, 0.7))
 """a, B, c and a shared D: build to demand; staff to demand; keep both steady."""
 GRID = (0.0, 0.35, 0.7, 1.0)
 AGREEMENT = 2e-3
 SOFT, NEARLY_SHARP = 0.02, 0.0005
+ROUGHLY = {"tolerance": 1e-4, "steps": 25}
+FINELY = {"tolerance": 1e-8, "steps": 80}
 
 
-def tune(problem: Problem, settings: RuleSettings) -> Parameters:
+def tune(problem: Problem) -> Parameters:
     """The parameters that cost least, with those that the settings give held fixed."""
-    held = _held(settings, problem.items)
+    settings = problem.settings.rule
+    held = _held(settings, problem.items.names)
     if not np.isnan(held).any():
         return Parameters.of(held)
     search = _pattern_search if settings.search == "pattern" else _gradient_search
@@ -65,7 +69,7 @@ def _with_shared_decay(rule: Rule, held: Floats, unit: float, start: Floats) -> 
         cost, gradient = rule.cost_and_gradient(Parameters.of(_spread_out(shared, held)), SOFT)
         return cost / unit, np.add.reduceat(free * gradient, [0, 1, 2, 3]) / unit
 
-    return _spread_out(_descend(sloped, start, np.ones(4), 1e-4, 25), held)
+    return _spread_out(_descend(sloped, start, high=np.ones(4), **ROUGHLY), held)
 
 
 def _with_each_decay(rule: Rule, held: Floats, unit: float, best: Floats) -> Floats:
@@ -80,23 +84,25 @@ def _with_each_decay(rule: Rule, held: Floats, unit: float, best: Floats) -> Flo
         return cost / unit, free * gradient / (stretch * unit)
 
     for softness in SOFT, NEARLY_SHARP:
-        stretched = _descend(sloped, best * stretch, stretch, 1e-8, 80, softness)
+        stretched = _descend(
+            partial(sloped, softness=softness), best * stretch, high=stretch, **FINELY
+        )
         candidate = np.where(free, np.clip(stretched / stretch, 0, 1), held)
         best = min(best, candidate, key=partial(_cost, rule))
     return best
 
 
 def _descend(
-    cost: Callable[..., tuple[float, Floats]],
+    cost: Callable[[Floats], tuple[float, Floats]],
     start: Floats,
+    *,
     high: Floats,
     tolerance: float,
-    steps: int,
-    *arguments: float,
+    steps: float,
 ) -> Floats:
     bounds, factor = [(0, most) for most in high], tolerance / np.finfo(float).eps
     limits = {"factr": factor, "pgtol": 1e-9, "maxiter": steps, "maxfun": 2 * steps}
-    return np.asarray(fmin_l_bfgs_b(cost, start, args=arguments, bounds=bounds, **limits)[0])
+    return np.asarray(fmin_l_bfgs_b(cost, start, bounds=bounds, **limits)[0])
 
 
 def _pattern_search(rule: Rule, held: Floats) -> Floats:

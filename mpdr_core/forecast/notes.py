@@ -1,0 +1,77 @@
+"""What a planner should be told about the demand that was planned for."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mpdr_core.arrays import Flags, ItemMonths
+from mpdr_core.forecast import Projection
+from mpdr_core.forecast.seasons import FEWEST_MONTHS
+from mpdr_core.months import spans
+from mpdr_core.plant.situation import Situation
+from mpdr_core.wording import counted, listed
+
+
+def outlook_notes(
+    situation: Situation,
+    projection: Projection,
+    sales: ItemMonths,
+    given: ItemMonths,
+    on_sale: Flags,
+) -> tuple[str, ...]:
+    """`given` is the planner's own forecast, and `sales` the history that was forecast from."""
+    horizon = situation.plant.settings.plan.horizon
+    given, on_sale = given[:, :horizon], on_sale[:, :horizon]
+    return (
+        *_own_forecast(situation, given),
+        *_thin_history(situation, sales, (on_sale & np.isnan(given)).sum(axis=1) > 0),
+        *_disruption(situation, projection),
+        *_idle_shocks(situation, (on_sale | ~np.isnan(given)).sum(axis=1) > 0),
+    )
+
+
+def _own_forecast(situation: Situation, given: ItemMonths) -> Iterator[str]:
+    if (stated := ~np.isnan(given)).any():
+        whose = counted(stated.any(axis=1).sum(), "item")
+        when = situation.when(stated.sum(axis=0) > 0)
+        yield f"Your own forecast is used for {whose} in {when}."
+    if (nothing := (given != 0).sum(axis=0) == 0).any():
+        yield (
+            f"Your forecast is 0 for every item in {situation.when(nothing)}, so no demand at "
+            "all is planned then. Leave a month blank to have it forecast."
+        )
+
+
+def _thin_history(situation: Situation, sales: ItemMonths, modelled: Flags) -> Iterator[str]:
+    known = int((~np.isnan(sales)).any(axis=0).sum())
+    if modelled.any() and known < FEWEST_MONTHS:
+        yield (
+            f"With {counted(known, 'month')} of sales, the statistical forecast knows no seasons. "
+            "If yours matter, add a forecast file."
+        )
+    if (unknown := modelled & ~(sales > 0).any(axis=1)).any():
+        yield (
+            f"No demand is planned for {listed(np.array(situation.plant.items.names)[unknown])}: "
+            "there are no sales to go on. Give a new item a `like` in the item list, or put it in "
+            "a forecast file."
+        )
+
+
+def _disruption(situation: Situation, projection: Projection) -> Iterator[str]:
+    months = [situation.actuals.first_month + column for column in projection.disrupted]
+    if situation.actuals.as_of in months:
+        yield (
+            f"The collapse of sales in {spans(months)} is taken to be passing: the forecast has "
+            "half of what is still lost coming back each month. If you expect otherwise, declare "
+            "a shock or add a forecast file."
+        )
+    elif months:
+        yield f"The collapse of sales in {spans(months)} is not expected to come again."
+
+
+def _idle_shocks(situation: Situation, selling: Flags) -> Iterator[str]:
+    row = situation.plant.items.row
+    for shock in situation.shocks:
+        missed = [name for name in shock.items if name not in row or not selling[row[name]]]
+        if missed and shock.months and shock.span.stop > situation.first_month:
+            yield f"The shock of {shock} does nothing to {listed(missed)}, which is not on sale."

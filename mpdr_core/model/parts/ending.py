@@ -1,0 +1,29 @@
+"""The end of the horizon: the stock that must be left, and the charge for leaving too little."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mpdr_core.model.expression import positive_part
+from mpdr_core.model.parts.part import Costs, Part, Quantities
+from mpdr_core.model.problem import Limit, Problem
+from mpdr_core.plant.items import Plant
+
+
+class Ending(Part):
+    def quantities(self, problem: Problem, q: Quantities) -> None:
+        last = np.eye(problem.months)[:, -1:]
+        short = positive_part(problem.ending_target[:, None] - q["closing_stock"] @ last)
+        q["ending_charge"] = (problem.ending_charge @ short) @ last.T
+
+    def limits(self, problem: Problem) -> Iterator[Limit]:
+        last = np.append(np.full(problem.months - 1, np.nan), 1)
+        least = problem.items.final_stock[:, None] * last
+        yield Limit("final_stock", "closing_stock", least, unit="units", size=problem.lot)
+        # A retiring item gets no more than it needs, beyond what is committed already.
+        room = np.maximum(problem.most_final_stock[:, None] - problem.base_stock, 0)
+        most = (problem.base_stock + (np.ceil(room) if problem.whole else room)) * last
+        yield Limit("", "closing_stock", high=most, size=problem.lot)
+
+    def costs(self, plant: Plant, q: Quantities) -> Costs:
+        return {"ending": q["ending_charge"]}

@@ -1,0 +1,54 @@
+"""The same cost as the rule's, minimised over all headcount and production."""
+
+import numpy as np
+
+from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.solve.clashes import clash
+from mpdr_core.solve.decomposition.master import Decomposition, decomposable
+from mpdr_core.solve.direct import Direct
+from mpdr_core.solve.whole_people import before_rounding
+
+DIRECT_CELLS = 300
+"""Items times months. Beyond this, the decomposition is the quicker."""
+EXACT, CLOSE, NEAR_ENOUGH = 1e-9, 1e-6, 1e-4
+"""Shares of the cost: for a plan published in fractions, for a bound, and for whole people."""
+MOST_HEADCOUNTS = 6
+
+
+class Optimiser:
+    """Finds the optimum `in_fractions` at once, and refuses a problem that has none."""
+
+    def __init__(self, problem: Problem, *, exact: bool = False) -> None:
+        large = problem.demand.size > DIRECT_CELLS and decomposable(problem)
+        self._problem, self._solver = problem, (Decomposition if large else Direct)(problem)
+        fractional = before_rounding(problem)
+        if (found := self._solver.solve(fractional, EXACT if exact else CLOSE)) is None:
+            raise clash(fractional)
+        self.in_fractions = found
+
+    def lower_bound(self, published: Decisions) -> float:
+        """It holds with leavers as the model expects them, and as the plan has rounded them."""
+        problem, bound = self._problem, self.in_fractions.bound
+        if np.allclose(published.leavers, problem.leavers(published.headcount), rtol=0, atol=1e-6):
+            return bound
+        rounded = self._solver.solve(problem.with_leavers(published.leavers), CLOSE)
+        return min(bound, rounded.bound) if rounded else bound
+
+    def in_whole_people(self, start: Decisions) -> Decisions:
+        """Improves on `start`, which keeps the limits in whole people. Its leavers are kept.
+
+        The program proposes a headcount and is refined around it, until it has no better one.
+        """
+        solver, problem = self._solver, self._problem.with_leavers(start.leavers)
+        solver.solve(problem, NEAR_ENOUGH / 10)
+        if (
+            best := solver.solve(problem.with_headcount(start.headcount), NEAR_ENOUGH / 10)
+        ) is None:
+            return start
+        for _ in range(MOST_HEADCOUNTS):
+            headcount = solver.whole_headcount(problem, best.cost, NEAR_ENOUGH)
+            if headcount is None:
+                break
+            if found := solver.solve(problem.with_headcount(headcount), NEAR_ENOUGH / 10):
+                best = min(best, found, key=lambda each: each.cost)
+        return best

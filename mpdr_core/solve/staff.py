@@ -1,0 +1,53 @@
+"""Headcount as the variables of a program that seeks a plan near another, or any plan at all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mpdr_core.arrays import Monthly
+from mpdr_core.model.expression import Expression, Quantity, positive_part
+from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.program import Program
+
+UNPLANNED_LAYOFF = 100
+"""Rounding should cost nobody a job, so a layoff of its own making weighs this many people."""
+UNDER_ONE = 0.999
+
+
+class Staff:
+    """Headcount as variables of a program. If `whole`, leavers may be rounded up or down."""
+
+    def __init__(self, problem: Problem, program: Program, whole: bool) -> None:
+        self._program, ones = program, np.ones(problem.months)
+        self.headcount, self.net_hires = program.variables(ones), program.variables(ones, -np.inf)
+        self.leavers = problem.previous(self.headcount) + self.net_hires - self.headcount
+        self.whole = [self.headcount, self.net_hires] * whole
+        rounding = self.leavers - problem.leavers(self.headcount)
+        program.require(-UNDER_ONE * whole, rounding, UNDER_ONE * whole)
+        program.require(0, self.leavers, np.inf)
+        self.given = {"headcount": self.headcount, "leavers": self.leavers}
+
+    def distance(self, problem: Problem, planned: Decisions) -> list[Expression]:
+        """In people. Running totals count, so that what one month rounds off another makes up."""
+        net_hires = planned.headcount - problem.previous(planned.headcount) + planned.leavers
+        so_far, layoffs = np.tri(problem.months).T, np.ceil(np.maximum(-net_hires, 0) - 1e-3)
+        odd = problem.opening_headcount % 1  # leaves in the first month
+        return [
+            self._away(self.headcount, planned.headcount),
+            0.9 * self._away(self.net_hires @ so_far, net_hires @ so_far),
+            1.1 * self._away(self.leavers @ so_far - odd, planned.leavers @ so_far - odd),
+            UNPLANNED_LAYOFF * bool(self.whole) * positive_part(-layoffs - self.net_hires),
+        ]
+
+    def solved(self, decisions: Decisions) -> Decisions:
+        headcount, leavers = (self._program.value(x).clip(0) for x in self.given.values())
+        return replace(decisions, headcount=headcount, leavers=leavers)
+
+    def _away(self, people: Expression, target: Monthly) -> Quantity:
+        """|people - target|. If whole, it runs straight between the whole numbers either side.
+
+        That is the same at every whole number, and leaves the solver little to branch on.
+        """
+        below = np.floor(target) if self.whole else target
+        share, off = target - below, people - below
+        return 2 * ((1 - share) * positive_part(off) + share * positive_part(off - 1)) - off + share

@@ -1,0 +1,61 @@
+"""Whole people. Headcount and leavers are rounded together, so hires and layoffs are whole too."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from mpdr_core.model.parts import Hours, People
+from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.program import Program
+from mpdr_core.model.statement import Statement, total
+from mpdr_core.solve.clashes import clash
+from mpdr_core.solve.staff import UNDER_ONE, Staff
+
+CHURN_MONTHS = 3
+
+
+def whole_people(problem: Problem, decisions: Decisions) -> Decisions:
+    """The nearest whole staff that keeps its limits and can build what is committed."""
+    program = Program()
+    staff = Staff(problem, program, whole=True)
+    stated = Statement(
+        problem, program, [People(), Hours()], production=problem.committed[0], **staff.given
+    )
+    stated.require_limits(program, but=["production"])
+    program.minimise(*staff.distance(problem, decisions))
+    if program.solve(staff.whole) is None:
+        raise clash(problem, whole_people=True)
+    return staff.solved(decisions)
+
+
+def before_rounding(problem: Problem) -> Problem:
+    """The problem to solve in fractions.
+
+    Where headcount is fixed, hires and layoffs have yet to lose the fraction of a leaver, so their
+    limits get that much leeway until rounding settles it.
+    """
+    if not problem.whole or problem.turnover == 0:
+        return problem
+    leeway = UNDER_ONE * np.equal(*problem.range_of("headcount"))
+    eased = (
+        replace(x, low=x.low - leeway, high=x.high + leeway) if x.quantity == "net_hires" else x
+        for x in problem.limits
+    )
+    return replace(problem, limits=tuple(eased))
+
+
+def without_churn(problem: Problem, decisions: Decisions) -> Decisions:
+    """With no hire and layoff near each other, where dropping both costs no more within limits."""
+    stated, months = Statement.of(problem, decisions), np.arange(problem.months)
+    cost, q = total(stated.costs()), stated.quantities
+    for hired, laid_off in product(np.flatnonzero(q["hires"]), np.flatnonzero(q["layoffs"])):
+        people = round(min(q["hires"][hired], q["layoffs"][laid_off]))
+        while people and abs(hired - laid_off) <= CHURN_MONTHS:
+            change = people * ((months >= laid_off) * 1.0 - (months >= hired))
+            steadier = replace(decisions, headcount=decisions.headcount + change)
+            trial = Statement.of(problem, steadier)
+            if not trial.breaches() and total(trial.costs()) <= cost + 1e-12 * abs(cost):
+                return without_churn(problem, steadier)
+            people //= 2
+    return decisions

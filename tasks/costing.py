@@ -1,0 +1,105 @@
+"""The cost of closed months: each month's own facts, at the month's own rates.
+
+A month's rates are the plant's own, without any --set, in the run that first reached it. A later
+run can correct them until the next month closes. After that only its facts can move its cost.
+"""
+
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.accepted import Accepted
+from data_contracts.findings import Finding, warning
+from data_contracts.reconcile.facts import actuals_from
+from mpdr_core.model.plan import cost_rows
+from mpdr_core.model.statement import actual_costs
+from mpdr_core.months import Month, spans
+from mpdr_ledger.audit import LATEST as THIS_RUN
+from mpdr_ledger.connection import Ledger
+from mpdr_ledger.rates import runs_with_rates, stored_costs, with_rates_of
+
+KEY = ["month", "component"]
+
+
+def costs_to_store(
+    db: Ledger, accepted: Accepted, *, in_force: bool
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The costs that this run finds new, different or withdrawn (NaN)."""
+    (stored, costed_by), runs = stored_costs(db), runs_with_rates(db)
+    if accepted.is_shock:
+        return stored[:0], []
+    if accepted.own_plant:
+        runs.append((THIS_RUN, accepted.actuals.as_of, accepted.looks_back, in_force))
+    history = _rate_history(runs)
+    last = min(max(history, default=0), accepted.closed_through)
+    if last > accepted.actuals.as_of:
+        accepted = replace(accepted, actuals=actuals_from(accepted.facts, accepted.plant, last))
+    rate_runs = {
+        month: history[min(as_of for as_of in history if as_of >= month)]
+        for month in range(accepted.actuals.first_month, last + 1)
+    }
+
+    def priced(months: list[Month], version: int) -> pd.DataFrame:
+        groups = groupby(months, lambda month: rate_runs[month][version])
+        frames = [_priced(db, run, accepted, list(group)) for run, group in groups]
+        return pd.concat(frames or [stored[:0]])
+
+    # With no earlier run of this format, every stored cost is worked out again.
+    settled = set(stored["month"]) - set(accepted.changes["month"]) if costed_by else set()
+    new_rates = [month for month, runs in rate_runs.items() if runs[-1] >= (costed_by or THIS_RUN)]
+    due = sorted((rate_runs.keys() - settled) | set(new_rates))
+    costs = priced(due, -1)
+    moved = _differing(costs, stored[stored["month"].isin(due) | ~stored["month"].isin(rate_runs)])
+    corrected = [m for m in new_rates if len(rate_runs[m]) > 1 and m in moved["month"].to_numpy()]
+    before = priced(corrected, -2)
+    return moved, _repriced(before, costs[costs["month"].isin(corrected)])
+
+
+def _rate_history(runs: list[tuple[int, Month, bool, bool]]) -> dict[Month, list[int]]:
+    """By `as_of`, the run whose rates priced the months that closed then, and its corrections.
+
+    A plan that was not approved corrects only another such plan.
+    """
+    history: dict[Month, list[int]] = {}
+    in_force = False
+    for run_id, as_of, looked_back, accepted in runs:
+        newest = max(history, default=as_of - 1)
+        if as_of > newest or (as_of == newest and not looked_back and (accepted or not in_force)):
+            history.setdefault(as_of, []).append(run_id)
+            in_force = accepted
+    return history
+
+
+def _differing(costs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    both = costs.merge(others, "outer", KEY, suffixes=("", "_other"))
+    same = np.isclose(both["amount"], both["amount_other"], rtol=1e-12, atol=0)
+    return both.loc[~same, [*KEY, "amount"]]
+
+
+def _priced(db: Ledger, run_id: int, accepted: Accepted, months: list[Month]) -> pd.DataFrame:
+    actuals, facts, plant = accepted.actuals, accepted.facts, accepted.own_plant
+    if run_id != THIS_RUN or plant is None:
+        built = np.nansum(actuals.production[:, np.array(months) - actuals.first_month], axis=1) > 0
+        plant = with_rates_of(db, run_id, accepted.plant, built)
+    calendar = actuals_from(facts[facts["table_name"] == "calendar"], plant, actuals.as_of).calendar
+    costs = actual_costs(
+        replace(accepted, plant=plant, actuals=replace(actuals, calendar=calendar))
+    )
+    rows = cost_rows(costs, actuals.first_month).dropna()
+    return rows[rows["month"].isin(months)]
+
+
+def _repriced(before: pd.DataFrame, after: pd.DataFrame) -> list[Finding]:
+    """Both are the cost of the same facts: at the old rates, and at the corrected ones."""
+    if not (months := set(_differing(after, before)["month"])):
+        return []
+    old, new = (costs["amount"][costs["month"].isin(months)].sum() for costs in (before, after))
+    detail = (
+        f"The changed rates are taken as a correction, since no month closed in between: the "
+        f"actual cost of {spans(months)} goes from {old:,.0f} to {new:,.0f}. If they only hold "
+        "from now on, put the old ones back, and give the new ones with --set until the next "
+        "month closes."
+    )
+    return [warning("settings", "closed months keep rates", detail)]
