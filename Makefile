@@ -5,13 +5,16 @@ RUN := $(UV) run --no-project
 PIN := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header --no-annotate $(UPGRADE)
 
-.PHONY: demo test test-service test-install test-long lint benchmarks pins
+.PHONY: demo test test-quick test-service test-install test-long lint benchmarks pins
 
 demo: .venv/run.installed
 	$(RUN) mpdr demo
 
 test: .venv/dev.installed
 	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+
+test-quick: .venv/dev.installed
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m quick
 
 test-service: .venv/dev.installed
 	$(RUN) pytest -m service --numprocesses 2 --dist loadgroup

@@ -5,7 +5,17 @@ import os
 import platform
 import sys
 
-NAMES = ("tuning", "optimum", "linear", "growth", "whole_run", "audit", "reading", "forecast", "policies")
+NAMES = (
+    "tuning",
+    "optimum",
+    "linear",
+    "growth",
+    "whole_run",
+    "audit",
+    "reading",
+    "forecast",
+    "policies",
+)
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

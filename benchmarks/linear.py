@@ -22,7 +22,9 @@ def plain_lp(problem: Problem) -> float:
     month, cell, item = (sparse.eye_array(n) for n in (months, cells, items))
     before, first, last = sparse.eye_array(months, k=-1), np.eye(months)[0], np.eye(months)[-1:]
     work = sparse.kron(np.ones((1, items)), month) @ sparse.diags_array(problem.effort.ravel())
-    regular, most = map(sparse.diags_array, (problem.hours_per_worker, problem.most_hours_per_worker))
+    regular, most = map(
+        sparse.diags_array, (problem.hours_per_worker, problem.most_hours_per_worker)
+    )
 
     h, b, s = (x.repeat(months) for x in (form.holding, form.backorder, form.spread))
     z = ndtri((np.arange(TANGENTS)[:, None] + 0.5) / TANGENTS) * 1.5
@@ -30,7 +32,7 @@ def plain_lp(problem: Problem) -> float:
     intercepts = (h + b) * problem.demand.ravel() * (ndtr(z) - ndtr(z - s))
     tangents = sparse.vstack([sparse.diags_array(each) for each in slopes])
 
-    # Headcount, hires, layoffs, overtime, production, stock, its cost, and the shortfall at the end.
+    # Headcount, hires, layoffs, overtime, production, stock, its cost, and the last shortfall.
     staying, stocked = 1 - problem.turnover, sparse.kron(item, month - before)
     matrix = sparse.block_array(
         [
@@ -71,4 +73,6 @@ def main() -> None:
     header = "Plant", "Plain LP, s", "Rule, s", "Optimum, s", "The LP's cost / the optimum's"
     table(header, ([n, *(f"{x:.3f}" for x in row)] for n, row in zip(PLANTS, figures, strict=True)))
     rival, rule, best, _ = figures.sum(axis=0)
-    print(f"In all, the rule takes {rule / rival:.1f} times the LP, the optimum {best / rival:.1f}.")
+    print(
+        f"In all, the rule takes {rule / rival:.1f} times the LP, the optimum {best / rival:.1f}."
+    )

@@ -5,13 +5,13 @@ import numpy as np
 
 from benchmarks.measuring import table, timed
 from mpdr_core.model.problem import Problem
-from mpdr_core.solve.decomposition import optimum
+from mpdr_core.solve.optimum import Optimiser
 from tests.problems import problem_of, seasonal_plant
 
 
 def with_cvxpy(problem: Problem) -> float:
     """In the sparse form that suits the solver best: stock as the variable, hours in people."""
-    people, hours, form = problem.workforce, problem.hours, problem.stock_cost
+    people, hours, form = problem.settings.workforce, problem.settings.hours, problem.stock_cost
     headcount, stock = cp.Variable(problem.months), cp.Variable(problem.demand.shape)
     built = stock - cp.hstack([problem.opening_stock[:, None], stock[:, :-1]]) + problem.demand
     previous = cp.hstack([np.array([problem.opening_headcount]), headcount[:-1]])
@@ -36,8 +36,8 @@ def with_cvxpy(problem: Problem) -> float:
 def compare(items: int) -> list[object]:
     plan = {"inventory_cost": "quadratic", "ending": "open", "whole_numbers": False}
     problem = problem_of(seasonal_plant(items, plan=plan))
-    ours, fast = timed(lambda: optimum(problem), rounds=3)
-    theirs, slow = timed(lambda: with_cvxpy(problem), rounds=2)
+    ours, fast = timed(lambda: Optimiser(problem, exact=True).in_fractions, rounds=3)
+    theirs, slow = timed(lambda: with_cvxpy(problem), rounds=3)
     apart = abs(ours.cost / theirs - 1)
     return [f"{items:,}", f"{fast:.2f}", f"{slow:.2f}", f"{slow / fast:.1f}x", f"{apart:.0e}"]
 

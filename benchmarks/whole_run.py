@@ -1,4 +1,4 @@
-"""A whole `mpdr run`, against a process with the same libraries and an empty flow of 8 tasks."""
+"""A whole `mpdr run`, against the same libraries and server with an empty flow of 8 tasks."""
 
 import sys
 from pathlib import Path
@@ -7,33 +7,31 @@ from tempfile import TemporaryDirectory
 from benchmarks.measuring import MPDR, in_turn, table
 from mpdr_cli.demo import make_demo
 from tests.plants import SETTINGS, write, write_sales
-from tests.problems import seasonal_plant
+from tests.problems import linear_plant
 
 FLOOR = """
-import os, sys
-os.environ.update(
-    PREFECT_HOME=sys.argv[1], DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false",
-    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
-    PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS="180",
-)
-import clarabel, duckdb, great_expectations, holidays, jinja2, numba, pandas, scipy.optimize
-import statsforecast.models, typer, xlsxwriter
-from prefect import flow, task
+import sys
+from deployments import prefect_server
 
-@task
-def nothing(): pass
+LIBRARIES = "prefect duckdb great_expectations highspy holidays jinja2 numba pandas".split()
+LIBRARIES += "scipy.optimize statsforecast.models typer xlsxwriter".split()
+with prefect_server(sys.argv[1], preload=LIBRARIES):
+    from prefect import flow, task
 
-@flow
-def empty():
-    for _ in range(8): nothing()
+    @task
+    def nothing(): pass
 
-empty()
+    @flow
+    def empty():
+        for _ in range(8): nothing()
+
+    empty()
 """
 
 
 def with_forecast(folder: Path, count: int) -> Path:
-    """A simulated plant with a year of sales and the planner's own forecast."""
-    situation = seasonal_plant(count)
+    """A simulated plant with linear costs, a year of sales and the planner's own forecast."""
+    situation = linear_plant(count)
     items, demand = situation.plant.items, situation.actuals.forecast.values.round()
     costs = zip(
         items.names, items.hours_per_unit, items.holding_cost, items.backorder_cost, strict=True
@@ -44,7 +42,7 @@ def with_forecast(folder: Path, count: int) -> Path:
         folder / "inbox/forecast.csv", dict(zip(items.names, demand, strict=True)), "2025-01"
     )
     write(folder / "inbox/workforce.csv", "month,headcount", [("2024-12", 200)])
-    (folder / "plant.toml").write_text(SETTINGS.replace("000\n", "0\n").replace("= 28", "= 0.28"))
+    (folder / "plant.toml").write_text(SETTINGS)
     return folder
 
 
@@ -57,7 +55,7 @@ def main() -> None:
             "8 items, forecast supplied": with_forecast(root / "8", 8),
             "1,000 items, forecast supplied": with_forecast(root / "1000", 1000),
         }
-        commands = {"The floor": [sys.executable, "-c", FLOOR, root / "prefect"]}
+        commands = {"The floor": [sys.executable, "-c", FLOOR, root / "demo"]}
         commands |= {name: [MPDR, "run", "--force", "-C", path] for name, path in plants.items()}
         times = in_turn(commands, rounds=3)
     floor, _, eight, _ = times.values()

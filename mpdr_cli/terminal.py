@@ -84,7 +84,7 @@ def _cell(value: Any) -> str:
         case bool():
             return str(value).lower()
         case float():
-            return f"{value:.4g}" if 0 < abs(value) < 10 else figure(value)
+            return figure(float(f"{value:.4g}"), decimals=8) if abs(value) < 10 else figure(value)
         case datetime():
             return f"{value:%Y-%m-%d %H:%M}"
         case date():

@@ -12,9 +12,9 @@ def counted(number: float, one: str, many: str = "") -> str:
     return f"{figure(number)} {one if number == 1 else many or one + 's'}"
 
 
-def figure(number: float) -> str:
-    """A quantity with thousands separators and at most two decimals."""
-    return f"{round(number, 2) + 0:,.2f}".rstrip("0").rstrip(".")
+def figure(number: float, decimals: int = 2) -> str:
+    """A quantity with thousands separators and at most so many decimals."""
+    return f"{round(number, decimals) + 0:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:

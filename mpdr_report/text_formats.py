@@ -11,6 +11,8 @@ from typing import Any, TextIO
 from mpdr_ledger.audit import Rows
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+NOISE = 1e-8
+"""Less is what is left over from subtracting equal figures."""
 
 
 def write_csv(table: Rows, file: TextIO) -> None:
@@ -28,7 +30,7 @@ def _csv_cell(value: Any) -> Any:
         return f"'{value}" if value.startswith(FORMULA_STARTS) else value
     if isinstance(value, list | dict):
         return json.dumps(_plain(value), ensure_ascii=False)
-    if isinstance(value, float) and value.is_integer():
+    if isinstance(value, float) and (value.is_integer() or abs(value) < NOISE):
         return int(value)
     if isinstance(value, float) and re.fullmatch(r"-?\d{1,3}\.\d{3}", str(value)):
         return f"{value}0"  # 1.234 could be read as a thousand and more
@@ -45,6 +47,8 @@ def _plain(value: Any) -> Any:
             return {str(key): _plain(each) for key, each in value.items()}
         case list() | tuple():
             return [_plain(each) for each in value]
+        case float() if abs(value) < NOISE:
+            return 0.0
         case float() | Decimal():
             return float(value) if math.isfinite(value) else None
         case date():

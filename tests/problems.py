@@ -8,7 +8,7 @@ from mpdr_core.arrays import Dated
 from mpdr_core.estimates import estimate
 from mpdr_core.forecast.outlook import outlook
 from mpdr_core.model.formulation import formulate
-from mpdr_core.months import parse_month
+from mpdr_core.months import label, parse_month
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
 from mpdr_core.plant.settings import ModelSettings
@@ -127,7 +127,7 @@ def linear_plant(count, seed=0, *, limits=False, final_stock=False, **plan):
 
 
 def random_plant(seed, **plan):
-    """A small plant with a seeded mix of costs, limits and awkward months."""
+    """A small plant with a seeded mix of costs, limits, pins, retiring items and awkward months."""
     rng = np.random.default_rng(seed)
 
     def sometimes(value, otherwise=None, chance=0.35):
@@ -145,8 +145,11 @@ def random_plant(seed, **plan):
     def for_some(values):
         return np.where(rng.random(count) < sometimes(0.7, 0), values, np.nan)
 
+    last_month = for_some(AS_OF + rng.integers(2, 2 * horizon, count))
+    demand = np.where(AS_OF + np.arange(1, 20) > last_month[:, None], 0, demand)
     items = item_table(
         hours,
+        last_month=last_month,
         holding_cost=hours * rng.uniform(0.01, 0.4, count),
         backorder_cost=hours * rng.uniform(0.02, 1.5, count),
         cumulative_units=for_some(demand.sum(axis=1) * 3 + 10),
@@ -155,12 +158,21 @@ def random_plant(seed, **plan):
         final_stock=for_some((demand.mean(axis=1) * rng.uniform(0, 2)).round()),
     )
     squared = sometimes(0, 1.84e-5 * 160 / headcount)
+    pins = [
+        {"headcount": int(headcount * rng.uniform(0.95, 1.05))},
+        {"hires": int(rng.integers(0, 3))},
+        {"layoffs": int(rng.integers(0, 2))},
+        {"production": {"P0": int(demand[0].mean() * rng.uniform(0, 1.2))}},
+    ]
+    staff, built = np.full(2, headcount - rng.integers(0, 2), float), (demand[:, :2] * 0.8).round()
+    decided = staff, np.zeros(2), built, (built / 10).round()
     settings = merged(
         PAPER,
         plan={
             "horizon": horizon,
             "inventory_cost": sometimes("quadratic", "expected"),
             "ending": sometimes("open", "carry"),
+            "frozen_months": sometimes(int(rng.integers(1, min(horizon, 3))), 0),
         }
         | plan,
         workforce={
@@ -181,8 +193,10 @@ def random_plant(seed, **plan):
         },
         turnover={"rate": sometimes(0, 0.017)},
         learning={"rate": 0.9},
+        utilization=sometimes({"ceiling": 0.95, "gap": 2.4}, {}),
+        pins={label(AS_OF + rng.integers(1, horizon + 1)): sometimes(rng.choice(pins), {}, 0.5)},
         demand={"cv": sometimes(0, 0.3)},
     )
-    return situation_of(
-        settings, items, forecast=demand, headcount=headcount, stock=stock, calendar=calendar
-    )
+    in_force = InForce(*(Dated(AS_OF + 1, figures) for figures in decided))
+    known = {"forecast": demand, "headcount": headcount, "stock": stock, "calendar": calendar}
+    return situation_of(settings, items, **known, in_force=in_force)

@@ -2,7 +2,7 @@
 
 The usual rules of thumb are corners of the rule's own parameters, so they get the same limits,
 rounding and shutdown handling as the rule does. `steady` leaves a stock gap to overtime, and does
-not staff for it.
+not staff for it. They hire and lay off as their names say, needlessly or not.
 """
 
 import numpy as np
@@ -32,4 +32,4 @@ def plan_by(
         return by_rule(problem, tuned(problem))
     people, units = LOOK_AHEAD[policy]
     parameters = Parameters(a=0, B=people, c=0, D=np.full(len(problem.items), units))
-    return by_rule(problem, parameters, staff_for_stock=policy != "steady")
+    return by_rule(problem, parameters, staff_for_stock=policy != "steady", churn=True)

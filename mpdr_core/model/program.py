@@ -23,6 +23,14 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
 }
+TOLERANCES = 1e-9, 1e-8, 1e-7
+_STATUS = highspy.HighsModelStatus
+SETTLED = (
+    _STATUS.kOptimal,
+    _STATUS.kInfeasible,
+    _STATUS.kUnboundedOrInfeasible,
+    _STATUS.kSolutionLimit,
+)
 Indices = NDArray[np.int32]
 
 
@@ -111,6 +119,14 @@ class Program:
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         highs.setOptionValue("mip_rel_gap", float(gap))
         highs.run()
+        for tolerance in TOLERANCES:  # where it has lost its way, it starts afresh
+            if highs.getModelStatus() not in SETTLED:
+                highs.clearSolver()
+                highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+                highs.setOptionValue("dual_feasibility_tolerance", tolerance)
+                highs.run()
+        if highs.getModelStatus() not in SETTLED:
+            raise ArithmeticError(f"the solver ended with {highs.getModelStatus().name}")
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         cost, self._solution = highs.getObjectiveValue(), highs.getSolution()
         self.values = np.array(self._solution.col_value)

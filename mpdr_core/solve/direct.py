@@ -74,7 +74,9 @@ class Direct:
     def whole_headcount(self, variant: Problem, cutoff: float, gap: float) -> Monthly | None:
         """The cheapest as the program stands, if it expects that to cost less than `cutoff`."""
         self._turn_to(variant)
-        return cheapest_whole(self.program, self.quantities["headcount"], cutoff / self.cost.unit, gap)
+        return cheapest_whole(
+            self.program, self.quantities["headcount"], cutoff / self.cost.unit, gap
+        )
 
     def state(self, leavers: Expression) -> Statement:
         return Statement(self.problem, self.program, leavers=leavers)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.problem import Decisions, Problem, Unplannable
 from mpdr_core.solve.clashes import clash
 from mpdr_core.solve.decomposition.master import Decomposition, decomposable
 from mpdr_core.solve.direct import Direct
 from mpdr_core.solve.whole_people import before_rounding
 
-DIRECT_CELLS = 300
-"""Items times months. Beyond this, the decomposition is the quicker."""
+MOST_CELLS, MOST_SMOOTH_CELLS = 1_500, 400
+"""Items times months, beyond which the decomposition is quicker. Smooth prices settle sooner."""
 EXACT, CLOSE, NEAR_ENOUGH = 1e-9, 1e-6, 1e-4
 """Shares of the cost: for a plan published in fractions, for a bound, and for whole people."""
 MOST_HEADCOUNTS = 6
@@ -19,12 +19,17 @@ class Optimiser:
     """Finds the optimum `in_fractions` at once, and refuses a problem that has none."""
 
     def __init__(self, problem: Problem, *, exact: bool = False) -> None:
-        large = problem.demand.size > DIRECT_CELLS and decomposable(problem)
-        self._problem, self._solver = problem, (Decomposition if large else Direct)(problem)
-        fractional = before_rounding(problem)
-        if (found := self._solver.solve(fractional, EXACT if exact else CLOSE)) is None:
-            raise clash(fractional)
-        self.in_fractions = found
+        most = MOST_SMOOTH_CELLS if problem.settings.hours.imbalance_cost_squared else MOST_CELLS
+        large = problem.demand.size > most and decomposable(problem)
+        self._problem, fractional = problem, before_rounding(problem)
+        for kind in (Decomposition, Direct) if large else (Direct,):
+            self._solver = kind(problem)
+            if found := self._solver.solve(fractional, EXACT if exact else CLOSE):
+                self.in_fractions = found
+                return
+            if isinstance(refusal := clash(fractional), Unplannable):
+                break
+        raise refusal
 
     def lower_bound(self, published: Decisions) -> float:
         """It holds with leavers as the model expects them, and as the plan has rounded them."""

@@ -9,7 +9,7 @@ from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Decisions, Problem
 from mpdr_core.solve.optimum import NEAR_ENOUGH, Optimiser
 from mpdr_core.solve.repair import within_limits
-from mpdr_core.solve.rounding import in_whole_numbers
+from mpdr_core.solve.rounding import in_whole_numbers, in_whole_units
 from mpdr_core.solve.rule.decision_rule import Rule
 from mpdr_core.solve.rule.tuning import tune
 from mpdr_core.solve.whole_people import before_rounding, whole_people
@@ -37,8 +37,10 @@ def tuned(problem: Problem) -> Parameters:
     return tune(before_rounding(problem))
 
 
-def by_rule(problem: Problem, parameters: Parameters, *, staff_for_stock: bool = True) -> Plan:
-    """Without `staff_for_stock`, a gap in stock is left to overtime."""
+def by_rule(
+    problem: Problem, parameters: Parameters, *, staff_for_stock: bool = True, churn: bool = False
+) -> Plan:
+    """Without `staff_for_stock`, a gap in stock is left to overtime. `churn` is left in."""
 
     def decided(variant: Problem) -> Decisions:
         return Rule(variant, staff_for_stock).decide(parameters)
@@ -48,7 +50,7 @@ def by_rule(problem: Problem, parameters: Parameters, *, staff_for_stock: bool =
     if problem.whole:
         people = whole_people(problem, decisions)
         staffed = problem.with_leavers(people.leavers).with_headcount(people.headcount)
-        decisions = in_whole_numbers(problem, decided(staffed))
+        decisions = (in_whole_units if churn else in_whole_numbers)(problem, decided(staffed))
     return replace(Plan.of(problem, decisions), parameters=parameters)
 
 

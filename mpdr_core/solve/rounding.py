@@ -13,17 +13,21 @@ from mpdr_core.solve.whole_people import whole_people, without_churn
 
 
 def in_whole_numbers(problem: Problem, decisions: Decisions) -> Decisions:
-    """Whole units for `decisions`, which have whole people already."""
+    """In whole units, and without needless hires and layoffs."""
     for _ in range(3):
-        decisions = _whole_units(problem, within_limits(problem, decisions, whole_people=True))
-        decisions = within_limits(problem, decisions, whole_people=True, whole_units=True)
-        steady = without_churn(problem, decisions)
+        steady = without_churn(problem, in_whole_units(problem, decisions))
         expected = problem.leavers(steady.headcount)
         if np.abs(steady.leavers - expected).max() < 1:
             break
         # So many moves were dropped that other numbers of people would leave.
         decisions = whole_people(problem, replace(steady, leavers=expected))
     return steady
+
+
+def in_whole_units(problem: Problem, decisions: Decisions) -> Decisions:
+    """`decisions` must have whole people already."""
+    rounded = _whole_units(problem, within_limits(problem, decisions, whole_people=True))
+    return within_limits(problem, rounded, whole_people=True, whole_units=True)
 
 
 def _whole_units(problem: Problem, decisions: Decisions) -> Decisions:

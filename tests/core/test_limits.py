@@ -7,7 +7,16 @@ from mpdr_core.arrays import Dated
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.plant.situation import InForce
 from mpdr_core.review.notes import assumptions
-from tests.problems import AS_OF, PAPER, item_table, merged, seasonal_plant, situation_of, solve
+from tests.problems import (
+    AS_OF,
+    PAPER,
+    item_table,
+    linear_plant,
+    merged,
+    seasonal_plant,
+    situation_of,
+    solve,
+)
 
 pytestmark = pytest.mark.parametrize("method", ["mpdr", "optimal"])
 
@@ -60,16 +69,22 @@ def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
 @pytest.mark.parametrize(
     ("settings", "named"),
     [
-        ({"workforce": {"min": 180, "max_hires": 5}}, "2025-01.*workforce.min.*max_hires"),
-        ({"workforce": {"max": 140, "max_layoffs": 3}}, "2025-01.*max_layoffs.*workforce.max "),
+        (
+            {"workforce": {"min": 180, "max_hires": 5}},
+            "2025-01.*min by 17.4 people, or .*max_hires by 17.4 ",
+        ),
+        (
+            {"workforce": {"max": 140, "max_layoffs": 3}},
+            "2025-01.*workforce.max by 14.6 .*max_layoffs",
+        ),
         ({"workforce": {"min": 157, "max_hires": 1}}, "2025-03.*workforce.min.*max_hires"),
         (
             {"workforce": {"max": 170}, "pins": {"2025-04": {"headcount": 171}}},
-            "2025-04.*pins.2025-04.headcount.*workforce.max",
+            "2025-04.*: workforce.max and pins.2025-04.headcount. ",
         ),
         (
             {"workforce": {"max_hires": 3}, "pins": {"2025-02": {"hires": 4}}},
-            "2025-02.*pins.2025-02.hires.*max_hires",
+            "2025-02.*: workforce.max_hires and pins.2025-02.hires. ",
         ),
         (
             {
@@ -77,7 +92,7 @@ def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
                 "hours": {"max_overtime": 10},
                 "pins": {"2025-05": {"production": {"P0": 9000}}},
             },
-            "2025-05.*max_overtime.*pins.2025-05.production.*workforce.max",
+            "2025-05.*workforce.max, hours.max_overtime and pins.2025-05.production. ",
         ),
         (
             {
@@ -85,7 +100,7 @@ def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
                 "hours": {"max_overtime": 10},
                 "columns": {"final_stock": [9000, np.nan, np.nan]},
             },
-            '2025-10.*final_stock of "P0".*max_overtime.*workforce.max',
+            '2025-10.*workforce.max, hours.max_overtime and final_stock. .* units of "P0".$',
         ),
     ],
 )
@@ -119,3 +134,24 @@ def test_layoffs_that_a_frozen_headcount_takes_are_pointed_out(method):
     situation = after(plant(method, plan={"frozen_months": 1}), solve(plant(method)))
     fuller = replace(situation, actuals=replace(situation.actuals, headcount=np.array([200.0])))
     assert any("From today's 200 people" in note for note in assumptions(solve(fuller)))
+
+
+def test_a_large_plant_makes_up_its_final_stock_within_the_overtime_limit(method):
+    situation = linear_plant(200, limits=True, final_stock=True, method=method)
+    plan = solve(situation)
+    assert (plan.closing_stock[:, -1] >= situation.plant.items.final_stock).all()
+    assert (plan.overtime_hours <= 20 * plan.headcount + 1e-3).all()
+    assert plan.total_cost <= plan.lower_bound * (1.03 if method == "mpdr" else 1.001)
+
+
+@pytest.mark.parametrize("money", [1e-4, 1e5])
+def test_the_size_of_the_currency_changes_no_plan(method, money):
+    def planned(unit):
+        people = {"wage": 4400 * unit, "hire_cost": 3000 * unit, "layoff_cost": 7000 * unit}
+        settings = {"workforce": people, "hours": {"overtime_cost": 33 * unit}}
+        items = item_table([20, 3], holding_cost=15 * unit, backorder_cost=90 * unit)
+        demand = np.outer([900, 3000], 1 + 0.3 * np.sin(np.arange(19) / 2))
+        plan = {"method": method, "whole_numbers": False}
+        return solve(situation_of(settings | {"plan": plan}, items, forecast=demand, stock=0))
+
+    assert planned(money).total_cost == pytest.approx(planned(1).total_cost * money, rel=1e-5)

@@ -1,7 +1,5 @@
 """Every promise of the contract can be broken, by the rows or by a fault in the planner."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -53,7 +51,9 @@ def test_a_bound_above_the_cost_is_caught(situation, plan):
 
 def test_a_wrong_cost_formula_is_caught(situation, monkeypatch):
     right = people.people_costs
-    monkeypatch.setattr(people, "people_costs", lambda r, people, *moves: right(r, people + 1, *moves))
+    monkeypatch.setattr(
+        people, "people_costs", lambda r, people, *moves: right(r, people + 1, *moves)
+    )
     with pytest.raises(BrokenPlan, match="the cost is that of"):
         solve(situation)
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.plants import plan, shared
+from tests.plants import ROOT, plan
 from tests.problems import item_table, situation_of, solve
 
 PAINT_DEMAND = [430, 447, 440, 316, 397, 375, 292, 458, 400, 350, 284, 400, 483, 509, 500, 475]
@@ -63,7 +63,7 @@ def test_a_subcontractor_cheaper_than_wages_takes_work_and_the_rule_says_what_it
 
 
 def trucks(form, *overrides):
-    folder = shared("plants", "trucks")
+    folder = ROOT / "tests/trucks"
     expected = json.loads((folder / "expected.json").read_text())[form]
     return (
         expected,

@@ -1,9 +1,17 @@
 """Seeded properties. The plants include no demand, one item, shutdowns and deep backlogs."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 
+from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Unplannable
+from mpdr_core.review.contract import BrokenPlan, check_plan
+from mpdr_core.solve.decomposition.master import Decomposition
+from mpdr_core.solve.direct import Direct
+from mpdr_core.solve.rule.decision_rule import Rule
 from tests.oracle import convex_optimum
 from tests.problems import problem_of, random_plant, solve
 
@@ -24,6 +32,10 @@ def assert_keeps_every_limit(situation, plan):
         assert (counts >= 0).all()
         assert not settings.plan.whole_numbers or (counts % 1 == 0).all()
 
+    for name in "hires", "layoffs", "overtime_hours", "idle_hours", "production", "closing_stock":
+        figures = np.abs(getattr(plan, name))
+        assert not ((figures > 0) & (figures < 1e-7)).any()
+
     assert plan.headcount.min() >= people.min - slack
     for amounts, most in (
         (plan.headcount, people.max),
@@ -41,8 +53,7 @@ def assert_keeps_every_limit(situation, plan):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_bound_is_below_the_optimum_which_is_below_the_rule(seed):
     situation = random_plant(seed, whole_numbers=False)
-    plant = situation.plant
-    oracle = convex_optimum(problem_of(situation), plant.settings, plant.items)
+    oracle = convex_optimum(situation)
     if oracle is None:
         with pytest.raises(Unplannable, match=r"20\d\d-\d\d"):
             solve(situation)
@@ -50,9 +61,9 @@ def test_bound_is_below_the_optimum_which_is_below_the_rule(seed):
     rule, optimal = solve(situation), solve(situation.with_plan_settings(method="optimal"))
 
     assert optimal.total_cost == pytest.approx(oracle, rel=2e-4)
-    assert optimal.total_cost <= rule.total_cost * (1 + 1e-8)
+    assert optimal.total_cost <= rule.total_cost + 1e-8 * abs(oracle)
     for plan in rule, optimal:
-        assert oracle * 0.999 <= plan.lower_bound <= optimal.total_cost
+        assert oracle - 1e-3 * abs(oracle) <= plan.lower_bound <= optimal.total_cost
         assert_keeps_every_limit(situation, plan)
 
 
@@ -63,8 +74,48 @@ def test_whole_plans_balance_and_keep_every_limit(seed, method):
     try:
         plan = solve(situation)
     except Unplannable:
-        plant = situation.plant
-        assert convex_optimum(problem_of(situation), plant.settings, plant.items) is None
+        assert convex_optimum(situation) is None
         return
     assert_keeps_every_limit(situation, plan)
     assert plan.lower_bound <= plan.total_cost
+    assert_no_needless_churn(situation, plan)
+
+
+def assert_no_needless_churn(situation, plan):
+    """The contract, which has formulas of its own, judges the plan with each pair dropped."""
+    for hired, laid_off in product(np.flatnonzero(plan.hires), np.flatnonzero(plan.layoffs)):
+        headcount = plan.headcount.copy()
+        headcount[hired:] -= 1
+        headcount[laid_off:] += 1
+        steadier = Plan.of(plan.problem, replace(plan, headcount=headcount))
+        if abs(hired - laid_off) <= 3 and steadier.total_cost <= plan.total_cost:
+            with pytest.raises(BrokenPlan, match="every limit is kept"):
+                check_plan(steadier.rows(), situation, plan.problem.outlook, -1e99)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_decomposition_equals_the_direct_program(seed):
+    problem = problem_of(random_plant(seed, whole_numbers=False))
+    direct, decomposed = (kind(problem).solve(problem, 1e-8) for kind in (Direct, Decomposition))
+    assert (direct is None) == (decomposed is None)
+    for found in filter(None, (direct, decomposed)):
+        assert Plan.of(problem, found).total_cost == pytest.approx(direct.cost, rel=1e-7)
+        assert (
+            direct.cost - 1e-7 * abs(direct.cost)
+            <= found.bound
+            <= min(direct.cost, decomposed.cost)
+        )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_rules_compiled_cost_equals_that_of_the_parts(seed):
+    problem = problem_of(random_plant(seed, whole_numbers=False))
+    # The compiled cost also charges for a missed final stock, to steer the search.
+    limits = (
+        replace(x, low=x.low * np.nan) if x.name == "final_stock" else x for x in problem.limits
+    )
+    problem = replace(problem, limits=tuple(limits))
+    rule = Rule(problem)
+    parameters = Parameters.of(np.random.default_rng(seed).random(3 + len(problem.items)))
+    stated = Plan.of(problem, rule.decide(parameters))
+    assert rule.cost(parameters) == pytest.approx(stated.total_cost, rel=1e-9)

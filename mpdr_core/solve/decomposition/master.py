@@ -14,7 +14,7 @@ from scipy import sparse
 from mpdr_core.arrays import Floats, ItemMonths, Monthly
 from mpdr_core.model.expression import Expression
 from mpdr_core.model.parts import Ending, Hours, People, Pins, Production, Purchases, Stock
-from mpdr_core.model.problem import Problem
+from mpdr_core.model.problem import Decisions, Problem
 from mpdr_core.model.statement import Statement, parts_of
 from mpdr_core.solve.decomposition.items import cheapest_supply, item_costs
 from mpdr_core.solve.direct import Direct, runaway
@@ -24,7 +24,7 @@ KNOWN_PARTS = (People, Hours, Stock, Production, Purchases, Pins, Ending)
 GROUPS = 32
 MOST_ROUNDS = 400
 IDLE_ROUNDS = 12
-BORROWING = 1e7
+BORROWING = 1e6
 """The price of a month's hours from nowhere, which stand in until the proposals fit the limits."""
 
 
@@ -61,6 +61,14 @@ class Decomposition(Direct):
         )
         wage = problem.settings.workforce.wage / max(problem.hours_per_worker.max(), 1)
         self._propose(np.full(problem.months, wage))
+        # A proposal keeps an item's own limits, unless they clash with each other.
+        first, nobody = self._proposals.values(), np.zeros(problem.months)
+        supply = (
+            np.vstack([each.built for each in first]),
+            np.vstack([each.bought for each in first]),
+        )
+        breaches = Statement.of(problem, Decisions(nobody, nobody, *supply)).breaches()
+        self._impossible = any(cells.ndim == 2 for cells in breaches)
 
     def state(self, leavers: Expression) -> Statement:
         hours = self.program.variables(
@@ -78,7 +86,7 @@ class Decomposition(Direct):
     def minimise(self, tolerance: float) -> Estimate | None:
         bound, centre, gap = -np.inf, None, 1e-3
         last_round = self._round + MOST_ROUNDS
-        while mixed := self.cost.minimise(max(tolerance / 2, gap / 10)):
+        while not self._impossible and (mixed := self.cost.minimise(max(tolerance / 2, gap / 10))):
             self._round += 1
             self._mix = self.program.values
             prices, worth = (
