@@ -14,7 +14,8 @@ test: .venv/dev.installed
 	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 test-quick: .venv/dev.installed
-	$(RUN) pytest --numprocesses 2 --dist worksteal -m quick
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not slow" \
+		tests/core tests/estimates tests/forecast tests/reading
 
 test-service: .venv/dev.installed
 	$(RUN) pytest -m service --numprocesses 2 --dist loadgroup

@@ -105,8 +105,8 @@ def _inputs(
     )
     sql = "SELECT arg_max(coalesce(closed_through, as_of), run_id) FROM store.runs"
     ((closed_through,),) = db.execute(sql).fetchall()
-    files = db.execute("SELECT * EXCLUDE (run_id) FROM store.files WHERE run_id = ?", [run.run_id])
     facts = _facts(db, run.facts_through)
+    files = db.execute("SELECT * EXCLUDE (run_id) FROM store.files WHERE run_id = ?", [run.run_id])
     return Accepted(
         plant,
         actuals_from(facts, plant, month_of(run.as_of)),

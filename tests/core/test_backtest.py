@@ -11,6 +11,8 @@ from mpdr_core.plant.situation import InForce, Situation
 from tests.plants import accept, shared
 from tests.problems import AS_OF, PAPER, item_table, merged, situation_of
 
+pytestmark = pytest.mark.slow
+
 SEASON = 1 + 0.2 * np.sin(np.arange(40) * np.pi / 6)
 SALES = (SEASON * [[100], [60]] * np.random.default_rng(5).lognormal(0, 0.1, (2, 40))).round()
 HOLDING, BACKORDER = np.array([60, 80]), np.array([200, 150])

@@ -15,7 +15,7 @@ from mpdr_core.solve.rule.decision_rule import Rule
 from tests.oracle import convex_optimum
 from tests.problems import problem_of, random_plant, solve
 
-SEEDS = range(48)
+SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 12)) for seed in range(48)]
 
 
 def assert_keeps_every_limit(situation, plan):
