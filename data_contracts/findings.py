@@ -6,6 +6,7 @@ from typing import Literal
 
 Severity = Literal["error", "warning"]
 
+NO_PROPOSAL = "no proposal is open"
 RECORDS = "records"
 """In place of a table, for a check on them all. If one fails, the records look implausible."""
 

@@ -18,7 +18,7 @@ def fingerprint(situation: Situation) -> str:
     plant, digest = situation.plant, hashlib.sha256(version("mpdr-planner").encode())
     shaping = {*ModelSettings.model_fields, "approval"}
     digest.update(plant.settings.model_dump_json(include=shaping).encode())
-    digest.update(repr(cast(Settings, plant.settings).checks.load_range).encode())
+    digest.update(np.array(cast(Settings, plant.settings).checks.load_range, float).tobytes())
     digest.update(repr([shock for shock in situation.shocks if shock.months]).encode())
     for record in plant.items, replace(situation.actuals, calendar=situation.calendar):
         for value in (getattr(record, field.name) for field in fields(record)):

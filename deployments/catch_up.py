@@ -40,8 +40,12 @@ def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleS
 
 
 def flow_runs(client: SyncPrefectClient, deployment_id: UUID, **where: object) -> list[FlowRun]:
-    return client.read_flow_runs(
+    runs: list[FlowRun] = []
+    while page := client.read_flow_runs(
         deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment_id]}}),
         flow_run_filter=FlowRunFilter.model_validate(where),
         sort=FlowRunSort.EXPECTED_START_TIME_DESC,
-    )
+        offset=len(runs),
+    ):
+        runs += page
+    return runs

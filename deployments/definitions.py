@@ -18,7 +18,10 @@ from deployments.errors import ServerUnavailable
 from flows import monthly_replan, shock_replan
 
 SHOCK_EVENT = "mpdr.demand.shock"
-WHOLE_EVENT = "{{ ({'resource': event.resource.id, 'payload': event.payload} | tojson)[:200000] }}"
+WHOLE_EVENT = (
+    "{{ ({'id': event.id | string, 'resource': event.resource.id, 'payload': event.payload}"
+    " | tojson)[:200000] }}"
+)
 """As one text, for the flow to judge. Prefect drops a run whose parameters are amiss."""
 
 

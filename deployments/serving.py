@@ -20,6 +20,7 @@ from data_contracts.settings.plant_toml import ScheduleSettings
 from deployments.catch_up import catch_up
 from deployments.definitions import add_deployments, full_names, refuse_namesake
 from deployments.interrupted import close_open_runs, see_to_crashes
+from deployments.missed_events import run_missed_events
 from mpdr_ledger.run_lock import state_folder
 from tasks.attempt import SERVED_PLANT
 from tasks.step import progress
@@ -57,6 +58,8 @@ def serve(
             refuse_namesake(client, folder)
         monthly, shock = add_deployments(runner, folder, schedule, shared)
         close_open_runs(client, monthly, shock)
+        if not shared:
+            run_missed_events(client, folder, shock)
         serving = Serving(
             full_names(folder),
             resource_id(folder),

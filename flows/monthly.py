@@ -9,7 +9,15 @@ from data_contracts.findings import FilesLate
 from mpdr_ledger.errors import LedgerBusy
 from tasks.attempt import attempt, month_given
 from tasks.inputs import ingest, validate
-from tasks.outputs import Outcome, compare, persist, report, unchanged, what_if
+from tasks.outputs import (
+    Outcome,
+    compare,
+    persist,
+    report,
+    report_what_was_cut_short,
+    unchanged,
+    what_if,
+)
 from tasks.planning import check_plan, estimate, forecast, optimise
 from tasks.retry import try_again_later
 
@@ -38,6 +46,8 @@ def monthly_replan(
     trigger = "schedule" if scheduled else "manual"
     try:
         with attempt(folder, trigger, reason, overrides or (), store=not dry_run) as run:
+            if not dry_run:
+                report_what_was_cut_short(run)
             intake = ingest(run.folder, overrides or ())
             situation = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
             if not (force or dry_run) and (outcome := unchanged(run, situation)):

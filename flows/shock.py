@@ -15,13 +15,14 @@ from tasks.outputs import (
     compare,
     persist,
     report,
+    report_what_was_cut_short,
     stored_before_a_restart,
     unchanged,
     what_if,
 )
 from tasks.planning import check_plan, estimate, forecast, optimise
 from tasks.retry import try_again_later
-from tasks.shocks import declare
+from tasks.shocks import declare, is_for_another_plant, repeated_event
 
 
 @flow(name="shock-replan", persist_result=False)
@@ -55,14 +56,20 @@ def shock_replan(
     """
     wanted = Declaration(change, tuple(items or ()), first_month, months, reason, cancel, unfreeze)
     if event:
+        if is_for_another_plant(event, plant_of(folder)):
+            return Outcome(None, stored=False)
         wanted = declaration_in(event, resource_id(plant_of(folder)))
     why = wanted.reason or (f"cancelled shock {cancel}" if cancel else "")
     try:
         with attempt(folder, "shock", why, overrides or (), store=not dry_run) as run:
+            if not dry_run:
+                report_what_was_cut_short(run)
             if outcome := stored_before_a_restart(run):
-                return report(run, outcome)
+                return outcome
             situation = declare(run.folder, overrides or (), wanted)
             if outcome := unchanged(run, situation):
+                if event:
+                    raise repeated_event(wanted, outcome.run_id)
                 return outcome
             coefficients = estimate(situation)
             demand = forecast(situation)

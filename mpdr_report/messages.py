@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from data_contracts.findings import FilesLate, InputRefused
+from data_contracts.findings import NO_PROPOSAL, FilesLate, InputRefused
 from data_contracts.settings.service import Occasion
 from mpdr_core.wording import argument
 from mpdr_ledger.errors import LedgerBusy, NotInLedger
@@ -21,9 +21,10 @@ class Message:
     occasion: Occasion | None
     title: str
     paragraphs: tuple[str, ...]
-    attachments: tuple[Path, ...] = ()
+    attachments: tuple[str, ...] = ()
     topic: str = "plans"
     cause: str = ""
+    also: Occasion | None = None
 
 
 def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Message:
@@ -31,6 +32,8 @@ def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Mess
     proposed = run.status == "proposed"
     files = (folder / REPORTS / f"run-{run.run_id}.{suffix}" for suffix in ("xlsx", "html"))
     shown = "Warnings", "Changes and limits"
+    # Those who were asked for a verdict must hear that it can no longer be given.
+    overtakes = any(check.expectation == NO_PROPOSAL and not check.passed for check in plan.checks)
     return Message(
         "proposed" if proposed else "planned",
         summary.title + (" needs your approval" if proposed else ""),
@@ -45,13 +48,17 @@ def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Mess
             *remarks,
             f"The report is in {folder / REPORTS}. The run's chain hash is {run.chain_hash}.",
         ),
-        tuple(file for file in files if file.is_file()),
+        tuple(str(file) for file in files if file.is_file()),
+        also="proposed" if overtakes else None,
     )
 
 
-def of_stop(folder: Path, cause: Exception, *, is_shock: bool, retried: bool, run: str) -> Message:
+def of_stop(
+    folder: Path, cause: Exception, *, is_shock: bool, retried: bool, run: str, reason: str = ""
+) -> Message:
     """`retried` says that a wait is tried again unasked. `run` tells one shock from the next."""
-    what = "the shock" if is_shock else "the monthly run"
+    shock = f'the shock "{reason}"' if reason else "the shock"
+    what = shock if is_shock else "the monthly run"
     again = "declare the shock again" if is_shock else f"run `mpdr run -C {argument(str(folder))}`"
     later = "It is tried again by itself." if retried else f"Then {again}."
     occasion: Occasion

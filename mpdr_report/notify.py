@@ -20,15 +20,15 @@ from mpdr_report.messages import Message
 from mpdr_report.phrases import printable
 
 MEMORY = "messages.json"
-MOST_REMEMBERED = 200
+MOST_REMEMBERED, MOST_UNSENT = 200, 20
 
 
 @dataclass
 class _Memory:
-    """Digests of what each address was sent, by topic; and what went wrong the last time."""
+    """Digests of what each address was sent, by topic; and what could not be sent, and why."""
 
     sent: dict[str, list[str]] = field(default_factory=dict)
-    faults: list[str] = field(default_factory=list)
+    unsent: list[tuple[str, dict[str, Any], str]] = field(default_factory=list)
 
     @classmethod
     def of(cls, folder: Path) -> "_Memory":
@@ -42,30 +42,43 @@ class _Memory:
             publish(state_folder(folder) / MEMORY, json.dumps(asdict(self)).encode())
 
 
-def send(folder: Path, message: Message, overrides: Sequence[str] = ()) -> list[str]:
-    """To each address that wants it and has not had it. Returns what went wrong, in sentences."""
+def send(folder: Path, message: Message | None, overrides: Sequence[str] = ()) -> list[str]:
+    """To each address that wants it and has not had it, after any that failed to arrive before.
+
+    Returns what went wrong, in sentences.
+    """
     try:
         settings = notify_settings(folder, overrides)
     except InputRefused as refusal:
-        return [f"No message could be sent. {refusal}"]
-    if not has_addresses(settings) or message.occasion not in (*settings.on, None):
-        return []
+        return [f"No message could be sent. {refusal}"] if message else []
+    services = dict(_services(settings)) if has_addresses(settings) else {}
+    if message and not message.occasion:
+        return [
+            _fault(message, n, why) for n, s in services.items() if (why := _deliver(s, message))
+        ]
 
     memory = _Memory.of(folder)
-    sent, faults = memory.sent.get(message.topic, []), []
-    for name, service in _services(settings):
-        text = json.dumps([name, message.title, message.paragraphs, message.cause])
-        digest = hashlib.sha256(text.encode()).hexdigest()
-        if message.occasion and digest in sent:
+    due = [(name, Message(**fields)) for name, fields, _ in memory.unsent if name in services]
+    if message and {message.occasion, message.also} & set(settings.on):
+        due += [(name, message) for name in services]
+    if not (due or memory.unsent):
+        return []
+    unsent, down = {}, dict[str, str]()
+    for name, each in due:
+        text = json.dumps([name, each.title, each.paragraphs, each.cause])
+        digest, sent = (
+            hashlib.sha256(text.encode()).hexdigest(),
+            memory.sent.setdefault(each.topic, []),
+        )
+        if digest in sent:
             continue
-        if why := _deliver(service, message):
-            faults.append(f'The message "{as_text(message.title)}" was not sent to {name}: {why}.')
+        if why := down.get(name) or _deliver(services[name], each):
+            down[name], unsent[digest] = why, (name, asdict(each), _fault(each, name, why))
         else:
-            sent.append(digest)
-    memory.sent[message.topic], memory.faults = sent[-MOST_REMEMBERED:], faults
-    if message.occasion:
-        memory.keep(folder)
-    return faults
+            sent[:] = [*sent, digest][-MOST_REMEMBERED:]
+    memory.unsent = list(unsent.values())[-MOST_UNSENT:]
+    memory.keep(folder)
+    return [fault for *_, fault in memory.unsent]
 
 
 def has_addresses(settings: NotifySettings) -> bool:
@@ -73,15 +86,22 @@ def has_addresses(settings: NotifySettings) -> bool:
 
 
 def undelivered(folder: Path) -> list[str]:
-    """What went wrong with the last message, which nobody may have been there to see."""
-    return _Memory.of(folder).faults
+    """What went wrong with earlier messages, which nobody may have been there to see."""
+    return [fault for *_, fault in _Memory.of(folder).unsent]
 
 
 def troubles_are_over(folder: Path, topic: str) -> None:
     """So that one of them is news again, should it come back."""
     memory = _Memory.of(folder)
-    if memory.sent.pop(topic, None):
+    # A monthly trouble that was never announced need not be now. A lost shock still must.
+    outdated = [each for each in memory.unsent if each[1]["topic"] == topic == "monthly"]
+    if memory.sent.pop(topic, None) or outdated:
+        memory.unsent = [each for each in memory.unsent if each not in outdated]
         memory.keep(folder)
+
+
+def _fault(message: Message, address: str, why: str) -> str:
+    return f'The message "{as_text(message.title)}" was not sent to {address}: {why}.'
 
 
 def _services(settings: NotifySettings) -> Iterator[tuple[str, Any]]:
@@ -114,7 +134,7 @@ def _deliver(service: Any, message: Message) -> str:
     kind = {"planned": NotifyType.SUCCESS, "failed": NotifyType.FAILURE, None: NotifyType.INFO}
     title = printable(as_text(message.title)).replace("\n", " ")
     body = printable(as_text("\n\n".join(filter(None, message.paragraphs))))
-    files = [file.as_uri() for file in message.attachments if service.attachment_support]
+    files = [Path(file).as_uri() for file in message.attachments if service.attachment_support]
     for attach in [files, None] if files else [None]:
         with suppress(Exception):  # whose text may quote the address
             if Apprise(service).notify(

@@ -1,6 +1,8 @@
 """One attempt at a plan: whose it is, its turn on the plant, and what is said if it stops."""
 
+import multiprocessing
 import os
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
@@ -45,7 +47,8 @@ def attempt(
 ) -> Iterator[Attempt]:
     """Wait for the plant's turn. Record and announce a stop, unless nothing is to be stored."""
     path = plant_of(folder)
-    with _announcing(path, trigger, overrides) if store else nullcontext(), run_lock(path):
+    _end_with_the_service()
+    with _announcing(path, trigger, reason, overrides) if store else nullcontext(), run_lock(path):
         occasion = Occasion(
             started_at=utc_now(),
             trigger=trigger,
@@ -74,6 +77,17 @@ def plant_of(folder: str | Path) -> Path:
     return plant_folder(os.environ.get(SERVED_PLANT, folder))
 
 
+def _end_with_the_service() -> None:
+    """A run that outlived a killed `mpdr serve` would hold the plant, and could tell nobody."""
+    if SERVED_PLANT in os.environ and (service := multiprocessing.parent_process()):
+
+        def watch() -> None:
+            service.join()
+            os._exit(1)
+
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def _refuse_what_is_not_served(folder: str | Path, overrides: Sequence[str]) -> None:
     """Anyone who can reach the server can choose a served run's parameters."""
     if (served := os.environ.get(SERVED_PLANT)) is None:
@@ -97,21 +111,25 @@ def _on_the_record(override: str) -> str:
 
 
 @contextmanager
-def _announcing(folder: Path, trigger: str, overrides: Sequence[str]) -> Iterator[None]:
+def _announcing(
+    folder: Path, trigger: str, reason: str, overrides: Sequence[str]
+) -> Iterator[None]:
     is_shock = trigger == "shock"
     try:
         yield
     except Exception as cause:
         if deployment.id or not isinstance(cause, NotInLedger):
             retried = bool(deployment.id) and trigger != "manual"
-            message = of_stop(folder, cause, is_shock=is_shock, retried=retried, run=flow_run.id)
+            message = of_stop(
+                folder, cause, is_shock=is_shock, retried=retried, run=flow_run.id, reason=reason
+            )
             for fault in tell(folder, message, overrides):
                 cause.add_note(fault)
         raise
     troubles_are_over(folder, "shocks" if is_shock else "monthly")
 
 
-def tell(folder: Path, message: Message, overrides: Sequence[str]) -> list[str]:
+def tell(folder: Path, message: Message | None, overrides: Sequence[str]) -> list[str]:
     faults = send(folder, message, () if SERVED_PLANT in os.environ else overrides)
     for fault in faults:
         get_run_logger().warning("%s", fault)

@@ -14,15 +14,18 @@ from mpdr_core.review.effect import Effect, effect_of, waiting_cost
 from mpdr_ledger.audit import any_run, last_with_fingerprint, open_proposal, plan_of_flow_run
 from mpdr_ledger.connection import exists, reading, writing
 from mpdr_ledger.record import Review, record_plan
+from mpdr_ledger.run_lock import STATE, state_folder
 from mpdr_ledger.stored_plan import stored_plan
 from mpdr_report import write_reports
 from mpdr_report.messages import of_plan
-from mpdr_report.notify import undelivered
 from mpdr_report.summary import summarise
 from tasks.artifacts import publish_checks, publish_summary
 from tasks.attempt import Attempt, tell
 from tasks.costing import costs_to_store
 from tasks.step import step
+
+UNREPORTED = "unreported"
+"""The file that names a flow run from just before it stores its plan until it has reported it."""
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,18 @@ def unchanged(attempt: Attempt, situation: Accepted) -> Outcome | None:
         news.append("To propose the same plan again, run with --force.")
     if proposal and proposal != run:
         news.append(f"Run {proposal.run_id} ({proposal.reason}) is still waiting for its verdict.")
-    if undelivered(folder):
-        news += tell(folder, of_plan(folder, plan), attempt.occasion.overrides)
+    news += tell(folder, None, attempt.occasion.overrides)
     return Outcome(run.run_id, stored=False, warnings=tuple(news), held=run.held)
+
+
+def report_what_was_cut_short(attempt: Attempt) -> None:
+    """A plan whose process ended after storing it, and before telling anyone."""
+    owed = attempt.folder / STATE / UNREPORTED
+    if owed.exists() and exists(attempt.folder):
+        with reading(attempt.folder) as db:
+            run = plan_of_flow_run(db, owed.read_text("utf-8"))
+        if run:
+            report(attempt, Outcome(run.run_id, stored=True))
 
 
 def stored_before_a_restart(attempt: Attempt) -> Outcome | None:
@@ -100,6 +112,9 @@ def what_if(review: Review, effect: Effect) -> Outcome:
 def persist(
     attempt: Attempt, situation: Accepted, plan: Plan, review: Review, effect: Effect | None = None
 ) -> Outcome:
+    (state_folder(attempt.folder) / UNREPORTED).write_text(
+        attempt.occasion.flow_run_id or "", "utf-8"
+    )
     with writing(attempt.folder) as db:
         costs, repriced = costs_to_store(db, situation, in_force=not review.held)
         review = replace(review, findings=(*review.findings, *repriced))
@@ -128,4 +143,5 @@ def report(attempt: Attempt, outcome: Outcome) -> Outcome:
         get_run_logger().warning("%s", warnings[0])
     if plan:
         warnings += tell(folder, of_plan(folder, plan, warnings), attempt.occasion.overrides)
+    (folder / STATE / UNREPORTED).unlink(missing_ok=True)
     return replace(outcome, warnings=tuple(warnings))

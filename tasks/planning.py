@@ -5,7 +5,7 @@ from typing import cast
 
 from data_contracts.accepted import Accepted
 from data_contracts.checks.workload import workload
-from data_contracts.findings import Finding, warning
+from data_contracts.findings import NO_PROPOSAL, Finding, warning
 from data_contracts.settings.plant_toml import Settings
 from mpdr_core import estimates
 from mpdr_core.forecast.outlook import Outlook, outlook
@@ -76,7 +76,7 @@ def _overtaking(folder: Path) -> list[Finding]:
             f" What it proposed ({proposal.reason}) is not carried over: if that still holds, give "
             "its `mpdr shock` command again."
         )
-    return [warning("approval", "no proposal is open", detail)]
+    return [warning("approval", NO_PROPOSAL, detail)]
 
 
 def _flagged(situation: Situation, surprise: Surprise) -> Finding:

@@ -1,5 +1,6 @@
 """Trying a deployment's run again, when its files are late or the ledger is held."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.runtime import deployment, flow_run
 from prefect.states import Failed, Scheduled
 
-from data_contracts.findings import FilesLate
+from data_contracts.findings import FilesLate, InputRefused
 from data_contracts.settings.plant_toml import ScheduleSettings, read_toml
 from tasks.attempt import plant_of
 
@@ -25,9 +26,10 @@ def try_again_later(folder: Path, cause: Exception, *, is_shock: bool = False) -
     name = "WaitingForFiles" if isinstance(cause, FilesLate) else "LedgerBusy"
     if not deployment.id:
         return Failed(name=name, message=str(cause), data=cause)
-    minutes = ScheduleSettings.model_validate(
-        read_toml(plant_of(folder)).get("schedule", {})
-    ).retry_minutes
+    minutes = ScheduleSettings().retry_minutes
+    with suppress(InputRefused, ValueError):  # a slip in plant.toml must not cost the retry
+        written = read_toml(plant_of(folder)).get("schedule", {})
+        minutes = ScheduleSettings.model_validate(written).retry_minutes
     pending = {"tags": {"all_": [RETRY]}, "state": {"type": {"any_": ["SCHEDULED"]}}}
     with get_client(sync_client=True) as client:
         if is_shock or not client.read_flow_runs(

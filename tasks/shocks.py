@@ -1,13 +1,17 @@
 """Declaring or cancelling a shock."""
 
+import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from prefect import get_client
+
 from data_contracts.accepted import Accepted
 from data_contracts.findings import InputRefused, error, refuse_errors, warning
+from data_contracts.settings.folder import resource_id
 from data_contracts.settings.items import mismatches, uncosted
 from data_contracts.settings.plant_toml import Settings, read_toml
 from data_contracts.shock_event import Declaration
@@ -82,6 +86,24 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         declared=None if declared in shocks.values() else declared,
         cancelled=wanted.cancel,
     )
+
+
+def repeated_event(wanted: Declaration, run_id: int | None) -> InputRefused:
+    """Nobody reads the answer to an event, so a second one like it must not pass in silence."""
+    detail = (
+        f'The same shock ("{wanted.reason}") is in run {run_id} already, so it counts once. '
+        "If this is a second one, give it another reason."
+    )
+    return InputRefused([error("request", "new shock", detail)])
+
+
+def is_for_another_plant(event: str, folder: Path) -> bool:
+    """Whether this server has another plant's deployment that takes the event."""
+    with suppress(ValueError, TypeError, KeyError), get_client(sync_client=True) as client:
+        plants = {d.parameters.get("folder") for d in client.read_deployments()} - {None}
+        others = {resource_id(Path(str(plant))) for plant in plants} - {resource_id(folder)}
+        return json.loads(event)["resource"] in others
+    return False
 
 
 def _with_todays_approval(folder: Path, run: Run) -> dict[str, Any]:

@@ -18,6 +18,8 @@ def last_time(cron: str, before: datetime) -> datetime:
 
 def _on_the_wall(cron: str, start: datetime, step: str) -> datetime:
     fields = cron.casefold().split()
+    if len(fields) == 5 and fields[2] not in "*?" and {"#", "l"} & set(fields[4]):
+        raise ValueError(f'in "{cron}", Prefect would pass over the day of the month; put * for it')
     try:
         if len(fields) != 5 or any(field[0] in "rh" for field in fields):  # random, or hashed
             raise ValueError

@@ -1,6 +1,6 @@
 """Regular hours per worker, month by month (H)."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import holidays
 import numpy as np
@@ -32,19 +32,18 @@ def public_holidays(country: str) -> holidays.HolidayBase:
 
 def _working_days(settings: CalendarSettings, first_month: Month, months: int) -> Monthly:
     days_off = public_holidays(settings.country) if settings.country else holidays.HolidayBase()
-    week_start = next(d for d in range(7) if _opens_week(d, days_off.weekend))
     # 5.5 days a week is five whole days and half of the sixth.
-    worked = np.roll(np.clip(settings.days_per_week - np.arange(7), 0, 1), week_start)
-
-    def share_worked(day: date) -> float:
-        if day in days_off:  # which also loads that year's weekends worked in lieu
-            return 0
-        return 1 if day in days_off.weekend_workdays else worked[day.weekday()]
+    shares = np.clip(settings.days_per_week - np.arange(7), 0, 1)
 
     def days_in(month: Month) -> float:
         start, end = first_day(month), first_day(month + 1)
-        days = (start + timedelta(n) for n in range((end - start).days))
-        return float(sum(map(share_worked, days)))
+        days = [start + timedelta(n) for n in range((end - start).days)]
+        weekend = {day.weekday() for day in days[:7] if days_off.is_weekend(day)}  # some have moved
+        worked = np.roll(shares, next(d for d in range(7) if _opens_week(d, weekend)))
+        working = [day for day in days if day not in days_off]  # also loads the days in lieu
+        return float(
+            sum(day in days_off.weekend_workdays or worked[day.weekday()] for day in working)
+        )
 
     return np.array([days_in(first_month + offset) for offset in range(months)])
 

@@ -32,6 +32,7 @@ def refusal(tmp_path, *overrides, extra=""):
         ("files.sale.item=SKU", 'Did you mean "sales"?'),
         ("files.sales.quantitty=Qty", 'Did you mean "quantity"?'),
         ("schedule.cron=monthly", "is not a schedule"),
+        ("schedule.cron=0 6 3 * 1#1", "pass over the day of the month"),
         ("schedule.timezone=Seoul", "is not a time zone"),
         ('calendar={country="Atlantis"}', "no holidays are known"),
         ('items.ignore=["A"]', "but it is in the item list"),

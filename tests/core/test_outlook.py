@@ -96,6 +96,7 @@ def test_a_change_that_makes_no_sense_is_refused(text):
         ({"days_per_week": 5.5, "hours_per_day": 9}, "2025-02", 22 * 9),
         ({"country": "de-BY"}, "2025-01", 21 * 8),  # New Year and Epiphany
         ({"country": "CN"}, "2026-02", 16 * 8),  # five days off, and two Saturdays in lieu
+        ({"country": "AE"}, "2021-01", 21 * 8),  # its weekend was then Friday and Saturday
         ({"country": "DE-Augsburg"}, "2025-08", 19 * 8),  # its Peace Festival, and Assumption
     ],
 )

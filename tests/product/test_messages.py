@@ -1,5 +1,7 @@
 import json
+from dataclasses import replace
 from datetime import date
+from uuid import uuid4
 
 import pytest
 
@@ -7,7 +9,19 @@ from data_contracts import InputRefused
 from mpdr_core.months import label, month_of
 from mpdr_core.solve import planner
 from tests.listeners import SECRET, mail_server, webhook
-from tests.plants import SALES, edit, replan, rows, small_plant, value, write_sales
+from tests.plants import (
+    SALES,
+    edit,
+    occasion,
+    plan,
+    replan,
+    rows,
+    shock,
+    small_plant,
+    store,
+    value,
+    write_sales,
+)
 from tests.processes import eventually, free_port
 
 
@@ -66,6 +80,49 @@ def test_a_proposal_asks_for_its_verdict_and_a_lost_message_is_made_up_for(mpdr,
     ]
     assert "mpdr approve 1" in hook.received[0]["message"]
     assert "It was approved by" in hook.received[1]["message"]
+
+
+def test_a_run_with_nothing_new_leaves_a_shock_waiting_and_sends_what_was_lost(mpdr, plant, hook):
+    edit(
+        plant / "plant.toml",
+        "[notify]",
+        '[approval]\nwhen = "large"\nheadcount_change = 0.3\n'
+        '[notify]\non = ["proposed", "refused"]',
+    )
+    replan(plant)
+    shock(plant, "+1", 1)
+    hook.status = 500
+    mpdr(
+        "shock",
+        "--change=-5%",
+        "--months",
+        1,
+        "--item",
+        "Z",
+        "--reason",
+        "slip",
+        "-C",
+        plant,
+        status=3,
+    )
+    mpdr("shock", "--change=-60%", "--months", 9, "--reason", "strike", "-C", plant)
+    hook.status = 200
+    assert "still waiting for its verdict" in mpdr("run", "-C", plant).err
+    mpdr("run", "-C", plant, "--force")
+    assert [title.split(": ")[1] for title in hook.titles] == [
+        'the shock "slip" was refused',
+        "run 4, as of 2024-06 needs your approval",
+        "run 5, as of 2024-06",
+    ]
+    assert "(strike) is not carried over" in hook.received[2]["message"]
+
+
+def test_a_plan_whose_process_ended_before_its_report_is_announced_next_time(mpdr, plant, hook):
+    store(plant, plan(plant), replace(occasion(), flow_run_id=str(uuid4())))
+    for _ in range(2):
+        mpdr("run", "-C", plant)
+    assert hook.titles == ["Small works: run 1, as of 2024-06"]
+    assert (plant / "reports/run-1.xlsx").exists()
 
 
 def test_each_cause_is_announced_once_until_a_run_succeeds(mpdr, plant, hook, monkeypatch):

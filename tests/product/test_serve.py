@@ -166,6 +166,34 @@ def test_events_in_a_burst_are_each_planned_or_refused_aloud(served):
     assert eventually(lambda: served.shocks(reason)) == [(-20, ["A"], 2)]
 
 
+def test_a_repeated_event_counts_once_and_says_so(served):
+    for _ in range(2):
+        served.api.send_shock(RESOURCE, {"change": "+7", "months": 1, "reason": "twice"})
+    assert eventually(lambda: [m for m in served.hook.received if "counts once" in m["message"]])
+    assert served.shocks("twice") == [(7, [], 1)]
+
+
+def test_events_taken_just_before_a_stop_are_each_planned_once(tmp_path, newcomer):
+    replan(plant := small_plant(tmp_path / "my-plant"))
+    with serving(plant, newcomer, None) as served:
+        for n in range(3):
+            served.api.send_shock(RESOURCE, {"change": "+1", "months": 1, "reason": f"order {n}"})
+        served.process.terminate()
+        served.process.wait(60)
+    with serving(plant, newcomer, None) as served:
+        shock = served.deployment("shock")
+        eventually(lambda: served.api.runs(shock, "Running"))
+        processes = family(served.process)
+        served.process.kill()
+        assert eventually(lambda: not alive(processes), 30)
+    with serving(plant, newcomer, None) as served:
+        eventually(lambda: len(served.api.runs(shock, "Completed")) == 3, 240)
+        assert len(served.api.runs(shock)) == 3
+    assert rows(plant, "SELECT reason FROM shocks ORDER BY 1") == [
+        (f"order {n}",) for n in range(3)
+    ]
+
+
 def test_a_shock_is_stored_once_through_a_crash_and_a_restart(tmp_path, newcomer):
     def in_a_run():
         return [p for p in alive(family(served.process)) if "spawn_main" in " ".join(p.cmdline())]
