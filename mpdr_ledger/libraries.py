@@ -6,7 +6,7 @@ from functools import cache
 
 from mpdr_ledger.audit import Run
 
-LIBRARIES = ("clarabel", "holidays", "numba", "numpy", "pandas", "scipy", "statsforecast")
+LIBRARIES = ("highspy", "holidays", "numba", "numpy", "pandas", "scipy", "statsforecast")
 
 Versions = dict[str, str]
 

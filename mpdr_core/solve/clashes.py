@@ -2,21 +2,27 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import numpy as np
 
+from mpdr_core.model.formulation import formulate
 from mpdr_core.model.parts import People
 from mpdr_core.model.parts.part import Part
 from mpdr_core.model.problem import Problem, Unplannable
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import label
-from mpdr_core.solve.staff import Staff
+from mpdr_core.solve.staff import Staff, before_rounding
 from mpdr_core.wording import figure, joined, listed
+
+FAR_ENOUGH = [32**power for power in range(1, 7)]
+"""Steps by which a setting is eased, until the limits hold."""
 
 
 def clash(problem: Problem, *, whole_people: bool = False, whole_units: bool = False) -> Exception:
     """The refusal of a problem for which a solver has found nothing."""
+    parts: list[Part]
     for parts in [People()], []:  # most clashes need no item, and are then quick to find
         limits = _Limits(problem, parts, whole_people, whole_units)
         if not limits.can_hold(limits.names, problem.months - 1):
@@ -29,12 +35,46 @@ def clash(problem: Problem, *, whole_people: bool = False, whole_units: bool = F
     for name in limits.names:
         if not limits.can_hold(others := [other for other in names if other != name], last):
             names = others
+    easings = (
+        _eased_setting(problem, parts, name, names, whole_units) or limits.easing(name, names, last)
+        for name in names
+    )
     how = " in whole people and units" if whole_people else ""
     return Unplannable(
         f"By {label(problem.first_month + last)} these limits cannot all hold{how}, starting from "
         f"{figure(problem.opening_headcount)} people: {joined(names)}. Ease one of them: "
-        f"{', or '.join(limits.easing(name, names, last) for name in names)}."
+        f"{', or '.join(easings)}."
     )
+
+
+def _eased_setting(
+    problem: Problem, parts: list[Part], name: str, names: list[str], whole_units: bool
+) -> str | None:
+    """The nearest value of a setting at which the limits hold in every month, found by trying."""
+    section, _, key = name.partition(".")
+    plant, settings = problem.situation.plant, getattr(problem.settings, section, None)
+    if not isinstance(value := getattr(settings, key, None), int | float):
+        return None
+    step = 1 if problem.whole and section == "workforce" else 0.01
+    step *= -1 if key.startswith("min") else 1
+
+    def after(steps: int) -> float:
+        return max(round((round(value / step, 6) // 1 + steps) * step, 2), 0)
+
+    def holds(steps: int) -> bool:
+        changed = {section: settings.model_copy(update={key: after(steps)})}
+        eased = replace(plant, settings=plant.settings.model_copy(update=changed))
+        situation = replace(problem.situation, plant=eased)
+        trial = formulate(situation, problem.coefficients, problem.outlook, problem.months)
+        stages = [(before_rounding(trial), False, False), (trial, True, whole_units)]
+        return all(
+            _Limits(stage, parts, *whole).can_hold(names, trial.months)
+            for stage, *whole in stages[: 1 + problem.whole]
+        )
+
+    if (enough := next((steps for steps in FAR_ENOUGH if holds(steps)), None)) is None:
+        return None
+    return f"{name} to {figure(after(bisect_left(range(enough), True, lo=1, key=holds)))}"
 
 
 class _Limits:
@@ -65,7 +105,7 @@ class _Limits:
         return self._program.solve(self._whole, gap=1e-3) is not None
 
     def easing(self, name: str, names: Collection[str], last: int) -> str:
-        """How far the one limit must give for the others to hold."""
+        """How far the one limit must give in any one month, for the others to hold."""
         program = self._program
         sides = [(limit, slack) for limit, slack, _ in self._sides if limit.name == name]
         columns = np.concatenate([slack.terms.indices for _, slack in sides])
@@ -78,5 +118,6 @@ class _Limits:
             if (by := program.value(slack).round(6)).any():
                 items = np.array(self._problem.items.names)
                 whose = f" of {listed(items[by.any(axis=1)])}" if by.ndim == 2 else ""
-                amounts.append(f"{figure(np.ceil(by.max() * 100) / 100)} {limit.unit}{whose}")
+                most = np.ceil(by.max()) if self._problem.whole else np.ceil(by.max() * 100) / 100
+                amounts.append(f"{figure(most)} {limit.unit}{whose}")
         return f"{name} by {joined(amounts)}" if amounts else name

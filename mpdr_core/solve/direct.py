@@ -14,6 +14,7 @@ from mpdr_core.solve.tangents import ConvexCost, Estimate
 
 FAR = 20
 """Headcount and hours may not pass this many times the plant's size, so the program is bounded."""
+PROHIBITIVE = 1e3
 STAFFING = ("headcount", "net_hires")
 
 
@@ -99,8 +100,10 @@ class Direct:
     def _usual_cost(self, people: float) -> float:
         problem, staff = self.problem, np.full(self.problem.months, people)
         to_order = Decisions(staff, problem.leavers(staff), problem.demand, 0 * problem.demand)
-        costs = Statement.of(problem, to_order).costs()
-        return float(np.abs(list(costs.values())).sum()) or 1.0
+        costs = np.abs(list(Statement.of(problem, to_order).costs().values())).sum(axis=1)
+        # A cost that is meant as a ban must not set the scale, or the real ones would vanish in it.
+        others = np.sort(costs)[:-1].sum() or np.inf
+        return float(costs.clip(max=PROHIBITIVE * others).sum()) or 1.0
 
 
 def runaway() -> Unplannable:

@@ -6,7 +6,7 @@ from mpdr_core.model.problem import Decisions, Problem, Unplannable
 from mpdr_core.solve.clashes import clash
 from mpdr_core.solve.decomposition.master import Decomposition, decomposable
 from mpdr_core.solve.direct import Direct
-from mpdr_core.solve.whole_people import before_rounding
+from mpdr_core.solve.staff import before_rounding
 
 MOST_CELLS, MOST_SMOOTH_CELLS = 1_500, 400
 """Items times months, beyond which the decomposition is quicker. Smooth prices settle sooner."""

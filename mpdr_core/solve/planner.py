@@ -12,7 +12,8 @@ from mpdr_core.solve.repair import within_limits
 from mpdr_core.solve.rounding import in_whole_numbers, in_whole_units
 from mpdr_core.solve.rule.decision_rule import Rule
 from mpdr_core.solve.rule.tuning import tune
-from mpdr_core.solve.whole_people import before_rounding, whole_people
+from mpdr_core.solve.staff import before_rounding
+from mpdr_core.solve.whole_people import whole_people
 
 WIDE_GAP = 0.03
 

@@ -51,3 +51,19 @@ class Staff:
         below = np.floor(target) if self.whole else target
         share, off = target - below, people - below
         return 2 * ((1 - share) * positive_part(off) + share * positive_part(off - 1)) - off + share
+
+
+def before_rounding(problem: Problem) -> Problem:
+    """The problem to solve in fractions.
+
+    Where headcount is fixed, hires and layoffs have yet to lose the fraction of a leaver, so their
+    limits get that much leeway until rounding settles it.
+    """
+    if not problem.whole or problem.turnover == 0:
+        return problem
+    leeway = UNDER_ONE * np.equal(*problem.range_of("headcount"))
+    eased = (
+        replace(x, low=x.low - leeway, high=x.high + leeway) if x.quantity == "net_hires" else x
+        for x in problem.limits
+    )
+    return replace(problem, limits=tuple(eased))

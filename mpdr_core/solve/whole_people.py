@@ -10,7 +10,7 @@ from mpdr_core.model.problem import Decisions, Problem
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement, total
 from mpdr_core.solve.clashes import clash
-from mpdr_core.solve.staff import UNDER_ONE, Staff
+from mpdr_core.solve.staff import Staff
 
 CHURN_MONTHS = 3
 
@@ -27,22 +27,6 @@ def whole_people(problem: Problem, decisions: Decisions) -> Decisions:
     if program.solve(staff.whole) is None:
         raise clash(problem, whole_people=True)
     return staff.solved(decisions)
-
-
-def before_rounding(problem: Problem) -> Problem:
-    """The problem to solve in fractions.
-
-    Where headcount is fixed, hires and layoffs have yet to lose the fraction of a leaver, so their
-    limits get that much leeway until rounding settles it.
-    """
-    if not problem.whole or problem.turnover == 0:
-        return problem
-    leeway = UNDER_ONE * np.equal(*problem.range_of("headcount"))
-    eased = (
-        replace(x, low=x.low - leeway, high=x.high + leeway) if x.quantity == "net_hires" else x
-        for x in problem.limits
-    )
-    return replace(problem, limits=tuple(eased))
 
 
 def without_churn(problem: Problem, decisions: Decisions) -> Decisions:

@@ -71,11 +71,11 @@ def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
     [
         (
             {"workforce": {"min": 180, "max_hires": 5}},
-            "2025-01.*min by 17.4 people, or .*max_hires by 17.4 ",
+            "2025-01.*min to 162, or .*max_hires to 23.$",
         ),
         (
             {"workforce": {"max": 140, "max_layoffs": 3}},
-            "2025-01.*workforce.max by 14.6 .*max_layoffs",
+            "2025-01.*workforce.max to 155, .*max_layoffs",
         ),
         ({"workforce": {"min": 157, "max_hires": 1}}, "2025-03.*workforce.min.*max_hires"),
         (
@@ -107,6 +107,41 @@ def test_a_rounded_plan_can_be_frozen_under_a_ban_on_layoffs(method):
 def test_conflicting_limits_are_refused_by_name_and_month(method, settings, named):
     with pytest.raises(Unplannable, match=named):
         solve(plant(method, **settings))
+
+
+def flat_plant(method, columns=None, **settings):
+    """20 people of 160 hours, and 400 units a month of 10 hours each."""
+    plain = {
+        "workforce": {"wage": 3000, "hire_cost": 1500, "layoff_cost": 4000},
+        "hours": {"overtime_cost": 28},
+        "calendar": {"hours_per_month": 160},
+        "turnover": {"rate": 0},
+        "demand": {"cv": 0, "estimate": False},
+        "plan": {"method": method},
+    }
+    items = item_table(np.array([10.0]), holding_cost=5, backorder_cost=50, **(columns or {}))
+    return situation_of(
+        merged(plain, **settings), items, forecast=[400] * 19, headcount=20, stock=0
+    )
+
+
+def test_a_refusal_gives_the_nearest_setting_that_would_do(method):
+    with pytest.raises(Unplannable, match=r"max_hires to 5,"):  # 30 more people in six months
+        solve(flat_plant(method, workforce={"max_hires": 2}, pins={"2025-06": {"headcount": 50}}))
+    # 4,000 hours are 200 for each of 20 people, or 170 for each of 23.5.
+    with pytest.raises(Unplannable, match=r"workforce.max to 24, or hours.max_overtime to 40,"):
+        solve(
+            flat_plant(
+                method, {"final_stock": 0}, workforce={"max": 20}, hours={"max_overtime": 10}
+            )
+        )
+
+
+def test_a_prohibitive_cost_is_bounded_like_a_ban(method):
+    fractions = {"whole_numbers": False}
+    banned = solve(flat_plant(method, hours={"max_overtime": 0}, plan=fractions))
+    dear = solve(flat_plant(method, hours={"overtime_cost": 1e15}, plan=fractions))
+    assert dear.lower_bound == pytest.approx(banned.lower_bound, rel=1e-5)
 
 
 def test_costs_that_reward_idle_people_are_refused(method):

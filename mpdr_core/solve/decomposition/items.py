@@ -13,6 +13,8 @@ from mpdr_core.compiling import compiled
 from mpdr_core.model.problem import Problem
 from mpdr_core.model.stock_cost import StockCost, slope_and_bend, stock_costs
 
+PRECISION = 1e-13
+
 
 def cheapest_supply(
     problem: Problem, prices: Monthly, far: PerItem
@@ -113,7 +115,7 @@ def _best_level(
 ) -> float:
     """The running total at which a pool of months costs least: Newton, guarded by bisection."""
     level = min(max(guess, low), high)
-    precision = 1e-13 * (abs(guess) + form.demand[i, start] + 1)
+    precision = PRECISION * (abs(guess) + form.demand[i, start] + 1)
     stride = high - low
     untried_low = untried_high = untried_corner = True
     for _ in range(200):

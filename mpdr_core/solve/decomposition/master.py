@@ -16,7 +16,7 @@ from mpdr_core.model.expression import Expression
 from mpdr_core.model.parts import Ending, Hours, People, Pins, Production, Purchases, Stock
 from mpdr_core.model.problem import Decisions, Problem
 from mpdr_core.model.statement import Statement, parts_of
-from mpdr_core.solve.decomposition.items import cheapest_supply, item_costs
+from mpdr_core.solve.decomposition.items import PRECISION, cheapest_supply, item_costs
 from mpdr_core.solve.direct import Direct, runaway
 from mpdr_core.solve.tangents import Estimate
 
@@ -50,6 +50,9 @@ class Decomposition(Direct):
         # Bounds the proposals when hours are so idle that their price is negative.
         spare = self.monthly_hours * problem.months / problem.effort.min(axis=1)
         self._far_supply = 2 * (self.need + spare)
+        # What a proposal's last digit can cost, which tells where a backlog is all but banned.
+        dearest = np.nan_to_num(problem.items.backorder_cost)
+        self._noise = float(2 * PRECISION * problem.months * dearest @ self.need)
 
         self._hours = program.rows(self.quantities["required_hours"])
         self._shares = program.rows(program.variables(np.zeros(len(self._edges) - 1)))
@@ -102,7 +105,9 @@ class Decomposition(Direct):
             gap = min((mixed.cost - bound) / max(abs(mixed.cost), self.cost.unit), 1e-3)
             if gap <= tolerance or self._round == last_round:
                 return (
-                    None if self._mix[self._borrowed].max() > 1e-9 else Estimate(mixed.cost, bound)
+                    None
+                    if self._mix[self._borrowed].max() > 1e-9
+                    else Estimate(mixed.cost, bound - self._noise)
                 )
         return None
 
