@@ -2,10 +2,10 @@
 PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 RUN := $(UV) run --no-project
-PIN := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+PIN := $(UV) pip compile --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header --no-annotate $(UPGRADE)
 
-.PHONY: demo test test-quick test-service test-install test-long lint benchmarks pins
+.PHONY: demo test test-quick test-service test-erp test-install test-long lint benchmarks pins
 
 demo: .venv/run.installed
 	$(RUN) mpdr demo
@@ -19,6 +19,9 @@ test-quick: .venv/dev.installed
 
 test-service: .venv/dev.installed
 	$(RUN) pytest -m service --numprocesses 2 --dist loadgroup
+
+test-erp: .venv/dev.installed .tryton/installed
+	$(RUN) pytest -m erp
 
 test-install: .venv/dev.installed
 	$(RUN) pytest -m install
@@ -37,8 +40,14 @@ benchmarks: .venv/dev.installed
 	$(RUN) python -m benchmarks $(ONLY)
 
 pins: | $(UV)
-	$(PIN) --all-extras --group dev --group benchmarks --output-file requirements/dev.txt
-	$(PIN) --constraints requirements/dev.txt --output-file requirements/run.txt
+	$(PIN) pyproject.toml --all-extras --group dev --group benchmarks --output-file requirements/dev.txt
+	$(PIN) pyproject.toml --constraints requirements/dev.txt --output-file requirements/run.txt
+	$(PIN) --group tryton --output-file requirements/tryton.txt
+
+.tryton/installed: requirements/tryton.txt | $(UV)
+	$(UV) venv --allow-existing .tryton
+	$(UV) pip install --python .tryton --require-hashes --requirements $<
+	touch $@
 
 .venv/%.installed: requirements/%.txt pyproject.toml | .venv $(UV)
 	$(UV) pip install --python .venv --require-hashes --requirements $<

@@ -13,6 +13,8 @@ NAMES = (
     "whole_run",
     "audit",
     "reading",
+    "database",
+    "awkward_files",
     "forecast",
     "policies",
 )

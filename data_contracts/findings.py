@@ -1,14 +1,23 @@
 """What checking the input found, and the refusal that errors lead to."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning"]
 
 NO_PROPOSAL = "no proposal is open"
+REACHABLE = "can be reached"
 RECORDS = "records"
 """In place of a table, for a check on them all. If one fails, the records look implausible."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Keys of ``[files.TABLE]`` that were tried on a file, and a sample of what they gave."""
+
+    settings: Mapping[str, object]
+    sample: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,7 @@ class Finding:
     severity: Severity
     detail: str
     passed: bool = False
+    advice: tuple[Advice, ...] = field(default=(), compare=False)
 
     @property
     def refuses(self) -> bool:
@@ -34,11 +44,14 @@ class InputRefused(Exception):
         super().__init__(self.findings)
 
     def __str__(self) -> str:
-        return "\n".join(finding.detail for finding in self.findings if finding.refuses)
+        return "\n".join(dict.fromkeys(f.detail for f in self.findings if f.refuses))
 
 
 class FilesLate(InputRefused):
-    """Nothing is wrong with the input, except that the month that is due has not arrived."""
+    """Nothing is wrong with the input, except that the month that is due has not arrived.
+
+    Or a database cannot be reached.
+    """
 
 
 def error(table: str, check: str, detail: str) -> Finding:

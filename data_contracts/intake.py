@@ -1,4 +1,4 @@
-"""Everything read from a plant's folder, before it is judged."""
+"""Everything read from a plant's folder and databases, before it is judged."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from data_contracts.findings import Finding, InputRefused
-from data_contracts.reading import read_item_list
+from data_contracts.findings import Finding, InputRefused, error
 from data_contracts.reconcile.arrivals import arrivals
+from data_contracts.reconcile.changed_reading import changed_readings
+from data_contracts.reconcile.codes import as_stored
 from data_contracts.reconcile.facts import Holdings
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import (
@@ -20,9 +21,10 @@ from data_contracts.settings.plant_toml import (
     read_toml,
     settings_from,
 )
-from data_contracts.sources.inbox import file_hash, item_list_path, read_inbox
+from data_contracts.sources.databases import read_databases
+from data_contracts.sources.inbox import file_hash, item_lists, read_inbox
 from data_contracts.sources.versions import Input, Version
-from mpdr_core.wording import as_text
+from mpdr_core.wording import joined
 
 
 @dataclass(frozen=True)
@@ -69,22 +71,29 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
     own_settings = None
     with suppress(InputRefused):
         own_settings = settings_from(written)
+    queried, queried_lists = read_databases(folder, settings, holdings.versions)
     files, item_list = [Input("settings", FILE, file_hash(folder / FILE))], None
-    path = item_list_path(folder, settings)
-    if isinstance(path, Finding):
-        findings.append(path)
-    else:
-        reading = read_item_list(path, settings.for_table("items"), shown_as=as_text(path.name))
-        item_list = reading.frame
-        findings += reading.findings
-        files.append(Input("items", as_text(path.name), file_hash(path)))
-    inbox = read_inbox(folder, settings)
-    arrived, noticed = arrivals(inbox, holdings, settings)
+    match item_lists(folder, settings) + queried_lists:
+        case [(source, reading)]:
+            item_list = as_stored(reading.frame, holdings.items, settings.items.aliases)
+            findings += reading.findings
+            files.append(source)
+        case [] if not any(f.table == "items" for f in queried.findings):
+            detail = f"There is no items.csv or items.xlsx in {folder}. Make one with `mpdr init`."
+            findings.append(error("items", "one item list", detail))
+        case [_, _, *_] as several:
+            detail = (
+                f"{joined([each.name for each, _ in several])} are each an item list. Keep one."
+            )
+            findings.append(error("items", "one item list", detail))
+    delivery = read_inbox(folder, settings) + queried
+    arrived, noticed = arrivals(delivery, holdings, settings)
+    noticed += changed_readings(holdings, arrived, delivery.versions)
     return Intake(
         settings,
         own_settings,
         item_list,
-        (*files, *inbox.inputs),
+        (*files, *delivery.inputs),
         holdings,
         arrived,
         (*findings, *noticed),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from data_contracts.findings import Finding, error
 from data_contracts.reading import read_item_list, read_table
+from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
@@ -43,7 +44,9 @@ def preview(path: Path, table_name: str, settings: FileSettings) -> Preview:
         twice = rows[rows.duplicated(ROW_KEY)].head(25).itertuples()
         details = dict.fromkeys(repeated(table, rows, row) for row in twice)
         findings += [error(table.name, "unique keys", detail) for detail in details]
-    findings += closed(table, rows, date.today())[1]
+    findings += closed(table, rows, date.today(), weekly=[path.name] * is_by_week(reading.aspects))[
+        1
+    ]
 
     facts = monthly(table, rows)
     frame = facts.pivot(index=["month", "item"], columns="field", values="value")

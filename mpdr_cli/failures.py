@@ -1,9 +1,6 @@
 """Expected failures: what the planner is told, and the exit status."""
 
-import re
-from dataclasses import replace
-
-from data_contracts.findings import Finding, InputRefused
+from data_contracts.findings import InputRefused
 from mpdr_cli.terminal import complain
 from mpdr_ledger.errors import BadQuery, LedgerBusy, LedgerError, LedgerRefused, NotInLedger
 
@@ -19,8 +16,9 @@ def explain(failure: BaseException) -> int:
     if isinstance(failure, InputRefused):
         failed = [finding for finding in failure.findings if not finding.passed]
         complain("The input was refused:", "bold red")
-        for finding in sorted(failed, key=lambda finding: finding.severity):
-            complain(f"  {finding.severity}: {finding.detail}")
+        failed.sort(key=lambda finding: finding.severity)
+        for line in dict.fromkeys(f"  {f.severity}: {f.detail}" for f in failed):
+            complain(line)
         return REFUSED
     complain(str(failure), "red")
     match failure:
@@ -31,13 +29,3 @@ def explain(failure: BaseException) -> int:
         case BadQuery() | NotInLedger():
             return WRONG_USAGE
     return FAILED
-
-
-def with_option(finding: Finding) -> Finding:
-    """For `read` and `init`, which have no plant.toml: the option that stands for the setting."""
-    named = re.search(r'(\w+) = ("[^"]*")(?: or "[^"]*")* under \[files', finding.detail)
-    if not named or named[1] == "overlap":
-        return finding
-    is_option = named[1] in ("sheet", "encoding", "date_format", "decimal")
-    option = f"--{named[1].replace('_', '-')} " if is_option else f"--column {named[1]}="
-    return replace(finding, detail=f"{finding.detail} On this command, that is {option}{named[2]}.")

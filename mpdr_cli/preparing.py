@@ -1,32 +1,20 @@
 """The commands that come before a first plan: `demo`, `init`, `read` and `check`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from data_contracts.findings import Finding, refuse_errors
 from data_contracts.settings.folder import FILE, plant_folder
 from data_contracts.tables import TABLES
-from mpdr_cli.failures import with_option
 from mpdr_cli.options import HERE, AsOf, Folder, Format, Formatted, Overrides
 from mpdr_cli.planning import run
+from mpdr_cli.reading_options import Given, file_settings, with_options, with_reading_options
 from mpdr_cli.terminal import complain, say, section, show_rows
 from mpdr_core.months import label
 from mpdr_core.wording import counted
 from mpdr_ledger.audit import Rows
-
-if TYPE_CHECKING:
-    from data_contracts.settings.files import FileSettings
-
-Columns = Annotated[
-    list[str] | None,
-    typer.Option("--column", metavar="OURS=THEIRS", help="Name a column, like item=SKU."),
-]
-Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
-Encoding = Annotated[str | None, typer.Option(help="Like cp949 or cp1252.")]
-DateFormat = Annotated[str | None, typer.Option(help="Like %d/%m/%Y.")]
-Decimal = Annotated[str | None, typer.Option(help='The decimal mark: "." or ",".')]
 
 
 def demo(
@@ -49,6 +37,7 @@ def demo(
     run([folder], overrides=overrides, form=form)
 
 
+@with_reading_options
 def init(
     where: Annotated[
         Path | None, typer.Argument(metavar="[FOLDER]", help="The new plant's folder.")
@@ -56,68 +45,48 @@ def init(
     sales: Annotated[
         Path | None, typer.Option(exists=True, dir_okay=False, help="A sales export to start from.")
     ] = None,
-    columns: Columns = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    date_format: DateFormat = None,
-    decimal: Decimal = None,
     folder: Folder = HERE,
+    *,
+    given: Given,
 ) -> None:
     """Start a plant: commented settings, the item list, and templates."""
+    from data_contracts.settings.files import FileSettings
     from mpdr_cli.starter import start_plant
 
     folder = where or folder
     if (folder / FILE).exists():
         raise typer.BadParameter(f"{folder} is a plant already; nothing was changed")
-    given = _file_settings(
-        "sales",
-        {},
-        columns,
-        sheet=sheet,
-        encoding=encoding,
-        date_format=date_format,
-        decimal=decimal,
-    )
-    steps = start_plant(folder, sales, given)
+    steps = start_plant(folder, sales, file_settings("sales", FileSettings(), given))
     say(f"Started a plant in {folder}.", "bold")
     section("Next", [f"{number}. {step}" for number, step in enumerate(steps, 1)])
 
 
+@with_reading_options
 def read(
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)],
     table: Annotated[str, typer.Option(help=f"One of {', '.join(TABLES)}, items.")] = "sales",
-    columns: Columns = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    date_format: DateFormat = None,
-    decimal: Decimal = None,
     folder: Folder = HERE,
     form: Formatted = Format.TABLE,
+    *,
+    given: Given,
 ) -> None:
     """Show a file as it is understood, by month and item. It needs no plant."""
     from data_contracts.preview import preview
-    from data_contracts.settings.plant_toml import read_toml
+    from data_contracts.settings.files import FileSettings
+    from data_contracts.settings.plant_toml import input_settings_from, read_toml
 
     if table not in (*TABLES, "items"):
         raise typer.BadParameter(f"--table must be one of {', '.join(TABLES)}, items")
-    written = read_toml(folder) if (folder / FILE).exists() else {}
-    given = _file_settings(
-        table,
-        written,
-        columns,
-        sheet=sheet,
-        encoding=encoding,
-        date_format=date_format,
-        decimal=decimal,
-    )
-    seen = preview(file, table, given)
-    refuse_errors(map(with_option, seen.findings))
+    known = input_settings_from(read_toml(folder)) if (folder / FILE).exists() else None
+    own = known.for_file(table, file.name) if known else FileSettings()
+    seen = preview(file, table, file_settings(table, own, given))
+    refuse_errors(map(with_options, seen.findings))
     show_rows(Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None))), form)
     note = say if form is Format.TABLE else complain
     for line in "", *seen.understood:
         note(line)
     for finding in seen.findings:
-        complain(f"warning: {finding.detail}", "yellow")
+        complain(f"warning: {with_options(finding).detail}", "yellow")
 
 
 def check(
@@ -126,11 +95,12 @@ def check(
     overrides: Overrides = None,
     form: Formatted = Format.TABLE,
 ) -> None:
-    """Validate the inbox, and store nothing."""
+    """Validate the inbox and any databases, and store nothing."""
     from data_contracts.checks.validation import validate
     from data_contracts.checks.workload import workload
     from data_contracts.findings import InputRefused
     from data_contracts.intake import read_plant
+    from data_contracts.sources.databases import ANSWERED
     from mpdr_core.estimates import estimate
     from mpdr_core.months import parse_month
     from mpdr_ledger.recall import holdings, with_earlier_runs
@@ -151,6 +121,7 @@ def check(
             f"The input can be planned on: {counted(len(accepted.plant.items), 'item')}, as of "
             f"{label(accepted.actuals.as_of)}; {counted(passed, 'check')} passed."
         )
+        section("Databases", [f.detail for f in findings if f.check == ANSWERED])
         section("Warnings", [f.detail for f in findings if not f.passed])
 
 
@@ -160,26 +131,3 @@ def _show_findings(findings: tuple[Finding, ...], form: Format) -> None:
         show_rows(
             Rows(("table_name", "expectation", "severity", "passed", "detail"), list(rows)), form
         )
-
-
-def _file_settings(
-    table: str, written: dict[str, object], columns: list[str] | None, **options: str | None
-) -> "FileSettings":
-    """The plant's own settings for the table, if any, with the command line's on top."""
-    from data_contracts.reading import column_names
-    from data_contracts.settings.files import FileSettings
-    from data_contracts.settings.plant_toml import input_settings_from
-
-    known = input_settings_from(written)
-    given = known.for_table(table).model_dump(exclude_defaults=True) if known else {}
-    for column in columns or ():
-        ours, _, theirs = column.partition("=")
-        if ours not in column_names(table) or not theirs:
-            names = ", ".join(column_names(table))
-            raise typer.BadParameter(
-                f'--column takes OURS=THEIRS, not "{column}". Ours are {names}.'
-            )
-        given[ours] = theirs
-    if options["decimal"] not in (None, ".", ","):
-        raise typer.BadParameter('--decimal is "." or ","')
-    return FileSettings.model_validate(given | {k: v for k, v in options.items() if v is not None})

@@ -5,12 +5,16 @@ import shutil
 from pathlib import Path
 from string import Template
 
+import typer
+
 from data_contracts.findings import refuse_errors
 from data_contracts.preview import preview
+from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
 from data_contracts.settings.folder import FILE
 from data_contracts.tables import TABLES
-from mpdr_cli.failures import with_option
+from mpdr_cli.reading_options import with_options
+from mpdr_cli.terminal import complain
 from mpdr_core.wording import argument, counted
 from mpdr_ledger.audit import Rows
 from mpdr_report.text_formats import write_csv
@@ -25,14 +29,19 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
     last_months: list[str] = []
     if sales:
         seen = preview(sales, "sales", settings)
-        refuse_errors(map(with_option, seen.findings))
+        refuse_errors(map(with_options, seen.findings))
         items = sorted(set(seen.frame["item"])) if "item" in seen.frame else ["product"]
         last_months = sorted(set(seen.frame["month"]))[-2:]
+        for finding in seen.findings:
+            complain(f"warning: {with_options(finding).detail}", "yellow")
 
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
     if sales:
-        name = sales.name if sales.name.casefold().startswith("sales") else f"sales_{sales.name}"
+        is_known = settings.fits(sales.name) or sales.name.casefold().startswith("sales")
+        name = sales.name if is_known else f"sales_{sales.name}"
+        if settings.pattern and not settings.fits(name):
+            raise typer.BadParameter(f"--pattern does not fit {sales.name}; nothing was changed")
         if sales.resolve().parent == inbox.resolve():
             settings = (
                 settings
@@ -57,8 +66,8 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
             folder / "templates" / f"{table.name}.csv", Rows(table.keys + table.figures, [])
         )
 
-    chosen = settings.model_dump(exclude_defaults=True)
-    lines = ["", "[files.sales]", *(f"{key} = {_quoted(value)}" for key, value in chosen.items())]
+    chosen = settings.given()
+    lines = ["", "[files.sales]", *as_toml(chosen)]
     text = Template((TEMPLATES / FILE).read_text("utf-8")).substitute(
         name=_quoted(folder.resolve().name), files="\n".join(lines) if chosen else ""
     )

@@ -1,5 +1,6 @@
 """Reading back what planning needs: the facts, and a past run's situation and plan."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -33,7 +34,19 @@ def holdings(folder: Path) -> Holdings:
     with reading(folder) as db:
         check_readable(db)
         met = "SELECT DISTINCT file, sha256 FROM store.files WHERE table_name != ''"
-        return Holdings(_versions(db), _facts(db, LATEST), frozenset(db.execute(met).fetchall()))
+        accepted = """
+            SELECT count(*) FROM store.sources WHERE run_id <= (
+                SELECT max(coalesce(r.facts_through, run_id))
+                FROM accepted_plans(?) JOIN store.runs r USING (run_id))
+        """
+        items = "SELECT item FROM store.items WHERE run_id = (SELECT max(run_id) FROM store.items)"
+        return Holdings(
+            _versions(db),
+            _facts(db, LATEST),
+            frozenset(db.execute(met).fetchall()),
+            db.execute(accepted, [LATEST]).fetchall()[0][0],
+            tuple(item for (item,) in db.execute(items).fetchall()),
+        )
 
 
 def with_earlier_runs(folder: Path, accepted: Accepted) -> Accepted:
@@ -155,7 +168,9 @@ def _versions(db: Ledger) -> tuple[Version, ...]:
         """,
     )
     by_source = dict(list(rows.groupby("source_id")))
-    listed = db.execute("SELECT * EXCLUDE (run_id) FROM store.sources ORDER BY source_id")
+    listed = db.execute(
+        "SELECT * EXCLUDE (run_id) FROM store.sources ORDER BY source_id"
+    ).fetchall()
     return tuple(
         Version(
             table,
@@ -165,6 +180,7 @@ def _versions(db: Ledger) -> tuple[Version, ...]:
             through and month_of(through),
             replaces_from,
             by_source.get(source_id, rows[:0])[list(ROW_TYPES)].astype(ROW_TYPES),
+            aspects=json.loads(aspects or "{}"),
         )
-        for source_id, table, file, digest, by_day, through, replaces_from in listed.fetchall()
+        for source_id, table, file, digest, by_day, through, replaces_from, aspects in listed
     )

@@ -141,7 +141,8 @@ class _Run:
         for source_id, each in enumerate(versions, self._next("store.sources", "source_id")):
             names = {"table_name": each.table, "file": each.name, "version": each.digest}
             reach = {n: getattr(each, n) for n in ("by_day", "roster_through", "replaces_from")}
-            self.add("sources", [names | reach | {"source_id": source_id}])
+            aspects = json.dumps(each.aspects)
+            self.add("sources", [names | reach | {"source_id": source_id, "aspects": aspects}])
             self.add("source_rows", each.rows.assign(source_id=source_id))
 
     def shock(self, declared: Shock | None, cancelled: int | None) -> None:
@@ -153,7 +154,8 @@ class _Run:
             self.add("cancellations", [{"shock_id": cancelled}])
 
     def checks(self, findings: Iterable[Finding]) -> None:
-        rows = pd.DataFrame(map(vars, findings)).rename_axis("position").reset_index()
+        rows = pd.DataFrame(map(vars, findings)).drop(columns="advice", errors="ignore")
+        rows = rows.rename_axis("position").reset_index()
         self.add("checks", rows.rename(columns={"table": "table_name", "check": "expectation"}))
 
     def items(self, situation: Accepted, plan: Plan) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from data_contracts.findings import NO_PROPOSAL, FilesLate, InputRefused
+from data_contracts.findings import NO_PROPOSAL, REACHABLE, FilesLate, InputRefused
 from data_contracts.settings.service import Occasion
 from mpdr_core.wording import argument
 from mpdr_ledger.errors import LedgerBusy, NotInLedger
@@ -63,6 +63,8 @@ def of_stop(
     later = "It is tried again by itself." if retried else f"Then {again}."
     occasion: Occasion
     match cause:
+        case FilesLate() if cause.findings[-1].check == REACHABLE:
+            occasion, said, advice = "waiting", "is waiting for its database", later
         case FilesLate():
             occasion, said = "waiting", "is waiting for files"
             advice = f"Put the exports in {folder / 'inbox'}. {later}"

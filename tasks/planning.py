@@ -5,7 +5,7 @@ from typing import cast
 
 from data_contracts.accepted import Accepted
 from data_contracts.checks.workload import workload
-from data_contracts.findings import NO_PROPOSAL, Finding, warning
+from data_contracts.findings import NO_PROPOSAL, RECORDS, Finding, warning
 from data_contracts.settings.plant_toml import Settings
 from mpdr_core import estimates
 from mpdr_core.forecast.outlook import Outlook, outlook
@@ -60,7 +60,9 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
     ):
         findings += [_flagged(situation, each) for each in surprises(situation, expected)]
     approval = cast(Settings, plant.settings).approval
-    held = reasons_to_hold(approval, plan, implausible=not load.passed)
+    held = reasons_to_hold(
+        approval, plan, implausible=any(f.table == RECORDS and not f.passed for f in findings)
+    )
     return Review(tuple(findings), held, assumptions(plan))
 
 

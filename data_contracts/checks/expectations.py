@@ -101,6 +101,12 @@ def _no_missing_month(table: Table, facts: pd.DataFrame) -> Suite:
     def say(row: Any) -> str:
         missing = spans(range(row.month - int(row.step) + 1, row.month))
         hint = " If nothing was sold, add a line with 0." if table.name == "sales" else ""
+        since = frame["month"][frame["step"] > 1].max()
+        if (frame["month"] < since).sum() <= (frame["month"] >= since).sum() / 2:
+            hint = (
+                f' If the lines before are strays, set since = "{label(since)}" under '
+                f"[files.{table.name}] in plant.toml."
+            )
         return (
             f"{place(row)}: {table.name} resumes in {label(row.month)}, but {missing} is missing. "
             f"Add it to the inbox.{hint}"

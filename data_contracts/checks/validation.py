@@ -20,6 +20,7 @@ from data_contracts.reconcile.facts import (
     restatements,
     with_past_calendar,
 )
+from data_contracts.settings.databases import is_query
 from data_contracts.settings.items import items_from, mismatches, with_derived_costs
 from data_contracts.sources.versions import Version
 from data_contracts.tables import TABLES
@@ -40,9 +41,9 @@ def validate(
     """A scheduled run has `last_month_due`, so that it never succeeds on stale data."""
     settings = intake.complete_settings
     items, item_findings = _check_items(intake)
-    only_item = items.names[0] if items and len(items) == 1 else None
+    names = items.names if items else ()
     facts, noticed = gather(
-        intake.holdings.versions, intake.arrivals, intake.settings, only_item, today
+        intake.holdings.versions, intake.arrivals, intake.settings, names, today
     )
     closed = ClosedMonths.of(facts)
     facts = with_past_calendar(facts, intake.holdings.facts, closed.last_with_both)
@@ -139,7 +140,9 @@ def _check_tables(
 def _adds_later(version: Version, facts: pd.DataFrame, intake: Intake) -> bool:
     """Whether a file that changes no fact yet must be kept, as part of a month or of a sum."""
     months = facts["month"][facts["table_name"] == version.table]
-    in_parts = intake.settings.for_table(version.table).overlap == "add"
+    in_parts = intake.settings.overlap(version.table) == "add"
+    if is_query(version.name):
+        return False  # it can be asked again
     return in_parts or bool(version.by_day and version.rows["month"].max() > max(months, default=0))
 
 
@@ -167,7 +170,7 @@ def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[F
         (facts["table_name"] == "sales") & facts["month"].between(first - YEAR, first - 1)
     ]
     cause = (
-        "The export has them with a minus sign: export them without it"
+        "If the export has them with a minus sign, set negate = true under [files.sales]"
         if sold.any()
         else "Check the export"
     )
@@ -186,8 +189,11 @@ def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[
         warning(
             "forecast",
             "file still present",
-            f"{file} has left the inbox, but its figures still count. To withdraw them, put back a "
-            "file of that name with only its header line.",
+            f"{file} is no longer asked, but its figures still count. To withdraw them, run it "
+            "once with no rows and least_share = 0."
+            if is_query(file)
+            else f"{file} has left the inbox, but its figures still count. To withdraw them, put "
+            "back a file of that name with only its header line.",
         )
         for file in sorted(set(ahead["file"]) - {file.name for file in intake.files})
     ]

@@ -8,9 +8,9 @@ from data_contracts.reading.formats.size_limits import (
     MAX_SHEET_CELLS,
     MAX_UNPACKED_BYTES,
 )
-from data_contracts.reading.item_list import read_item_list
+from data_contracts.reading.item_list import read_item_answer, read_item_list
 from data_contracts.reading.result import Reading
-from data_contracts.reading.table import read_table
+from data_contracts.reading.table import read_answer, read_table
 from data_contracts.reading.usual_headers import column_names
 
 __all__ = [
@@ -22,6 +22,8 @@ __all__ = [
     "SUFFIXES",
     "Reading",
     "column_names",
+    "read_answer",
+    "read_item_answer",
     "read_item_list",
     "read_table",
 ]

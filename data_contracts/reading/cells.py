@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import TypeAlias
@@ -22,6 +22,7 @@ TYPED = "\x1f"
 _PADDING = TYPED + " \t\r\n\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@\t\r])")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_ODD_SPACE = re.compile("[\xa0\u2007\u2009\u202f]")
 _LONGEST_QUOTE = 60
 _MOST_SLICES = 100
 
@@ -48,6 +49,11 @@ def as_name(text: str) -> str:
     if formula := _TEXT_FORMULA.fullmatch(text):
         text = formula[1]
     return unicodedata.normalize("NFC", _FORMULA_GUARD.sub("", text)).strip(_PADDING)
+
+
+def as_item(text: str) -> str:
+    """A name with every kind of space as the ordinary one."""
+    return _ODD_SPACE.sub(" ", as_name(text))
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,8 +145,20 @@ class Column:
         typed[merged[self.typed]] = True
         return replace(self, texts=encoded.dictionary, typed=typed, codes=merged[self.codes])
 
-    def as_names(self) -> "Column":
-        return self.respelled(pa.array([as_name(text) for text in self.values], pa.string()))
+    def as_names(self, spelled: Callable[[str], str] = as_name) -> "Column":
+        return self.respelled(pa.array([spelled(text) for text in self.values], pa.string()))
+
+    def among(self, texts: Iterable[str]) -> Mask:
+        """The cells that hold one of the texts, in any case."""
+        wanted = {as_item(text).casefold() for text in texts}
+        found = [as_item(text).casefold() in wanted for text in self.values] if wanted else []
+        return np.isin(self.codes, np.flatnonzero(found))
+
+    def distinct(self, rows: Mask) -> list[str]:
+        """The texts in these rows, the commonest first."""
+        counts = np.bincount(self.codes[rows], minlength=len(self.texts))
+        order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        return list(dict.fromkeys(self.texts.take(order).to_pylist()))
 
     @property
     def name(self) -> str:

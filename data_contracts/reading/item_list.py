@@ -1,5 +1,6 @@
 """Reads the item list: a row for each item, with its standards and costs."""
 
+from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -7,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import InputRefused
-from data_contracts.reading.cells import Column, Floats, Mask
-from data_contracts.reading.formats.file_types import open_grid
+from data_contracts.reading.advice import with_advice
+from data_contracts.reading.cells import Column, Floats, Grid, Mask
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.header import HeaderScore, find_sheet
+from data_contracts.reading.layouts.header import read_as_records
+from data_contracts.reading.layouts.selection import selected
+from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
+from data_contracts.reading.table import open_sheet
 from data_contracts.reading.usual_headers import ITEM_LIST, ITEM_NAME, REMARK, column_names
 from data_contracts.reading.values.dates import read_dates
 from data_contracts.reading.values.numbers import DASH, read_figures
@@ -36,12 +40,23 @@ def read_item_list(
     path: Path, settings: FileSettings = _DEFAULTS, *, shown_as: str | None = None
 ) -> Reading:
     """The items, one row a line. Bad input gives findings, never an exception."""
-    report = Report(ITEM_LIST, shown_as or path.name)
-    score = HeaderScore(ITEM_LIST, settings.columns)
+
+    def read(settings: FileSettings) -> tuple[Reading, Report]:
+        report = Report(ITEM_LIST, shown_as or path.name)
+        return _read(lambda: open_sheet(path, settings, report), settings, report), report
+
+    return with_advice(read, settings, path)
+
+
+def read_item_answer(grid: Grid, shown_as: str) -> Reading:
+    report = Report(ITEM_LIST, shown_as, unit="row", is_answer=True)
+    return _read(lambda: read_as_records(grid), _DEFAULTS, report)
+
+
+def _read(opened: Callable[[], Sheet], settings: FileSettings, report: Report) -> Reading:
     frame = pd.DataFrame()
     try:
-        sheet = find_sheet(open_grid(path, settings, score, report), score, report)
-        frame = _rows(Matcher(sheet, settings.columns, report), settings)
+        frame = _rows(Matcher(selected(opened(), settings, report), settings, report), settings)
     except InputRefused as refused:
         report.findings.extend(refused.findings)
     frame = frame.reindex(columns=list(_DTYPES)).astype(_DTYPES)
@@ -52,7 +67,7 @@ def _rows(matcher: Matcher, settings: FileSettings) -> pd.DataFrame:
     report, grid = matcher.report, matcher.sheet.grid
     columns = _take_columns(matcher)
     item = columns["item"].as_names()
-    report.doubt_spelling(item)
+    report.check_names(item, ~item.blank)
     like = columns.get("like", Column.constant("like", "", grid.lines)).as_names()
     figures = read_figures(
         {name: column for name, column in columns.items() if name in ITEM_FIGURES},
@@ -66,6 +81,7 @@ def _rows(matcher: Matcher, settings: FileSettings) -> pd.DataFrame:
         frame.loc[columns[name].matches(DASH), name] = np.nan
 
     totals = _totals(item, frame["hours_per_unit"].to_numpy())
+    totals = (totals | item.among(settings.totals)) & ~item.among(settings.not_totals)
     report.left_out("totals", grid.lines[totals])
     meant = ~totals & ~np.all([column.blank for column in columns.values()], axis=0)
     report.cells("item", item, meant & item.blank, "and every row with a figure needs an item.")
@@ -99,16 +115,16 @@ def _take_columns(matcher: Matcher) -> dict[str, Column]:
     for header in unread:
         if says(REMARK, header) or says(ITEM_NAME, header):
             continue
-        near = get_close_matches(key(header), ours, n=1, cutoff=0.75)
+        near = get_close_matches(key(header)[:60], ours, n=1, cutoff=0.75)
         near = near or [name for name in ours if len(name) > 4 and name in key(header)]
         if not near or (name := ours[near[0]]) in matcher.mapped:
             continue
         if name not in matcher.taken:
             report.error(
                 "columns",
-                f'"{header}" is not a column of the item list. Did you mean "{name}"? Rename it, '
-                f'or set {report.setting(name, header)}; {name} = "" there passes it over.',
+                f'"{header}" is not a column of the item list. Did you mean "{name}"?',
                 sheet.header_line or None,
+                [{name: header}, {name: ""}],
             )
         elif name != "item":
             report.warn(

@@ -1,7 +1,8 @@
 """What reading one file has to tell the planner."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,40 +10,71 @@ from data_contracts.findings import Finding, InputRefused, Severity
 from data_contracts.reading.cells import Column, Integers, Mask
 from mpdr_core.wording import counted, joined
 
+Offer: TypeAlias = Mapping[str, object]
+"""Settings that might resolve a finding. Only those that prove to are shown: see advice.py."""
+
+ADD_UP: Offer = {"overlap": "add"}
+CODE_PAGES = ("cp1252", "cp949", "cp1250", "gb18030", "cp932", "cp1251")
 _MOST_REPEATS = 5
+
+
+def choices(key: str, values: Iterable[object]) -> list[Offer]:
+    return [{key: value} for value in values]
 
 
 @dataclass
 class Report:
-    """Collects findings, each led by its place in the file, and what was understood."""
+    """Collects findings, each led by its place in the file, and what was understood.
+
+    `aspects` are the parts of that which should stay the same from one export to the next.
+    `is_answer` says that this is no file, but the answer to a query.
+    """
 
     table: str
     file: str
     sheet: str | None = None
     unit: str = "line"
     guessed_encoding: str | None = None
+    counts_from_1904: bool = False
+    is_answer: bool = False
     findings: list[Finding] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
+    aspects: dict[str, str] = field(default_factory=dict)
+    offers: dict[Finding, Sequence[Offer]] = field(default_factory=dict)
 
     def finding(
-        self, check: str, text: str, line: int | None = None, severity: Severity = "error"
+        self,
+        check: str,
+        text: str,
+        line: int | None = None,
+        severity: Severity = "error",
+        offers: Sequence[Offer] = (),
     ) -> Finding:
         place = self.file
         if self.sheet is not None:
             place += f', sheet "{self.sheet}"'
         if line is not None:
             place += f", {self.unit} {line}"
-        return Finding(self.table, check, severity, f"{place}: {text}")
+        found = Finding(self.table, check, severity, f"{place}: {text}")
+        if offers:
+            self.offers[found] = offers
+        return found
 
-    def error(self, check: str, text: str, line: int | None = None) -> None:
-        self.findings.append(self.finding(check, text, line))
+    def error(
+        self, check: str, text: str, line: int | None = None, offers: Sequence[Offer] = ()
+    ) -> None:
+        self.findings.append(self.finding(check, text, line, offers=offers))
 
-    def warn(self, check: str, text: str, line: int | None = None) -> None:
-        self.findings.append(self.finding(check, text, line, "warning"))
+    def warn(
+        self, check: str, text: str, line: int | None = None, offers: Sequence[Offer] = ()
+    ) -> None:
+        self.findings.append(self.finding(check, text, line, "warning", offers))
 
-    def refusal(self, check: str, text: str, line: int | None = None) -> InputRefused:
+    def refusal(
+        self, check: str, text: str, line: int | None = None, offers: Sequence[Offer] = ()
+    ) -> InputRefused:
         """To be raised for a problem that leaves nothing more to read."""
-        return InputRefused([self.finding(check, text, line)])
+        return InputRefused([self.finding(check, text, line, offers=offers)])
 
     def each(
         self,
@@ -51,6 +83,7 @@ class Report:
         faulty: Mask,
         describe: Callable[[int], str],
         severity: Severity = "error",
+        offers: Sequence[Offer] = (),
     ) -> None:
         """One finding for each of the first faulty positions, and one that counts the rest."""
         positions = np.flatnonzero(faulty)
@@ -62,11 +95,17 @@ class Report:
         if len(rest := positions[_MOST_REPEATS:]):
             text = f"and {len(rest):,} more like this, from {self.unit} {lines[rest[0]]} on."
             told.append(self.finding(check, text, severity=severity))
+        if told and offers:
+            self.offers[told[-1]] = offers
         self.findings.extend(dict.fromkeys(told))
 
-    def cells(self, check: str, column: Column, faulty: Mask, problem: str) -> None:
+    def cells(
+        self, check: str, column: Column, faulty: Mask, problem: str, offers: Sequence[Offer] = ()
+    ) -> None:
         """Errors that quote the column's name and each faulty value."""
-        self.each(check, column.lines, faulty, lambda at: f"{column.quoted(at)}, {problem}")
+        self.each(
+            check, column.lines, faulty, lambda at: f"{column.quoted(at)}, {problem}", offers=offers
+        )
 
     def note(self, sentence: str) -> None:
         if sentence not in self.understood:
@@ -84,11 +123,6 @@ class Report:
             parts.append(counted(len(distinct) - _MOST_REPEATS, "more", "more"))
         return f"{self.unit}{'s' if len(distinct) > 1 else ''} {joined(parts)}"
 
-    def setting(self, key: str, *values: str) -> str:
-        """``decimal = "." or "," under [files.sales] in plant.toml``."""
-        choices = " or ".join(f'"{value}"' for value in values)
-        return f"{key} = {choices} under [files.{self.table}] in plant.toml"
-
     def require_within(self, size: int, limit: int, unit: str) -> None:
         if size > limit:
             raise self.refusal(
@@ -97,17 +131,25 @@ class Report:
                 "Export fewer columns, or one file for each year.",
             )
 
-    def doubt_spelling(self, names: Column) -> None:
-        """Warns if a guess at the encoding bears on these names."""
+    def check_names(self, names: Column, among: Mask) -> None:
+        """Refuses codes that a spreadsheet has rounded, and warns if the encoding bears on them."""
+        self.cells(
+            "item",
+            names,
+            among & names.matches(r"^\d([.,]\d+)?E\+\d\d$"),
+            "which is a long code that a spreadsheet has rounded, so items can no longer be told "
+            "apart. Export it again, and do not save it from Excel.",
+        )
         if self.guessed_encoding and (accented := names.matches(r"[^\x00-\x7f]")).any():
             at = int(accented.argmax())
             self.warn(
                 "encoding",
                 f"{names.quoted(at)} if the encoding is {self.guessed_encoding}, which is a guess. "
-                f"Confirm or correct it with {self.setting('encoding', self.guessed_encoding)}.",
+                "Confirm or correct it.",
                 int(names.lines[at]),
+                choices("encoding", [self.guessed_encoding, *CODE_PAGES]),
             )
 
     def aside(self) -> "Report":
         """A report for a trial reading, whose findings are not passed on."""
-        return Report(self.table, self.file, self.sheet, self.unit)
+        return replace(self, findings=[], understood=[], aspects={}, offers={})

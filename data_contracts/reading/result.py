@@ -1,6 +1,6 @@
 """The outcome of reading one file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -13,7 +13,8 @@ class Reading:
 
     `by_day` says that the file lists dated transactions or counts, and not one date for each
     month. `roster` says that the figures were counted from hire and leave dates, so the last
-    headcount still holds in later months.
+    headcount still holds in later months. `aspects` has the columns taken, the decimal mark and the
+    order of dates, as far as the file shows them.
     """
 
     frame: pd.DataFrame
@@ -21,3 +22,4 @@ class Reading:
     understood: tuple[str, ...]
     by_day: bool = False
     roster: bool = False
+    aspects: dict[str, str] = field(default_factory=dict)

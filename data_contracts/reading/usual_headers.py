@@ -2,7 +2,7 @@
 
 import re
 
-from data_contracts.reading.words import CURRENCIES, JOINERS, UNITS, any_of, phrase, words
+from data_contracts.reading.words import CURRENCIES, JOINERS, TAKINGS, UNITS, any_of, phrase, words
 from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, TABLES
 
 ITEM_LIST = "items"
@@ -52,16 +52,39 @@ _NAME = words(
 )
 ITEM_NAME = phrase(_NAME, _ITEM | JOINERS)
 """Taken for the item only where there is no column of codes."""
+NAME_OF_ITEM = re.compile(f"(?=.*{any_of(_ITEM)}){ITEM_NAME.pattern}")
+NUMBERING = phrase(_CODE | words("line, pos, position, year, week"), _ITEM | _EVENTS)
+BARE_NAME = phrase(words("name, nom, nombre, nome"))
+"""As likely a customer's as an item's."""
 ITEM_CODE = re.compile(f".*{any_of(_CODE | words('sku, 품번'))}.*")
 
 _COUNT = words(
     "quantity, quantities, qty, units, pieces, pcs, volume, 수량, 대수, 개수, menge, stück,"
     "stückzahl, anzahl, cantidad, cant, unidades, quantidade, qtd, qtde, quantité, qté, unités"
 )
+_KINDS_OF_QUANTITY = words(
+    ",".join(table.quantity_headers[0] for table in TABLES.values() if table.by_item)
+)
 PLAIN_QUANTITY = phrase(_COUNT, UNITS)
 ANY_QUANTITY = re.compile(
     f".*{any_of(words('quantity, qty, units, 수량, menge, cantidad, quantidade, quantité'))}.*"
 )
+
+
+ANY_FIGURE = re.compile(
+    f".*{any_of(_COUNT | TAKINGS | _KINDS_OF_QUANTITY | words('sales, hours, actual, budget'))}.*"
+)
+_NEVER_THE_QUANTITY = words(
+    "return, open, remain, outstanding, backorder, cancel, min, max, reorder, safety, reserved,"
+    "committed, allocated, pack, per case, per box, per unit, per pallet, scrap, reject, budget,"
+    "prior, last year, variance, ytd, cumul, 반품, 불량, 누계, retour, ausschuss"
+)
+
+
+def another_quantity(table_name: str) -> re.Pattern[str]:
+    """Matches a header that says that its quantity is not this table's."""
+    own = words(TABLES[table_name].quantity_headers[0])
+    return re.compile(f".*{any_of(_NEVER_THE_QUANTITY | TAKINGS | _KINDS_OF_QUANTITY - own)}.*")
 
 
 _PER = CURRENCIES | UNITS | words("per, month")
@@ -181,6 +204,20 @@ _HEADERS = {
     ),
 }
 
+_TYPE = words("type, typ, art, kind, code, tipo, 구분, 유형")
+_MOVEMENT = words(
+    "movement, move, mvmt, mvt, entry, transaction, trans, txn, voucher, document, doc, posting,"
+    "operation, 수불, 입출고, 이동, 거래, 전표, bewegungs, posten, buchungs, beleg, movimiento,"
+    "movimento, mouvement"
+)
+MOVEMENT_TYPE = re.compile(
+    f".*{any_of(_MOVEMENT)}{any_of(_TYPE)}|{any_of(_TYPE)}(?:de|of)?{any_of(_MOVEMENT)}|mvt|bwa(?:rt)?"
+)
+ANY_TYPE = re.compile(f".*{any_of(_TYPE - words('art, code') | words('transaction, movement'))}.*")
+UNIT_OF_MEASURE = phrase(
+    words("uom, unit, unit of measure, bun, 단위, einheit, mengeneinheit, unidad, unidade, unité"),
+    words("base, sales, stock, code"),
+)
 START_DATE = phrase(words("start, started"), _DATE | words("employment, on"))
 """A hire date, unless the file's figures show that it is the start of a period."""
 REMARK = phrase(

@@ -25,7 +25,7 @@ def arrivals(
         here, known = (
             [v for v in each.versions if v.table == name] for each in (delivery, holdings)
         )
-        adds_up = settings.for_table(name).overlap == "add"
+        adds_up = settings.overlap(name) == "add"
         arrived, copies = _new_versions(table, here, known, seen_before, adds_up)
         new += arrived
         findings += copies

@@ -1,7 +1,7 @@
 """Which months are over and complete, so that a part of one is never read as a collapse."""
 
 from calendar import monthrange
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date
 
 import numpy as np
@@ -24,13 +24,16 @@ def closed(
     today: date,
     closed_through: Month | None = None,
     in_parts: bool = False,
+    weekly: Collection[str] = (),
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows of closed months, with a warning for each that is left out or looks incomplete.
 
-    `in_parts` says that several files add up to each month.
+    `in_parts` says that several files add up to each month. `weekly` names the files of weeks.
     """
     flows = table.closes == "transactions"
     tests: list[Callable[[pd.DataFrame], Doubt]] = []
+    if weekly:
+        tests.append(lambda r: _lacks_a_week(r[~r["field"].isin(table.levels)], weekly))
     if flows:
         tests += [lambda r: (r["month"][r["month"] >= month_of(today)], "has not ended")]
         tests += [_only_zeros, _stops_early, _lists_few_items]
@@ -54,6 +57,19 @@ def closed(
         rows, doubts = _without_part_months(table, rows)
         findings += [warning(table.name, "closed month", doubt) for doubt in doubts]
     return rows, findings
+
+
+def _lacks_a_week(rows: pd.DataFrame, weekly: Collection[str]) -> Doubt:
+    """Weeks seldom begin or end with a month, so the first and last months may lack some days."""
+    days = rows.groupby("month")["day"].agg(["min", "max"])
+    months = [month for month in days.index[:1] if days["min"][month] > 1]
+    months += [month for month in days.index[-1:] if days["max"][month] < _length(month)]
+    of_weeks = set(rows["month"][rows["file"].isin(weekly)])
+    return of_weeks.intersection(months), "has days that no week covers"
+
+
+def _length(month: Month) -> int:
+    return monthrange(first_day(month).year, first_day(month).month)[1]
 
 
 def _only_zeros(rows: pd.DataFrame) -> Doubt:
@@ -108,7 +124,7 @@ def _without_part_months(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame
 def _odd_edges(rows: pd.DataFrame) -> dict[Month, str]:
     """Months of transactions that begin later or stop earlier than this plant's other months."""
     days = rows.groupby("month")["day"].agg(["min", "max"]).query("min > 0")
-    lengths = [monthrange(first_day(month).year, first_day(month).month)[1] for month in days.index]
+    lengths = list(map(_length, days.index))
     odd = {}
     for quiet, day, how in (
         (lengths - days["max"], days["max"], "stop"),

@@ -1,20 +1,22 @@
 """Facts: one figure for each table, month, item and field, and what changed since last time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
-from data_contracts.reconcile import untimed
+from data_contracts.reading.values.dates import is_by_week
+from data_contracts.reconcile import codes, untimed
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import combine, monthly, with_names
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import CELL, Version
 from data_contracts.tables import PRODUCTION, TABLES, UNTIMED, WORKFORCE
 from mpdr_core.arrays import Dated, Floats
-from mpdr_core.months import Month, label, spans
+from mpdr_core.months import Month, label, parse_month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Plant
 from mpdr_core.wording import counted, figure
@@ -27,12 +29,15 @@ LONGEST_HISTORY = 600
 class Holdings:
     """What the ledger holds: versions, oldest first, and the facts drawn from them.
 
-    `inputs` has the name and hash of every input that a plan's run has met.
+    `inputs` has the name and hash of every input that a plan's run has met. The first `accepted`
+    versions are behind an accepted plan. `items` are the names in the last item list.
     """
 
     versions: tuple[Version, ...]
     facts: pd.DataFrame
     inputs: frozenset[tuple[str, str]] = frozenset()
+    accepted: int = 0
+    items: tuple[str, ...] = ()
 
     @classmethod
     def nothing(cls) -> "Holdings":
@@ -44,29 +49,33 @@ def gather(
     versions: tuple[Version, ...],
     arrivals: tuple[Version, ...],
     settings: InputSettings,
-    only_item: str | None,
+    items: Sequence[str],
     today: date,
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The facts that the stored and the newly arrived files give together."""
     frames: dict[str, pd.DataFrame] = {}
-    findings = []
-    names = ({"": only_item} if only_item else {}) | settings.items.aliases
+    aliases, ignored = settings.items.aliases, settings.items.ignore
+    respelt = codes.respellings(versions + arrivals, {*items, *aliases, *ignored})
+    findings = codes.warnings(arrivals, respelt)
+    names = ({"": items[0]} if len(items) == 1 else {}) | aliases
+    names |= {code: aliases.get(meant, meant) for code, meant in respelt.items()}
+    ignored += tuple(code for code, meant in respelt.items() if meant in ignored)
+
+    def prepared(version: Version) -> Version:
+        if since := settings.for_file(version.table, version.name).since:
+            rows = version.rows
+            version = replace(version, rows=rows[rows["month"] >= parse_month(since)])
+        by_item = TABLES[version.table].by_item
+        return with_names(untimed.marked(version), names, ignored) if by_item else version
+
     for name, table in TABLES.items():
         known, new = (
-            [
-                with_names(untimed.marked(version), names, settings.items.ignore)
-                if table.by_item
-                else version
-                for version in group
-                if version.table == name
-            ]
-            for group in (versions, arrivals)
+            [prepared(v) for v in each if v.table == name] for each in (versions, arrivals)
         )
-        overlap = settings.for_table(name).overlap
+        overlap, through = settings.overlap(name), settings.checks.closed_through
         rows, conflicts = combine(table, known, new, overlap)
-        rows, unclosed = closed(
-            table, rows, today, settings.checks.closed_through, overlap == "add"
-        )
+        weekly = [version.name for version in known + new if is_by_week(version.aspects)]
+        rows, unclosed = closed(table, rows, today, through, overlap == "add", weekly)
         findings += conflicts + unclosed
         facts = monthly(table, rows)
         if table is PRODUCTION:

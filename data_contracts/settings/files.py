@@ -1,12 +1,31 @@
 """How to read one table's files: a ``[files.TABLE]`` section of plant.toml."""
 
-from typing import Literal
+import re
+import unicodedata
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WrapSerializer, field_validator
+
+from mpdr_core.months import label, parse_month
+
+HEADINGS = "headings"
+"""In place of a column's name: the heading that each row stands under."""
+
+
+def _as_texts(given: object) -> list[str]:
+    return [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 
 class FileSettings(BaseModel):
-    """Any other key is one of our column names, and its value is the file's name for it."""
+    """Any other key is one of our column names, and its value is the file's name for it.
+
+    `negate` is None until someone has said which sign the file uses. A `header_row` of 0 says that
+    there is no header.
+    """
 
     model_config = ConfigDict(frozen=True, extra="allow", coerce_numbers_to_str=True)
     __pydantic_extra__: dict[str, str] = Field(init=False)
@@ -17,7 +36,48 @@ class FileSettings(BaseModel):
     date_format: str | None = None
     decimal: Literal[".", ","] | None = None
     overlap: Literal["refuse", "add", "newest"] = "refuse"
+    header_row: Annotated[int, Field(ge=0)] | None = None
+    keep: dict[str, Texts] = {}
+    drop: dict[str, Texts] = {}
+    fill_down: Texts = ()
+    negate: bool | None = None
+    dated: str | None = None
+    since: str | None = None
+    totals: Texts = ()
+    not_totals: Texts = ()
 
     @property
     def columns(self) -> dict[str, str]:
         return dict(self.__pydantic_extra__)
+
+    def fits(self, name: str) -> bool:
+        """Whether there is a pattern, and a file of this name or path has it."""
+        name = unicodedata.normalize("NFC", name.rpartition("/")[2]).casefold()
+        return bool(self.pattern and fnmatchcase(name, self.pattern.casefold()))
+
+    def given(self) -> dict[str, Any]:
+        """The settings that differ from the defaults."""
+        return self.model_dump(exclude_defaults=True)
+
+    def changed(self, **settings: object) -> "FileSettings":
+        return FileSettings.model_validate(self.given() | settings)
+
+    @field_validator("dated")
+    @classmethod
+    def _month_or_year(cls, dated: str | None) -> str | None:
+        if dated is None or re.fullmatch(r"name|title|(19|20)\d\d(-(0[1-9]|1[0-2]))?", dated):
+            return dated
+        raise ValueError('give a month like "2025-03", a year like "2025", "name" or "title"')
+
+    @field_validator("since")
+    @classmethod
+    def _month(cls, since: str | None) -> str | None:
+        return since and label(parse_month(since))
+
+
+Layouts = Annotated[
+    tuple[FileSettings, ...],
+    BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given]),
+    WrapSerializer(lambda layouts, dump: dump(layouts)[0] if len(layouts) == 1 else dump(layouts)),
+]
+"""One ``[files.TABLE]``, or several ``[[files.TABLE]]``."""

@@ -12,10 +12,11 @@ def parse_override(text: str) -> tuple[tuple[str, ...], object]:
     if not (key and equals and value):
         raise ValueError(f'"{without_addresses(text)}" should look like section.key=value')
     path = tuple(next(csv.reader([key], delimiter=".")))
-    if path == ("notify", "urls") or (path[0] != "name" and "://" in value):
+    is_address = path == ("notify", "urls") or (path[0], path[-1]) == ("databases", "url")
+    if is_address or (path[0] != "name" and "://" in value):
         raise ValueError(
-            "an address holds secrets, and --set is stored with the run; put it under [notify] in "
-            "plant.toml, or in the variable that notify.urls_env names"
+            "an address holds secrets, and --set is stored with the run; put it in plant.toml, or "
+            "in the variable that urls_env or url_env names there"
         )
     try:
         return path, tomllib.loads(f"value = {value}")["value"]
@@ -28,6 +29,6 @@ def variants_of(text: str | None) -> list[str]:
     if not text:
         return []
     key, _, values = text.partition("=")
-    if parse_override(text)[0][0] in ("files", "items", "checks"):
+    if parse_override(text)[0][0] in ("files", "databases", "items", "checks"):
         raise ValueError(f"{key} changes the history itself, so it cannot be varied")
     return [f"{key.strip()}={value.strip()}" for value in values.split(",")]

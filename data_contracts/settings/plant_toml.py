@@ -18,7 +18,8 @@ from tzlocal import get_localzone_name
 from data_contracts.findings import Finding, InputRefused, error
 from data_contracts.reading import column_names
 from data_contracts.settings.cron import next_time
-from data_contracts.settings.files import FileSettings
+from data_contracts.settings.databases import DatabaseSettings
+from data_contracts.settings.files import FileSettings, Layouts
 from data_contracts.settings.folder import FILE, plant_folder
 from data_contracts.settings.overrides import parse_override
 from data_contracts.settings.service import NotifySettings, ServeSettings
@@ -35,6 +36,7 @@ from mpdr_core.plant.settings import (
 from mpdr_core.wording import did_you_mean, without_addresses
 
 Model = TypeVar("Model", bound=BaseModel)
+_WITH_SECRETS = ("notify", "databases")
 
 
 class ItemSettings(Section):
@@ -85,23 +87,41 @@ class ScheduleSettings(Section):
 class InputSettings(Section):
     """The sections that reading needs. They can be sound while the rest of the file is not."""
 
-    files: dict[str, FileSettings] = {}
+    files: dict[str, Layouts] = {}
+    databases: dict[str, DatabaseSettings] = {}
     items: ItemSettings = ItemSettings()
     checks: CheckSettings = CheckSettings()
 
-    def for_table(self, name: str) -> FileSettings:
-        return self.files.get(name, FileSettings())
+    def layouts(self, table: str) -> tuple[FileSettings, ...]:
+        return self.files.get(table) or (FileSettings(),)
+
+    def for_file(self, table: str, name: str) -> FileSettings:
+        """The first layout whose pattern fits the name; or else the table's general one."""
+        layouts = self.layouts(table)
+        general = (each for each in layouts if not each.pattern or len(layouts) == 1)
+        return next((each for each in layouts if each.fits(name)), next(general, FileSettings()))
+
+    def overlap(self, table: str) -> str:
+        return min(_overlaps(self.layouts(table)), default="refuse")
 
     @model_validator(mode="after")
     def _known_tables_and_columns(self) -> Self:
         tables = [*TABLES, "items"]
-        for table, section in self.files.items():
+        for table, layouts in self.files.items():
             if table not in tables:
                 raise ValueError(f"[files.{table}] is not a table.{did_you_mean(table, tables)}")
             keys = [*column_names(table), *FileSettings.model_fields]
-            for key in sorted(set(section.columns) - set(keys)):
+            for key in sorted({key for each in layouts for key in each.columns} - set(keys)):
                 raise ValueError(f"files.{table}.{key} is not a setting.{did_you_mean(key, keys)}")
+            if sum(not each.pattern for each in layouts) > 1:
+                raise ValueError(f"each [[files.{table}]] needs a pattern for its files' names")
+            if len(_overlaps(layouts)) > 1:
+                raise ValueError(f"overlap holds for all files of {table}; give it one value")
         return self
+
+
+def _overlaps(layouts: tuple[FileSettings, ...]) -> set[str]:
+    return {each.overlap for each in layouts if each.overlap != "refuse"}
 
 
 class Settings(ModelSettings, InputSettings):
@@ -175,7 +195,7 @@ def _parsed(lines: list[str]) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as cause:
         at = re.search(r"at line (\d+)", str(cause))
         place = f", line {at[1]}" if at else ""
-        if at and not _section(lines, "notify")[int(at[1]) - 1]:
+        if at and not any(_section(lines, secret)[int(at[1]) - 1] for secret in _WITH_SECRETS):
             place += f": {without_addresses(lines[int(at[1]) - 1].strip())}"
         raise _refusal(
             f"{FILE}{place}: this cannot be read ({cause}). Give each key once, put text in "
@@ -187,16 +207,25 @@ def overridden(written: Mapping[str, Any], overrides: Sequence[str]) -> dict[str
     result = copy.deepcopy(dict(written))
     for override in overrides:
         try:
-            (*sections, key), value = parse_override(override)
+            path, value = parse_override(override)
         except ValueError as cause:
             raise _refusal(f"--set: {cause}.") from None
-        place = result
-        for section in sections:
-            if not isinstance(place.get(section), dict):
-                place[section] = {}
-            place = place[section]
-        place[key] = value
+        _set(result, path, value)
     return result
+
+
+def _set(place: dict[str, Any], path: tuple[str, ...], value: object) -> None:
+    """Of a section that is there several times, like [[files.sales]], each gets the value."""
+    if len(path) == 1:
+        place[path[0]] = value
+        return
+    inner = place.get(path[0])
+    sections = [x for x in (inner if isinstance(inner, list) else [inner]) if isinstance(x, dict)]
+    if not sections:
+        sections = [{}]
+        place[path[0]] = sections[0]
+    for section in sections:
+        _set(section, path[1:], value)
 
 
 def settings_from(written: Mapping[str, Any], overrides: Sequence[str] = ()) -> Settings:
@@ -228,6 +257,7 @@ def input_settings_from(written: Mapping[str, Any]) -> InputSettings | None:
 def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Finding:
     # The type names that pydantic adds to the path of a union are not keys.
     path = tuple(str(p) for p in problem["loc"] if not re.search(r"\[|^constrained-", str(p)))
+    path = path[:2] + path[3:] if path[:1] == ("files",) and path[2:3] == ("0",) else path
     key, place = without_addresses(".".join(path)), "--set" if path in set_by_hand else FILE
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if problem["type"] == "extra_forbidden":
@@ -237,7 +267,8 @@ def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Findi
     elif problem["type"] == "value_error":
         detail = f"{key and f'in {key}, '}{message}{'' if message[-1] in '.?' else '.'}"
     else:
-        given = "wrong" if path[:2] == ("notify", "urls") else repr(problem["input"])
+        is_secret = path[:2] == ("notify", "urls") or path[:1] == ("databases",)
+        given = "wrong" if is_secret else repr(problem["input"])
         detail = f"{key} is {without_addresses(given)}, but {message.partition(', unable')[0]}."
         if _is_a_percentage(problem):
             detail += f" For {problem['input']}%, write {problem['input'] / 100:g}."

@@ -4,20 +4,16 @@ import hashlib
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import date, timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-import pandas as pd
-
 from data_contracts.findings import Finding, error, warning
-from data_contracts.reading import SUFFIXES, Reading, read_table
+from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_table
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
-from data_contracts.sources.versions import Delivery, Input, Version, as_rows, first_date
+from data_contracts.sources.versions import Delivery, Input, version_of
 from data_contracts.tables import FORECAST, SALES, TABLES, Table
-from mpdr_core.months import month_of
-from mpdr_core.wording import as_text, joined
+from mpdr_core.wording import as_text
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
 FORECASTS = re.compile("forecast|예측")
@@ -41,29 +37,24 @@ def read_inbox(folder: Path, settings: InputSettings) -> Delivery:
                 detail = f"{shown_as} cannot be read: {cause.strerror}. Is it still being saved?"
                 findings.append(error(table.name, "readable", detail))
                 continue
-            files.append(Input(table.name, shown_as, sha256))
-            reading = read_table(path, table, settings.for_table(table.name), shown_as=shown_as)
-            versions.append(_version(path, table, shown_as, sha256, reading))
+            files.append(source := Input(table.name, shown_as, sha256))
+            layout = settings.for_file(table.name, path.name)
+            reading = read_table(path, table, layout, shown_as=shown_as)
+            versions.append(version_of(reading, table, source, path.stat().st_mtime_ns))
 
     return Delivery(tuple(files), tuple(versions), tuple(findings))
 
 
-def item_list_path(folder: Path, settings: InputSettings) -> Path | Finding:
-    pattern = (settings.for_table("items").pattern or "items.*").casefold()
-    paths = [
-        path
-        for path in sorted(folder.iterdir())
-        if fnmatchcase(path.name.casefold(), pattern) and path.suffix.lower() in SUFFIXES
-    ]
-    if len(paths) == 1:
-        return paths[0]
-    if paths:
-        detail = (
-            f"{joined([as_text(path.name) for path in paths])} are each an item list. Keep one."
-        )
-    else:
-        detail = f"There is no items.csv or items.xlsx in {folder}. Make one with `mpdr init`."
-    return error("items", "one item list", detail)
+def item_lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
+    patterns = [(layout.pattern or "items.*").casefold() for layout in settings.layouts("items")]
+    found = []
+    for path in sorted(folder.iterdir()):
+        fits = any(fnmatchcase(path.name.casefold(), pattern) for pattern in patterns)
+        if fits and path.suffix.lower() in SUFFIXES:
+            name = as_text(path.name)
+            reading = read_item_list(path, settings.for_file("items", path.name), shown_as=name)
+            found.append((Input("items", name, file_hash(path)), reading))
+    return found
 
 
 def every_file(folder: Path) -> list[Input]:
@@ -100,10 +91,10 @@ def _tables_of(path: Path, settings: InputSettings) -> list[Table]:
     name = unicodedata.normalize("NFC", path.name).casefold()
     by_pattern, by_name = [], []
     for table in TABLES.values():
-        pattern = settings.for_table(table.name).pattern
-        if pattern and fnmatchcase(name, pattern.casefold()):
+        layouts = settings.layouts(table.name)
+        if any(layout.fits(name) for layout in layouts):
             by_pattern.append(table)
-        elif not pattern and name.startswith(table.prefixes):
+        elif not all(layout.pattern for layout in layouts) and name.startswith(table.prefixes):
             by_name.append(table)
     if by_name and not by_name[0].looks_ahead and NOT_ACTUALS.search(name):
         by_name = [FORECAST] if by_name == [SALES] and FORECASTS.search(name) else []
@@ -124,29 +115,3 @@ def _not_read(path: Path, shown_as: str) -> Finding:
             f"{', '.join(filter(str.isascii, prefixes))}, or set `pattern` under [files.TABLE]"
         )
     return warning("inbox", "recognised file", f"{shown_as} was not read: {why}.")
-
-
-def _version(path: Path, table: Table, shown_as: str, sha256: str, reading: Reading) -> Version:
-    rows = as_rows(reading.frame, table)
-    # A roster shows no line for a month in which nobody came or left. Such months count as
-    # complete up to the day the file was saved.
-    saved = path.stat().st_mtime_ns
-    through = (
-        month_of(date.fromtimestamp(saved / 1e9) + timedelta(days=1)) - 1
-        if reading.roster
-        else None
-    )
-    understood = pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes()
-    digest = hashlib.sha256(f"{sha256} {through}".encode() + understood).hexdigest()
-    replaces_from = 0 if table.looks_ahead else first_date(rows)
-    return Version(
-        table.name,
-        shown_as,
-        digest,
-        reading.by_day,
-        through,
-        replaces_from,
-        rows,
-        saved,
-        reading.findings,
-    )

@@ -1,13 +1,17 @@
 """What a source yields, whether it is a folder of files or anything else."""
 
-from dataclasses import dataclass, replace
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding
+from data_contracts.reading import Reading
 from data_contracts.tables import SALES, UNTIMED, Table
-from mpdr_core.months import Month
+from mpdr_core.months import Month, month_of
 
 CELL = ["month", "item", "field"]
 ROW_TYPES = {"month": int, "day": int, "item": object, "field": object, "value": float, "line": int}
@@ -19,7 +23,8 @@ class Version:
 
     It replaces what earlier versions of that `name` said from the date `replaces_from` on. What
     they said of earlier dates stays, so an export of a rolling window loses no history. Versions
-    that arrive together count in the order in which they were `saved`.
+    that arrive together count in the order in which they were `saved`. `aspects` say how it
+    was understood, and are empty for a version that a ledger of format 1 stored.
     """
 
     table: str
@@ -31,6 +36,7 @@ class Version:
     rows: pd.DataFrame
     saved: int = 0
     remarks: tuple[Finding, ...] = ()
+    aspects: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,35 @@ class Delivery:
     versions: tuple[Version, ...]
     findings: tuple[Finding, ...]
 
+    def __add__(self, other: "Delivery") -> "Delivery":
+        return Delivery(
+            self.inputs + other.inputs,
+            self.versions + other.versions,
+            self.findings + other.findings,
+        )
+
+
+def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Version:
+    """`saved` is in nanoseconds since 1970."""
+    rows = as_rows(reading.frame, table)
+    # A roster shows no line for a month in which nobody came or left. Such months count as
+    # complete up to the day it was saved.
+    last_month = month_of(date.fromtimestamp(saved / 1e9) + timedelta(days=1)) - 1
+    through = last_month if reading.roster else None
+    understood = pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes()
+    return Version(
+        table.name,
+        source.name,
+        hashlib.sha256(f"{source.sha256} {through}".encode() + understood).hexdigest(),
+        reading.by_day,
+        through,
+        0 if table.looks_ahead else first_date(rows),
+        rows,
+        saved,
+        reading.findings,
+        reading.aspects,
+    )
+
 
 def dates(rows: pd.DataFrame) -> pd.Series:
     """Month and day as one number that sorts."""
@@ -64,7 +99,7 @@ def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A reading's frame, one figure to a row. A blank in sales is no sale."""
     if table is SALES:
         frame = frame.fillna({"quantity": 0.0})
-    fields = [field for field in (*table.figures, UNTIMED) if field in frame]
+    fields = [name for name in (*table.figures, UNTIMED) if name in frame]
     rows = frame.melt(["month", "day", "item", "line"], fields, "field")
     return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
 

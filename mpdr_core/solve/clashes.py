@@ -1,7 +1,7 @@
 """Why no plan exists: a smallest set of limits that clash, the month, and how far each is off."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,8 +22,7 @@ FAR_ENOUGH = [32**power for power in range(1, 7)]
 
 def clash(problem: Problem, *, whole_people: bool = False, whole_units: bool = False) -> Exception:
     """The refusal of a problem for which a solver has found nothing."""
-    parts: list[Part]
-    for parts in [People()], []:  # most clashes need no item, and are then quick to find
+    for parts in (People(),), ():  # most clashes need no item, and are then quick to find
         limits = _Limits(problem, parts, whole_people, whole_units)
         if not limits.can_hold(limits.names, problem.months - 1):
             break
@@ -48,7 +47,7 @@ def clash(problem: Problem, *, whole_people: bool = False, whole_units: bool = F
 
 
 def _eased_setting(
-    problem: Problem, parts: list[Part], name: str, names: list[str], whole_units: bool
+    problem: Problem, parts: Sequence[Part], name: str, names: list[str], whole_units: bool
 ) -> str | None:
     """The nearest value of a setting at which the limits hold in every month, found by trying."""
     section, _, key = name.partition(".")
@@ -62,7 +61,7 @@ def _eased_setting(
         return max(round((round(value / step, 6) // 1 + steps) * step, 2), 0)
 
     def holds(steps: int) -> bool:
-        changed = {section: settings.model_copy(update={key: after(steps)})}
+        changed = {section: getattr(plant.settings, section).model_copy(update={key: after(steps)})}
         eased = replace(plant, settings=plant.settings.model_copy(update=changed))
         situation = replace(problem.situation, plant=eased)
         trial = formulate(situation, problem.coefficients, problem.outlook, problem.months)

@@ -12,6 +12,8 @@ MOST_CELLS, MOST_SMOOTH_CELLS = 1_500, 400
 """Items times months, beyond which the decomposition is quicker. Smooth prices settle sooner."""
 EXACT, CLOSE, NEAR_ENOUGH = 1e-9, 1e-6, 1e-4
 """Shares of the cost: for a plan published in fractions, for a bound, and for whole people."""
+CLOSE_PER_CELL = 1e-10
+"""The last digits of a bound take a third of the rounds, which a very large plant is spared."""
 MOST_HEADCOUNTS = 6
 
 
@@ -22,9 +24,10 @@ class Optimiser:
         most = MOST_SMOOTH_CELLS if problem.settings.hours.imbalance_cost_squared else MOST_CELLS
         large = problem.demand.size > most and decomposable(problem)
         self._problem, fractional = problem, before_rounding(problem)
+        self._close = max(CLOSE, CLOSE_PER_CELL * problem.demand.size)
         for kind in (Decomposition, Direct) if large else (Direct,):
             self._solver = kind(problem)
-            if found := self._solver.solve(fractional, EXACT if exact else CLOSE):
+            if found := self._solver.solve(fractional, EXACT if exact else self._close):
                 self.in_fractions = found
                 return
             if isinstance(refusal := clash(fractional), Unplannable):
@@ -36,7 +39,7 @@ class Optimiser:
         problem, bound = self._problem, self.in_fractions.bound
         if np.allclose(published.leavers, problem.leavers(published.headcount), rtol=0, atol=1e-6):
             return bound
-        rounded = self._solver.solve(problem.with_leavers(published.leavers), CLOSE)
+        rounded = self._solver.solve(problem.with_leavers(published.leavers), self._close)
         return min(bound, rounded.bound) if rounded else bound
 
     def in_whole_people(self, start: Decisions) -> Decisions:

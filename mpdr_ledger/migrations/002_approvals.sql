@@ -24,3 +24,6 @@ ALTER TABLE store.items ADD COLUMN own_holding_cost DOUBLE;
 -- Regular hours for each worker, which may come from a library's list of holidays.
 CREATE TABLE store.calendar (run_id INTEGER NOT NULL, month DATE, hours DOUBLE);
 CREATE TABLE store.frozen (run_id INTEGER NOT NULL, month DATE, decided_by INTEGER);
+
+-- How a version was understood, as JSON: its columns, decimal mark and order of dates.
+ALTER TABLE store.sources ADD COLUMN aspects TEXT;

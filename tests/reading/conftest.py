@@ -1,9 +1,12 @@
+import tomllib
+from collections import Counter
 from dataclasses import dataclass
 
 import openpyxl
 import pytest
 
 from data_contracts.reading import Reading, read_item_list, read_table
+from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
 from data_contracts.tables import TABLES
 from mpdr_core.months import label
@@ -32,6 +35,19 @@ class Outcome:
         [only] = self.errors
         return only
 
+    @property
+    def advice(self):
+        """As a planner would get it, by pasting the lines into plant.toml."""
+        ways = (way for finding in self.reading.findings for way in finding.advice)
+        return [tomllib.loads("\n".join(as_toml(way.settings))) for way in ways]
+
+    @property
+    def monthly(self):
+        totals = Counter()
+        for month, item, quantity in self.rows():
+            totals[month, item] += quantity or 0
+        return dict(totals)
+
     def rows(self, *figures):
         """(month, item, quantity), or (month, *figures), with None for a blank."""
         assert self.errors == []
@@ -44,10 +60,10 @@ class Outcome:
 def read(tmp_path):
     """Reads text, bytes or a path as a table. Further keywords are its settings."""
 
-    def read(content, table="sales", **settings):
+    def read(content, table="sales", name=None, **settings):
         path = content
         if isinstance(content, str | bytes):
-            path = tmp_path / f"{table}.csv"
+            path = tmp_path / (name or f"{table}.csv")
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         if table == "items":
             return Outcome(read_item_list(path, FileSettings(**settings)))

@@ -57,7 +57,7 @@ def test_whole_column_decides_the_reading(read, dates, months):
 
 def test_undecidable_order_is_refused_until_set(read):
     text = dated("01/02/2024", "01/03/2024")
-    assert 'date_format = "%d/%m/%Y" or "%m/%d/%Y" under [files.sales]' in read(text).error
+    assert read(text).advice == [{"date_format": "%d/%m/%Y"}, {"date_format": "%m/%d/%Y"}]
     assert read(text).frame.empty
     assert read(text, date_format="%d/%m/%Y").rows("day") == [("2024-02", 1), ("2024-03", 1)]
     assert read(text, date_format="MM/DD/YYYY").rows("day") == [("2024-01", 2), ("2024-01", 3)]
@@ -125,7 +125,7 @@ def test_other_cells_decide_the_decimal_mark(read, other, number):
 
 
 def test_undecidable_decimal_mark_is_refused_until_set(read):
-    assert 'decimal = "." or ","' in read(counted("1.234", "12")).error
+    assert read(counted("1.234", "12")).advice == [{"decimal": "."}, {"decimal": ","}]
     assert read(counted("1.234"), decimal=",").rows()[0][2] == 1234
 
 

@@ -52,11 +52,11 @@ def test_month_columns_numbered_1_to_12(read):
         ("item,Jan-25,Fbe-25,Mar-25\nA,1,2,3", '"Fbe-25" stands among the months'),
         ("item,Jan-25,Feb-25,Mra-25\nA,1,2,3", '"Mra-25" stands among the months'),
         ("item,Jan-25,Jan-25\nA,1,2", "two columns are headed"),
-        ("item,Jan-25,,Feb-25,\n,Qty,Value,Qty,Value\nA,1,20,2,40", "line"),
+        ("item,Jan-25,,Feb-25,\n,Cost,Value,Cost,Value\nA,1,20,2,40", "may be money"),
         ("Revenue by month\nitem,Jan-25,Feb-25\nA,1,2", "money"),
         ("month,item,qty\n,,EUR\n2025-01,A,1", "money"),
         ("month,Actual,Budget\n2025-01,1,2", "the quantity"),
-        ("month,qty\nAxle\n2025-01,1\nDoor\n2025-01,5", "heading of another item"),
+        ("month,qty\n2025-01,1\nDoor\n2025-01,5", "heading of another item"),
         ("item,Jan-25,Feb-25\nA,1,x", 'line 2: "Feb-25" is "x"'),
     ],
 )
@@ -162,3 +162,36 @@ def test_misspelt_figure_is_warned_of(read):
 def test_calendar_takes_hours_or_working_days(read):
     outcome = read("Monat;Arbeitstage\n2025-01;22", "calendar")
     assert outcome.rows("hours", "working_days") == [("2025-01", None, 22)]
+
+
+TWO_LEVELS = {
+    "months over measures": "item,Dec 24,,Jan 25,\n,Qty,Value,Qty,Value\nA,1,9,3,9\nB,2,9,4,9",
+    "measures over months": ",Qty,,Amount,\nItem,Dec 24,Jan 25,Dec 24,Jan 25\nA,1,3,9,9\nB,2,4,9,9",
+    "items over measures": ",A,,B,\nMonth,Qty,Value,Qty,Value\n2024-12,1,9,2,9\n2025-01,3,9,4,9",
+    "measures over items": ",Units,,Revenue,\nMonth,A,B,A,B\n2024-12,1,2,9,9\n2025-01,3,4,9,9",
+    "three levels": ",2024,,2025,\n,Dec,,Jan,\nItem,Qty,Cost,Qty,Cost\nA,1,9,3,9\nB,2,9,4,9",
+    "headings": "month,qty\nItem: A\n2024-12,1\n2025-01,3\nItem: B\n2024-12,2\n2025-01,4",
+}
+
+
+@pytest.mark.parametrize("text", TWO_LEVELS.values(), ids=TWO_LEVELS)
+def test_two_levels_give_the_same_rows(read, text):
+    assert read(text).rows() == ROWS
+
+
+def test_two_levels_give_several_figures_or_a_question(read):
+    text = "item,Jan 25,,Feb 25,\n,{0},{0}\nA,1,20,2,40"
+    outcome = read(text.format("Qty,Hours"), "production")
+    assert outcome.rows("quantity", "hours") == [("2025-01", 1, 20), ("2025-02", 2, 40)]
+    assert read(text.format("Qty ordered,Qty shipped")).advice[1] == {"quantity": "Qty shipped"}
+
+
+def test_months_as_headings_are_offered(read):
+    text = "item,qty\nDecember 2024\nA,1\nB,2\nJanuary 2025\nA,3\nB,4"
+    assert read(text).advice == [{"month": "headings"}]
+    assert read(text, month="headings").rows() == ROWS
+
+
+def test_customers_as_headings_are_not_taken_for_items(read):
+    lines = "".join(f"{name},,,\nInvoice,2025-01-09,{name},1\n" for name in ("Acme", "Borel"))
+    assert read(f"Type,Date,Name,Qty\n{lines}").errors

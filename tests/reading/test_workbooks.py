@@ -1,5 +1,7 @@
 from datetime import date, datetime
+from email.message import EmailMessage
 
+import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -7,6 +9,7 @@ import xlwt
 from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 from odf.text import P
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 HEADER = ["month", "item", "quantity"]
 TABLE = [HEADER, [date(2025, 1, 1), "007", 1.234], [date(2025, 2, 1), 1001, 40]]
@@ -127,3 +130,82 @@ def test_stray_cell_far_away_is_refused_before_it_fills_memory(read, tmp_path):
     sheet.write("XFD1048576", "x")
     book.close()
     assert "stray cells" in read(tmp_path / "sales.xlsx").error
+
+
+def formatted(path, rows, column, number_format, epoch=None):
+    book = openpyxl.Workbook()
+    book.epoch = epoch or book.epoch
+    for row in rows:
+        book.active.append(row)
+    for (cell,) in book.active[f"{column}2:{column}{len(rows)}"]:
+        cell.number_format = number_format
+    book.save(path / "sales.xlsx")
+    return path / "sales.xlsx"
+
+
+def test_codes_are_read_as_excel_shows_them(read, tmp_path):
+    path = formatted(tmp_path, [HEADER, ["2025-01", 123, 4]], "B", "00000")
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for at, (name, cell) in enumerate(zip(HEADER, ["2025-01", 123, 4], strict=True)):
+        sheet.write(0, at, name)
+        sheet.write(1, at, cell, xlwt.easyxf(num_format_str="00000"))
+    book.save(tmp_path / "sales.xls")
+    assert read(path).rows() == read(tmp_path / "sales.xls").rows() == [("2025-01", "00123", 4)]
+
+
+def test_a_code_too_long_for_a_number_is_refused(read, workbook):
+    assert "rounded" in read(workbook(Data=[HEADER, ["2025-01", 12345678901234567, 1]])).error
+
+
+def test_bare_serials_count_from_the_workbooks_own_epoch(read, tmp_path):
+    days = (date(2025, 3, 15) - date(1904, 1, 1)).days
+    path = formatted(tmp_path, [HEADER, [days, "A", 1]], "A", "General", CALENDAR_MAC_1904)
+    assert read(path).rows("day") == [("2025-03", 15)]
+
+
+@pytest.mark.parametrize(("value", "form"), [(-1e15, "yyyy-mm-dd"), (1e12, "[h]:mm")])
+def test_an_absurd_date_in_an_unused_column_does_no_harm(read, tmp_path, capfd, value, form):
+    path = formatted(tmp_path, [[*HEADER, "due"], ["2025-01", "A", 1, value]], "D", form)
+    assert (read(path).rows(), capfd.readouterr().err) == ([("2025-01", "A", 1)], "")
+
+
+def test_durations_are_hours(read, tmp_path):
+    path = formatted(tmp_path, [["month", "hours worked"], ["2025-01", 480.5 / 24]], "B", "[h]:mm")
+    assert read(path, "workforce").rows("hours_worked") == [("2025-01", 480.5)]
+
+
+PAGE = """<html><head><meta charset="windows-1250"><style>td {color: red}</style></head>
+<body><h1>Sales</h1><table><tr><td><table>
+<tr><th rowspan=2>Item<th colspan=2>Jan 2025<th colspan=2>Feb 2025
+<tr><th>Qty<th>Value<th>Qty<th>Value
+<tr><td>Łódź&nbsp;<b>1</b><td x:num="1.234">1<td>9<td>40<td>9
+</table></td></tr></table></body></html>"""
+XML = """<?xml version="1.0" encoding="windows-1250"?>
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+ xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+<Worksheet ss:Name="Notes"><Table>
+<Row><Cell><Data ss:Type="String">Hello</Data></Cell></Row></Table></Worksheet>
+<Worksheet ss:Name="Data"><Table>
+<Row><Cell><Data>Item</Data></Cell>
+<Cell ss:Index="3"><Data>Date</Data></Cell><Cell><Data>Qty</Data></Cell></Row>
+<Row><Cell ss:MergeDown="1" ss:MergeAcross="1"><Data ss:Type="String">Łódź 1</Data></Cell>
+<Cell><Data ss:Type="DateTime">2025-01-01T00:00:00.000</Data></Cell>
+<Cell><Data ss:Type="Number">1.234</Data></Cell></Row>
+<Row><Cell ss:Index="3"><Data ss:Type="DateTime">2025-02-01T00:00:00.000</Data></Cell>
+<Cell><Data ss:Type="Number">40</Data></Cell></Row>
+</Table></Worksheet></Workbook>"""
+
+
+def in_an_archive(page):
+    message = EmailMessage()
+    message["MIME-Version"] = "1.0"
+    message.set_content(page, subtype="html", charset="utf-8", cte="quoted-printable")
+    message.make_related()
+    return message.as_bytes()
+
+
+@pytest.mark.parametrize("data", [PAGE.encode("cp1250"), XML.encode("cp1250"), in_an_archive(PAGE)])
+def test_web_pages_and_xml_that_call_themselves_xls(read, data):
+    outcome = read(data, name="sales.xls")
+    assert outcome.rows() == [("2025-01", "Łódź 1", 1.234), ("2025-02", "Łódź 1", 40)]

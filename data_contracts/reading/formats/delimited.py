@@ -20,6 +20,8 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _DECLARATION = re.compile(rb'"?sep=([\t!-~])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_BYTES = 120_000
 _SAMPLE_ROWS = 200
+_MOST_PADDING = 20
+"""Cells for each byte. One very wide line among many short ones would fill memory with blanks."""
 _UNCLOSED_QUOTE = 'a quotation mark (") is not closed, and swallows the lines after it. Remove it.'
 
 
@@ -101,6 +103,12 @@ def _split(data: bytes, separator: str, width: int, report: Report) -> tuple[pa.
     fields[list(odd)] = [len(row) for row in rows]
     widest = max(width, int(fields.max()))
     report.require_within(widest, MAX_COLUMNS, "columns")
+    if widest * len(fields) > _MOST_PADDING * len(data) + MAX_COLUMNS:
+        raise report.refusal(
+            "format",
+            f"it has {widest:,} fields, far more than most lines.",
+            int(fields.argmax()) + 1,
+        )
     blanks = pa.repeat("", len(cells))
     for at in range(width, widest):
         cells = cells.append_column(str(at), blanks)

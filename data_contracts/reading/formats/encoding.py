@@ -8,7 +8,7 @@ from itertools import islice
 
 from charset_normalizer import from_bytes
 
-from data_contracts.reading.report import Report
+from data_contracts.reading.report import CODE_PAGES, Report, choices
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030"]
+_GUESSED_AMONG = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030"]
 _PIECE = 1 << 20
 _SMALL = "àáâãäåæçèéêëíîïñòóôõöøùúûüœ"
 _USUAL = frozenset(_SMALL + _SMALL.upper() + "ß€£°ºª²³µ®™\xa0\u2013\u2014\u2019")
@@ -50,14 +50,15 @@ def _converted(data: bytes, encoding: str, report: Report) -> bytes:
     except UnicodeError as problem:
         raise report.refusal(
             "encoding",
-            f"the text is not {encoding}. Save the file as CSV UTF-8, "
-            f"or set {report.setting('encoding', 'cp1252', 'cp949')}.",
+            f"the text is not {encoding}. Save the file as CSV UTF-8.",
             data.count(b"\n", 0, getattr(problem, "start", 0)) + 1,
+            choices("encoding", ("utf-8", *CODE_PAGES)),
         ) from None
     except (LookupError, ValueError):
         raise report.refusal(
             "encoding",
-            f'"{encoding}" is no encoding. Set {report.setting("encoding", "utf-8", "cp1252")}.',
+            f'"{encoding}" is no encoding.',
+            offers=choices("encoding", ("utf-8", *CODE_PAGES)),
         ) from None
 
 
@@ -101,7 +102,7 @@ def _code_page(data: bytes) -> tuple[str, bool]:
         return "cp1252", False
     if _is_western(_decoded(words, "mac_roman")):
         return "mac_roman", True
-    for match in from_bytes(words, cp_isolation=_CODE_PAGES):
+    for match in from_bytes(words, cp_isolation=_GUESSED_AMONG):
         if all(letter.isalpha() or letter.isascii() for letter in str(match)):
             return match.encoding, True
     return "cp1252" if _decoded(data, "cp1252") else "latin-1", True

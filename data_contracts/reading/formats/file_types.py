@@ -1,18 +1,16 @@
 """Opens a file as what its first bytes say it is: many an ERP's ".xls" is plain text."""
 
-import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow.parquet import ParquetFile
 
-from data_contracts.reading.cells import TYPED, Grid
+from data_contracts.reading.cells import Grid
+from data_contracts.reading.formats import markup
 from data_contracts.reading.formats.delimited import read_delimited
 from data_contracts.reading.formats.encoding import as_utf8
+from data_contracts.reading.formats.records import as_text, grid_of_records
 from data_contracts.reading.formats.size_limits import (
     MAX_COLUMNS,
     MAX_FILE_BYTES,
@@ -23,10 +21,11 @@ from data_contracts.reading.formats.workbook import read_workbook
 from data_contracts.reading.report import Report
 from data_contracts.settings.files import FileSettings
 
-SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"})
+SUFFIXES = frozenset(
+    {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".mhtml", ".parquet"}
+)
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_MARKUP = re.compile(rb"\s*(<(\?xml|!doctype|html|table|head|meta)|mime-version|%pdf)", re.I)
 
 
 def open_grid(
@@ -46,18 +45,20 @@ def open_grid(
     if data.startswith(b"PAR1"):
         report.unit = "row"
         return _read_parquet(data, report)
-    data = as_utf8(data, settings.encoding, report)
+    if data.startswith(b"%PDF"):
+        raise report.refusal("format", "it is a PDF. Export it as xlsx or CSV.")
+    if markup.WEB_ARCHIVE.match(data):
+        page = markup.page_in_archive(data, settings.encoding, report)
+        return markup.read_markup(page, settings.sheet, score, report)
+    data = as_utf8(data, settings.encoding or markup.declared_encoding(data), report)
     if not data or data.isspace():
         raise report.refusal("empty", "it is empty. Export it again.")
-    if _MARKUP.match(data):
-        raise report.refusal(
-            "format", "it is a web page, XML or PDF. Open it in Excel and save it as xlsx."
-        )
+    if markup.MARKUP.match(data):
+        return markup.read_markup(data, settings.sheet, score, report)
     return read_delimited(data, score, report)
 
 
 def _read_parquet(data: bytes, report: Report) -> Grid:
-    """The column names become row 0, so that the first record is row 1."""
     try:
         file = ParquetFile(pa.BufferReader(data))
         about = file.metadata
@@ -69,22 +70,4 @@ def _read_parquet(data: bytes, report: Report) -> Grid:
         records.validate(full=True)
     except (pa.ArrowException, OSError, UnicodeError):
         raise report.refusal("format", "it is a damaged Parquet file. Export it again.") from None
-    columns = {
-        str(at): pa.chunked_array([[name], *_as_text(records.column(at)).chunks], pa.string())
-        for at, name in enumerate(records.column_names)
-    }
-    return Grid(pa.table(columns), np.arange(len(records) + 1))
-
-
-def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    fractional = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
-    if fractional:
-        with suppress(pa.ArrowException):
-            column = column.cast(pa.int64())
-    try:
-        texts = column.cast(pa.string())
-    except pa.ArrowException:
-        return pa.chunked_array([pa.repeat("?", len(column))])
-    if fractional or pa.types.is_temporal(column.type):
-        texts = pc.binary_join_element_wise(TYPED, texts, "")
-    return texts.fill_null("")
+    return grid_of_records(records.column_names, [as_text(c).chunks for c in records.columns])

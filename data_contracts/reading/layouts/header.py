@@ -1,27 +1,36 @@
 """Finds the header among the titles, and the rows of data under it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from data_contracts.reading.cells import Column, Grid, Mask, as_name, matching
-from data_contracts.reading.report import Report
-from data_contracts.reading.usual_headers import ITEM_NAME, START_DATE, column_names, usual_header
+from data_contracts.reading.cells import Grid, Integers, Mask, as_name, matching
+from data_contracts.reading.layouts.sheet import Sheet
+from data_contracts.reading.report import Report, choices
+from data_contracts.reading.usual_headers import (
+    ANY_FIGURE,
+    ITEM_NAME,
+    START_DATE,
+    column_names,
+    usual_header,
+)
 from data_contracts.reading.values.date_spellings import (
     ORDERS,
     month_number,
     parse_date,
     year_number,
 )
+from data_contracts.reading.values.weeks import is_weekly, parse_week
 from data_contracts.reading.words import CURRENCIES, FOOTER, UNITS, key, phrase, plain, says, words
+from data_contracts.settings.files import FileSettings
 
 _HEAD_ROWS = 60
 _FOOT_ROWS = 20
-_PLAIN_NUMBER = re.compile(r"-?[\d,]*\.?\d*")
+_PLAIN_NUMBER = re.compile(r"-?[\d,]*+\.?\d*")
 _UNIT = phrase(
     UNITS
     | CURRENCIES
@@ -33,10 +42,11 @@ _UNIT = phrase(
 class HeaderScore:
     """How much like the header of one table a row is: 0 for not at all."""
 
-    def __init__(self, table_name: str, mapped: dict[str, str]) -> None:
+    def __init__(self, table_name: str, settings: FileSettings) -> None:
         self._patterns = [usual_header(table_name, ours) for ours in column_names(table_name)]
         self._patterns += [ITEM_NAME, START_DATE]
-        self._mapped = {key(theirs) for theirs in mapped.values()} - {""}
+        self._mapped = {key(theirs) for theirs in settings.columns.values()} - {""}
+        self._date_format = settings.date_format
 
     def __call__(self, row: Sequence[str]) -> int:
         filled = [cell for cell in row if cell]
@@ -44,14 +54,17 @@ class HeaderScore:
             return 0
         keys = {key(cell) for cell in filled if len(cell) < 80}
         named = sum(any(map(pattern.fullmatch, keys)) for pattern in self._patterns)
-        months = len(month_headers(row))
+        months = len(month_headers(row, self._date_format))
         if len(filled) == 1 and not months:
             return 0
         return named + len(keys & self._mapped) + (3 if months > 1 else 0)
 
 
-def month_headers(row: Sequence[str]) -> list[int]:
-    """The cells that head a column of one month. Mere numbers must run from month to month."""
+def month_headers(row: Sequence[str], date_format: str | None = None) -> list[int]:
+    """The cells that head a column of one month or week. Mere numbers must run in steps."""
+    weeks = [at for at, cell in enumerate(row) if cell and parse_week(cell, date_format)]
+    if weeks or is_weekly(date_format):
+        return weeks
     months = {at: _month(cell) or month_number(cell) for at, cell in enumerate(row) if cell}
     found = {at: month for at, month in months.items() if month}
     numbers = [at for at in months if _PLAIN_NUMBER.fullmatch(row[at]) and not year_number(row[at])]
@@ -71,63 +84,115 @@ def _month(text: str) -> int | None:
     return next((when.month for order in ORDERS if (when := parse_date(text, order))), None)
 
 
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    """The rows of data, under their headers. `above` and `units` are the rows next to those."""
-
-    headers: list[str]
-    header_line: int
-    titles: list[str]
-    above: list[str]
-    units: list[str]
-    grid: Grid
-    sectioned: bool
-    _columns: dict[int, Column] = field(default_factory=dict)
-
-    def column(self, at: int) -> Column:
-        if at not in self._columns:
-            name = self.headers[at] or f"column {at + 1}"
-            self._columns[at] = Column.of(name, self.grid.cells.column(at), self.grid.lines)
-        return self._columns[at]
-
-    def others(self, taken: Sequence[int | None]) -> list[int]:
-        """The columns not taken that have a header or hold something."""
-        rest = [at for at in range(len(self.headers)) if at not in taken]
-        return [at for at in rest if self.headers[at] or not self.column(at).blank.all()]
-
-
-def find_sheet(grid: Grid, score: HeaderScore, report: Report) -> Sheet:
-    grid = grid.without(grid.rows_reading([""] * grid.cells.num_columns))
+def find_sheet(grid: Grid, score: HeaderScore, report: Report, header_row: int | None) -> Sheet:
+    """`header_row` is the header's line in the file, or 0 if there is none; None to look for it."""
+    nothing = [""] * grid.cells.num_columns
+    grid = grid.without(grid.rows_reading(nothing))
     if not len(grid):
         raise report.refusal("empty", "it is empty. Export it again.")
-    head = grid.rows(0, _HEAD_ROWS)
-    at = _header_row(head, score, report)
+    if header_row == 0:
+        footers = _footers(grid, len(nothing))
+        report.left_out("footers", grid.lines[footers])
+        return Sheet(nothing, 0, [], nothing, nothing, grid.without(footers))
+    if header_row is None:
+        at = _header_row(grid.rows(0, _HEAD_ROWS), grid.lines, score, report)
+    elif header_row in grid.lines:
+        at = int(np.searchsorted(grid.lines, header_row))
+    else:
+        raise report.refusal(
+            "header", f"header_row is {header_row}, but that {report.unit} is blank."
+        )
+
+    head = grid.rows(0, at + 3)
+    first, levels = _levels(head, at)
+    at = first + bool(levels)
     header = head[at]
     dropped = np.arange(len(grid)) <= at
-    report.left_out("titles", grid.lines[:at])
+    report.left_out("titles", grid.lines[:first])
 
-    units = [""] * len(header)
+    units = nothing
     if at + 1 < len(head) and _holds_units(head[at + 1]):
         units, dropped[at + 1] = head[at + 1], True
         report.left_out("the row of units", grid.lines[at + 1 : at + 2])
-    repeats = grid.rows_reading(header) & ~dropped
+    repeats = np.any([grid.rows_reading(row) for row in head[first : at + 1]], axis=0) & ~dropped
     report.left_out("repeats of the header", grid.lines[repeats])
     footers = _footers(grid, sum(map(bool, header))) & ~dropped
+    if repeats.any():
+        footers |= _page_titles(grid, repeats, head[:first])
     report.left_out("footers", grid.lines[footers])
     dropped |= repeats | footers
     dropped |= _misfits(grid, at, ~dropped, report)
     return Sheet(
-        headers=[as_name(" ".join(cell.splitlines())) for cell in header],
+        headers=joined_headers(*levels) if levels else list(map(_as_header, header)),
         header_line=int(grid.lines[at]),
-        titles=[cell for row in head[:at] for cell in row if cell],
-        above=head[at - 1] if at else [""] * len(header),
+        titles=head[:first],
+        above=head[first - 1] if first else nothing,
         units=units,
         grid=grid.without(dropped),
         sectioned=bool(repeats.any()),
+        levels=levels,
     )
 
 
-def _header_row(head: list[list[str]], score: HeaderScore, report: Report) -> int:
+def read_as_records(grid: Grid) -> Sheet:
+    """The first row names the columns, and all others are data."""
+    nothing = [""] * grid.cells.num_columns
+    data = grid.without(np.arange(len(grid)) == 0)
+    return Sheet(grid.rows(0, 1)[0], 0, [], nothing, nothing, data)
+
+
+def joined_headers(upper: list[str], lower: list[str]) -> list[str]:
+    """A label that repeats is led by the one above it."""
+    counts = Counter(lower)
+    return [
+        f"{above} {label}".strip() if counts[label] > 1 or not label else label
+        for above, label in zip(upper, lower, strict=True)
+    ]
+
+
+def _levels(head: list[list[str]], at: int) -> tuple[int, tuple[list[str], list[str]] | None]:
+    """The header's first row; and both, if the upper tells apart labels that the lower repeats.
+
+    A label of the upper row holds for the lower ones to its right.
+    """
+    for first in range(max(at - 1, 0), min(at + 1, len(head) - 1)):
+        upper, lower = (list(map(_as_header, row)) for row in head[first : first + 2])
+        for column in range(1, len(upper)):
+            upper[column] = upper[column] or upper[column - 1] * bool(lower[column])
+        pairs = [(above, label) for above, label in zip(upper, lower, strict=True) if label]
+        labels = Counter(label for _, label in pairs)
+        repeated = [label for label, count in labels.items() if count > 1]
+        is_header = first < at or (
+            not any(re.search(r"^\W*\d|^\W+$", label) for label in labels)
+            and any(says(ANY_FIGURE, label) for label in repeated)
+            and (len(repeated) > 1 or not _holds_units(lower))
+        )
+        years = all(year_number(above) for above, label in pairs if month_number(label))
+        months_under_years = years and all(map(month_number, repeated))
+        if is_header and repeated and len(set(pairs)) == len(pairs) and not months_under_years:
+            return first, (upper, lower)
+    return at, None
+
+
+def _as_header(cell: str) -> str:
+    return as_name(" ".join(cell.splitlines()))
+
+
+def _page_titles(grid: Grid, headers: Mask, titles: list[list[str]]) -> Mask:
+    """The titles again, above a repeat of the header. Their page number and time may differ."""
+
+    def shape(row: list[str]) -> str:
+        return re.sub(r"[\d\s]", "", "".join(row))
+
+    shapes = set(map(shape, titles[-_FOOT_ROWS:]))
+    found = np.zeros_like(headers)
+    for header in np.flatnonzero(headers).tolist():
+        start = max(header - len(titles[-_FOOT_ROWS:]), 0)
+        found[start:header] = [shape(row) in shapes for row in grid.rows(start, header)]
+    return found
+
+
+def _header_row(head: list[list[str]], lines: Integers, score: HeaderScore, report: Report) -> int:
     """The row most like the header; where none is at all, the first of the fullest."""
     dates = [{at for at, cell in enumerate(row) if _is_written_date(cell)} for row in head]
     neighbours = [*dates[1:], dates[-2] if len(head) > 1 else set()]
@@ -142,7 +207,12 @@ def _header_row(head: list[list[str]], score: HeaderScore, report: Report) -> in
     else:
         at = next(at for at in range(len(head)) if 2 * filled[at] > max(filled))
         if any(data[: at + 1]) or dates[at]:
-            raise report.refusal("header", "no row names the columns. Add one above the data.")
+            above = [int(line) for line in lines[: data.index(True) if any(data) else at]]
+            raise report.refusal(
+                "header",
+                "no row names the columns.",
+                offers=choices("header_row", above[-1:] or [0]),
+            )
     if sum(data[above] and filled[above] >= max(filled[at], 3) for above in range(at)) > 1:
         raise report.refusal(
             "header", "it seems to hold more than one table. Keep one to a file or a sheet."
@@ -151,7 +221,8 @@ def _header_row(head: list[list[str]], score: HeaderScore, report: Report) -> in
 
 
 def _is_written_date(cell: str) -> bool:
-    return not _PLAIN_NUMBER.fullmatch(cell) and _month(cell) is not None
+    is_date = _month(cell) is not None or parse_week(cell) is not None
+    return is_date and not _PLAIN_NUMBER.fullmatch(cell)
 
 
 def _has_date_and_figure(row: list[str]) -> bool:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from data_contracts.reading.cells import Column
+from data_contracts.reading.cells import Column, Integers
 from data_contracts.reading.layouts.column_matching import Matcher
 from data_contracts.reading.usual_headers import ANY_QUANTITY
 from data_contracts.reading.values.dates import Dates
@@ -12,20 +12,26 @@ from mpdr_core.wording import listed
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Columns of equal length, whatever the file's shape. `spread` if it was a cross table."""
+    """Columns of equal length, whatever the file's shape. `spread` if it was a cross table.
+
+    With a column for each month, `indents` are those of each row's label, and `row_totals` is the
+    file's own sum of each row.
+    """
 
     dates: Dates
     item: Column | None
     figures: dict[str, Column]
     others: list[Column] = field(default_factory=list)
     spread: bool = False
+    indents: Integers | None = None
+    row_totals: Column | None = None
 
 
 def check_captions(matcher: Matcher, figures: list[int], *, spread: bool) -> None:
     """Looks around the figures for word that they are money, or thousands."""
     sheet = matcher.sheet
     captions = [sheet.units[at] for at in figures]
-    titles = [*sheet.titles, matcher.report.sheet or ""]
+    titles = [*sheet.captions, matcher.report.sheet or ""]
     if spread:
         captions += [*titles, sheet.headers[0]]
     for caption in filter(None, captions):

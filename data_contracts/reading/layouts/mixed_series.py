@@ -5,8 +5,8 @@ import pandas as pd
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.entries import Entries
-from data_contracts.reading.report import Report
-from data_contracts.reading.usual_headers import usual_header
+from data_contracts.reading.report import ADD_UP, Report
+from data_contracts.reading.usual_headers import UNIT_OF_MEASURE, usual_header
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, phrase, says, words
 from data_contracts.tables import TABLES
 from mpdr_core.wording import listed
@@ -32,9 +32,6 @@ _INTENDED = phrase(
 _VERSION = phrase(
     words("version, scenario, measure, metric, key figure, 버전, szenario, kennzahl, escenario"),
     words("forecast, plan, name, id, no"),
-)
-_UNIT_OF_MEASURE = phrase(
-    words("uom, unit, unit of measure, 단위, einheit, mengeneinheit, unidad, unidade, unité")
 )
 _RETURNS = phrase(
     words("returns, returned, 반품, retouren, devoluciones, devoluções, retours"),
@@ -69,8 +66,8 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
             report.error(
                 "series",
                 f'"{column.name}" gives the same month as {listed(labels.values())}, which would '
-                "be added together. Export only one of them, or if they do add up set "
-                f"{report.setting('overlap', 'add')}.",
+                "be added together. Keep one of them, unless they do add up.",
+                offers=[*entries.selection.keeping(column, labels.values()), ADD_UP],
             )
     return foreign
 
@@ -89,8 +86,9 @@ def warn_of_unlike_rows(entries: Entries, among: Mask, report: Report) -> None:
                 f"{column.quoted(int(taken_back.argmax()))} on "
                 f"{report.lines(entries.lines[taken_back])}, but the quantities are positive and "
                 "were counted. If they should not be, leave them out or make them negative.",
+                offers=[entries.selection.dropping(column, column.distinct(taken_back))],
             )
-        if says(_UNIT_OF_MEASURE, column.name):
+        if says(UNIT_OF_MEASURE, column.name):
             rows = among & ~column.blank
             spellings = pd.factorize(np.array([text.casefold() for text in column.values]))[0]
             units = pd.Series(spellings[column.codes[rows]])

@@ -10,14 +10,24 @@ import pyarrow as pa
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.header import Sheet
+from data_contracts.reading.layouts.dated import dating_offers, stated_date
+from data_contracts.reading.layouts.figure_columns import measured_figures
 from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
+from data_contracts.reading.layouts.sheet import Sheet
+from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import usual_header
 from data_contracts.reading.values.date_spellings import month_number, year_number
-from data_contracts.reading.values.dates import Dates, join_dates, read_dates
+from data_contracts.reading.values.dates import (
+    Dates,
+    join_dates,
+    read_dates,
+    refuse_weeks_as_months,
+)
 from data_contracts.reading.values.numbers import is_numeric
+from data_contracts.reading.values.weeks import FORMATS, parse_week
 from data_contracts.reading.words import MONEY, MONTH_NAMES, TOTAL, key, phrase, plain, says
 from data_contracts.tables import Table
+from mpdr_core.wording import listed
 
 _SUMMARY = re.compile(
     r"(fy|cy)?(\d\d|\d{4})?년?([qth][1-4]|[1-4](q|분기))?(\d\d|\d{4})?"
@@ -25,39 +35,45 @@ _SUMMARY = re.compile(
 )
 
 
-def column_per_month(
-    matcher: Matcher, table: Table, months: list[int], date_format: str | None
-) -> Layout:
+def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layout:
     sheet, report, times = matcher.sheet, matcher.report, len(months)
+    report.aspects["the column of month"] = "one for each month"
     report.note(
         f'There is a column for each month, from "{sheet.headers[months[0]]}" '
         f'to "{sheet.headers[months[-1]]}".'
     )
-    dates = _header_dates(matcher, months, date_format)
-    free = [at for at in matcher.free() if at not in months]
+    dates = _header_dates(matcher, months)
+    free = sheet.others([*matcher.taken.values(), *months])
     _refuse_stray_months(matcher, months, free)
     check_captions(matcher, months, spread=True)
-    cells = Column.stacked([sheet.column(at) for at in months])
     if table.by_item:
         _take_row_labels(matcher, free, months[0])
-        figures = {"quantity": cells}
+    if sheet.measures.keys() >= set(months):
+        figures = measured_figures(matcher, table, months)
     else:
-        figures = _figures_by_row(matcher, table, free, cells)
+        cells = Column.stacked([sheet.column(at) for at in months])
+        figures = {"quantity": cells} if table.by_item else _by_row(matcher, table, free, cells)
     matcher.settle()
     assert dates is not None
 
-    others = [at for at in matcher.free() if at not in months]
+    others = sheet.others([*matcher.taken.values(), *months])
     mention_passed(matcher, others)
-    item = sheet.column(matcher.taken["item"]).repeated(times) if "item" in matcher.taken else None
-    labels = [
-        sheet.column(at).repeated(times)
-        for at in others
-        if at < months[-1] or not is_numeric(sheet.column(at))
-    ]
-    return Layout(dates, item, figures, labels, spread=True)
+    item = matcher.taken.get("item")
+    labels = [at for at in others if at < months[-1] or not is_numeric(sheet.column(at))]
+    labels = [at for at in labels if at not in sheet.measures]
+    totals = [at for at in others if says(TOTAL, sheet.headers[at]) and at not in sheet.measures]
+    return Layout(
+        dates,
+        None if item is None else sheet.column(item).repeated(times),
+        figures,
+        [sheet.column(at).repeated(times) for at in labels],
+        spread=True,
+        indents=sheet.indents(item if item is not None else min(labels, default=0)),
+        row_totals=sheet.column(totals[0]) if len(totals) == 1 else None,
+    )
 
 
-def _header_dates(matcher: Matcher, months: list[int], date_format: str | None) -> Dates | None:
+def _header_dates(matcher: Matcher, months: list[int]) -> Dates | None:
     sheet, report = matcher.sheet, matcher.report
     lines = sheet.grid.lines
 
@@ -71,14 +87,17 @@ def _header_dates(matcher: Matcher, months: list[int], date_format: str | None) 
     if not len(lines):
         return join_dates(headers, headers)
     if not all(map(month_number, texts)):
-        dates = read_dates(headers, date_format, report)
+        dates = read_dates(headers, matcher.settings.date_format, report)
     elif (year := matcher.take("year")) is not None:
         dates = join_dates(sheet.column(year).repeated(len(months)), headers)
-    elif all(years := _years_above(sheet, months)):
+    elif all(years := _years_above(sheet, months)) or all(years := _years_stated(matcher, texts)):
         dates = join_dates(across("the year", years), headers)
     else:
-        matcher.missing("year", " Or write the year into each month's header, as in Jan 2025.")
+        advice = " Put it in the file's name, or give it as `dated`."
+        matcher.missing("year", advice, dating_offers(matcher))
         return None
+    beside = [*sheet.above, *sheet.headers[: months[0]]]
+    refuse_weeks_as_months(dates, beside, report)
 
     stamps = list(zip(texts, years, strict=True))
     if twice := [text for (text, _), count in Counter(stamps).items() if count > 1]:
@@ -89,10 +108,22 @@ def _header_dates(matcher: Matcher, months: list[int], date_format: str | None) 
     ):
         matcher.object(
             "month",
-            "the months run past December within one year, as in a fiscal year. "
-            "Write the calendar year into each month's header, as in Jan 2025.",
+            "the months run past December within one year, as in a fiscal year. Write the "
+            "calendar year into each header, or give the first or the last month as `dated`.",
         )
     return dates
+
+
+def _years_stated(matcher: Matcher, texts: list[str]) -> list[str]:
+    """Months that run past December are dated by the first of them, or else by the last."""
+    if not (stated := stated_date(matcher)):
+        return [""]
+    numbers = np.array([month_number(text) for text in texts])
+    turns = np.cumsum([0, *((numbers[:-1] == 12) & (numbers[1:] == 1))])
+    anchors = [at for at in (0, -1) if f"{numbers[at]:02}" == stated[5:7]]
+    years = int(stated[:4]) + (turns - turns[anchors[0]] if len(anchors) == 1 else 0 * turns)
+    matcher.report.note(f"The first month is in {years[0]}.")
+    return list(map(str, years))
 
 
 def _years_above(sheet: Sheet, months: list[int]) -> list[str]:
@@ -120,6 +151,7 @@ def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -
                 f"column {at}",
                 f'"{sheet.column(at).name}" stands among the months, but is not a month. '
                 "Write it like 2025-06, or delete the column.",
+                choices("date_format", [f for f in FORMATS if parse_week(header, f)]),
             )
 
 
@@ -130,12 +162,11 @@ def _take_row_labels(matcher: Matcher, free: list[int], first_month: int) -> Non
     if len(before) == 1:
         matcher.take("item", before)
     elif before:
-        matcher.missing("item", example=matcher.sheet.column(before[0]).name)
+        text = f"{listed(matcher.sheet.column(at).name for at in before)} could each be the item."
+        matcher.object("item", text, matcher.offers("item", before))
 
 
-def _figures_by_row(
-    matcher: Matcher, table: Table, free: list[int], cells: Column
-) -> dict[str, Column]:
+def _by_row(matcher: Matcher, table: Table, free: list[int], cells: Column) -> dict[str, Column]:
     """Each figure's cells, where a column of labels says which figure each row holds."""
     sheet = matcher.sheet
 
@@ -158,7 +189,7 @@ def _figures_by_row(
             return {
                 name: _only(cells, np.tile(found, len(cells.names))) for name, found in rows.items()
             }
-    captions = [*sheet.titles, *(sheet.headers[at] for at in free), matcher.report.sheet or ""]
+    captions = [*sheet.captions, *(sheet.headers[at] for at in free), matcher.report.sheet or ""]
     named = [
         n for n in table.figures if any(says(usual_header(table.name, n), c) for c in captions)
     ]
@@ -167,6 +198,12 @@ def _figures_by_row(
             "figure",
             "there is a column for each month, but nothing says what the figures are. "
             f'Label their rows in a column of their own, as in "{table.figures[0]}".',
+            [
+                {table.figures[0]: text}
+                for at in free[:1]
+                for text in sheet.column(at).values[:8]
+                if text
+            ],
         )
     return dict.fromkeys(named, cells)
 

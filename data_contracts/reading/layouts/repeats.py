@@ -5,7 +5,7 @@ import pandas as pd
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.entries import Entries
-from data_contracts.reading.report import Report
+from data_contracts.reading.report import ADD_UP, Report
 from data_contracts.reading.usual_headers import PLACE, REMARK, usual_header
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import MONEY, says
@@ -52,13 +52,12 @@ def unexplained_repeats(
         item = f' and "{entries.item.text(at)}"' if entries.item.text(at) else ""
         return (
             f"{label(entries.dates.month[at])}{item} came earlier too, "
-            "and the quantities were added. "
-            f"Delete the wrong one, or confirm with {report.setting('overlap', 'add')}."
+            "and the quantities were added. Delete the wrong one, or confirm this."
         )
 
     broken_down = keys[~copies[among]].duplicated().sum() > occasional
     doubtful = repeats if broken_down else differing
-    report.each("repeats", entries.lines, doubtful, describe, "warning")
+    report.each("repeats", entries.lines, doubtful, describe, "warning", [ADD_UP])
     return copies & (not broken_down)
 
 

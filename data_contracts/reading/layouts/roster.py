@@ -8,7 +8,7 @@ import pandas as pd
 
 from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.report import Report
+from data_contracts.reading.report import Report, choices
 from data_contracts.reading.usual_headers import START_DATE
 from data_contracts.reading.values.dates import read_dates
 from data_contracts.reading.values.numbers import DASH
@@ -25,7 +25,8 @@ _GONE = r"^(terminated|inactive|left|former|resigned|퇴사|퇴직|ausgetreten|b
 _TOTAL = r"^((grand )?total|summe|gesamt|headcount)\b|^[합총]계"
 _LAYOFF = re.compile(
     r"lay.?off|laid.?off|redundan|\brif\b|reduction|downsiz|restructur|eliminat|lack of work"
-    r"|closure|dismiss|discharg|fired|(in|non.?|not )volunt|해고|권고|구조조정|비자발"
+    r"|closure|dismiss|discharg|fired|(for|with|without) cause|misconduct|poor performance"
+    r"|(in|non.?|not )volunt|해고|권고|구조조정|비자발"
     r"|희망퇴직|명예퇴직|entlass|betriebsbedingt|arbeitgeber|unfreiwillig|stellenabbau"
     r"|despid|dispensa|justa causa|licenci(e|ement)\b|involontaire"
 )
@@ -48,14 +49,14 @@ def is_roster(matcher: Matcher) -> bool:
     )
 
 
-def count_roster(matcher: Matcher, date_format: str | None) -> pd.DataFrame:
+def count_roster(matcher: Matcher) -> pd.DataFrame:
     """Headcount, hires, quits and layoffs. One who leaves on the 31st is out by month end."""
     sheet, report = matcher.sheet, matcher.report
     lines = sheet.grid.lines
     hired, left, reasons = _take_columns(matcher)
     report.note("It is a roster, from which only monthly counts are kept.")
     rest = [sheet.column(at) for at in matcher.free()]
-    start, end, dated = _employment(hired, left, rest, date_format, report)
+    start, end, dated = _employment(hired, left, rest, matcher.settings.date_format, report)
     _check_people(hired, left, rest, dated, report)
 
     today = date.today()
@@ -103,7 +104,7 @@ def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column | None]:
     if hired is None:
         matcher.missing("hire_date")
     if left is None and "leave_date" not in matcher.mapped:
-        matcher.missing("leave_date", ' If nobody has ever left, set leave_date = "".')
+        matcher.missing("leave_date", " Has nobody ever left?", [{"leave_date": ""}])
     matcher.settle()
     assert hired is not None
     return (
@@ -120,11 +121,12 @@ def _employment(
     lines, quoting = hired.lines, report.aside()
     dates = read_dates(Column.stacked([hired, left]), date_format, quoting)
     report.understood.extend(quoting.understood)
+    report.aspects |= quoting.aspects
     if quoting.findings:
         report.error(
             "date order",
-            "the dates do not agree on whether the day or the month comes first, or do not tell. "
-            f"Set {report.setting('date_format', '%d/%m/%Y', '%m/%d/%Y')}.",
+            "the dates do not agree on whether the day or the month comes first, or do not tell.",
+            offers=choices("date_format", ("%d/%m/%Y", "%m/%d/%Y", "%y/%m/%d")),
         )
     start, end = np.split(dates.month * 32 + dates.day, 2)
     started, ended = np.split(dates.known, 2)

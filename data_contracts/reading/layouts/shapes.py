@@ -1,41 +1,52 @@
 """Recognises the shape of a table: a row for each entry, or a column for each month or item."""
 
+from dataclasses import replace
 from difflib import get_close_matches
-
-import numpy as np
 
 from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.date_columns import holds_dates, take_dates
+from data_contracts.reading.layouts.date_columns import take_dates
+from data_contracts.reading.layouts.figure_columns import (
+    figure_candidates,
+    measured_figures,
+    require_figures,
+    take_figures,
+)
 from data_contracts.reading.layouts.header import month_headers
+from data_contracts.reading.layouts.item_column import label_columns, require_item, take_item
 from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
 from data_contracts.reading.layouts.mixed_series import names_a_series
 from data_contracts.reading.layouts.month_columns import column_per_month
-from data_contracts.reading.usual_headers import ANY_QUANTITY, PLAIN_QUANTITY, REMARK, usual_header
+from data_contracts.reading.layouts.sheet import Sheet
+from data_contracts.reading.usual_headers import ANY_FIGURE, ANY_QUANTITY, REMARK, usual_header
 from data_contracts.reading.values.date_spellings import month_number
 from data_contracts.reading.values.dates import Dates
-from data_contracts.reading.values.numbers import is_numeric
-from data_contracts.reading.words import MONEY, SALES_OR_MONEY, TOTAL, key, says
-from data_contracts.tables import Table
+from data_contracts.reading.words import TOTAL, key, says
+from data_contracts.tables import STOCK, Table
 from mpdr_core.wording import listed
 
+_LONGEST_HEADER = 60
 
-def find_layout(matcher: Matcher, table: Table, date_format: str | None) -> Layout:
+
+def find_layout(matcher: Matcher, table: Table) -> Layout:
+    if matcher.sheet.levels:
+        matcher = matcher.within(_grouped(matcher, table))
     sheet = matcher.sheet
+    months = month_headers(sheet.headers, matcher.settings.date_format)
+    by_month = bool(months) and not _dated_by_row(matcher, table, months)
     if table.by_item:
-        matcher.take_item()
-    months = [at for at in month_headers(sheet.headers) if at not in matcher.taken.values()]
-    if months and not _dated_by_row(matcher, table, months, date_format):
-        return column_per_month(matcher, table, months, date_format)
+        take_item(matcher, by_month=by_month)
+    if by_month and (months := [at for at in months if at != matcher.taken.get("item")]):
+        return column_per_month(matcher, table, months)
 
-    dates = take_dates(matcher, date_format)
-    for name, found in _figure_candidates(matcher, table).items():
-        matcher.take(name, found)
-    figures = {name: matcher.taken[name] for name in table.figures if name in matcher.taken}
+    dates = take_dates(matcher, snapshot=table == STOCK)
+    figures = {} if sheet.measures else take_figures(matcher, table)
     if table.by_item and dates and not figures and (items := _item_columns(matcher)):
-        return _column_per_item(matcher, dates, items)
+        return _column_per_item(matcher, table, dates, items)
 
-    _require_columns(matcher, table)
+    require_figures(matcher, table)
+    if table.by_item:
+        require_item(matcher)
     check_captions(matcher, list(figures.values()), spread=False)
     matcher.settle()
     assert dates is not None
@@ -47,73 +58,47 @@ def find_layout(matcher: Matcher, table: Table, date_format: str | None) -> Layo
     return Layout(dates, item, {name: sheet.column(at) for name, at in figures.items()}, others)
 
 
-def _dated_by_row(
-    matcher: Matcher, table: Table, months: list[int], date_format: str | None
-) -> bool:
+def _grouped(matcher: Matcher, table: Table) -> Sheet:
+    """Of a header's two levels, the one of months or of items groups the columns."""
+    sheet, date_format = matcher.sheet, matcher.settings.date_format
+    assert sheet.levels
+    upper, lower = sheet.levels
+    if len(month_headers(lower, date_format)) > len(month_headers(upper, date_format)):
+        upper, lower = lower, upper
+    elif not month_headers(upper, date_format):
+        if not table.by_item or matcher.candidates("item") or not matcher.candidates("month"):
+            return sheet
+        if sum(says(ANY_FIGURE, a) for a in upper) > sum(says(ANY_FIGURE, b) for b in lower):
+            upper, lower = lower, upper
+
+    headers, measures, leads = list(sheet.headers), dict[int, dict[str, int]](), dict[str, int]()
+    for at, (group, label) in enumerate(zip(upper, lower, strict=True)):
+        is_key = any(says(usual_header("", ours), label) for ours in ("item", "month", "year"))
+        if group and label and label != group and not is_key:
+            if group not in leads or label in measures[leads[group]]:
+                leads[group], measures[at] = at, {}
+            measures[leads[group]][label] = at
+            headers[at] = group if leads[group] == at else ""
+    return replace(sheet, headers=headers, measures=measures)
+
+
+def _dated_by_row(matcher: Matcher, table: Table, months: list[int]) -> bool:
     """Whether a column of dates outweighs the headers that look like months."""
-    if not any(holds_dates(matcher, at, date_format) for at in matcher.candidates("month")):
+    if not any(map(matcher.holds_dates, matcher.candidates("month"))):
         return False
     yearless = all(month_number(matcher.sheet.headers[at]) for at in months)
-    return len(months) == 1 or yearless or bool(_figure_candidates(matcher, table))
-
-
-def _label_columns(matcher: Matcher, free: list[int]) -> list[int]:
-    """The free columns of text that could name items."""
-    sheet = matcher.sheet
-    worded = [at for at in free if not is_numeric(sheet.column(at))]
-    return [
-        at
-        for at in worded
-        if not sheet.column(at).blank.all() and not says(REMARK, sheet.headers[at])
-    ]
-
-
-def _figure_candidates(matcher: Matcher, table: Table) -> dict[str, list[int]]:
-    sheet = matcher.sheet
-    candidates = {}
-    for name in table.figures:
-        found = matcher.candidates(name)
-        if name == "quantity" and name not in matcher.mapped and found:
-            if not any(says(PLAIN_QUANTITY, sheet.headers[at]) for at in found):
-                found = sorted({*found, *matcher.candidates(name, ANY_QUANTITY)})
-            found = matcher.prefer(found, lambda at: is_numeric(sheet.column(at)))
-        if found or matcher.mapped.get(name):
-            candidates[name] = found
-    return candidates
-
-
-def _require_columns(matcher: Matcher, table: Table) -> None:
-    sheet = matcher.sheet
-    if table.by_item and "quantity" not in matcher.taken:
-        doubtful = [h for h in sheet.headers if says(MONEY, h) or says(SALES_OR_MONEY, h)]
-        advice = f" {listed(doubtful)} may be money, which is never taken for units unasked."
-        matcher.missing("quantity", advice if doubtful else "")
-    elif not matcher.taken.keys() & table.figures and not _figure_candidates(matcher, table):
-        matcher.missing(table.figures[0])
-    if table.by_item and "item" not in matcher.taken and "item" not in matcher.mapped:
-        free = matcher.free()
-        labels = [at for at in _label_columns(matcher, free) if sheet.column(at).varies]
-        if labels or (free and _repeats_dates(matcher)):
-            example = max(map(sheet.column, labels or free), key=lambda c: len(c.texts)).name
-            matcher.missing("item", ' If the file is all one item, set item = "".', example)
-
-
-def _repeats_dates(matcher: Matcher) -> bool:
-    keys = [matcher.taken[name] for name in ("year", "month", "day") if name in matcher.taken]
-    codes = np.array([matcher.sheet.column(at).codes for at in keys])
-    return bool(keys) and np.unique(codes, axis=1).shape[1] < codes.shape[1]
+    return len(months) == 1 or yearless or bool(figure_candidates(matcher, table))
 
 
 def _mention_unused(matcher: Matcher, table: Table, others: list[Column]) -> None:
     absent = {key(name): name for name in table.figures if name not in matcher.taken}
     for column in others:
-        near = get_close_matches(key(column.name), absent, n=1, cutoff=0.8)
-        if near and absent[near[0]] not in matcher.mapped:
-            ours = absent[near[0]]
+        near = get_close_matches(key(column.name)[:_LONGEST_HEADER], absent, n=1, cutoff=0.8)
+        if near and (ours := absent[near[0]]) not in matcher.mapped:
             matcher.report.warn(
                 "columns",
-                f'"{column.name}" was not read. If it is the {ours}, '
-                f"set {matcher.report.setting(ours, column.name)}.",
+                f'"{column.name}" was not read, though it may be the {ours}.',
+                offers=[{ours: column.name}, {ours: ""}],
             )
     mention_passed(matcher, matcher.free())
 
@@ -121,28 +106,33 @@ def _mention_unused(matcher: Matcher, table: Table, others: list[Column]) -> Non
 def _item_columns(matcher: Matcher) -> list[int]:
     """The columns that each hold one item, if that is all that the file has beside its dates."""
     sheet, free = matcher.sheet, matcher.free()
-    if "item" in matcher.taken or matcher.mapped.keys() & {"item", "quantity"}:
+    if "item" in matcher.taken or "item" in matcher.mapped:
         return []
     ignored = (TOTAL, REMARK, usual_header("", "year"))
     items = [at for at in free if not any(says(word, sheet.headers[at]) for word in ignored)]
+    if sheet.measures:
+        return items if set(items) <= sheet.measures.keys() else []
     headers = [sheet.headers[at] for at in items]
-    if any(
+    if "quantity" in matcher.mapped or any(
         not header or names_a_series(header) or says(ANY_QUANTITY, header) for header in headers
     ):
         return []
-    return items if len(items) > 1 and not _label_columns(matcher, items) else []
+    by_row = matcher.taken.keys() & {"month", "year"}
+    return items if by_row and len(items) > 1 and not label_columns(matcher, items) else []
 
 
-def _column_per_item(matcher: Matcher, dates: Dates, items: list[int]) -> Layout:
+def _column_per_item(matcher: Matcher, table: Table, dates: Dates, items: list[int]) -> Layout:
     sheet = matcher.sheet
     check_captions(matcher, items, spread=True)
+    if sheet.measures:
+        figures = measured_figures(matcher, table, items)
+    else:
+        figures = {"quantity": Column.stacked([sheet.column(at) for at in items])}
     matcher.settle()
+    matcher.report.aspects["the column of item"] = "one for each item"
     matcher.report.note(
         f"There is a column for each item: {listed(sheet.headers[i] for i in items)}."
     )
-    mention_passed(matcher, [at for at in matcher.free() if at not in items])
+    mention_passed(matcher, sheet.others([*matcher.taken.values(), *items]))
     names = [Column.constant("item", sheet.headers[at], sheet.grid.lines) for at in items]
-    quantity = Column.stacked([sheet.column(at) for at in items])
-    return Layout(
-        dates.repeated(len(items)), Column.stacked(names), {"quantity": quantity}, spread=True
-    )
+    return Layout(dates.repeated(len(items)), Column.stacked(names), figures, spread=True)

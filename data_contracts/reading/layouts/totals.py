@@ -1,4 +1,4 @@
-"""Finds the rows that add up other rows, and so must not be counted."""
+"""Totals that a word, a star or a missing key marks. Those with no mark are in trees.py."""
 
 import re
 
@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Floats, Integers, Mask
+from data_contracts.reading.layouts.blocks import rows_added
 from data_contracts.reading.layouts.entries import Entries
-from data_contracts.reading.report import Report
+from data_contracts.reading.report import ADD_UP, Report
 from data_contracts.reading.words import TOTAL, TOTAL_WITHIN, TOTAL_WORD, says
+from data_contracts.settings.files import HEADINGS
 
 _MOST_TRIED = 200
+_STARS = r"^\*+( |$)"
+"""SAP marks each level of totals with one star more."""
 
 
 def keyless_totals(entries: Entries, has_items: bool) -> Mask:
@@ -18,8 +22,11 @@ def keyless_totals(entries: Entries, has_items: bool) -> Mask:
     item, dates = entries.item, entries.dates
     undated = ~dates.known & ~dates.undecided
     unnamed = item.blank & has_items
-    totals = np.zeros_like(undated)
-    if not (undated | unnamed).any():
+    starred: Mask = np.any(
+        [c.matches(_STARS) for c in (item, *dates.sources, *entries.others)], axis=0
+    )
+    totals: Mask = starred & (undated | unnamed)
+    if not (undated | unnamed | starred).any():
         return totals
     dateless = np.any([source.blank for source in dates.sources], axis=0)
     for source in dates.sources:
@@ -27,54 +34,90 @@ def keyless_totals(entries: Entries, has_items: bool) -> Mask:
     totals |= undated & _labelled(item)
     totals |= dateless & item.matches(rf"{TOTAL_WORD}(?:$|.*:| for )")
     for column in entries.others:
-        totals |= (unnamed | (dateless & item.blank)) & _labelled(column)
-        totals |= dateless & item.blank & column.matches(TOTAL_WORD)
+        totals |= (unnamed | dateless) & _labelled(column) & (item.blank | _under_heading(item))
+        totals |= dateless & column.matches(TOTAL_WORD) & (item.blank | _under_heading(item))
 
-    keyed = ~undated & ~unnamed
+    keyed = ~undated & ~unnamed & ~starred
+    # A total in several units has a row for each, and its mark on the first alone.
+    rest = pd.Series(totals * 1.0).where(totals | ~(undated & unnamed)).ffill() == 1
+    starred = starred | (rest.to_numpy() & ~totals)
+    kinds = np.where(starred, 4, undated + 2 * unnamed) * (entries.filled & ~totals)
     for parts in (keyed & ~_labelled(item), keyed & ~item.matches(TOTAL_WORD)):
-        overall = dateless & item.blank & ~totals
-        totals |= _equal_sums(entries, overall, parts, np.zeros_like(entries.stamp))
-        totals |= _equal_sums(entries, ~undated & unnamed & ~totals, parts, entries.stamp)
+        for kind in np.unique(kinds[(kinds > 0) & ~totals]):
+            totals |= _all_adding_up(entries, kinds == kind, parts, starred)
     return totals
 
 
-def total_items(entries: Entries, among: Mask, report: Report) -> Mask:
+def _under_heading(item: Column) -> bool:
+    return item.name == HEADINGS
+
+
+def _all_adding_up(entries: Entries, rows: Mask, parts: Mask, starred: Mask) -> Mask:
+    """Rows of one kind are totals together. A lone one must be marked, or take in its whole date.
+
+    Otherwise a line that had lost its date could pass for the total of the few above it.
+    """
+    added = rows_added(entries, rows, parts)
+    count = np.count_nonzero(entries.by_row(rows))
+    beside = np.roll(entries.item.codes, 1), np.roll(entries.item.codes, -1)
+    is_own_item = np.isin(entries.item.codes, entries.item.codes[parts]) & ~entries.item.blank
+    is_stray = is_own_item & (entries.item.codes != beside[0]) & (entries.item.codes != beside[1])
+    marked = starred | entries.item.matches(TOTAL_WORD)
+    together = added[rows].all() and not is_stray[rows].any()
+    if together and (marked[rows].all() or (count > 1 and added.max() > 1)):
+        return rows
+    everything = added == np.count_nonzero(entries.by_row(parts))
+    dates = np.unique(entries.stamp, return_inverse=True)[1]
+    whole_date = entries.dates.known & (added == np.bincount(dates, parts)[dates])
+    is_last_label = ~is_own_item & (entries.row == entries.row[parts | rows].max()) & (added > 2)
+    lone = np.where(entries.item.blank, everything | whole_date, everything & is_last_label)
+    return np.asarray(rows & (added > 0) & ~starred & lone)
+
+
+def total_items(entries: Entries, among: Mask) -> Mask:
     """Rows whose item is a total's label. The figures tell "T1 Total" from "Total Care 5"."""
     item = entries.item
-    plain = among & _plainly_total(item)
+    plain = among & _plainly_total(item) & ~entries.not_totals
     totals = np.zeros_like(among)
     if not (among & ~plain).any():
         return totals
-    wholes = _wholes(item)
-    for code in np.unique(item.codes[among & ~plain & item.matches(TOTAL_WORD)])[:_MOST_TRIED]:
-        rows = among & (item.codes == code)
-        namesake = among & (item.codes == wholes.get(int(code), -1))
-        if _add_up(entries, rows, namesake, entries.stamp) or _close_blocks(
-            entries, rows, among & ~plain & ~totals & ~rows
-        ):
-            totals |= rows
+    worded = among & ~plain & item.matches(TOTAL_WORD) & ~entries.not_totals
+    if worded.any():
+        totals |= of_namesakes(entries, worded, among & ~worded)
+        added = rows_added(entries, worded, among & ~plain & ~worded)
+        failing = np.isin(item.codes, item.codes[worded & entries.filled & (added == 0)])
+        figures = np.bincount(item.codes, worded & (entries.amounts != 0))[item.codes]
+        adding = worded & ~failing & (figures > 1)
+        totals |= adding & (added[adding].max(initial=0) > 1)
 
     parts = among & ~plain & ~totals
-    for code in np.unique(item.codes[plain]):
+    for code in np.unique(item.codes[plain])[:_MOST_TRIED]:
         rows = among & (item.codes == code)
-        if _add_up(entries, rows, parts, entries.stamp):
+        if (rows & item.matches(TOTAL_WORD)).any() or _add_up(entries, rows, parts, entries.stamp):
             totals |= rows
-        elif (rows & item.matches(TOTAL_WORD)).any():
-            totals |= rows
-            if (stated := rows & entries.filled).any():
-                at = int(stated.argmax())
-                report.warn(
-                    "totals",
-                    f"{item.quoted(at)}, and was left out as a total, but the other rows do not "
-                    "add up to it. Check that none is missing. If it is an item, rename it.",
-                    int(entries.lines[at]),
-                )
     return totals
+
+
+def of_namesakes(entries: Entries, rows: Mask, parts: Mask) -> Mask:
+    """The rows like "T1 Total" that hold the sum of "T1"."""
+    item = entries.item
+    wholes = np.full(len(item.texts), -1)
+    for code, whole in _wholes(item).items():
+        wholes[code] = whole
+    rows = rows & (wholes[item.codes] >= 0)
+    if not rows.any():
+        return rows
+    meant = np.where(rows, wholes[item.codes], item.codes)
+    dated = entries.dates.known[rows].all()
+    groups = pd.factorize(entries.stamp * len(wholes) * dated + meant)[0]
+    stated, summed = (np.bincount(groups, entries.amounts * each)[groups] for each in (rows, parts))
+    wrong = rows & entries.filled & ~_close(stated.astype(float), summed.astype(float))
+    return rows & ~np.isin(item.codes, item.codes[wrong])
 
 
 def subtotals(entries: Entries, among: Mask, report: Report, *, adding: bool) -> Mask:
     """Rows such as "All regions", where the same date and item is also given in finer parts."""
-    among = among & entries.filled
+    among = among & entries.filled & ~entries.not_totals
     marked = [
         (c, rows) for c in entries.others if c.varies and (rows := among & _labelled(c)).any()
     ]
@@ -88,16 +131,16 @@ def subtotals(entries: Entries, among: Mask, report: Report, *, adding: bool) ->
         rows = (level == coarser) & (level > finest)
         if _add_up(entries, rows, among & (level == finest), entries.key):
             totals |= rows
-        elif not adding:
+        elif not adding and (rows & entries.wanted).any():
             totals |= rows
             at = int(rows.argmax())
             column = next(column for column, labelled in marked if labelled[at])
             report.error(
                 "totals",
                 f"{column.quoted(at)}, which reads like a total, but the other rows for that "
-                "month do not add up to it. Delete either the totals or their parts, or count "
-                f"them all with {report.setting('overlap', 'add')}.",
+                "month do not add up to it. Drop the totals, or count them too.",
                 int(entries.lines[at]),
+                [entries.selection.dropping(column, [column.text(at)]), ADD_UP],
             )
     return totals
 
@@ -107,7 +150,7 @@ def unlabelled_subtotals(entries: Entries, among: Mask, report: Report) -> Mask:
     totals = np.zeros_like(among)
     if not entries.others:
         return totals
-    values = np.nan_to_num(entries.values[:, 0])
+    values = entries.amounts
     rows = np.flatnonzero(among & (values != 0))
     group = pd.factorize(entries.key[rows])[0]
     sizes, sums = np.bincount(group), np.bincount(group, values[rows])
@@ -133,7 +176,8 @@ def unlabelled_subtotals(entries: Entries, among: Mask, report: Report) -> Mask:
             report.warn(
                 "totals",
                 f"the rows where {column.quoted(at)} equal the sum of the others, and were left "
-                f"out as totals. To count them, set {report.setting('overlap', 'add')}.",
+                "out as totals.",
+                offers=[entries.selection.dropping(column, [column.text(at)]), ADD_UP],
             )
             break
     return totals
@@ -167,32 +211,9 @@ def _close(stated: Floats, expected: Floats) -> Mask:
     return np.isclose(stated, expected, rtol=1e-3, atol=0.011)
 
 
-def _equal_sums(entries: Entries, rows: Mask, parts: Mask, groups: Integers) -> Mask:
-    """Which of the rows hold the sum of the parts in their group."""
-    equal = np.zeros_like(rows)
-    if rows.any():
-        expected = entries.sums(parts, groups).reindex(groups[rows]).fillna(0).to_numpy()
-        stated = entries.values[rows]
-        equal[rows] = (_close(stated, expected) | np.isnan(stated)).all(axis=1)
-    return equal
-
-
 def _add_up(entries: Entries, rows: Mask, parts: Mask, groups: Integers) -> bool:
     """Whether in each group the rows, taken together, hold the sum of the parts."""
     sums = entries.sums(rows, groups)
     expected = entries.sums(parts, groups).reindex(sums.index).fillna(0).to_numpy()
     stated = sums.to_numpy()
     return bool(parts.any() and (_close(stated, expected) | np.isnan(stated)).all())
-
-
-def _close_blocks(entries: Entries, rows: Mask, parts: Mask) -> bool:
-    """Whether each of several rows holds the sum of those just above, as a group's total does."""
-    values = np.nan_to_num(entries.values[:, 0])
-    lengths = []
-    for at in np.flatnonzero(rows & (values != 0))[:_MOST_TRIED]:
-        above = np.flatnonzero(parts[:at] & (entries.stamp[:at] == entries.stamp[at]))[::-1]
-        reached = np.flatnonzero(np.isclose(np.cumsum(values[above]), values[at]))
-        if not len(reached):
-            return False
-        lengths.append(reached[0] + 1)
-    return len(lengths) > 1 and bool(max(lengths) > 1)

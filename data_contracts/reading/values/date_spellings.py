@@ -13,11 +13,15 @@ Order: TypeAlias = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
 
 TIME_OF_DAY = (
-    r"(?:[T ,]+|\s*(?:오전|오후)\s*)+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
-    r"(?:\s*[AaPp]\.? ?[Mm]\.?)?(?:\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?))?$"
+    r"(?:[T ,]{1,4}|[ ,]{0,4}(?:오전|오후) {0,3})\d{1,2}:\d\d(?::\d\d(?:[.,]\d{1,9})?)?"
+    r"(?:\s{0,3}[AaPp]\.? ?[Mm]\.?)?(?:\s{0,3}(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?))?$"
 )
+LONGEST_DATE = 80
 
 _YEARS = range(1950, 2100)
+_YEARS_SPELT_OUT = range(1901, 2100)
+"""Where the text can be nothing but a date. 1900 is how databases write that there is none."""
+_SLIP_NUMBER = re.compile(r"^(\d{2,4}[/.]\d\d[/.]\d\d|\d{4}-\d\d-\d\d ) ?- ?\d{1,6}$")
 _SERIALS = range(25_569, 73_051)
 _FILLERS = frozenset({"de", "del", "of", "st", "nd", "rd", "th", "er", "m"})
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+|\([월화수목금토일]\)")
@@ -34,13 +38,16 @@ class When(NamedTuple):
 @lru_cache(maxsize=50_000)
 def parse_date(text: str, order: Order) -> When | None:
     """`order` matters only where the spelling leaves it open, as in 01/02/2024."""
-    text = _WEEKDAY.sub("", plain(re.sub(TIME_OF_DAY, "", text))).strip()
+    text = " ".join(text.split())
+    if len(text) > LONGEST_DATE:
+        return None
+    text = _WEEKDAY.sub("", plain(re.sub(TIME_OF_DAY, "", _SLIP_NUMBER.sub(r"\1", text)))).strip()
     if korean := _KOREAN.fullmatch(text):
         return _when(*korean.groups())
     if re.fullmatch(r"\d{5}([.,]\d+)?", text, re.ASCII):
         return _serial(int(text[:5]))
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)?(?:\.0+|(?<=\d{8})t?\d{6})?", text):
-        return _when(*compact.groups())
+        return _when(*compact.groups()) if int(compact[1]) in _YEARS else None
     if re.search(r"[^\w\s./,'\u2013\u2019-]", text):
         return None
     parts = [part for part in re.findall(r"\d+|[^\W\d_]+", text) if part not in _FILLERS]
@@ -55,8 +62,8 @@ def parse_date(text: str, order: Order) -> When | None:
 
 def parse_formatted(text: str, date_format: str) -> When | None:
     with suppress(ValueError, re.error):
-        moment = datetime.strptime(text, date_format)
-        if moment.year in _YEARS:
+        moment = datetime.strptime(text[:LONGEST_DATE], date_format)
+        if moment.year in _YEARS_SPELT_OUT:
             return When(month_of(moment), moment.day if "%d" in date_format else 0)
     return None
 
@@ -120,6 +127,6 @@ def _when(year: str, month: str, day: str | None = None) -> When | None:
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     with suppress(ValueError):
         whole = date(century + int(year), int(month), int(day or 1))
-        if whole.year in _YEARS:
+        if whole.year in _YEARS_SPELT_OUT:
             return When(month_of(whole), whole.day if day else 0)
     return None

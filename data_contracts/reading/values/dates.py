@@ -2,6 +2,7 @@
 
 import re
 from calendar import monthrange
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_contracts.reading.cells import Column, Integers, Mask
-from data_contracts.reading.report import Report
+from data_contracts.reading.report import Offer, Report, choices
+from data_contracts.reading.values import weeks
 from data_contracts.reading.values.date_spellings import (
     ORDERS,
     TIME_OF_DAY,
@@ -21,16 +23,27 @@ from data_contracts.reading.values.date_spellings import (
     parse_formatted,
     year_number,
 )
+from data_contracts.reading.words import plain
 from mpdr_core.months import first_day
+
+DATE_ORDER = "the order of dates"
 
 _FORMATS: dict[Order, str] = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y/%m/%d"}
 _ORDER_NAMES: dict[Order, str] = {"dmy": "day", "mdy": "month", "ymd": "year"}
+_RARE_FORMATS = (
+    *("%d%m%Y", "%m%d%Y", "%d%m%y", "%m%d%y", "%y%m%d", "1%y%m%d", "%m%Y", "%y%m", "%y-%b"),
+    *("%Y0%m", "0%m.%Y", "%Y%j", *_FORMATS.values()),
+)
 _WEEKEND_DAYS = 3
+_DAYS_FROM_1900_TO_1904 = 1462
 
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """`month` and `day` hold where `known`. What is `undecided` has been reported already."""
+    """`month` and `day` hold where `known`. What is `undecided` has been reported already.
+
+    If they are `weekly`, each is the Monday of its week.
+    """
 
     sources: tuple[Column, ...]
     month: Integers
@@ -38,6 +51,7 @@ class Dates:
     known: Mask
     undecided: Mask
     timed: bool = False
+    weekly: bool = False
 
     def repeated(self, times: int) -> "Dates":
         return Dates(
@@ -47,19 +61,24 @@ class Dates:
             np.tile(self.known, times),
             np.tile(self.undecided, times),
             self.timed,
+            self.weekly,
         )
 
-    def report_faults(self, among: Mask, report: Report) -> None:
+    def report_faults(self, among: Mask, report: Report, offers: Sequence[Offer] = ()) -> None:
         def describe(at: int) -> str:
             cells = " and ".join(source.quoted(at) for source in self.sources)
             if any(source.blank[at] for source in self.sources):
                 return f"{cells}. Every row with a figure needs its own date."
-            return (
-                f"{cells}, which is not a date. Write it like 2025-06 or 2025-06-30, "
-                f"or give its form, as in {report.setting('date_format', '%d/%m/%Y')}."
-            )
+            return f"{cells}, which is not a date. Write it like 2025-06 or 2025-06-30."
 
-        report.each("date", self.sources[0].lines, among & ~self.known & ~self.undecided, describe)
+        faulty = among & ~self.known & ~self.undecided
+        # Another form can explain many dates, but not a slip in one.
+        if (written := faulty & ~self.sources[0].blank).sum() > among.sum() / 5:
+            text = self.sources[0].text(int(written.argmax()))
+            forms = [form for form in _RARE_FORMATS if parse_formatted(text, form)]
+            forms += [form for form in weeks.FORMATS if weeks.parse_week(text, form)]
+            offers = [*choices("date_format", forms), *offers]
+        report.each("date", self.sources[0].lines, faulty, describe, offers=offers)
 
     def by_day(self, among: Mask) -> bool:
         """False if one date stands for each month: its first or last (working) day, or the 15th."""
@@ -67,7 +86,7 @@ class Dates:
         months, days = np.divmod(stamps, 32)
         if not len(stamps):
             return False
-        if len(set(months)) < len(months) or self.timed:
+        if len(set(months)) < len(months) or self.timed or self.weekly:
             return True
         lengths = np.array([monthrange(day.year, day.month)[1] for day in map(first_day, months)])
         slack = _WEEKEND_DAYS if len(months) > 1 else 0
@@ -78,8 +97,15 @@ class Dates:
 def read_dates(column: Column, date_format: str | None, report: Report) -> Dates:
     days = column.respelled(pc.replace_substring_regex(column.texts, TIME_OF_DAY, ""))
     timed = len(days.texts) < len(pc.unique(column.texts)) / 2
-    if date_format:
-        whens, undecided = _as_stated(days, date_format, report), set[str]()
+    if report.counts_from_1904:
+        days = _with_serials_from_1900(days)
+    undecided = set[str]()
+    if weekly := weeks.is_weekly(date_format) or _holds_weeks(days):
+        whens = [weeks.parse_week(text, date_format) for text in days.values]
+        report.aspects[DATE_ORDER] = weeks.ISO_WEEKS
+        report.note("Dates are ISO weeks. Each is shared among its seven days.")
+    elif date_format:
+        whens = _as_stated(days, date_format, report)
     else:
         days, undecided = _with_octobers(days, report)
         whens, open_order = _as_evident(days, report)
@@ -89,7 +115,33 @@ def read_dates(column: Column, date_format: str | None, report: Report) -> Dates
     known = np.array([when is not None for when in whens], dtype=bool) & ~doubtful
     month, day = np.array([when or (0, 0) for when in whens], dtype=np.int64).reshape(-1, 2).T
     codes = days.codes
-    return Dates((column,), month[codes], day[codes], known[codes], doubtful[codes], timed)
+    return Dates((column,), month[codes], day[codes], known[codes], doubtful[codes], timed, weekly)
+
+
+def refuse_weeks_as_months(dates: Dates, captions: Sequence[str], report: Report) -> None:
+    """01.2025 to 08.2025 look like months, but not under a heading that speaks of weeks."""
+    said = any(weeks.WEEK_WORD.search(plain(caption)) for caption in captions)
+    numbered = dates.sources[-1].mostly(r"^[\d\W]+$") and not dates.day.any()
+    if said and numbered and not dates.weekly:
+        raise report.refusal(
+            "date",
+            f"{dates.sources[-1].quoted(0)}, which by its heading is a week, not a month. "
+            "If these are ISO weeks, say so. Other weeks need a column of dates.",
+            int(dates.sources[-1].lines[0]),
+            choices("date_format", weeks.FORMATS if len(dates.sources) == 1 else ["%V"]),
+        )
+
+
+def is_by_week(aspects: Mapping[str, str]) -> bool:
+    return aspects.get(DATE_ORDER) == weeks.ISO_WEEKS
+
+
+def looks_like_dates(column: Column) -> bool:
+    """Whether a good part of its first texts are dates that no one would take for a figure."""
+    sample = [text for text in column.texts[:50].to_pylist() if text]
+    dates = [text for text in sample if any(parse_date(text, order) for order in ORDERS)]
+    written = sum(not re.fullmatch(r"\d{5}(\.\d+)?", text) for text in dates)
+    return 3 * (written + sum(weeks.parse_week(text) is not None for text in sample)) > len(sample)
 
 
 def lacks_year(months: Column) -> bool:
@@ -119,14 +171,31 @@ def join_dates(years: Column, months: Column, days: Column | None = None) -> Dat
     return Dates(sources, month, day, known, np.zeros_like(known))
 
 
+def _holds_weeks(column: Column) -> bool:
+    sample = [text for text in column.texts[:200].to_pylist() if text]
+    found = sum(weeks.parse_week(text) is not None for text in sample)
+    return found > 0 and found > sum(any(parse_date(t, order) for order in ORDERS) for t in sample)
+
+
+def _with_serials_from_1900(column: Column) -> Column:
+    texts = [
+        str(int(text[:5]) + _DAYS_FROM_1900_TO_1904)
+        if re.fullmatch(r"\d{5}(\.\d+)?", text)
+        else text
+        for text in column.values
+    ]
+    return column.respelled(pa.array(texts, pa.string()))
+
+
 def _as_stated(column: Column, date_format: str, report: Report) -> list[When | None]:
     order = order_of(date_format)
     if order is None:
         raise report.refusal(
             "date",
-            f'the date_format "{date_format}" does not place the year and the month. '
-            f"Write it like {report.setting('date_format', '%d/%m/%Y')}.",
+            f'the date_format "{date_format}" does not place the year and the month.',
+            offers=choices("date_format", _FORMATS.values()),
         )
+    report.aspects[DATE_ORDER] = f"{_ORDER_NAMES[order]} first"
     report.note(f"Dates are read as {date_format}.")
     day_format = re.sub(r"[ T]*%[HI].*", "", date_format)
     return [
@@ -142,6 +211,8 @@ def _as_evident(column: Column, report: Report) -> tuple[list[When | None], set[
     alternatives = list(zip(*readings.values(), strict=True))
     open_to_order = [at for at, whens in enumerate(alternatives) if len(set(whens)) > 1]
     if not open_to_order:
+        if (column.matches(r"^\d{4}\D\d") & ~column.typed[column.codes]).any():
+            report.aspects[DATE_ORDER] = "year first"
         return readings["dmy"], set()
 
     fitting = [order for order in ORDERS if all(readings[order][at] for at in open_to_order)]
@@ -154,6 +225,7 @@ def _as_evident(column: Column, report: Report) -> tuple[list[When | None], set[
             fitting = ["ymd"]
     if len({tuple(readings[order]) for order in fitting}) == 1:
         if len(fitting) == 1:
+            report.aspects[DATE_ORDER] = f"{_ORDER_NAMES[fitting[0]]} first"
             report.note(f"Dates have the {_ORDER_NAMES[fitting[0]]} first.")
         return readings[fitting[0]], set()
 
@@ -163,7 +235,7 @@ def _as_evident(column: Column, report: Report) -> tuple[list[When | None], set[
     if fitting:
         at = first([c for c in open_to_order if len({readings[o][c] for o in fitting}) > 1])
         firsts = " or the ".join(_ORDER_NAMES[order] for order in fitting)
-        problem = f"{column.quoted(at)}, and no date tells whether the {firsts} comes first. Set"
+        problem = f"{column.quoted(at)}, and no date tells whether the {firsts} comes first."
     else:
         at, other = (
             first([code for code in open_to_order if not readings[order][code]])
@@ -171,12 +243,10 @@ def _as_evident(column: Column, report: Report) -> tuple[list[When | None], set[
         )
         problem = (
             f"{column.quoted(at)}, but on {report.unit} {column.lines[other]} "
-            f"{column.quoted(other)}: day and month change places. Correct the dates, or set"
+            f"{column.quoted(other)}: day and month change places. Correct the dates."
         )
     formats = [_FORMATS[order] for order in fitting or ORDERS[:2]]
-    report.error(
-        "date order", f"{problem} {report.setting('date_format', *formats)}.", int(column.lines[at])
-    )
+    report.error("date order", problem, int(column.lines[at]), choices("date_format", formats))
     return readings["dmy"], {column.values[at] for at in open_to_order}
 
 

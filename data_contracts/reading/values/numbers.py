@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_contracts.reading.cells import Column, Floats, Mask, matching
-from data_contracts.reading.report import Report
+from data_contracts.reading.report import Report, choices
 
 DASH = r"^[-\x{2212}\x{2013}\x{2014}]+$"
 
 _SIGNS = r"[-+()'$€£¥₩ .\x{2212}]{0,3}"
+_CLOCK = r"^-?(\d{1,7}|\d{1,3}[.,' ]\d{3})(:[0-5]\d){1,2}$"
 _NUMBER_LIKE = rf"^{_SIGNS}\d[\d.,' \xa0\x{{202f}}]*(e[+-]?\d+)?{_SIGNS}$|{DASH}"
 _CURRENCY = r"(?:(?:R|US)?\$|[€£¥₩원]|\b(?:USD|EUR|GBP|KRW|BRL|CHF)\b)"
 _PUNCTUATION = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
@@ -53,19 +54,22 @@ class Figures:
             "decimal",
             column,
             other_mark,
-            f"which is not a number where the decimal mark is a {_MARK_NAMES[self.mark]}. "
-            f"Correct it, or set {report.setting('decimal', _OTHER_MARK[self.mark])}.",
+            f"which is not a number where the decimal mark is a {_MARK_NAMES[self.mark]}.",
+            [{"decimal": _OTHER_MARK[self.mark]}],
         )
 
 
 class _Readings:
     """A column's distinct texts as read with a decimal point, and with a decimal comma."""
 
-    def __init__(self, column: Column, priced: bool) -> None:
+    def __init__(self, column: Column, priced: bool, hours: bool = False) -> None:
         self.column = column
         self.texts = _tidied(column.texts, priced)
         point = _parsed(self.texts, ".")
         comma = np.where(column.typed, point, _parsed(self.texts, ","))
+        if hours:
+            clocked = _as_hours(self.texts)
+            point, comma = np.fmin(point, clocked), np.fmin(comma, clocked)
         self.by_mark = {".": point, ",": comma}
         self.doubtful: Mask = np.abs(point - comma) > 0
 
@@ -94,6 +98,15 @@ def is_numeric(column: Column) -> bool:
     return column.mostly(_NUMBER_LIKE)
 
 
+def holds_number(column: Column) -> Mask:
+    return column.matches(f"{_NUMBER_LIKE}|{_CLOCK}")
+
+
+def tentative_values(column: Column, mark: str) -> Floats:
+    """For comparing columns. NaN where a cell is no number."""
+    return _Readings(column, priced=False).figures(mark).values
+
+
 def read_figures(
     columns: dict[str, Column],
     stated: str | None,
@@ -105,9 +118,11 @@ def read_figures(
 ) -> dict[str, Figures]:
     """Reads the columns with one decimal mark, which the file's `prices` may help to decide.
 
-    Only the columns named in `priced` may carry a currency sign.
+    Only the columns named in `priced` may carry a currency sign. Hours may be written 480:30.
     """
-    readings = {name: _Readings(column, name in priced) for name, column in columns.items()}
+    readings = {
+        name: _Readings(column, name in priced, "hours" in name) for name, column in columns.items()
+    }
     own = list(readings.values())
     mark = stated or _voted(own)
     doubtful = [reading for reading in own if reading.doubtful.any()]
@@ -116,6 +131,7 @@ def read_figures(
         if not mark and separator == "," and not any(r.may_group_by_points() for r in doubtful):
             mark = "."
     if mark:
+        report.aspects["the decimal mark"] = f"a {_MARK_NAMES[mark]}"
         report.note(f"The decimal mark is a {_MARK_NAMES[mark]}.")
     elif doubtful:
         column = doubtful[0].column
@@ -123,8 +139,9 @@ def read_figures(
         report.error(
             "decimal",
             f"{column.quoted(at)}, and nothing in the file tells whether that marks thousands or "
-            f"decimals. Give the decimal mark: {report.setting('decimal', '.', ',')}.",
+            "decimals.",
             int(column.lines[at]),
+            choices("decimal", ".,"),
         )
     return {name: reading.figures(mark) for name, reading in readings.items()}
 
@@ -149,6 +166,16 @@ def _parsed(texts: pa.Array, mark: str) -> Floats:
     values = np.full(len(texts), np.nan)
     values[valid] = np.asarray(pc.replace_substring(digits, mark, ".").cast(pa.float64()))
     return np.where(np.abs(values) < _LARGEST, values + 0.0, np.nan)
+
+
+def _as_hours(texts: pa.Array) -> Floats:
+    values = np.full(len(texts), np.nan)
+    for at in np.flatnonzero(matching(texts, _CLOCK)):
+        text = texts[at].as_py()
+        parts = re.sub("[-.,' ]", "", text).split(":")
+        hours = sum(int(part) / 60**place for place, part in enumerate(parts))
+        values[at] = -hours if text.startswith("-") else hours
+    return values
 
 
 def _tidied(texts: pa.Array, priced: bool) -> pa.Array:

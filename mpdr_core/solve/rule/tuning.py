@@ -20,6 +20,8 @@ AGREEMENT = 2e-3
 SOFT, NEARLY_SHARP = 0.02, 0.0005
 ROUGHLY = {"tolerance": 1e-4, "steps": 25}
 FINELY = {"tolerance": 1e-8, "steps": 80}
+MANY_ITEMS = 1_000
+"""Beyond this, fewer fine steps are taken: each costs more, and no one item's D matters much."""
 
 
 def tune(problem: Problem) -> Parameters:
@@ -83,9 +85,10 @@ def _with_each_decay(rule: Rule, held: Floats, unit: float, best: Floats) -> Flo
         cost, gradient = rule.cost_and_gradient(Parameters.of(flat), softness)
         return cost / unit, free * gradient / (stretch * unit)
 
+    effort = FINELY | {"steps": FINELY["steps"] * min(1, np.sqrt(MANY_ITEMS / len(hours)))}
     for softness in SOFT, NEARLY_SHARP:
         stretched = _descend(
-            partial(sloped, softness=softness), best * stretch, high=stretch, **FINELY
+            partial(sloped, softness=softness), best * stretch, high=stretch, **effort
         )
         candidate = np.where(free, np.clip(stretched / stretch, 0, 1), held)
         best = min(best, candidate, key=partial(_cost, rule))

@@ -1,0 +1,190 @@
+"""From a layout's cells to one row for each date and item, with nothing counted twice."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.reading.cells import Column, Mask, as_item
+from data_contracts.reading.layouts import movements, own_totals, totals, trees
+from data_contracts.reading.layouts.entries import Entries
+from data_contracts.reading.layouts.headings import is_written_once
+from data_contracts.reading.layouts.layout import Layout
+from data_contracts.reading.layouts.mixed_series import other_series, warn_of_unlike_rows
+from data_contracts.reading.layouts.repeats import unexplained_repeats
+from data_contracts.reading.layouts.selection import Selection
+from data_contracts.reading.report import Offer, Report
+from data_contracts.reading.values import weeks
+from data_contracts.reading.values.numbers import Figures, read_figures
+from data_contracts.reading.words import MONEY, says
+from data_contracts.settings.files import HEADINGS
+from data_contracts.tables import STOCK, UNTIMED, Table
+
+
+def add_up(
+    layout: Layout, selection: Selection, table: Table, report: Report
+) -> tuple[pd.DataFrame, bool]:
+    """The rows, and whether they are by day."""
+    sheet, settings = selection.sheet, selection.settings
+    prices = [column for column in layout.others if says(MONEY, column.name)]
+    figures = read_figures(
+        layout.figures, settings.decimal, sheet.grid.separator, report, prices=prices
+    )
+    mark = next(iter(figures.values())).mark
+    item = layout.item or Column.constant("item", "", next(iter(layout.figures.values())).lines)
+    signs = [-1 if settings.negate and name == "quantity" else 1 for name in figures]
+    values = np.column_stack([figure.values for figure in figures.values()]) * signs + 0.0
+    entries = Entries(
+        layout.dates, item.as_names(as_item), tuple(figures), values, layout.others, selection
+    )
+    report.check_names(entries.item, entries.wanted)
+
+    readable, stated, has_headings = _readable(entries, list(figures.values()), layout, report)
+    entries, kept = _without_totals(entries, readable, stated, layout, table, report)
+    if table.by_item:
+        if not movements.ask_about_kinds(entries, kept, table, report):
+            movements.ask_about_sign(entries, kept, table, report)
+        warn_of_unlike_rows(entries, kept, report)
+        if layout.row_totals and not any(finding.refuses for finding in report.findings):
+            own_totals.check_row_totals(entries, layout.row_totals, mark, kept, report)
+    else:
+        _warn_of_partial_sums(entries, kept, layout, report)
+
+    by_day = layout.dates.by_day(kept)
+    may_be_a_ledger = table == STOCK and by_day and not layout.spread
+    if (
+        may_be_a_ledger
+        and (ends := movements.closing_balances(entries, kept, mark, report)) is not None
+    ):
+        return ends, by_day
+    apart = np.zeros_like(kept)
+    if settings.overlap != "add":
+        tabular = layout.spread or ((sheet.sectioned or has_headings) and not by_day)
+        apart = unexplained_repeats(entries, kept, table, report, by_day=by_day, tabular=tabular)
+    frame = _summed(entries, kept, apart)
+    if layout.dates.weekly:
+        flows = [name for name in (*figures, UNTIMED) if name in frame and name not in table.levels]
+        frame = weeks.by_days(frame, flows, [name for name in table.levels if name in frame])
+    return frame, by_day
+
+
+def _readable(
+    entries: Entries, figures: list[Figures], layout: Layout, report: Report
+) -> tuple[Mask, Mask, bool]:
+    """The entries that can be read, the totals that lack a key, and whether there are headings.
+
+    Any other entry that is wanted is reported.
+    """
+    dates, has_items = entries.dates, layout.item is not None
+    blank = np.all([figure.column.blank for figure in figures], axis=0)
+    unnamed = entries.item.blank & has_items
+    stated = totals.keyless_totals(entries, has_items) & ~entries.not_totals
+    stated = (stated | entries.labelled(entries.selection.settings.totals)) & ~blank
+    like_date = np.any([source.matches(r"^\d") for source in dates.sources], axis=0)
+    remarks = blank & ((~dates.known & ~like_date) | (dates.known & unnamed))
+    if layout.spread:
+        remarks |= (entries.by_row(~blank) == 0)[entries.row]
+    report.left_out("rows without figures", entries.lines[remarks])
+
+    meant = ~stated & ~remarks
+    checked = meant & entries.wanted
+    dates.report_faults(checked, report, _for_blanks(entries, dates.sources, checked))
+    report.cells(
+        "item",
+        entries.item,
+        checked & unnamed,
+        "and every row with a figure needs an item.",
+        _for_blanks(entries, (entries.item,), checked),
+    )
+    for figure in figures:
+        figure.report_faults(checked, report)
+    unread = np.any([figure.faulty | figure.undecided for figure in figures], axis=0)
+    lines = entries.lines[meant]
+    between = (entries.lines > lines.min(initial=2**62)) & (entries.lines < lines.max(initial=0))
+    headings = remarks & between & ~dates.known
+    for source in dates.sources:
+        headings &= ~source.matches(r"^(page|seite|p.gina) \d|^\W*$")
+    return meant & dates.known & ~unnamed & ~unread, stated, bool(headings.any())
+
+
+def _for_blanks(entries: Entries, columns: tuple[Column, ...], among: Mask) -> list[Offer]:
+    selection = entries.selection
+    gappy = [column for column in columns if (column.blank & among).any()]
+    repeated = [column.name for column in gappy if is_written_once(column)]
+    if repeated:
+        return [{"fill_down": (*selection.settings.fill_down, *repeated)}]
+    return [selection.dropping(column, [""]) for column in gappy]
+
+
+def _without_totals(
+    entries: Entries, readable: Mask, stated: Mask, layout: Layout, table: Table, report: Report
+) -> tuple[Entries, Mask]:
+    """The entries that count. Totals are sought among unwanted rows too, or none would add up."""
+    settings = entries.selection.settings
+    adding, named_item = settings.overlap == "add", settings.columns.get("item")
+    stated = stated | totals.total_items(entries, readable)
+    foreign = other_series(entries, readable & entries.wanted & ~stated, report, adding=adding)
+    parts = readable & ~stated & ~foreign
+    parts &= ~totals.subtotals(entries, parts, report, adding=adding)
+    if not adding:
+        parts &= ~totals.unlabelled_subtotals(entries, parts, report)
+
+    parents = None
+    if not report.is_answer:
+        sums = own_totals.stated_sums(entries, stated)
+        groups, parents = trees.tree_totals(entries, parts, sums, layout.indents, report)
+        parts &= ~groups
+    if table.by_item and not any(finding.refuses for finding in report.findings):
+        own_totals.check_totals(entries, stated, parts, foreign, report)
+
+    kept = parts & entries.wanted
+    if settings.keep and not kept.any():
+        return entries, readable & entries.wanted & ~foreign  # it is totals that were asked for
+    report.left_out("totals", entries.lines[(stated | readable) & ~parts & ~foreign])
+    if parents and named_item == HEADINGS and entries.item.name != HEADINGS:
+        return replace(entries, item=parents, others=[entries.item, *entries.others]), kept
+    if parents and layout.item:
+        if not (named_item or adding):
+            trees.ask_which_level(entries, kept, parents, report)
+        return replace(entries, others=[parents, *entries.others]), kept
+    if named_item == HEADINGS and entries.item.name != HEADINGS:
+        report.error("item", f'item is "{HEADINGS}", but no row is a heading or a total.')
+    return entries, kept
+
+
+def _warn_of_partial_sums(entries: Entries, kept: Mask, layout: Layout, report: Report) -> None:
+    """A department's blank headcount would otherwise pass for nobody."""
+    if not entries.others or layout.spread:
+        return
+    for name in sorted(layout.figures.keys() & {"headcount", "hours_worked"}):
+        column = layout.figures[name]
+        partial = kept & column.blank & np.isin(entries.key, entries.key[kept & ~column.blank])
+        report.each("blank", entries.lines, partial, _others_alone(name, column), "warning")
+
+
+def _others_alone(name: str, column: Column) -> Callable[[int], str]:
+    return lambda at: f"{column.quoted(at)}, so that month's {name} is the other rows' alone."
+
+
+def _summed(entries: Entries, kept: Mask, apart: Mask) -> pd.DataFrame:
+    rows = np.flatnonzero(kept)
+    group = pd.factorize(np.where(apart[rows], -(2**62) + rows, entries.key[rows]))[0]
+    first = np.zeros(group.max(initial=-1) + 1, dtype=np.int64)
+    first[group[::-1]] = rows[::-1]
+    values = pd.DataFrame(entries.values[rows], columns=entries.figures)
+    frame = values.groupby(group).sum(min_count=1)
+    if {"quantity", "hours"} <= set(values):
+        lacking = values["quantity"].where(values["hours"].fillna(0) == 0).groupby(group).sum()
+        if (mixed := (lacking != 0) & (frame["hours"].fillna(0) != 0)).any():
+            frame[UNTIMED] = lacking.where(mixed)
+    frame = frame.assign(
+        month=entries.dates.month[first],
+        day=entries.dates.day[first],
+        item=np.array(entries.item.values, dtype=object)[entries.item.codes[first]],
+        line=entries.lines[first],
+        lines=np.bincount(group),
+    )
+    alphabetical = np.argsort(np.argsort(np.array(entries.item.values, dtype=object)))
+    order = entries.stamp[first] * len(alphabetical) + alphabetical[entries.item.codes[first]]
+    return frame.take(np.argsort(order, kind="stable")).reset_index(drop=True)

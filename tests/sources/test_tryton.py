@@ -1,0 +1,55 @@
+"""A plan from a real ERP's database, with the manual's queries."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.plants import ROOT, SETTINGS, replan, rows, value, write
+from tests.postgres import postgres
+
+pytestmark = pytest.mark.erp
+
+TRYTON = ROOT / ".tryton/bin"
+
+
+def test_each_months_figures_equal_trytons_own(tmp_path, monkeypatch):
+    manual = (ROOT / "docs/databases.md").read_text("utf-8")
+    queries = re.search(r"```toml\n(\[databases.tryton\].*?)```", manual, re.S)[1]
+    with postgres() as server:
+        address = server.create("tryton")
+        env = os.environ | {
+            "TRYTOND_DATABASE__URI": server.url(""),
+            "TRYTONPASSFILE": str(server.home / "password"),
+        }
+        setup = "-d", "tryton", "--email", "", "--activate-dependencies", "-u", "production"
+        subprocess.run([TRYTON / "trytond-admin", *setup], env=env, check=True)
+        booking = [TRYTON / "python", Path(__file__).with_name("book_tryton.py"), address]
+        own = json.loads(
+            subprocess.run(booking, env=env, check=True, stdout=subprocess.PIPE).stdout
+        )
+        with server.connect("tryton") as db:
+            moves = "SELECT count(DISTINCT state), count(DISTINCT unit) FROM stock_move"
+            assert db.execute(moves).fetchone() >= (3, 2)
+
+        monkeypatch.setenv("TRYTON_URL", address)
+        (tmp_path / "plant.toml").write_text(SETTINGS + queries, "utf-8")
+        items = [(item, 5, 2, 12) for item in own[0]["sales"]]
+        write(tmp_path / "items.csv", "item,hours_per_unit,holding_cost,backorder_cost", items)
+        replan(tmp_path)
+
+    facts = """
+        SELECT table_name, strftime(month, '%Y-%m'), item, value FROM facts_after(1)
+        WHERE field IN ('quantity', 'headcount') AND strftime(month, '%Y-%m') >= ?
+    """
+    assert set(rows(tmp_path, facts, [own[0]["month"]])) == {
+        (table, month["month"], item, figure)
+        for month in own
+        for table in ("sales", "production", "stock", "workforce")
+        for item, figure in month[table].items()
+    }
+    assert len(own) == 24
+    assert value(tmp_path, "SELECT strftime(as_of, '%Y-%m') FROM runs") == own[-1]["month"]
