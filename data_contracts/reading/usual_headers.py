@@ -1,6 +1,7 @@
 """The headers that usually stand for each of our columns."""
 
 import re
+from functools import cache
 
 from data_contracts.reading.words import CURRENCIES, JOINERS, TAKINGS, UNITS, any_of, phrase, words
 from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, TABLES
@@ -18,6 +19,7 @@ def column_names(table_name: str) -> tuple[str, ...]:
     return (*table.keys, "year", "day", *table.figures, *roster)
 
 
+@cache
 def usual_header(table_name: str, ours: str) -> re.Pattern[str]:
     """Matches the key of each header that is taken for our column without a setting."""
     if ours == "quantity":

@@ -112,10 +112,11 @@ _KINDS = words(
 )
 TOTAL = re.compile(rf"{phrase(TOTALS | _EVERYTHING, _KINDS).pattern}(?:(?:19|20)\d\d)?")
 """A label that can hardly be anything but a total: ``Grand total``, ``All regions``."""
+_LETTERS = "a-zà-ž가-힣"
 TOTAL_WITHIN = (
-    r"(?:^|[^\pL])(?:(?:sub|grand)?tota(?:l|ls|les|is|ux)|sum|summe|gesamt\pL*|zwischensumme"
-    r"|insgesamt|ergebnis|overall|suma|soma|somme|all|alle|tod[oa]s|tous|toutes|계)(?:[^\pL]|$)"
-    r"|[합총소누] *계|총합|전체"
+    rf"(?:^|[^{_LETTERS}])(?:(?:sub|grand)?tota(?:l|ls|les|is|ux)|sum|summe|gesamt[a-zäöü]*|zwischensumme"
+    r"|insgesamt|ergebnis|overall|suma|soma|somme|all|alle|tod[oa]s|tous|toutes|계)"
+    rf"(?:[^{_LETTERS}]|$)|[합총소누] *계|총합|전체"
 )
 """A label that may be a total, or a name: ``T1 Total``, ``Total Care 5``."""
 

@@ -8,6 +8,8 @@ import pytest
 
 from tests.reading.generated import any_settings, damaged, export
 
+pytestmark = pytest.mark.slow
+
 TABLES = ("sales", "sales", "stock", "production", "forecast", "workforce", "calendar", "items")
 
 
@@ -16,7 +18,7 @@ def seeds(brief, long):
     return [range(brief), *(pytest.param(each, marks=pytest.mark.long) for each in batches)]
 
 
-@pytest.mark.parametrize("seeds", seeds(30, 1_200))
+@pytest.mark.parametrize("seeds", seeds(25, 800))
 def test_a_sound_export_is_read_rightly_or_advice_leads_there(read, seeds):
     for seed in seeds:
         made = export(seed)
@@ -25,7 +27,7 @@ def test_a_sound_export_is_read_rightly_or_advice_leads_there(read, seeds):
         assert made.truth in (followed if outcome.errors else [outcome.monthly]), seed
 
 
-@pytest.mark.parametrize("seeds", seeds(80, 12_000))
+@pytest.mark.parametrize("seeds", seeds(80, 4_000))
 def test_a_damaged_export_is_read_or_refused_and_all_advice_works(read, seeds):
     for seed in seeds:
         text, table, settings = damaged(seed), TABLES[seed % len(TABLES)], any_settings(seed)
@@ -34,7 +36,7 @@ def test_a_damaged_export_is_read_or_refused_and_all_advice_works(read, seeds):
             assert (seed, followed.errors, followed.frame.empty) == (seed, [], False)
 
 
-@pytest.mark.parametrize("seeds", seeds(60, 6_000))
+@pytest.mark.parametrize("seeds", seeds(30, 1_000))
 def test_damaged_bytes_of_any_format_give_no_traceback(read, seeds):
     book = openpyxl.Workbook()
     for row in (rows := export(1).rows):

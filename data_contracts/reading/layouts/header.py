@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+import pyarrow.compute as pc
 
 from data_contracts.reading.cells import Grid, Integers, Mask, as_name, matching
 from data_contracts.reading.layouts.sheet import Sheet
@@ -117,6 +118,7 @@ def find_sheet(grid: Grid, score: HeaderScore, report: Report, header_row: int |
     repeats = np.any([grid.rows_reading(row) for row in head[first : at + 1]], axis=0) & ~dropped
     report.left_out("repeats of the header", grid.lines[repeats])
     footers = _footers(grid, sum(map(bool, header))) & ~dropped
+    dropped |= _rules(grid, len(header))
     if repeats.any():
         footers |= _page_titles(grid, repeats, head[:first])
     report.left_out("footers", grid.lines[footers])
@@ -248,6 +250,15 @@ def _footers(grid: Grid, named: int) -> Mask:
         if (like_data and not filled[0].endswith(":")) or not FOOTER.match(plain(" ".join(filled))):
             break
         found[at] = True
+    return found
+
+
+def _rules(grid: Grid, width: int) -> Mask:
+    """Lines of dashes, as a printed list has between its parts."""
+    found = np.zeros(len(grid), dtype=bool)
+    if grid.fields is not None and len(short := np.flatnonzero(grid.fields < width)):
+        lines = pc.binary_join_element_wise(*grid.cells.take(short).columns, "")
+        found[short] = matching(lines, r"^[-=_+\s]*$")
     return found
 
 
