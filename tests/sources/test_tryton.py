@@ -25,7 +25,15 @@ def test_each_months_figures_equal_trytons_own(tmp_path, monkeypatch):
             "TRYTOND_DATABASE__URI": server.url(""),
             "TRYTONPASSFILE": str(server.home / "password"),
         }
-        setup = "-d", "tryton", "--email", "", "--activate-dependencies", "-u", "production"
+        setup = (
+            "-d",
+            "tryton",
+            "--email",
+            "admin@example.com",
+            "--activate-dependencies",
+            "-u",
+            "production",
+        )
         subprocess.run([TRYTON / "trytond-admin", *setup], env=env, check=True)
         booking = [TRYTON / "python", Path(__file__).with_name("book_tryton.py"), address]
         own = json.loads(
