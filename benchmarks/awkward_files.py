@@ -32,7 +32,7 @@ TABLE = "Date;Item;Qty\n2025-01-02;A;1\n"
 
 def in_every_place(run: str) -> Callable[[int], str]:
     def text(size: int) -> str:
-        cell = f"1{run * (size // len(run))}x"
+        cell = f"1{run * (size // len(run.encode()))}x"
         return "@\nDate;Item;Qty;@\n2025-01-02;@;1;\n@;A;1;\n2025-01-03;A;@;\n@".replace("@", cell)
 
     return text
