@@ -37,6 +37,7 @@ OPTIONS = {
     "header_row": _option(int, "The header's line; 0 if there is none."),
     "keep": _option(list[str], "Only such rows count.", metavar="COLUMN=A,B"),
     "drop": _option(list[str], "Such rows do not count.", metavar="COLUMN=A,B"),
+    "subtract": _option(list[str], "Such rows count as negative.", metavar="COLUMN=A,B"),
     "fill_down": _option(list[str], "A blank cell repeats the one above.", metavar="COLUMN"),
     "negate": _option(bool, "Whether quantities have the opposite sign."),
     "dated": _option(str, "The month or year that the table lacks, or name, or title."),
@@ -79,7 +80,7 @@ def file_settings(table: str, own: "FileSettings", given: Given) -> "FileSetting
             names = ", ".join(column_names(table))
             raise typer.BadParameter(f'--column: "{ours}" is none of ours, which are {names}.')
         settings[ours] = theirs
-    for key in {"keep", "drop"} & given.keys():
+    for key in {"keep", "drop", "subtract"} & given.keys():
         rules: dict[str, list[str]] = {}
         for column, texts in _pairs(f"--{key}", "COLUMN=A,B", given[key]):
             rules.setdefault(column, []).extend(next(csv.reader([texts])) or [""])

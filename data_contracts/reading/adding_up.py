@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Mask, as_item
-from data_contracts.reading.layouts import movements, own_totals, totals, trees
+from data_contracts.reading.layouts import kinds, movements, own_totals, totals, trees
 from data_contracts.reading.layouts.entries import Entries
 from data_contracts.reading.layouts.headings import is_written_once
 from data_contracts.reading.layouts.layout import Layout
@@ -16,7 +16,7 @@ from data_contracts.reading.layouts.repeats import unexplained_repeats
 from data_contracts.reading.layouts.selection import Selection
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.values import weeks
-from data_contracts.reading.values.numbers import Figures, read_figures
+from data_contracts.reading.values.numbers import Figures, read_figures, without_units
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
 from data_contracts.tables import STOCK, UNTIMED, Table
@@ -27,6 +27,10 @@ def add_up(
 ) -> tuple[pd.DataFrame, bool]:
     """The rows, and whether they are by day."""
     sheet, settings = selection.sheet, selection.settings
+    if table.by_item and "quantity" in layout.figures:
+        numbers, units = without_units(layout.figures["quantity"])
+        others = [*layout.others, units] if units else layout.others
+        layout = replace(layout, figures=layout.figures | {"quantity": numbers}, others=others)
     prices = [column for column in layout.others if says(MONEY, column.name)]
     figures = read_figures(
         layout.figures, settings.decimal, sheet.grid.separator, report, prices=prices
@@ -43,21 +47,21 @@ def add_up(
     readable, stated, has_headings = _readable(entries, list(figures.values()), layout, report)
     entries, kept = _without_totals(entries, readable, stated, layout, table, report)
     if table.by_item:
-        if not movements.ask_about_kinds(entries, kept, table, report):
-            movements.ask_about_sign(entries, kept, table, report)
-        warn_of_unlike_rows(entries, kept, report)
         if layout.row_totals and not any(finding.refuses for finding in report.findings):
             own_totals.check_row_totals(entries, layout.row_totals, mark, kept, report)
+        entries = _subtracted(entries)
+        if not kinds.ask_about_kinds(entries, kept, table, report):
+            kinds.ask_about_sign(entries, kept, table, report)
+        kinds.warn_of_unsigned_returns(entries, kept, report)
+        warn_of_unlike_rows(entries, kept, report)
     else:
         _warn_of_partial_sums(entries, kept, layout, report)
 
     by_day = layout.dates.by_day(kept)
-    may_be_a_ledger = table == STOCK and by_day and not layout.spread
-    if (
-        may_be_a_ledger
-        and (ends := movements.closing_balances(entries, kept, mark, report)) is not None
-    ):
-        return ends, by_day
+    if table == STOCK and by_day and not layout.spread:
+        if (ends := movements.closing_balances(entries, kept, mark, report)) is not None:
+            return ends, by_day
+        entries = movements.counted_on_one_day(entries, kept, report)
     apart = np.zeros_like(kept)
     if settings.overlap != "add":
         tabular = layout.spread or ((sheet.sectioned or has_headings) and not by_day)
@@ -79,8 +83,9 @@ def _readable(
     dates, has_items = entries.dates, layout.item is not None
     blank = np.all([figure.column.blank for figure in figures], axis=0)
     unnamed = entries.item.blank & has_items
-    stated = totals.keyless_totals(entries, has_items) & ~entries.not_totals
-    stated = (stated | entries.labelled(entries.selection.settings.totals)) & ~blank
+    stated = entries.labelled(entries.selection.settings.totals) & ~blank
+    if not report.is_answer:
+        stated |= totals.keyless_totals(entries, has_items) & ~entries.not_totals & ~blank
     like_date = np.any([source.matches(r"^\d") for source in dates.sources], axis=0)
     remarks = blank & ((~dates.known & ~like_date) | (dates.known & unnamed))
     if layout.spread:
@@ -111,7 +116,7 @@ def _readable(
 def _for_blanks(entries: Entries, columns: tuple[Column, ...], among: Mask) -> list[Offer]:
     selection = entries.selection
     gappy = [column for column in columns if (column.blank & among).any()]
-    repeated = [column.name for column in gappy if is_written_once(column)]
+    repeated = [column.name for column in gappy if is_written_once(column, entries.others)]
     if repeated:
         return [{"fill_down": (*selection.settings.fill_down, *repeated)}]
     return [selection.dropping(column, [""]) for column in gappy]
@@ -123,17 +128,15 @@ def _without_totals(
     """The entries that count. Totals are sought among unwanted rows too, or none would add up."""
     settings = entries.selection.settings
     adding, named_item = settings.overlap == "add", settings.columns.get("item")
-    stated = stated | totals.total_items(entries, readable)
+    if not report.is_answer:
+        stated = stated | totals.total_items(entries, readable)
     foreign = other_series(entries, readable & entries.wanted & ~stated, report, adding=adding)
     parts = readable & ~stated & ~foreign
     parts &= ~totals.subtotals(entries, parts, report, adding=adding)
-    if not adding:
-        parts &= ~totals.unlabelled_subtotals(entries, parts, report)
 
     parents = None
     if not report.is_answer:
-        sums = own_totals.stated_sums(entries, stated)
-        groups, parents = trees.tree_totals(entries, parts, sums, layout.indents, report)
+        groups, parents = trees.tree_totals(entries, parts, stated, layout.indents, report)
         parts &= ~groups
     if table.by_item and not any(finding.refuses for finding in report.findings):
         own_totals.check_totals(entries, stated, parts, foreign, report)
@@ -153,6 +156,15 @@ def _without_totals(
     return entries, kept
 
 
+def _subtracted(entries: Entries) -> Entries:
+    """The file's own totals have been checked by now, and take these rows as they stand."""
+    if not (against := entries.selection.subtracted[entries.row]).any():
+        return entries
+    values = entries.values.copy()
+    values[against, 0] = -np.abs(values[against, 0])
+    return replace(entries, values=values)
+
+
 def _warn_of_partial_sums(entries: Entries, kept: Mask, layout: Layout, report: Report) -> None:
     """A department's blank headcount would otherwise pass for nobody."""
     if not entries.others or layout.spread:
@@ -169,7 +181,7 @@ def _others_alone(name: str, column: Column) -> Callable[[int], str]:
 
 def _summed(entries: Entries, kept: Mask, apart: Mask) -> pd.DataFrame:
     rows = np.flatnonzero(kept)
-    group = pd.factorize(np.where(apart[rows], -(2**62) + rows, entries.key[rows]))[0]
+    group = pd.factorize(np.where(apart[rows], -1 - rows, entries.key_number[rows]))[0]
     first = np.zeros(group.max(initial=-1) + 1, dtype=np.int64)
     first[group[::-1]] = rows[::-1]
     values = pd.DataFrame(entries.values[rows], columns=entries.figures)

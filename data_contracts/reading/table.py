@@ -11,9 +11,15 @@ from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Grid
 from data_contracts.reading.formats.file_types import open_grid
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.header import HeaderScore, find_sheet, read_as_records
+from data_contracts.reading.layouts.header import (
+    HeaderScore,
+    find_sheet,
+    month_headers,
+    read_as_records,
+)
 from data_contracts.reading.layouts.headings import filled_down, headings_of, with_headings
 from data_contracts.reading.layouts.item_column import headings_are_items
+from data_contracts.reading.layouts.outline import unfolded
 from data_contracts.reading.layouts.roster import count_roster, is_roster
 from data_contracts.reading.layouts.selection import select, selected
 from data_contracts.reading.layouts.shapes import find_layout
@@ -53,6 +59,8 @@ def read_answer(grid: Grid, table: Table, shown_as: str) -> Reading:
 def open_sheet(path: Path, settings: FileSettings, report: Report) -> Sheet:
     score = HeaderScore(report.table, settings)
     sheet = find_sheet(open_grid(path, settings, score, report), score, report, settings.header_row)
+    if not month_headers(sheet.headers):
+        sheet = unfolded(sheet, report)
     named = {*settings.columns.values(), *settings.keep, *settings.drop}
     if HEADINGS in named and not sheet.named(HEADINGS) and (headings := headings_of(sheet)):
         sheet = with_headings(sheet, headings, report)

@@ -213,9 +213,11 @@ _MOVEMENT = words(
     "movimento, mouvement"
 )
 MOVEMENT_TYPE = re.compile(
-    f".*{any_of(_MOVEMENT)}{any_of(_TYPE)}|{any_of(_TYPE)}(?:de|of)?{any_of(_MOVEMENT)}|mvt|bwa(?:rt)?"
+    f".*{any_of(_MOVEMENT)}{any_of(_TYPE)}{any_of(_NAME | words('text'))}?"
+    f"|{any_of(_TYPE)}(?:de|of)?{any_of(_MOVEMENT)}|mvt|bwa(?:rt)?|billingtype|fakturaart"
 )
 ANY_TYPE = re.compile(f".*{any_of(_TYPE - words('art, code') | words('transaction, movement'))}.*")
+STATUS = re.compile(f".*{any_of(words('status, state, 상태, estado, situação, statut, état'))}")
 UNIT_OF_MEASURE = phrase(
     words("uom, unit, unit of measure, bun, 단위, einheit, mengeneinheit, unidad, unidade, unité"),
     words("base, sales, stock, code"),

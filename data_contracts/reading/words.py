@@ -58,6 +58,8 @@ MONTH_NAMES = {
     for name in words(names)
 }
 
+QUARTER = re.compile(r"(?:q|qtr|qrtl|quarter|quartal|t|trim|tri)[1-4]|[1-4](?:q|분기|사분기)")
+
 SHEET_NAMES = {
     "sales": words("sales, 판매, 매출, 출하, absatz, verkauf, verkäufe, ventas, vendas, ventes"),
     "workforce": words(

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from data_contracts.findings import Finding, warning
+from data_contracts.findings import Finding, error, warning
 from data_contracts.reconcile.facts import Holdings
+from data_contracts.reconcile.overlaps import among, monthly
+from data_contracts.settings.databases import is_query
 from data_contracts.settings.plant_toml import InputSettings
-from data_contracts.sources.versions import Delivery, Version, first_date, standing
+from data_contracts.sources.versions import CELL, Delivery, Version, dates, first_date, standing
 from data_contracts.tables import TABLES, Table
 
 STRAGGLERS = 0.25
@@ -52,6 +55,13 @@ def _new_versions(
             if stored[version.name].digest != version.digest:
                 new.append(_as_next_version(table, version, known))
             continue
+        if adds_up and (same := _same_records(table, version, standing([*known, *new]))):
+            if same.name in present:
+                findings.append(_counted_twice(table, same, version))
+                continue
+            ended = replace(same, digest="succeeded", rows=same.rows[:0], saved=0)
+            new += [replace(ended, replaces_from=version.replaces_from), version]
+            continue
         twin = next((v for v in (*new, *reversed(known)) if v.digest == version.digest), None)
         if twin is None:
             new.append(version)
@@ -67,7 +77,35 @@ def _new_versions(
             which = "an earlier version of " * outdated
             detail = f"{version.name} is a copy of {which}{twin.name}, so it changes nothing."
             findings.append(warning(table.name, "counts once", detail))
+    if any(is_query(version.name) for version in new):
+        # Answers are all of today, so none may silently replace another that has not changed.
+        arrived = {version.name for version in new}
+        new += [v for v in delivered if is_query(v.name) and v.name in stored.keys() - arrived]
     return new, findings
+
+
+def _same_records(table: Table, version: Version, others: list[Version]) -> Version | None:
+    """A query and a file, or two queries, that give mostly the same figures."""
+
+    def figures(versions: list[Version]) -> pd.Series:
+        rows = pd.concat(each.rows.assign(file="") for each in versions)
+        return monthly(table, rows).set_index(CELL)["value"].loc[lambda value: value != 0]
+
+    for name, last in {other.name: other for other in others}.items():
+        if is_query(name) or is_query(version.name):
+            theirs = figures([other for other in others if other.name == name])
+            theirs, ours = theirs.align(figures([version]), "inner")
+            if np.isclose(theirs, ours).sum() > max(len(ours) / 2, 1):
+                return last
+    return None
+
+
+def _counted_twice(table: Table, same: Version, version: Version) -> Finding:
+    detail = (
+        f'{version.name} has mostly the same figures as {same.name}, and with overlap = "add" '
+        "they would count twice. Remove one, or start the query at a later month."
+    )
+    return error(table.name, "counts once", detail)
 
 
 def _as_next_version(table: Table, version: Version, known: Sequence[Version]) -> Version:
@@ -78,8 +116,20 @@ def _as_next_version(table: Table, version: Version, known: Sequence[Version]) -
     lines = version.rows["month"].value_counts().sort_index()
     stored = earlier["month"].value_counts().reindex(lines.index, fill_value=0)
     proper = lines.index[lines >= STRAGGLERS * stored]
-    if proper.empty:
+    if proper.empty or _is_a_window(version, earlier[earlier["month"] == lines.index[0]], lines):
         return version
     return replace(
         version, replaces_from=first_date(version.rows[version.rows["month"] >= proper[0]])
     )
+
+
+def _is_a_window(version: Version, stored: pd.DataFrame, lines: pd.Series) -> bool:
+    """Whether its first month is short only because it starts late: it has those days again."""
+    rows = version.rows[version.rows["month"] == lines.index[0]]
+    stored = stored[dates(stored) >= first_date(rows)]
+    goes_on = lines.index[0] + 1 in lines.index
+    again = (
+        len(rows) >= (1 - STRAGGLERS) * len(stored)
+        and among(rows, stored, [*CELL, "day", "value"]).any()
+    )
+    return is_query(version.name) or bool(goes_on and again)

@@ -1,13 +1,15 @@
 """Notices an export that is understood otherwise than the last one of its kind."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from data_contracts.findings import RECORDS, Finding, warning
+from data_contracts.reading.layouts.selection import KINDS
 from data_contracts.reading.words import MONTH_NAMES, key, plain
 from data_contracts.reconcile.facts import Holdings
 from data_contracts.sources.versions import Version
-from mpdr_core.wording import joined
+from mpdr_core.wording import joined, listed
 
 _COLUMN = "the column of "
 
@@ -47,6 +49,12 @@ def _changes(earlier: list[Mapping[str, str]], now: Mapping[str, str]) -> Iterat
     """Not every file shows its decimal mark or its order of dates, so those are the last seen."""
     seen = {name: value for each in earlier for name, value in each.items()}
     for name in dict.fromkeys([*earlier[-1], *now]):
+        if name.startswith(KINDS):
+            known = {kind for each in earlier for kind in json.loads(each.get(name, "[]"))}
+            new = [kind for kind in json.loads(now.get(name, "[]")) if kind not in known]
+            if new and name in seen:
+                yield f"{name} now include {listed(new)}, which no setting names"
+            continue
         if name.startswith(_COLUMN):
             before, after = earlier[-1].get(name, "none"), now.get(name, "none")
         elif name in seen and name in now:

@@ -39,6 +39,7 @@ class FileSettings(BaseModel):
     header_row: Annotated[int, Field(ge=0)] | None = None
     keep: dict[str, Texts] = {}
     drop: dict[str, Texts] = {}
+    subtract: dict[str, Texts] = {}
     fill_down: Texts = ()
     negate: bool | None = None
     dated: str | None = None

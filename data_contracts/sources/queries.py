@@ -202,6 +202,12 @@ def _cells(values: Sequence[object]) -> pa.Array:
     try:
         column = pa.array(values)
     except (pa.ArrowException, TypeError, ValueError, OverflowError):  # SQLite mixes types
+        column = None
+    if (
+        column is None
+        or isinstance(column.type, pa.BaseExtensionType)
+        or pa.types.is_nested(column.type)
+    ):
         texts = (TYPED * isinstance(v, float) + ("" if v is None else str(v)) for v in values)
         return pa.array(texts, pa.string())
     if pa.types.is_duration(column.type):

@@ -128,3 +128,28 @@ def test_a_file_with_both_spellings_has_two_items(tmp_path):
     write_sales(tmp_path / "inbox/sales.csv", {"7": SALES["A"], "007": SALES["A"], "B": SALES["B"]})
     with pytest.raises(InputRefused, match='"007" is not in the item list'):
         accept(tmp_path)
+
+
+def test_a_kind_of_line_that_is_new_to_an_export_is_noticed(tmp_path):
+    small_plant(tmp_path)
+    keep, lines = ['files.sales.keep={type=["Sale"]}'], "month,item,qty,type\n"
+    (tmp_path / "inbox/sales.csv").write_text(
+        lines + "".join(f"2024-0{n},{item},50,Sale\n" for n in range(1, 7) for item in "AB")
+    )
+    replan(tmp_path, None, keep)
+    month(tmp_path, "2024-07", f"{lines}2024-07,A,50,Sale\n2024-07,B,50,Sale\n2024-07,B,9,Web")
+    found = " ".join(finding.detail for finding in accept(tmp_path, None, keep).findings)
+    assert 'the kinds in "type" now include "Web", which no setting names' in found
+
+
+def test_a_window_that_starts_late_in_a_month_corrects_its_days(tmp_path):
+    def export(first, corrected):
+        days = [date(2024, 1, 1) + timedelta(n) for n in range(first, 182)]
+        lines = (f"{day},{item},{3 + (day == corrected)}\n" for day in days for item in "AB")
+        (tmp_path / "inbox/sales.csv").write_text("date,item,qty\n" + "".join(lines))
+
+    small_plant(tmp_path)
+    export(0, None)
+    replan(tmp_path)
+    export(27, date(2024, 1, 30))
+    assert accept(tmp_path).actuals.sales[0, :2].tolist() == [31 * 3 + 1, 29 * 3]

@@ -57,7 +57,7 @@ def test_label_that_always_equals_the_rest_is_a_total(read, label):
     text = "month,dept,headcount\n" + "".join(month.format(n, label) for n in (1, 2, 3))
     outcome = read(text, "workforce")
     assert outcome.frame["headcount"].tolist() == [161, 162, 163]
-    assert "left out as totals" in outcome.warnings[0]
+    assert f'"{label}" in "dept" equals the sum' in outcome.warnings[0]
 
 
 def test_second_block_under_a_heading_stays_apart(read):

@@ -112,7 +112,7 @@ def test_number_spellings(read, text, number):
 
 @pytest.mark.parametrize(
     "text",
-    ["nan", "inf", "-Infinity", "1e999", "#N/A", "n/a", "12 pcs", "1,2,3", "5%", "$12", "1_0"],
+    ["nan", "inf", "-Infinity", "1e999", "#N/A", "n/a", "12 dozen", "1,2,3", "5%", "$12", "1_0"],
 )
 def test_what_is_no_quantity_is_refused(read, text):
     assert f'line 2: "qty" is "{text}"' in read(counted(text)).error

@@ -136,6 +136,11 @@ def test_a_slip_in_one_date_is_not_blamed_on_the_format(read):
         ("February 2025", "stock_2025-03.csv", None),
         ("January to March 2025", "stock.csv", None),
         ("Stock", "stock_2_2025.csv", None),
+        ("Stock", "stock_KW10_2025.csv", None),
+        ("Stock", "stock_plant_10_2025.csv", None),
+        ("Stock week 12 2025", "stock.csv", None),
+        ("Stock", "stock_WH01_2025-03.csv", "2025-03"),
+        ("Opening stock April 2025", "stock.csv", "2025-03"),
     ],
 )
 def test_a_snapshot_takes_its_month_only_where_that_is_plain(read, title, name, month):
@@ -173,3 +178,106 @@ def test_weeks_are_shared_among_months_by_their_days(read, text, settings):
 def test_a_weekly_level_is_that_of_its_sunday(read):
     outcome = read("Week,Item,On hand\n2025-W05,A,70", "stock")
     assert outcome.rows("day", "quantity") == [("2025-02", 2, 70)]
+
+
+def kinds(header, *names):
+    lines = "".join(f"2025-01-1{at},A,{name},5\n" for at, name in enumerate(names))
+    return f"Date,Item,{header},Qty\n{lines}"
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "names"),
+    [
+        ("sales", "Type", ["Invoice", "Sales Order"]),
+        ("sales", "Type", ["Invoice", "Item Fulfillment"]),
+        ("sales", "Voucher Type", ["Sales Invoice", "Delivery Note"]),
+        ("sales", "Billing Type", ["F2", "F8"]),
+        ("sales", "Movement Type Text", ["GD goods issue:delvy", "TF trfr within plant"]),
+        ("production", "Type", ["Assembly Build", "Work Order"]),
+    ],
+)
+def test_two_stages_of_one_sale_are_not_added(read, table, header, names):
+    assert read(kinds(header, *names), table).advice[0] == {"keep": {header: names[:1]}}
+
+
+def test_drafts_are_asked_about_and_other_kinds_of_thing_are_not(read):
+    outcome = read(kinds("Status", "Done", "Draft", "Cancelled"))
+    assert outcome.advice[0] == {"drop": {"Status": ["Draft", "Cancelled"]}}
+    for text in kinds("Status", "Open", "Paid"), kinds("Customer Type", "Wholesale", "Retail"):
+        assert read(text).monthly == {("2025-01", "A"): 10}
+
+
+def test_reversals_are_kept_with_their_movements_and_can_be_subtracted(read):
+    text, keep = kinds("MvT", 601, 601, 602, 101, 102), {"keep": {"MvT": ["601", "602"]}}
+    assert read(text).advice[0] == keep
+    assert {"subtract": {"MvT": ["602"]}} in read(text, **keep).advice
+    outcome = read(text, **keep, subtract={"MvT": [602]})
+    assert (outcome.monthly, outcome.warnings) == ({("2025-01", "A"): 5}, [])
+
+
+def test_a_quantity_in_the_stock_unit_is_a_rival(read):
+    text = "month,item,Qty,UOM,Stock Qty\n2025-01,A,1,Box,12"
+    assert read(text).advice == [{"quantity": "Qty"}, {"quantity": "Stock Qty"}]
+
+
+def test_quantities_may_each_carry_their_unit(read):
+    text = "date,item,qty\n2025-01-02,A,40 Nos\n2025-01-09,A,2 {}\n2025-01-09,B,1.5 kg"
+    assert read(text.format("Nos")).monthly == {("2025-01", "A"): 42, ("2025-01", "B"): 1.5}
+    assert 'changes within "A"' in read(text.format("Box")).warnings[0]
+
+
+def test_a_long_ledger_is_read_in_the_order_and_accounts_that_fit_best(read):
+    days = [f"2025-01-{day:02},A,North,1,{day}" for day in range(1, 29)]
+    days += ["2025-01-28,A,North,-20,8", "2025-01-30,A,South,500,500"]
+    for lines in days, days[::-1]:
+        text = "Date,Item,Warehouse,Moved,On hand\n" + "\n".join(lines)
+        assert read(text, "stock").rows("quantity") == [("2025-01", 508)]
+
+
+def test_a_ledger_that_starts_with_stock_has_it_before_it_moves_and_may_lack_some(read):
+    text = "Date,Item,Warehouse,Moved,On hand\n2025-01-05,A,N,5,5\n2025-01-09,A,N,1,6\n"
+    outcome = read(text + "2025-02-03,A,N,1,7\n2025-02-20,A,S,-10,30", "stock")
+    assert outcome.rows("quantity") == [("2025-01", 46), ("2025-02", 37)]
+    assert "starts with stock on hand" in outcome.warnings[0]
+
+
+def test_receipts_and_issues_without_signs_are_no_stock(read):
+    assert "look like movements" in read(kinds("Type", "Receipt", "Issue"), "stock").error
+
+
+def test_stores_counted_on_different_days_add_up_and_two_counts_of_one_do_not(read):
+    text = "Date,Item,Warehouse,Qty\n2025-01-30,A,North,7\n2025-01-31,A,{},5"
+    assert read(text.format("South"), "stock").rows("day", "quantity") == [("2025-01", 31, 12)]
+    assert len(read(text.format("North"), "stock").rows()) == 2
+
+
+def test_the_head_of_an_order_is_filled_down_as_a_whole(read):
+    text = """Order,Date,Status,Product,Qty
+        S1,2025-01-09,Done,A,1
+        ,,,B,20
+        S2,2025-01-09,Cancelled,A,300
+        ,,,B,4000"""
+    assert read(text).advice[0] == {"fill_down": ["Date"]}
+    for rule in {"drop": {"Status": ["Cancelled"]}}, {"keep": {"Status": ["Done"]}}:
+        assert list(read(text, fill_down=["Date"], **rule).monthly.values()) == [1, 20]
+
+
+@pytest.mark.parametrize(
+    ("title", "month"),
+    [
+        ("01.03.2025 - 31.03.2025", "2025-03"),
+        ("01.03. - 31.03.2025", "2025-03"),
+        ("March 1 - 31, 2025", "2025-03"),
+        ("01.01. - 31.03.2025", None),
+        ("YTD March 2025", None),
+        ("2025년 1월~3월", None),
+    ],
+)
+def test_a_period_dates_a_file_only_if_it_lies_in_one_month(read, title, month):
+    outcome = read(f'"{title}"\nitem,qty\nA,3', dated="title")
+    assert outcome.rows() == [(month, "A", 3)] if month else outcome.errors
+
+
+def test_a_day_in_january_does_not_give_the_year_of_past_months(read):
+    outcome = read("item,Jan,Feb\nA,1,2", name="sales_2025-01-06.csv", dated="name")
+    assert "could be 2024 or 2025" in outcome.error

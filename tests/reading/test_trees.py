@@ -136,3 +136,55 @@ def test_a_paged_sap_list_with_stars_and_totals_by_unit(read):
         ("2025-02", "P-100"): 90,
     }
     assert outcome.warnings == []
+
+
+def test_a_subtotal_of_one_item_does_not_make_its_twin_a_total(read):
+    block = "{0},2025-01,10\n{0},2025-02,17\n{0} Total,,27\n"
+    outcome = read("item,month,qty\n" + block.format("Left") + block.format("Right"))
+    assert (sum(outcome.monthly.values()), outcome.warnings) == (54, [])
+
+
+STORES = {"N1": (31, 47, 12), "N2": (58, 23, 71), "S1": (19, 66, 43), "S2": (84, 35, 29)}
+
+
+@pytest.mark.parametrize("table", ["sales", "stock"])
+@pytest.mark.parametrize("with_total", [False, True])
+def test_a_tree_of_places_is_not_added_to_its_leaves(read, table, with_total):
+    def line(name, at):
+        under = [row[at] for store, row in STORES.items() if store.startswith(name[0])]
+        return f"2025-0{at + 1},A,{name},{STORES[name][at] if name in STORES else sum(under)}\n"
+
+    names = "Nord", "N1", "N2", "Sud", "S1", "S2"
+    text = "month,item,warehouse,qty\n" + "".join(line(n, at) for at in range(3) for n in names)
+    outcome = read(text + "Total,,,518\n" * with_total, table)
+    assert list(outcome.monthly.values()) == [192, 171, 155]
+    assert bool(outcome.warnings) != with_total
+
+
+def test_a_total_of_customers_in_a_single_month_is_found_across_the_items(read):
+    text = "month,item,customer,qty\n" + "".join(
+        f"2025-01,{item},Rossi,{a}\n2025-01,{item},Neri,{b}\n2025-01,{item},Totale,{a + b}\n"
+        for item, (a, b, _) in STORES.items()
+    )
+    assert list(read(text).monthly.values()) == [78, 81, 85, 119]
+
+
+def test_items_that_are_fixed_shares_of_one_forecast_are_asked_about(read):
+    rows = [
+        [name, *(round(share * whole) for whole in (1013, 1377, 894, 1561))]
+        for name, share in {"A": 0.5, "B": 0.3, "C": 0.2}.items()
+    ]
+    text = "item,2025-01,2025-02,2025-03,2025-04\n" + "\n".join(",".join(map(str, r)) for r in rows)
+    assert {"not_totals": ["A"]} in read(text, "forecast").advice
+
+
+def test_indents_tell_groups_of_one(read):
+    text = "Row Labels,2025-01,2025-02\nPumps,5,9\n  P1,5,9\nValves,3,4\n  V1,3,4"
+    assert set(read(text).frame["item"]) == {"P1", "V1"}
+
+
+def test_lines_that_lost_their_dates_are_no_subtotals(read):
+    quantities = 1, 2, 3, 9, 8, 7, 6, 5, 4, 2, 2, 4
+    lines = [f"{'2025-01-09' * (at not in (2, 11))},A,{q}" for at, q in enumerate(quantities)]
+    lines.insert(9, "see below")
+    assert "is blank" in read("date,item,qty\n" + "\n".join(lines)).errors[0]

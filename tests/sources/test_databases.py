@@ -11,7 +11,18 @@ from data_contracts import InputRefused
 from data_contracts.findings import FilesLate
 from mpdr_report import write_reports
 from tasks.replay import replay
-from tests.plants import SALES, SETTINGS, accept, edit, months, replan, rows, small_plant, value
+from tests.plants import (
+    SALES,
+    SETTINGS,
+    accept,
+    edit,
+    months,
+    replan,
+    rows,
+    small_plant,
+    value,
+    write_sales,
+)
 from tests.postgres import PASSWORD, postgres
 
 QUERIES = """
@@ -220,3 +231,40 @@ def test_the_address_is_kept_nowhere(on_postgres):
     kept = [path for path in folder.rglob("*") if path.is_file() and path.name != "plant.toml"]
     assert len(kept) > 2
     assert not [path for path in kept if PASSWORD[:6].encode() in path.read_bytes()]
+
+
+def test_an_answer_has_no_totals_to_guess(on_sqlite):
+    on_sqlite.run("INSERT INTO shipped SELECT day, NULL, sum(qty) FROM shipped GROUP BY day")
+    assert '"item" is blank' in refusal(on_sqlite.folder)
+
+
+def test_a_uuid_names_an_item(on_postgres):
+    on_postgres.ask("SELECT day AS month, md5(code)::uuid AS item, qty AS quantity FROM shipped")
+    assert '"7fc56270-e7a7-0fa8-1a59-35b72eacbe29" is not in' in refusal(on_postgres.folder)
+
+
+def test_the_same_records_under_another_name_never_add_up(on_sqlite):
+    folder, add = on_sqlite.folder, ["files.sales.overlap=add"]
+    (folder / "inbox").mkdir()
+    write_sales(file := folder / "inbox/sales.csv", SALES)
+    edit(folder / "plant.toml", "\nsales =", "\n#sales =")
+    replan(folder, None, add)
+    edit(folder / "plant.toml", "\n#sales =", "\nsales =")
+    assert "would count twice" in refusal(folder, *add)
+    file.unlink()
+    replan(folder, None, add)
+    edit(folder / "plant.toml", "databases.erp", "databases.renamed")
+    on_sqlite.run("UPDATE shipped SET qty = qty + 7 WHERE day = '2024-03-02' AND code = 'A'")
+    assert accept(folder, None, add).actuals.sales.sum() == TOTAL + 7
+
+
+def test_a_second_database_does_not_replace_the_first_unasked(on_sqlite):
+    replan(folder := on_sqlite.folder)
+    with (folder / "plant.toml").open("a") as file:
+        file.write('[databases.south]\nurl = "sqlite:///my erp.db"\n')
+        file.write(
+            'sales = "SELECT day AS month, code AS item, qty / 4.0 AS quantity FROM shipped"'
+        )
+    assert "disagree" in refusal(folder)
+    added = accept(folder, None, ["files.sales.overlap=add"]).actuals.sales.sum()
+    assert added == pytest.approx(1.25 * TOTAL)

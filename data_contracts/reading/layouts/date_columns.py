@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.dated import dating_offers, stated_date
+from data_contracts.reading.layouts.dated import dating_offers, stated_date, stated_year
 from data_contracts.reading.layouts.headings import headings_of
 from data_contracts.reading.usual_headers import usual_header
 from data_contracts.reading.values import weeks
@@ -53,7 +53,7 @@ def take_dates(matcher: Matcher, *, snapshot: bool) -> Dates | None:
 def take_years(matcher: Matcher, months: Column) -> Column | None:
     if (at := matcher.take("year")) is not None:
         return matcher.sheet.column(at)
-    if not (stated := stated_date(matcher)):
+    if not (stated := stated_year(matcher)):
         matcher.missing(
             "year",
             f' "{months.name}" has no year. Put that in the file\'s name, or give it as `dated`.',

@@ -6,13 +6,35 @@ from typing import NamedTuple
 
 from data_contracts.reading.layouts.column_matching import Matcher
 from data_contracts.reading.report import Offer, choices
-from data_contracts.reading.values.date_spellings import ORDERS, When, parse_date, year_number
+from data_contracts.reading.values.date_spellings import (
+    ORDERS,
+    Order,
+    When,
+    parse_date,
+    year_number,
+)
 from data_contracts.reading.words import MONTH_NAMES, plain
+from data_contracts.tables import TABLES
 from mpdr_core.months import first_day, label
 
 _AS_OF = re.compile(r"\bas (of|at|on)\b|stichtag|\bper\b|\bzum\b|기준|현재|\b(al|au) \d|\bending\b")
 _PRINTED = re.compile(r"print|generat|creat|export|\brun\b|druck|erstellt|impres|imprim|출력")
 _WORDS = re.compile(r"\d{1,2} ?월|\d+|[a-z]+")
+_NUMBERED = re.compile(
+    r"(?:(?<=[a-z])|(?<![a-z])(?:weeks?|wk|kw|cw|w|woche|semana|semaine|plant|werk|site|store|wh"
+    r"|warehouse|lager|depot|no|nr)[ _.-])\d\d?(?=[ _./-]{1,3}(?:19|20)\d\d)"
+)
+"""The number of a week or a plant, which beside a year would pass for a month."""
+_RANGE_OF_ONE_YEAR = re.compile(
+    r"(?<![\d./])(\d\d?[./]\d\d?)\.? ?(?:[-~\u2013]|to|bis|al?|au) ?(\d\d?[./]\d\d?[./](\d{4}))"
+)
+_DAYS_OF_ONE_MONTH = re.compile(r"([a-z]\.?) \d\d? ?(?:[-~\u2013]|to) ?(?=\d\d?,? \d{4})")
+_CUMULATIVE = re.compile(r"ytd|year.to.date|[ck]umul|누계|누적")
+_OPENING = re.compile(
+    r"(opening|beginning).?(stock|inventory|balance)|anfangsbestand|기초|(inventario|estoque|saldo"
+    r"|stock).ini[ct]ial"
+)
+_CLOSING = re.compile(r"closing|ending|endbestand|기말|final")
 _FILLERS = frozenset({"de", "of", "st", "nd", "rd", "th"})
 _LONGEST_TITLE = 300
 _MONTH_END = 24
@@ -65,6 +87,17 @@ def stated_date(matcher: Matcher, *, snapshot: bool = False) -> str | None:
     return dated
 
 
+def stated_year(matcher: Matcher) -> str | None:
+    """The same, for months that lack their year. Last year's are often exported in January."""
+    stated = stated_date(matcher)
+    is_past = not TABLES[matcher.report.table].looks_ahead
+    if is_past and stated and stated[5:7] == "01" and 0 < int(stated[8:] or 0) < _MONTH_END:
+        years = [str(int(stated[:4]) - 1), stated[:4]]
+        text = f"{stated} may be the day of the export, so the year could be {' or '.join(years)}."
+        matcher.object("month", text, choices("dated", years))
+    return stated
+
+
 def dating_offers(matcher: Matcher) -> list[Offer]:
     title, name, _ = _mentions(matcher)
     ways = [way for way, said in (("name", name), ("title", title)) if said.text]
@@ -97,11 +130,15 @@ def _mentions(matcher: Matcher) -> tuple[_Mention, _Mention, bool]:
 
 
 def _mention(texts: list[str]) -> _Mention:
-    dates: set[When] = set()
+    readings: list[dict[Order, When]] = []
     years: set[int] = set()
     vague = False
     for text in texts:
-        words = [word for word in _WORDS.findall(text) if word not in _FILLERS]
+        text = _DAYS_OF_ONE_MONTH.sub(r"\1 ", _RANGE_OF_ONE_YEAR.sub(r"\1.\3 \2", text))
+        words = [
+            word for word in _WORDS.findall(_NUMBERED.sub(" no ", text)) if word not in _FILLERS
+        ]
+        vague |= bool(_CUMULATIVE.search(text)) or len({w for w in words if "월" in w}) > 1
         words = [word.rstrip(" 월").zfill(2) if word.endswith("월") else word for word in words]
         free = set(range(len(words)))
         for size in 3, 2, 1:
@@ -109,20 +146,25 @@ def _mention(texts: list[str]) -> _Mention:
             for start in range(len(words) - size + 1):
                 run = set(range(start, start + size))
                 if run <= free and (found := _dates(words[start : start + size])):
-                    dates |= found
+                    readings.append(found)
                     used |= run
                     free -= run if size == 3 else set()
             free -= used
         years |= {year for at in free if (year := year_number(words[at]))}
         vague |= any(words[at] in MONTH_NAMES.keys() - {"out", "set"} for at in free)
+    orders = [order for order in ORDERS if all(order in each for each in readings)] or ORDERS
+    dates = {each[order] for each in readings for order in orders if order in each}
+    if any(map(_OPENING.search, texts)) and not any(map(_CLOSING.search, texts)):
+        dates = {When(when.month - 1, 0) if when.day <= 1 else when for when in dates}
     years |= {first_day(when.month).year for when in dates}
     return _Mention(frozenset(dates), frozenset(years), vague)
 
 
-def _dates(words: list[str]) -> set[When]:
+def _dates(words: list[str]) -> dict[Order, When]:
     """Only with the year in full, so that no code passes for a date."""
     if len(words) == 1:
         whole = len(words[0]) in (6, 8, 14)
     else:
         whole = any(map(year_number, words)) and (len(words) == 3 or min(map(len, words)) > 1)
-    return {when for order in ORDERS if whole and (when := parse_date(" ".join(words), order))}
+    text = " ".join(words)
+    return {order: when for order in ORDERS if whole and (when := parse_date(text, order))}

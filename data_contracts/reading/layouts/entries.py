@@ -58,6 +58,15 @@ class Entries:
         return self.stamp * len(self.item.texts) + self.item.codes
 
     @cached_property
+    def stamp_number(self) -> Integers:
+        """The stamps, counted from 0."""
+        return np.asarray(pd.factorize(self.stamp)[0])
+
+    @cached_property
+    def key_number(self) -> Integers:
+        return np.asarray(pd.factorize(self.key)[0])
+
+    @cached_property
     def filled(self) -> Mask:
         return np.asarray((~np.isnan(self.values)).any(axis=1))
 
@@ -72,5 +81,5 @@ class Entries:
     def sums(self, among: Mask, groups: Integers) -> pd.DataFrame:
         return pd.DataFrame(self.values[among]).groupby(groups[among]).sum(min_count=1)
 
-    def by_row(self, values: Floats | Mask) -> Floats:
+    def by_row(self, values: Floats | Integers | Mask) -> Floats:
         return np.bincount(self.row, values, len(self.selection.wanted)).astype(np.float64)

@@ -7,11 +7,18 @@ import numpy as np
 from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.column_matching import Matcher
 from data_contracts.reading.layouts.layout import check_captions
-from data_contracts.reading.usual_headers import ANY_QUANTITY, PLAIN_QUANTITY, another_quantity
+from data_contracts.reading.usual_headers import (
+    ANY_QUANTITY,
+    PLAIN_QUANTITY,
+    UNIT_OF_MEASURE,
+    another_quantity,
+)
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, key, says
 from data_contracts.tables import Table
 from mpdr_core.wording import listed
+
+_IN_STOCK_UNITS = re.compile("stock(qty|quantity)|.*stock(uom|unit).*")
 
 
 def figure_candidates(matcher: Matcher, table: Table) -> dict[str, list[int]]:
@@ -58,7 +65,10 @@ def _quantities(matcher: Matcher, table: Table, usual: list[int]) -> list[int]:
     if plain := [at for at in usual if says(PLAIN_QUANTITY, sheet.headers[at])]:
         another, first = another_quantity(table.name), sheet.column(plain[0])
         unlike = (at for at in found if not _same(sheet.column(at), first))
-        found = sorted({*plain, *(at for at in unlike if not says(another, sheet.headers[at]))})
+        has_units = any(says(UNIT_OF_MEASURE, header) for header in sheet.headers)
+        passed = {at for at in found if says(another, sheet.headers[at])}
+        passed -= {at for at in found if has_units and says(_IN_STOCK_UNITS, sheet.headers[at])}
+        found = sorted({*plain, *(at for at in unlike if at not in passed)})
     return matcher.prefer(found, lambda at: is_numeric(sheet.column(at)))
 
 

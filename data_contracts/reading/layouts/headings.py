@@ -10,7 +10,7 @@ from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.layouts.selection import column_for
 from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.report import Report
-from data_contracts.reading.usual_headers import usual_header
+from data_contracts.reading.usual_headers import ANY_TYPE, PLACE, STATUS, usual_header
 from data_contracts.reading.values.dates import looks_like_dates
 from data_contracts.reading.values.numbers import holds_number, is_numeric
 from data_contracts.reading.words import FOOTER, TOTAL, TOTAL_WORD, plain, says
@@ -42,7 +42,7 @@ def with_headings(sheet: Sheet, headings: dict[int, str], report: Report) -> She
 
 
 def filled_down(sheet: Sheet, names: tuple[str, ...], report: Report) -> Sheet:
-    """Totals keep their blanks: they belong to no row above."""
+    """Labels that are blank along with these follow them. Totals belong to no row above."""
     positions = [column_for(sheet, "fill_down", name, report) for name in names]
     if not positions or not len(sheet.grid):
         return sheet
@@ -52,17 +52,31 @@ def filled_down(sheet: Sheet, names: tuple[str, ...], report: Report) -> Sheet:
     given = ~np.all([sheet.column(at).blank for at in positions], axis=0)
     if usual := [column for column in labels if not column.blank[given & ~totals].any()]:
         totals |= ~given & np.all([column.blank for column in usual], axis=0)
-    for at in positions:
-        blank = sheet.column(at).blank
-        rows = np.where(blank & ~totals, _last_where(~blank), np.arange(len(blank)))
+    continued, everywhere = ~given & ~totals, np.arange(len(totals))
+    for at in sheet.others():
+        column = sheet.column(at)
+        if at in positions:
+            rows = np.where(column.blank & ~totals, _last_where(~column.blank), everywhere)
+        elif continued.any() and column.blank[continued].all() and not _is_a_figure(column):
+            rows = np.where(
+                continued, _last_where(given), everywhere
+            )  # the rest of an order's head
+        else:
+            continue
         sheet = sheet.with_cells(at, sheet.grid.cells.column(at).take(rows))
     return sheet
 
 
-def is_written_once(column: Column) -> bool:
-    """Whether its blanks look like a pivot table's: no label stands right under itself."""
+def is_written_once(column: Column, others: list[Column]) -> bool:
+    """Whether no label stands right under itself, or another column has just the same blanks."""
     again = (column.codes[1:] == column.codes[:-1]) & ~column.blank[1:]
-    return bool(column.blank.mean() > 0.1 and not again.any())
+    together = any(np.array_equal(other.blank, column.blank) for other in others)
+    return bool(column.blank.mean() > 0.1 and (together or not again.any()))
+
+
+def _is_a_figure(column: Column) -> bool:
+    coded = any(says(kind, column.name) for kind in (PLACE, ANY_TYPE, STATUS))
+    return is_numeric(column) and not coded
 
 
 def _last_where(found: Mask) -> Integers:

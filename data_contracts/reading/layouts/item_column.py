@@ -5,8 +5,8 @@ import numpy as np
 from data_contracts.reading.layouts.column_matching import Matcher
 from data_contracts.reading.layouts.header import month_headers
 from data_contracts.reading.layouts.headings import headings_of
+from data_contracts.reading.layouts.kinds import is_of_documents
 from data_contracts.reading.layouts.mixed_series import names_a_series
-from data_contracts.reading.layouts.movements import is_of_documents
 from data_contracts.reading.report import Offer
 from data_contracts.reading.usual_headers import (
     ANY_TYPE,

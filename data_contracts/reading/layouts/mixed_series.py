@@ -37,10 +37,6 @@ _RETURNS = phrase(
     words("returns, returned, 반품, retouren, devoluciones, devoluções, retours"),
     words("qty, quantity, units, 수량"),
 )
-_TAKEN_BACK = (
-    r"^(returns?|returned|credit( note| memo)?|cancell?ed|void(ed)?|반품|취소|retoure|gutschrift"
-    r"|storn(o|iert)|devoluci.n|cancelad[oa]|devolu..o|retour|avoir|annul.e?)$"
-)
 
 
 def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool) -> Mask:
@@ -79,15 +75,6 @@ def warn_of_unlike_rows(entries: Entries, among: Mask, report: Report) -> None:
             report.warn("series", f'"{column.name}" was not taken off the quantities.')
         if len(column.texts) > 4 * _MOST_SERIES:
             continue
-        taken_back = among & column.matches(_TAKEN_BACK) & (entries.values[:, 0] > 0)
-        if taken_back.any():
-            report.warn(
-                "series",
-                f"{column.quoted(int(taken_back.argmax()))} on "
-                f"{report.lines(entries.lines[taken_back])}, but the quantities are positive and "
-                "were counted. If they should not be, leave them out or make them negative.",
-                offers=[entries.selection.dropping(column, column.distinct(taken_back))],
-            )
         if says(UNIT_OF_MEASURE, column.name):
             rows = among & ~column.blank
             spellings = pd.factorize(np.array([text.casefold() for text in column.values]))[0]

@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.dated import dating_offers, stated_date
+from data_contracts.reading.layouts.dated import dating_offers, stated_year
 from data_contracts.reading.layouts.figure_columns import measured_figures
+from data_contracts.reading.layouts.item_column import label_columns
 from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
 from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.report import choices
@@ -25,13 +26,22 @@ from data_contracts.reading.values.dates import (
 )
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.values.weeks import FORMATS, parse_week
-from data_contracts.reading.words import MONEY, MONTH_NAMES, TOTAL, key, phrase, plain, says
+from data_contracts.reading.words import (
+    MONEY,
+    MONTH_NAMES,
+    QUARTER,
+    TOTAL,
+    key,
+    phrase,
+    plain,
+    says,
+)
 from data_contracts.tables import Table
 from mpdr_core.wording import listed
 
 _SUMMARY = re.compile(
     r"(fy|cy)?(\d\d|\d{4})?년?([qth][1-4]|[1-4](q|분기))?(\d\d|\d{4})?"
-    r"|.*(total|summe|gesamt|합계|소계|ytd|average|avg|평균).*"
+    r"|.*(total|summe|gesamt|ergebnis|요약|합계|소계|ytd|average|avg|평균).*"
 )
 
 
@@ -61,6 +71,7 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
     item = matcher.taken.get("item")
     labels = [at for at in others if at < months[-1] or not is_numeric(sheet.column(at))]
     labels = [at for at in labels if at not in sheet.measures]
+    labels = [at for at in labels if at < months[0] or not _is_summary(sheet, at)]
     totals = [at for at in others if says(TOTAL, sheet.headers[at]) and at not in sheet.measures]
     return Layout(
         dates,
@@ -116,7 +127,7 @@ def _header_dates(matcher: Matcher, months: list[int]) -> Dates | None:
 
 def _years_stated(matcher: Matcher, texts: list[str]) -> list[str]:
     """Months that run past December are dated by the first of them, or else by the last."""
-    if not (stated := stated_date(matcher)):
+    if not (stated := stated_year(matcher)):
         return [""]
     numbers = np.array([month_number(text) for text in texts])
     turns = np.cumsum([0, *((numbers[:-1] == 12) & (numbers[1:] == 1))])
@@ -127,13 +138,27 @@ def _years_stated(matcher: Matcher, texts: list[str]) -> list[str]:
 
 
 def _years_above(sheet: Sheet, months: list[int]) -> list[str]:
-    """Each month's year, where a row above the header gives it over the first month or over all."""
+    """Each month's year, where a row above the header gives it over the first month or over all.
+
+    A row of quarters may come between.
+    """
+    rows = [row for row in sheet.titles[-2:] if any(map(year_number, row))]
     years, latest = [], ""
-    for at, cell in enumerate(sheet.above):
+    for at, cell in enumerate(rows[-1] if rows and _has_quarters(sheet.above) else sheet.above):
         latest = cell if year_number(cell) else latest
         if at in months:
             years.append(latest)
     return years
+
+
+def _has_quarters(row: list[str]) -> bool:
+    return any(says(QUARTER, cell) for cell in row)
+
+
+def _is_summary(sheet: Sheet, at: int) -> bool:
+    """A pivot table heads the total of a year or a quarter in a row above the months."""
+    header = sheet.headers[at] or " ".join(row[at] for row in sheet.titles[-2:] if at < len(row))
+    return bool(key(header)) and any(says(kind, header) for kind in (TOTAL, _SUMMARY, MONEY))
 
 
 def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -> None:
@@ -141,8 +166,7 @@ def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -
     sheet = matcher.sheet
     for at in free:
         header = sheet.headers[at]
-        summary = header and any(says(kind, header) for kind in (TOTAL, _SUMMARY, MONEY))
-        if summary or not is_numeric(sheet.column(at)):
+        if _is_summary(sheet, at) or not is_numeric(sheet.column(at)):
             continue
         named = any(word in MONTH_NAMES for word in re.findall(r"[a-z]+", plain(header)))
         beside = at in (months[0] - 1, months[-1] + 1)
@@ -158,7 +182,10 @@ def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -
 def _take_row_labels(matcher: Matcher, free: list[int], first_month: int) -> None:
     if "item" in matcher.taken or "item" in matcher.mapped:
         return
+    sheet = matcher.sheet
+    free = [at for at in free if not (_is_summary(sheet, at) and is_numeric(sheet.column(at)))]
     before = [at for at in free if at < first_month]
+    before = before or [at for at in label_columns(matcher, free) if sheet.column(at).varies]
     if len(before) == 1:
         matcher.take("item", before)
     elif before:

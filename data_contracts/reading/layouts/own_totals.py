@@ -19,12 +19,29 @@ def stated_sums(entries: Entries, totals: Mask) -> Floats:
     return np.asarray(sums[sums != 0], dtype=np.float64)
 
 
+def unexplained_sums(entries: Entries, totals: Mask, parts: Mask) -> Floats:
+    """Those that can confirm a tree. The subtotal of the rows beside it says nothing of others."""
+    if not totals.any():
+        return np.zeros(0)
+    return stated_sums(entries, totals & (rows_added(entries, totals, parts) == 0))
+
+
+def is_confirmed(entries: Entries, totals: Mask, parts: Mask) -> bool:
+    """Whether the rows come to a total that the file states."""
+    return bool(totals.any()) and len(_equal_to_ours(entries, totals, parts)) > 0
+
+
+def _equal_to_ours(entries: Entries, totals: Mask, parts: Mask) -> Floats:
+    stated, ours = stated_sums(entries, totals), entries.amounts[parts]
+    return stated[agree(stated, ours.sum(), len(ours), last_digit(ours))]
+
+
 def check_totals(entries: Entries, totals: Mask, parts: Mask, others: Mask, report: Report) -> None:
     """`others` are rows of other series, which the file's totals may or may not take in."""
     totals = totals & entries.filled
     if not totals.any():
         return
-    ours, step = entries.amounts[parts].sum(), last_digit(entries.amounts[parts])
+    ours = entries.amounts[parts].sum()
     unexplained = totals & (rows_added(entries, totals, parts) == 0)
     if unexplained.any() and others.any():
         unexplained &= rows_added(entries, totals, parts | others) == 0
@@ -33,7 +50,7 @@ def check_totals(entries: Entries, totals: Mask, parts: Mask, others: Mask, repo
     )
 
     stated = stated_sums(entries, totals)
-    if len(same := stated[agree(stated, np.array(ours), parts.sum(), step)]):
+    if len(same := _equal_to_ours(entries, totals, parts)):
         whole = " of all rows" * (not entries.wanted[parts].all())
         report.note(
             f"The file's own total is {figure(same[0], 3)}; ours{whole} is {figure(ours, 3)}."

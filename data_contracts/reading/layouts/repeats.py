@@ -29,7 +29,7 @@ def unexplained_repeats(
     if (flows and by_day and not tabular) or not _repeated(entries, among, []).any():
         return np.zeros_like(among)
     # Hours for each worker never add up, whatever plants or shifts the rows are for.
-    labels = [] if table == CALENDAR else [c for c in entries.others if _tells_apart(c)]
+    labels = [] if table == CALENDAR else [c for c in entries.others if tells_apart(c)]
     repeats = _repeated(entries, among, labels)
     if labels and not repeats.any():
         report.note(f"Rows that differ in {listed(c.name for c in labels)} are added up.")
@@ -71,7 +71,7 @@ def _repeated(entries: Entries, among: Mask, labels: list[Column]) -> Mask:
     return repeated
 
 
-def _tells_apart(column: Column) -> bool:
+def tells_apart(column: Column) -> bool:
     """A warehouse or a customer does; a remark, a price or the time of the export does not."""
     if any(says(kind, column.name) for kind in (REMARK, MONEY, usual_header("", "month"))):
         return False

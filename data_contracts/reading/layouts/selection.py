@@ -1,5 +1,6 @@
-"""The rows that `keep` and `drop` choose."""
+"""The rows that `keep`, `drop` and `subtract` choose."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -8,20 +9,25 @@ import numpy as np
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.report import Offer, Report
+from data_contracts.reading.usual_headers import ANY_TYPE, MOVEMENT_TYPE, STATUS
+from data_contracts.reading.words import says
 from data_contracts.settings.files import FileSettings
 from mpdr_core.wording import counted, did_you_mean, listed
 
-_MOST_OFFERED = 8
+KINDS = "the kinds in "
+"""Leads the aspect that lists, in JSON, the kinds of line that `keep` or `drop` does not name."""
+_MOST_OFFERED, _MOST_KINDS = 8, 200
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """For each row of the sheet, whether it is `wanted`, and whether it was `dropped` by name."""
+    """For each row of the sheet, whether it is `wanted`, `dropped` by name, or `subtracted`."""
 
     sheet: Sheet
     settings: FileSettings
     wanted: Mask
     dropped: Mask
+    subtracted: Mask
 
     def is_by(self, column: Column) -> bool:
         names = (*self.settings.keep, *self.settings.drop)
@@ -46,6 +52,11 @@ def select(sheet: Sheet, settings: FileSettings, report: Report, quoting: bool =
             passed = column.among(texts) ^ (key == "keep")
             wanted &= ~passed
             dropped |= passed & (key == "drop")
+            if quoting and any(
+                says(kind, column.name) for kind in (ANY_TYPE, MOVEMENT_TYPE, STATUS)
+            ):
+                unnamed = column.distinct(~column.among(texts) & ~column.blank)[:_MOST_KINDS]
+                report.aspects[KINDS + f'"{column.name}"'] = json.dumps(sorted(unnamed))
             which = f" where it is {listed(column.distinct(passed), 12)}" if quoting else ""
             if passed.any():
                 report.note(f'Left out by "{column.name}": {counted(passed.sum(), "row")}{which}.')
@@ -53,7 +64,12 @@ def select(sheet: Sheet, settings: FileSettings, report: Report, quoting: bool =
                 raise report.refusal(
                     "rows", f'`{key}` leaves no row. Check "{column.name}"{which}.'
                 )
-    return Selection(sheet, settings, wanted, dropped)
+    subtracted = np.zeros_like(wanted)
+    for name, texts in settings.subtract.items():
+        subtracted |= sheet.column(column_for(sheet, "subtract", name, report)).among(texts)
+    if subtracted.any():
+        report.note(f"Subtracted: {report.lines(sheet.grid.lines[subtracted])}.")
+    return Selection(sheet, settings, wanted, dropped, subtracted)
 
 
 def selected(sheet: Sheet, settings: FileSettings, report: Report) -> Sheet:

@@ -80,7 +80,15 @@ class Rows:
             not self._barred[row] and self._is_sum(row, self.values[parts].sum(axis=0), len(parts))
             for row, parts in tree.parts.items()
         )
-        return tree if adds_up and any(len(parts) > 1 for parts in tree.parts.values()) else None
+        return tree if adds_up and sum(map(len, tree.parts.values())) > 1 else None
+
+    def has_fixed_shares(self, tree: Tree) -> bool:
+        """Whether all its rows are shares of one series, which may add up by chance: 50, 30, 20."""
+        block = self.values[[row for total in tree.parts.items() for row in (total[0], *total[1])]]
+        shares = block.sum(axis=1) / (block.sum() or 1)
+        off = np.abs(block - np.outer(shares, block.sum(axis=0))).max()
+        # Two months, or small swings, are near to some shares whatever they are.
+        return bool(block.shape[1] > 2 and off <= min(self.step, np.ptp(block, axis=1).max() / 20))
 
     @cached_property
     def _sizes(self) -> list[float]:

@@ -13,6 +13,8 @@ from data_contracts.reading.words import TOTAL, TOTAL_WITHIN, TOTAL_WORD, says
 from data_contracts.settings.files import HEADINGS
 
 _MOST_TRIED = 200
+_COVERED = 0.75
+"""Unmarked subtotals take in this share of the rows at least. A lone row may have none."""
 _STARS = r"^\*+( |$)"
 """SAP marks each level of totals with one star more."""
 
@@ -64,9 +66,12 @@ def _all_adding_up(entries: Entries, rows: Mask, parts: Mask, starred: Mask) -> 
     is_stray = is_own_item & (entries.item.codes != beside[0]) & (entries.item.codes != beside[1])
     marked = starred | entries.item.matches(TOTAL_WORD)
     together = added[rows].all() and not is_stray[rows].any()
-    if together and (marked[rows].all() or (count > 1 and added.max() > 1)):
+    all_parts = np.count_nonzero(entries.by_row(parts))
+    covered = (entries.by_row(added * rows) / np.maximum(entries.by_row(rows), 1)).sum()
+    is_regular = count > 1 and added.max() > 1 and covered >= _COVERED * all_parts
+    if together and (marked[rows].all() or is_regular):
         return rows
-    everything = added == np.count_nonzero(entries.by_row(parts))
+    everything = added == all_parts
     dates = np.unique(entries.stamp, return_inverse=True)[1]
     whole_date = entries.dates.known & (added == np.bincount(dates, parts)[dates])
     is_last_label = ~is_own_item & (entries.row == entries.row[parts | rows].max()) & (added > 2)
@@ -142,44 +147,6 @@ def subtotals(entries: Entries, among: Mask, report: Report, *, adding: bool) ->
                 int(entries.lines[at]),
                 [entries.selection.dropping(column, [column.text(at)]), ADD_UP],
             )
-    return totals
-
-
-def unlabelled_subtotals(entries: Entries, among: Mask, report: Report) -> Mask:
-    """Rows under one label, such as "Company" or a blank, that always equal the sum of the rest."""
-    totals = np.zeros_like(among)
-    if not entries.others:
-        return totals
-    values = entries.amounts
-    rows = np.flatnonzero(among & (values != 0))
-    group = pd.factorize(entries.key[rows])[0]
-    sizes, sums = np.bincount(group), np.bincount(group, values[rows])
-    half = _close(2 * values[rows], sums[group])
-    telling = half & (sizes[group] > 2)
-    if 2 * telling.sum() < max(1, (sizes > 2).sum()):
-        return totals
-    for column in entries.others:
-        codes = column.codes[rows]
-        code = np.bincount(codes[telling]).argmax()
-        labelled = codes == code
-        at = int(rows[labelled.argmax()])
-        enough = 1 if column.blank[at] or column.matches(TOTAL_WORD)[at] else 3
-        witnesses = int((labelled & telling).sum())
-        accompanied = labelled & (sizes[group] > 1)
-        alone_in_group = len(np.unique(group[labelled])) == labelled.sum()
-        if (
-            witnesses >= max(enough, (sizes > 2).sum() / 2)
-            and half[accompanied].all()
-            and alone_in_group
-        ):
-            totals[rows[accompanied]] = True
-            report.warn(
-                "totals",
-                f"the rows where {column.quoted(at)} equal the sum of the others, and were left "
-                "out as totals.",
-                offers=[entries.selection.dropping(column, [column.text(at)]), ADD_UP],
-            )
-            break
     return totals
 
 

@@ -1,19 +1,24 @@
 """Groups and totals that no word marks: a tree, a compact pivot table, or another language."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from data_contracts.reading.cells import Column, Floats, Integers, Mask
+from data_contracts.reading.cells import Column, Integers, Mask
+from data_contracts.reading.layouts import own_totals
 from data_contracts.reading.layouts.entries import Entries
+from data_contracts.reading.layouts.repeats import tells_apart
 from data_contracts.reading.layouts.sums import Rows, Tree, agree
 from data_contracts.reading.report import Offer, Report
 from data_contracts.settings.files import HEADINGS
 from mpdr_core.wording import listed
 
-_MOST_DATES = 36
-"""Later dates are added onto the first ones, which keeps every sum a sum."""
+_MOST_PLACES = 36
+"""Later figures of a series are added onto its first ones, which keeps every sum a sum."""
+_MOST_COLUMNS, _MOST_LABELS = 6, 1_000
 _COMPLETE_BITS = 4
 """Enough where the totals take in every row, which chance all but never does."""
 _DOUBTFUL_BITS, _CERTAIN_BITS = 5, 8
@@ -22,37 +27,39 @@ _MOST_NAMED = 30
 
 
 def tree_totals(
-    entries: Entries, among: Mask, stated: Floats, indents: Integers | None, report: Report
+    entries: Entries, among: Mask, stated: Mask, indents: Integers | None, report: Report
 ) -> tuple[Mask, Column | None]:
-    """The entries that are totals; and, if there are any, the total that each entry is in.
+    """The entries that are totals; and, if some items are, the total that each item is in.
 
     `stated` are the file's own totals. A table with a column for each month has `indents`, and is
-    compared row by row. Any other is compared item by item.
+    compared row by row. In any other, the labels of each column are compared: items, then regions
+    or departments.
     """
-    series = entries.row if indents is not None else _items_in_order(entries)
-    rows = _rows(entries, among, series)
-    present = np.bincount(series[among], minlength=len(rows.values)) > 0
-
-    def comes_to_its_total(tree: Tree) -> bool:
-        ours = rows.values.sum() - rows.values[list(tree.parts)].sum()
-        return bool(agree(stated, np.array(ours), among.sum(), rows.step).any())
-
-    if len(rows.filled) < 2 or comes_to_its_total(Tree([])):
-        return np.zeros_like(among), None
-    trees = list(rows.trees())
-    drawn = None if indents is None else rows.indented(np.where(present, indents, 10**6))
-    tree = drawn or max(filter(comes_to_its_total, trees), key=lambda t: t.bits, default=None)
-    is_certain, is_confirmed = True, tree is not None
-    if tree is None:
-        tree, is_certain = _likeliest(rows, trees)
-
-    totals = among & np.isin(series, list(tree.parts))
-    if not totals.any():
-        return totals, None
-    labels = _labels(entries)
-    if not is_confirmed and (totals & entries.wanted).any():
-        _tell(entries, labels, totals, report, is_certain=is_certain)
-    return totals, _parents(tree, series, labels)
+    totals, parents = np.zeros_like(among), None
+    for column in [_labels(entries)] if indents is not None else _branching(entries):
+        parts = among & ~totals
+        if own_totals.is_confirmed(entries, stated, parts):
+            break
+        series = entries.row if indents is not None else _in_order(column)
+        is_items = indents is not None or column is entries.item
+        rows = _rows(
+            entries, parts, series, entries.stamp_number if is_items else entries.key_number
+        )
+        if len(rows.filled) < 2:
+            continue
+        present = np.bincount(series[parts], minlength=len(rows.values)) > 0
+        drawn = None if indents is None else rows.indented(np.where(present, indents, 10**6))
+        trees = list(rows.trees())
+        confirmed = drawn or _confirmed(entries, stated, parts, rows, trees)
+        tree, is_certain = (confirmed, True) if confirmed else _likeliest(rows, trees)
+        found = parts & np.isin(series, list(tree.parts))
+        if not confirmed and (found & entries.wanted).any():
+            is_certain &= not rows.has_fixed_shares(tree)
+            _tell(entries, column, found, report, is_certain=is_certain)
+        if is_items and found.any():
+            parents = _parents(tree, series, column)
+        totals |= found
+    return totals, parents
 
 
 def ask_which_level(entries: Entries, among: Mask, parents: Column, report: Report) -> None:
@@ -67,26 +74,47 @@ def ask_which_level(entries: Entries, among: Mask, parents: Column, report: Repo
         )
 
 
-def _rows(entries: Entries, among: Mask, series: Integers) -> Rows:
-    dates = np.unique(entries.stamp[among], return_inverse=True)[1] % _MOST_DATES
-    shape = int(series.max(initial=0)) + 1, int(dates.max(initial=0)) + 1
-    values = np.bincount(series[among] * shape[1] + dates, entries.amounts[among], np.prod(shape))
+def _branching(entries: Entries) -> list[Column]:
+    others = (c for c in entries.others if 1 < len(c.texts) <= _MOST_LABELS and tells_apart(c))
+    return [entries.item, *islice(others, _MOST_COLUMNS)]
+
+
+def _rows(entries: Entries, among: Mask, series: Integers, places: Integers) -> Rows:
+    """The figures of each series, side by side where their places are the same."""
+    places = places[among] % _MOST_PLACES
+    shape = int(series.max(initial=0)) + 1, int(places.max(initial=0)) + 1
+    values = np.bincount(series[among] * shape[1] + places, entries.amounts[among], np.prod(shape))
     barred = np.bincount(series, entries.not_totals, shape[0]) > 0
     return Rows(values.reshape(shape).astype(np.float64), barred)
 
 
-def _items_in_order(entries: Entries) -> Integers:
-    """A number for each item. One that first shows in a later month follows the item above it."""
-    codes = entries.item.codes
+def _in_order(labels: Column) -> Integers:
+    """A number for each label. One that first shows in a later month follows the one above it."""
+    codes = labels.codes
     following: dict[int, int | None] = {-1: None}
-    for at in np.sort(np.unique(codes, return_index=True)[1]):
+    for at in np.flatnonzero(~pd.Series(codes).duplicated()):
         before = int(codes[at - 1]) if at else -1
         following[int(codes[at])], following[before] = following[before], int(codes[at])
-    numbers, code = np.zeros(len(entries.item.texts), dtype=np.int64), following[-1]
+    numbers, code = np.zeros(len(labels.texts), dtype=np.int64), following[-1]
     for number in range(len(following) - 1):
         assert code is not None
         numbers[code], code = number, following[code]
     return numbers[codes]
+
+
+def _confirmed(
+    entries: Entries, stated: Mask, parts: Mask, rows: Rows, trees: list[Tree]
+) -> Tree | None:
+    """The best tree whose leaves come to a total that the file states."""
+    if not any(tree.parts for tree in trees):
+        return None
+    sums = own_totals.unexplained_sums(entries, stated, parts)
+
+    def comes_to_one(tree: Tree) -> bool:
+        ours = rows.values.sum() - rows.values[list(tree.parts)].sum()
+        return bool(agree(sums, ours, parts.sum(), rows.step).any())
+
+    return max(filter(comes_to_one, trees), key=lambda tree: tree.bits, default=None)
 
 
 def _likeliest(rows: Rows, trees: list[Tree]) -> tuple[Tree, bool]:
@@ -115,11 +143,14 @@ def _tell(entries: Entries, labels: Column, totals: Mask, report: Report, is_cer
         {"totals": (*settings.totals, *names)},
         {"not_totals": (*settings.not_totals, *names)},
     ]
+    if "" in names:  # as a label, a blank would be any column's
+        offers[0] = entries.selection.dropping(labels, names)
+    which = "each of " * (len(names) > 1) + listed(names)
+    which += f' in "{labels.name}"' * (labels is not entries.item)
     outcome = "and was left out as a total" if is_certain else "which may be a total, or chance"
     (report.warn if is_certain else report.error)(
         "totals",
-        f"{'each of ' * (len(names) > 1)}{listed(names)} equals the sum of the rows beside it, "
-        f"{outcome}.",
+        f"{which} equals the sum of the rows beside it, {outcome}.",
         int(entries.lines[totals.argmax()]),
         offers if len(names) <= _MOST_NAMED else [],
     )

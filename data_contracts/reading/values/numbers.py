@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +19,12 @@ _CLOCK = r"^-?(\d{1,7}|\d{1,3}[.,' ]\d{3})(:[0-5]\d){1,2}$"
 _NUMBER_LIKE = rf"^{_SIGNS}\d[\d.,' \xa0\x{{202f}}]*(e[+-]?\d+)?{_SIGNS}$|{DASH}"
 _CURRENCY = r"(?:(?:R|US)?\$|[€£¥₩원]|\b(?:USD|EUR|GBP|KRW|BRL|CHF)\b)"
 _PUNCTUATION = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
+_WITH_UNIT = (
+    r"^([-(]?[\d.,' ]*\d\)?) ?"
+    r"(nos?|pcs?|ea|each|units?|sets?|box|boxes|kgs?|ltrs?|mtrs?|stk?|개|대)\.?$"
+)
+_MOST_BARE = 0.25
+"""The share of such a column that may lack a unit, as totals do."""
 _LARGEST = 1e15
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -105,6 +111,19 @@ def holds_number(column: Column) -> Mask:
 def tentative_values(column: Column, mark: str) -> Floats:
     """For comparing columns. NaN where a cell is no number."""
     return _Readings(column, priced=False).figures(mark).values
+
+
+def without_units(column: Column) -> tuple[Column, Column | None]:
+    """The numbers, and their units, if the column is written like "40 Nos" throughout."""
+    worded = column.matches(_WITH_UNIT)
+    if not worded.any() or (worded != column.matches("[1-9]")).mean() > _MOST_BARE:
+        return column, None
+    numbers, units = (
+        pc.replace_substring_regex(column.texts, f"(?i){_WITH_UNIT}", part)
+        for part in (r"\1", r"\2")
+    )
+    units = pc.if_else(matching(column.texts, _WITH_UNIT), units, "")
+    return replace(column, texts=numbers), replace(column, names=("unit",)).respelled(units)
 
 
 def read_figures(
