@@ -60,7 +60,8 @@ def _new_versions(
                 findings.append(_counted_twice(table, same, version))
                 continue
             ended = replace(same, digest="succeeded", rows=same.rows[:0], saved=0)
-            new += [replace(ended, replaces_from=version.replaces_from), version]
+            start = version.replaces_from if same.by_day else first_date(version.rows.assign(day=0))
+            new += [replace(ended, replaces_from=start), version]
             continue
         twin = next((v for v in (*new, *reversed(known)) if v.digest == version.digest), None)
         if twin is None:

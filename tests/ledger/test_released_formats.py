@@ -10,6 +10,7 @@ import pytest
 
 from mpdr_ledger import query, schema
 from mpdr_ledger.chain import verify
+from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
 from mpdr_report import write_reports
 from tasks.replay import replay
@@ -60,6 +61,12 @@ def test_it_takes_the_next_runs_and_keeps_its_closed_months(released):
     assert rows(released, past) == before
     with reading(released) as db:
         assert verify(db).faults == ()
+
+
+def test_a_setting_that_is_new_and_unused_has_not_moved(released):
+    assert replan(released) == 9
+    with reading(released) as db:
+        assert "settings" not in {moved.input for moved in compare(db, 8, 9).moved}
 
 
 def test_a_cost_that_format_1_got_wrong_is_corrected_by_the_next_run(released):

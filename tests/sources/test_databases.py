@@ -235,6 +235,7 @@ def test_the_address_is_kept_nowhere(on_postgres):
 
 def test_an_answer_has_no_totals_to_guess(on_sqlite):
     on_sqlite.run("INSERT INTO shipped SELECT day, NULL, sum(qty) FROM shipped GROUP BY day")
+    on_sqlite.ask("SELECT day AS month, code AS item, qty AS quantity FROM shipped")
     assert '"item" is blank' in refusal(on_sqlite.folder)
 
 
@@ -255,7 +256,7 @@ def test_the_same_records_under_another_name_never_add_up(on_sqlite):
     replan(folder, None, add)
     edit(folder / "plant.toml", "databases.erp", "databases.renamed")
     on_sqlite.run("UPDATE shipped SET qty = qty + 7 WHERE day = '2024-03-02' AND code = 'A'")
-    assert accept(folder, None, add).actuals.sales.sum() == TOTAL + 7
+    assert accept(folder, None, add).actuals.sales[:, -6:].sum() == TOTAL + 7
 
 
 def test_a_second_database_does_not_replace_the_first_unasked(on_sqlite):
@@ -266,5 +267,5 @@ def test_a_second_database_does_not_replace_the_first_unasked(on_sqlite):
             'sales = "SELECT day AS month, code AS item, qty / 4.0 AS quantity FROM shipped"'
         )
     assert "disagree" in refusal(folder)
-    added = accept(folder, None, ["files.sales.overlap=add"]).actuals.sales.sum()
+    added = accept(folder, None, ["files.sales.overlap=add"]).actuals.sales[:, -6:].sum()
     assert added == pytest.approx(1.25 * TOTAL)
