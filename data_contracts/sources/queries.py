@@ -7,6 +7,8 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import suppress
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -23,7 +25,7 @@ from data_contracts.settings.databases import DatabaseSettings, query_name
 from mpdr_core.wording import figure
 
 DRIVERS = {"postgresql": "psycopg", "mysql": "pymysql", "mariadb": "pymysql", "mssql": "pymssql"}
-ROWS_AT_A_TIME = 20_000
+ROWS_AT_A_TIME = 4_000
 CONNECT_SECONDS = 30
 _TURNED_AWAY = re.compile(
     r"password|authentication|access denied|login failed|permission denied|does not exist"
@@ -153,8 +155,8 @@ class _Session:
         names, rows, size = list(result.keys()), 0, 0
         columns: list[list[pa.Array]] = [[] for _ in names]
         for part in result.partitions(ROWS_AT_A_TIME):
-            for pieces, values in zip(columns, zip(*part, strict=True), strict=True):
-                pieces.append(_cells(values))
+            for at, pieces in enumerate(columns):
+                pieces.append(_cells([row[at] for row in part]))
                 size += pieces[-1].nbytes
             rows += len(part)
             if rows > MAX_ROWS or size > MAX_UNPACKED_BYTES or len(names) > MAX_COLUMNS:
@@ -199,17 +201,34 @@ class _Session:
 
 
 def _cells(values: Sequence[object]) -> pa.Array:
-    try:
-        column = pa.array(values)
-    except (pa.ArrowException, TypeError, ValueError, OverflowError):  # SQLite mixes types
-        column = None
+    column = _as_arrow(values)
     if (
         column is None
         or isinstance(column.type, pa.BaseExtensionType)
         or pa.types.is_nested(column.type)
     ):
-        texts = (TYPED * isinstance(v, float) + ("" if v is None else str(v)) for v in values)
+        texts = (
+            TYPED * isinstance(v, float | Decimal) + ("" if v is None else str(v)) for v in values
+        )
         return pa.array(texts, pa.string())
     if pa.types.is_duration(column.type):
         column = pa.array(column.to_pandas().dt.total_seconds() / 3600)
     return as_text(pa.chunked_array([column])).combine_chunks()
+
+
+def _as_arrow(values: Sequence[object]) -> pa.Array | None:
+    """None if they are of mixed types, as SQLite allows.
+
+    Finding the type of dates or decimals takes far longer than converting them, so the first
+    value's is tried first.
+    """
+    faults = pa.ArrowException, TypeError, ValueError, OverflowError
+    if isinstance(values[0], date | Decimal):
+        with suppress(*faults):
+            kind = pa.array(values[:1]).type
+            return pa.array(
+                values, pa.decimal128(38, kind.scale) if pa.types.is_decimal(kind) else kind
+            )
+    with suppress(*faults):
+        return pa.array(values)
+    return None

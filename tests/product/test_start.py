@@ -15,6 +15,12 @@ def test_the_demo_is_simulated_and_its_estimates_find_the_simulated_truth(mpdr, 
     assert found["turnover"] == pytest.approx(0.019, rel=0.2)
     assert found["utilization"] == pytest.approx(0.93 - 3.6 / 60, abs=0.02)
 
+    fractional = mpdr("run", "-C", tmp_path / "demo", "--set", "plan.whole_numbers=false").out
+    stored = mpdr(
+        "sql", "FROM workforce_plan JOIN item_plan USING (run_id, month)", "-C", tmp_path / "demo"
+    )
+    assert not re.search(r"\de-\d|-0\.?0*\s", fractional + stored.out)
+
     table = mpdr("backtest", "-C", tmp_path / "demo", "--months", 1).out
     assert "than actual (what the plant did)" in table
 
