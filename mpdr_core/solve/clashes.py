@@ -52,7 +52,8 @@ def _eased_setting(
     """The nearest value of a setting at which the limits hold in every month, found by trying."""
     section, _, key = name.partition(".")
     plant, settings = problem.situation.plant, getattr(problem.settings, section, None)
-    if not isinstance(value := getattr(settings, key, None), int | float):
+    value = getattr(settings, key, None)
+    if section == "plan" or not isinstance(value, int | float):
         return None
     step = 1 if problem.whole and section == "workforce" else 0.01
     step *= -1 if key.startswith("min") else 1

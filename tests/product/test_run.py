@@ -87,9 +87,8 @@ def test_refused_input_is_recorded_stores_no_fact_and_is_not_retried(mpdr, serve
 
 def test_limits_that_conflict_are_refused(mpdr, plant):
     limits = "--set", "workforce.min=30", "--set", "workforce.max_hires=2"
-    assert (
-        "In 2024-07 the limits cannot all hold" in mpdr("run", "-C", plant, *limits, status=3).err
-    )
+    said = mpdr("run", "-C", plant, *limits, status=3).err
+    assert "By 2024-07 these limits cannot all hold" in said
 
 
 def test_a_fault_of_our_own_is_recorded_as_a_failure(mpdr, plant, monkeypatch):

@@ -81,5 +81,5 @@ def test_sales_with_a_minus_sign_are_refused(fresh, returns):
     negative = {item: [-sold for sold in series] for item, series in SALES.items()}
     negative["B"][2] = returns
     write_sales(fresh / "inbox/sales.csv", negative)
-    with pytest.raises(InputRefused, match=r"inbox/sales\.csv.*minus sign"):
+    with pytest.raises(InputRefused, match=r"inbox/sales\.csv.*are negative"):
         accept(fresh)

@@ -42,7 +42,9 @@ def require_figures(matcher: Matcher, table: Table) -> None:
     if table.by_item and "quantity" not in matcher.taken:
         doubtful = [h for h in matcher.sheet.headers if says(MONEY, h) or says(SALES_OR_MONEY, h)]
         advice = f" {listed(doubtful)} may be money, which is never taken for units unasked."
-        matcher.missing("quantity", advice if doubtful else "")
+        bare = [{"quantity": header} for header in doubtful if key(header) in ("amount", "value")]
+        last_resort = [] if matcher.offers("quantity") else bare
+        matcher.missing("quantity", advice if doubtful else "", last_resort)
     elif not matcher.taken.keys() & table.figures and not figure_candidates(matcher, table):
         matcher.missing(table.figures[0])
 
