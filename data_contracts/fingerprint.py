@@ -1,14 +1,14 @@
 """Whether anything that shapes a plan has changed."""
 
 import hashlib
-from dataclasses import fields, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
 from importlib.metadata import version
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from data_contracts.settings.plant_toml import Settings
-from mpdr_core.arrays import Dated
 from mpdr_core.plant.settings import ModelSettings
 from mpdr_core.plant.situation import Situation
 
@@ -20,11 +20,21 @@ def fingerprint(situation: Situation) -> str:
     digest.update(plant.settings.model_dump_json(include=shaping).encode())
     digest.update(np.array(cast(Settings, plant.settings).checks.load_range, float).tobytes())
     digest.update(repr([shock for shock in situation.shocks if shock.months]).encode())
-    for record in plant.items, replace(situation.actuals, calendar=situation.calendar):
-        for value in (getattr(record, field.name) for field in fields(record)):
-            for part in vars(value).values() if isinstance(value, Dated) else [value]:
-                if isinstance(part, np.ndarray):
-                    digest.update(np.nan_to_num(part + 0.0, nan=np.inf).tobytes())
-                else:
-                    digest.update(repr(part).encode())
+    for part in _parts(
+        [plant.items, plant.routings, replace(situation.actuals, calendar=situation.calendar)]
+    ):
+        is_array = isinstance(part, np.ndarray)
+        digest.update(
+            np.nan_to_num(part + 0.0, nan=np.inf).tobytes() if is_array else repr(part).encode()
+        )
     return digest.hexdigest()
+
+
+def _parts(values: Iterable[Any]) -> Iterator[Any]:
+    for value in values:
+        if is_dataclass(value):
+            yield from _parts(getattr(value, field.name) for field in fields(value))
+        elif isinstance(value, Mapping):
+            yield from _parts([tuple(value), *value.values()])
+        else:
+            yield value

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from data_contracts.findings import Finding, InputRefused, error
+from data_contracts.findings import Finding, InputRefused, error, warning
 from data_contracts.reconcile.arrivals import arrivals
 from data_contracts.reconcile.changed_reading import changed_readings
 from data_contracts.reconcile.codes import as_stored
@@ -22,7 +22,7 @@ from data_contracts.settings.plant_toml import (
     settings_from,
 )
 from data_contracts.sources.databases import read_databases
-from data_contracts.sources.inbox import file_hash, item_lists, read_inbox
+from data_contracts.sources.inbox import file_hash, lists, read_inbox
 from data_contracts.sources.versions import Input, Version
 from mpdr_core.wording import joined
 
@@ -37,6 +37,7 @@ class Intake:
     settings: InputSettings
     own_settings: Settings | None
     item_list: pd.DataFrame | None
+    routings: pd.DataFrame | None
     files: tuple[Input, ...]
     holdings: Holdings
     arrivals: tuple[Version, ...]
@@ -73,7 +74,8 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         own_settings = settings_from(written)
     queried, queried_lists = read_databases(folder, settings, holdings.versions)
     files, item_list = [Input("settings", FILE, file_hash(folder / FILE))], None
-    match item_lists(folder, settings) + queried_lists:
+    found = lists(folder, settings) + queried_lists
+    match [each for each in found if each[0].table == "items"]:
         case [(source, reading)]:
             item_list = as_stored(reading.frame, holdings.items, settings.items.aliases)
             findings += reading.findings
@@ -86,6 +88,19 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
                 f"{joined([each.name for each, _ in several])} are each an item list. Keep one."
             )
             findings.append(error("items", "one item list", detail))
+    routings = [each for each in found if each[0].table == "routings"]
+    if isinstance(settings, Settings) and not (settings.crews or settings.machines):
+        detail = "{} was not used, since plant.toml declares no [crews] and no [machines]."
+        findings += [
+            warning("inbox", "recognised file", detail.format(x.name)) for x, _ in routings
+        ]
+        routings = []
+    if len(routings) > 1:
+        detail = f"{joined([each.name for each, _ in routings])} are each the routings. Keep one."
+        findings.append(error("routings", "one list of routings", detail))
+    for source, reading in routings:
+        files.append(source)
+        findings += reading.findings
     delivery = read_inbox(folder, settings) + queried
     arrived, noticed = arrivals(delivery, holdings, settings)
     noticed += changed_readings(holdings, arrived, delivery.versions)
@@ -93,6 +108,7 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         settings,
         own_settings,
         item_list,
+        routings[0][1].frame if routings else None,
         (*files, *delivery.inputs),
         holdings,
         arrived,

@@ -1,19 +1,20 @@
 """One file as it is understood, with no plant and no ledger."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from data_contracts.findings import Finding, error
-from data_contracts.reading import read_item_list, read_table
+from data_contracts.reading import read_item_list, read_routings, read_table
 from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
 from data_contracts.sources.versions import as_rows
-from data_contracts.tables import ITEM_MONTHS, TABLES
+from data_contracts.tables import ITEM_MONTHS, TABLES, with_crews
 from mpdr_core.months import label, spans
 from mpdr_core.wording import counted
 
@@ -25,9 +26,15 @@ class Preview:
     frame: pd.DataFrame
     understood: tuple[str, ...]
     findings: tuple[Finding, ...]
+    families: Mapping[str, str] = field(default_factory=dict)
 
 
-def preview(path: Path, table_name: str, settings: FileSettings) -> Preview:
+def preview(
+    path: Path, table_name: str, settings: FileSettings, crews: tuple[str, ...] = ()
+) -> Preview:
+    if table_name == "routings":
+        reading = read_routings(path, settings)
+        return Preview(reading.frame.drop(columns="line"), reading.understood, reading.findings)
     if table_name == "items":
         reading = read_item_list(path, settings)
         frame = reading.frame.drop(columns="line")
@@ -35,7 +42,7 @@ def preview(path: Path, table_name: str, settings: FileSettings) -> Preview:
             frame[column] = frame[column].map(label, na_action="ignore")
         return Preview(_given(frame), reading.understood, reading.findings)
 
-    table = TABLES[table_name]
+    table = with_crews(TABLES[table_name], crews)
     reading = read_table(path, table, settings)
     rows, findings = as_rows(reading.frame, table).assign(file=path.name), list(reading.findings)
     if not reading.by_day:
@@ -50,15 +57,17 @@ def preview(path: Path, table_name: str, settings: FileSettings) -> Preview:
 
     facts = monthly(table, rows)
     frame = facts.pivot(index=["month", "item"], columns="field", values="value")
-    fields = [field for field in table.figures if field in frame] or table.figures[:1]
+    fields = [name for name in table.figures if name in frame] or table.figures[:1]
     frame = frame.reindex(columns=fields).reset_index()
     size = [spans(frame["month"]) or "No rows"]
     if frame["item"].any():
-        size.insert(0, counted(frame["item"].nunique(), "item"))
+        size.insert(0, counted(frame["item"].nunique(), "crew" if table.crews else "item"))
     if "quantity" in frame and not table.levels:
         size.append(f"{frame['quantity'].sum():,.3f}".rstrip("0").rstrip(".") + " in all")
     frame = _given(frame.assign(month=frame["month"].map(label)))
-    return Preview(frame, (*reading.understood, f"{', '.join(size)}."), tuple(findings))
+    frame = frame.rename(columns={"item": "crew"} if table.crews else {})
+    understood = *reading.understood, f"{', '.join(size)}."
+    return Preview(frame, understood, tuple(findings), reading.families)
 
 
 def _given(frame: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from mpdr_core.wording import did_you_mean
 
-SPELLINGS = {"item": "items", "from": "first_month", "start": "first_month"}
+SPELLINGS = {"item": "items", "family": "families", "from": "first_month", "start": "first_month"}
 LONGEST_QUOTE = 300
 
 
@@ -25,6 +25,7 @@ class Declaration:
     cancel: int | None = None
     unfreeze: bool = False
     problems: tuple[str, ...] = ()
+    families: tuple[str, ...] = ()
 
 
 def _listed(value: Any) -> Any:
@@ -44,6 +45,7 @@ class _Payload(BaseModel):
     months: Annotated[int, BeforeValidator(_counted)]
     reason: str
     items: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    families: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     first_month: str | None = None
     unfreeze: bool | None = None
 

@@ -1,6 +1,6 @@
 """The tables of a plant's records, each declared once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -10,7 +10,8 @@ class Table:
 
     `prefixes` start the names of its files. `quantity_headers` are the words that head its
     quantity, and those that may stand beside them. A month `closes` once its "transactions" are all
-    in, once a "count" is filled in, or "when given".
+    in, once a "count" is filled in, or "when given". With `crews`, a row has its crew where
+    others have an item.
     """
 
     name: str
@@ -21,6 +22,7 @@ class Table:
     levels: tuple[str, ...] = ()
     closes: Literal["transactions", "count", "when given"] = "when given"
     looks_ahead: bool = False
+    crews: tuple[str, ...] = ()
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -92,8 +94,18 @@ UNTIMED = "untimed_quantity"
 
 TABLES = {table.name: table for table in (SALES, WORKFORCE, PRODUCTION, STOCK, FORECAST, CALENDAR)}
 
-ITEM_TEXTS = ("item", "like")
+ITEM_TEXTS = ("item", "like", "family")
 ITEM_MONTHS = ("first_month", "last_month")
+ITEM_LIMITS = (
+    "service_level",
+    "lost_sale_cost",
+    "min_stock",
+    "max_stock",
+    "min_cover",
+    "max_cover",
+    "space",
+    "batch",
+)
 ITEM_FIGURES = (
     "hours_per_unit",
     "holding_cost",
@@ -110,4 +122,14 @@ ITEM_FIGURES = (
     "handling_cost",
     "margin",
     "competition",
+    *ITEM_LIMITS,
 )
+
+LISTS = ("items", "routings")
+"""These have no months, and lie beside plant.toml."""
+ROUTING_COLUMNS = ("item", "resource", "hours")
+
+
+def with_crews(table: Table, crews: tuple[str, ...]) -> Table:
+    """The workforce is read by crew only where several are declared."""
+    return replace(table, crews=crews) if table == WORKFORCE else table

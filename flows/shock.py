@@ -38,6 +38,7 @@ def shock_replan(
     cancel: int | None = None,
     overrides: list[str] | None = None,
     event: str = "",
+    families: list[str] | None = None,
 ) -> Outcome:
     """Declare a change in demand, or cancel one, and replan from the latest plan's month.
 
@@ -53,8 +54,18 @@ def shock_replan(
         cancel: The id of a shock to end, in place of declaring one.
         overrides: Settings for this run, each like workforce.max=200.
         event: Filled in by a shock event, in place of the shock above. Leave it empty.
+        families: Families whose items it hits, beside those named.
     """
-    wanted = Declaration(change, tuple(items or ()), first_month, months, reason, cancel, unfreeze)
+    wanted = Declaration(
+        change,
+        tuple(items or ()),
+        first_month,
+        months,
+        reason,
+        cancel,
+        unfreeze,
+        families=tuple(families or ()),
+    )
     if event:
         if is_for_another_plant(event, plant_of(folder)):
             return Outcome(None, stored=False)

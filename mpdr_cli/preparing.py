@@ -1,13 +1,14 @@
 """The commands that come before a first plan: `demo`, `init`, `read` and `check`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from data_contracts.findings import Finding, refuse_errors
+from data_contracts.findings import Finding, InputRefused, refuse_errors
 from data_contracts.settings.folder import FILE, plant_folder
-from data_contracts.tables import TABLES
+from data_contracts.tables import LISTS, TABLES
 from mpdr_cli.options import HERE, AsOf, Folder, Format, Formatted, Overrides
 from mpdr_cli.planning import run
 from mpdr_cli.reading_options import Given, file_settings, with_options, with_reading_options
@@ -64,7 +65,7 @@ def init(
 @with_reading_options
 def read(
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)],
-    table: Annotated[str, typer.Option(help=f"One of {', '.join(TABLES)}, items.")] = "sales",
+    table: Annotated[str, typer.Option(help=f"One of {', '.join((*TABLES, *LISTS))}.")] = "sales",
     folder: Folder = HERE,
     form: Formatted = Format.TABLE,
     *,
@@ -73,13 +74,17 @@ def read(
     """Show a file as it is understood, by month and item. It needs no plant."""
     from data_contracts.preview import preview
     from data_contracts.settings.files import FileSettings
-    from data_contracts.settings.plant_toml import input_settings_from, read_toml
+    from data_contracts.settings.plant_toml import input_settings_from, read_toml, settings_from
 
-    if table not in (*TABLES, "items"):
-        raise typer.BadParameter(f"--table must be one of {', '.join(TABLES)}, items")
-    known = input_settings_from(read_toml(folder)) if (folder / FILE).exists() else None
+    if table not in (*TABLES, *LISTS):
+        raise typer.BadParameter(f"--table must be one of {', '.join((*TABLES, *LISTS))}")
+    known = None
+    if (folder / FILE).exists():
+        known = input_settings_from(written := read_toml(folder))
+        with suppress(InputRefused):
+            known = settings_from(written)
     own = known.for_file(table, file.name) if known else FileSettings()
-    seen = preview(file, table, file_settings(table, own, given))
+    seen = preview(file, table, file_settings(table, own, given), known.crew_names if known else ())
     refuse_errors(map(with_options, seen.findings))
     show_rows(Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None))), form)
     note = say if form is Format.TABLE else complain
@@ -98,7 +103,6 @@ def check(
     """Validate the inbox and any databases, and store nothing."""
     from data_contracts.checks.validation import validate
     from data_contracts.checks.workload import workload
-    from data_contracts.findings import InputRefused
     from data_contracts.intake import read_plant
     from data_contracts.sources.databases import ANSWERED
     from mpdr_core.estimates import estimate

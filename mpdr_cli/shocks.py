@@ -32,6 +32,10 @@ def shock(
         list[str] | None,
         typer.Option("--item", help="An item that it hits; all, if none is named."),
     ] = None,
+    families: Annotated[
+        list[str] | None,
+        typer.Option("--family", help="A family that it hits. Units are shared among its items."),
+    ] = None,
     first_month: Annotated[
         str | None,
         typer.Option("--from", metavar="MONTH", callback=a_month, help="Next month, if not given."),
@@ -73,6 +77,7 @@ def shock(
             months=months or 0,
             reason=reason or "what-if" * dry_run,
             items=items,
+            families=families,
             first_month=first_month,
             unfreeze=unfreeze,
             dry_run=dry_run,

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from string import Template
 
@@ -12,7 +13,7 @@ from data_contracts.preview import preview
 from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
 from data_contracts.settings.folder import FILE
-from data_contracts.tables import TABLES
+from data_contracts.tables import ROUTING_COLUMNS, TABLES
 from mpdr_cli.reading_options import with_options
 from mpdr_cli.terminal import complain
 from mpdr_core.wording import argument, counted
@@ -20,17 +21,21 @@ from mpdr_ledger.audit import Rows
 from mpdr_report.text_formats import write_csv
 
 TEMPLATES = Path(__file__).parent / "templates"
-ITEM_COLUMNS = ("item", "hours_per_unit", "holding_cost", "backorder_cost")
+ITEM_FIGURES = ("hours_per_unit", "holding_cost", "backorder_cost")
+FAMILY = "\n[families.{}]\n# hours_per_unit = 1\n# holding_cost = 0.5\n"
+MOST_FAMILIES = 40
 
 
 def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> list[str]:
     """Write what is not there yet, and return the steps that are left to the planner."""
     items: list[str] = []
     last_months: list[str] = []
+    families: Mapping[str, str] = {}
     if sales:
         seen = preview(sales, "sales", settings)
         refuse_errors(map(with_options, seen.findings))
         items = sorted(set(seen.frame["item"])) if "item" in seen.frame else ["product"]
+        families = seen.families
         last_months = sorted(set(seen.frame["month"]))[-2:]
         for finding in seen.findings:
             complain(f"warning: {with_options(finding).detail}", "yellow")
@@ -58,9 +63,8 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
         inbox / "workforce.csv", Rows(("month", "headcount"), [(m, None) for m in last_months])
     )
     if not any(folder.glob("items.*")):
-        write_table(
-            folder / "items.csv", Rows(ITEM_COLUMNS, [(i, None, None, None) for i in items])
-        )
+        write_table(folder / "items.csv", _item_list(items, families))
+    write_table(folder / "templates" / "routings.csv", Rows(ROUTING_COLUMNS, []))
     for table in TABLES.values():
         write_table(
             folder / "templates" / f"{table.name}.csv", Rows(table.keys + table.figures, [])
@@ -69,23 +73,34 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
     chosen = settings.given()
     lines = ["", "[files.sales]", *as_toml(chosen)]
     text = Template((TEMPLATES / FILE).read_text("utf-8")).substitute(
-        name=_quoted(folder.resolve().name), files="\n".join(lines) if chosen else ""
+        name=_quoted(folder.resolve().name),
+        files="\n".join(lines) if chosen else "",
+        families="".join(
+            FAMILY.format(_quoted(name)) for name in sorted(set(families.values()))[:MOST_FAMILIES]
+        ),
     )
     (folder / FILE).write_text(text.rstrip() + "\n", "utf-8")
 
-    listed = f"for each of the {counted(len(items), 'item')}" if items else "each item, with"
+    listed = f"give each of the {counted(len(items), 'item')}" if items else "list each item, with"
     return [
         *(
             []
             if sales
             else [f"Put your sales export in {inbox}, under a name that starts with sales."]
         ),
-        f"In {folder / 'items.csv'}, fill in {listed} the hours that a unit takes, and what it "
-        "costs to hold one, and to owe one, for a month.",
-        f"In {folder / FILE}, fill in the costs marked FILL IN.",
+        f"In {folder / FILE}, fill in the figures marked FILL IN.",
+        f"In {folder / 'items.csv'}, {listed} its own hours and costs where you know them. A blank "
+        f"takes {'that of its family or ' * bool(families)}the default in {FILE}.",
         f"In {inbox / 'workforce.csv'}, fill in the headcount at each month's end.",
         f"Plan: mpdr run -C {argument(str(folder))}",
     ]
+
+
+def _item_list(items: list[str], families: Mapping[str, str]) -> Rows:
+    if not families:
+        return Rows(("item", *ITEM_FIGURES), [(item, None, None, None) for item in items])
+    rows = [(item, families.get(item), None, None, None) for item in items]
+    return Rows(("item", "family", *ITEM_FIGURES), list(rows))
 
 
 def write_table(path: Path, rows: Rows) -> None:

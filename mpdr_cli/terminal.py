@@ -70,7 +70,7 @@ def show_summary(summary: Summary) -> None:
         say()
     for line in summary.decision:
         say(line, "bold green")
-    for table in summary.next_month, summary.outline:
+    for table in summary.tables:
         say()
         show_rows(table)
     for heading, lines in summary.sections:

@@ -1,4 +1,4 @@
-"""The shapes of arrays, named. Items run down and months run across."""
+"""The shapes of arrays, named. Items or crews run down, and months run across."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -10,9 +10,11 @@ from mpdr_core.months import Month
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.int64]
 Monthly: TypeAlias = Floats
 PerItem: TypeAlias = Floats
 ItemMonths: TypeAlias = Floats
+CrewMonths: TypeAlias = Floats
 
 
 @dataclass(frozen=True)

@@ -12,31 +12,30 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 PACKAGE = Path(__file__).parent
 BESIDE_SOURCES = PACKAGE / "__pycache__"
 
 
 def compiled(function: Function) -> Function:
-    return _compiled(function, inline="never")
-
-
-def inlined(function: Function) -> Function:
-    return _compiled(function, inline="always")
-
-
-def _compiled(function: Function, inline: Literal["never", "always"]) -> Function:
     config, folder = cast(Any, numba.config), _cache_folder()
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
     try:
-        return cast(Function, numba.njit(cache=bool(folder), inline=inline)(function))
+        return cast(Function, numba.njit(cache=bool(folder), **OPTIONS)(function))
     finally:
         config.CACHE_DIR = theirs
+
+
+def helper(function: Function) -> Function:
+    """For compiled code alone to call. It may make no array, and so counts no references."""
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(**options, **OPTIONS)(function))
 
 
 @cache

@@ -57,6 +57,7 @@ class Run(NamedTuple):
     looked_back: bool
     facts_through: int
     libraries: str | None
+    rule_cost: float | None
 
     @property
     def made_a_plan(self) -> bool:
@@ -127,7 +128,7 @@ def history(db: Ledger) -> Rows:
 def any_run(db: Ledger, run_id: int) -> Run:
     sql = """
         FROM main.runs JOIN (
-            SELECT run_id, waiting_cost, looked_back, libraries,
+            SELECT run_id, waiting_cost, looked_back, libraries, rule_cost,
                 coalesce(facts_through, run_id) AS facts_through
             FROM store.runs
         ) USING (run_id) WHERE run_id = ?

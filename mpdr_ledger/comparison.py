@@ -122,12 +122,18 @@ def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
             yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
     sql = """
         SELECT DISTINCT item FROM (
-            SELECT * EXCLUDE (run_id, position, opening_stock) FROM main.run_items
-            WHERE run_id IN ($1, $2) AND $1 != $2
+            SELECT * EXCLUDE (run_id, position, opening_stock, from_family, from_defaults)
+            FROM main.run_items WHERE run_id IN ($1, $2) AND $1 != $2
         ) items GROUP BY item, items HAVING count(*) = 1 ORDER BY item
     """
     if changed := [item for (item,) in rows_of(db, sql, before.run_id, after.run_id).rows]:
         yield f"The item list changed for {listed(changed)}."
+    sql = """
+        SELECT DISTINCT item FROM store.routings WHERE run_id IN ($1, $2) AND $1 != $2
+        GROUP BY item, resource, hours HAVING count(*) = 1 ORDER BY item
+    """
+    if changed := [item for (item,) in rows_of(db, sql, before.run_id, after.run_id).rows]:
+        yield f"The routings changed for {listed(changed)}."
 
 
 def _shocks(db: Ledger, before: Run, after: Run) -> Iterator[str]:
@@ -167,7 +173,13 @@ def _software(_: Ledger, before: Run, after: Run) -> Iterator[str]:
 
 def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
-        if isinstance(value, dict):
+        if key == "changes" and not prefix:
+            for change in value:
+                when = f"from {change.pop('from')}" + (
+                    f" to {last}" if (last := change.pop("to")) else ""
+                )
+                yield from ((f"{name} {when}", each) for name, each in _flat(change))
+        elif isinstance(value, dict):
             yield from _flat(value, f"{prefix}{key}.")
         elif value != []:
             yield prefix + key, value

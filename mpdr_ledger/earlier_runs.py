@@ -10,13 +10,14 @@ import numpy as np
 from data_contracts.settings.plant_toml import Settings
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.forecast.surprises import Expected
+from mpdr_core.model.plan import PEOPLE
 from mpdr_core.months import Month, first_day, month_of
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
 from mpdr_core.plant.situation import InForce
 from mpdr_ledger.audit import LATEST
 from mpdr_ledger.connection import Ledger, exists, reading
-from mpdr_ledger.frames import by_item, frame_of, monthly
+from mpdr_ledger.frames import by_crew, by_item, frame_of, monthly
 
 
 def aliases_of(plant: Plant) -> dict[str, str]:
@@ -26,15 +27,20 @@ def aliases_of(plant: Plant) -> dict[str, str]:
 def plans_in_force(
     db: Ledger, plant: Plant, run_id: int, as_of: Month, *, looks_back: bool
 ) -> InForce:
-    query = "FROM store.{} JOIN plans_to_build_on(?, ?, ?) USING (run_id, month)"
-    people, units = (
-        frame_of(db, query.format(table), run_id, first_day(as_of), looks_back)
-        for table in ("workforce_plan", "item_plan")
+    """A plan that shared the work among other crews than today's says nothing of these."""
+    query = "FROM main.{} JOIN plans_to_build_on(?, ?, ?) USING (run_id, month)"
+    people, crews, units = (
+        frame_of(db, query.format(view), run_id, first_day(as_of), looks_back)
+        for view in ("workforce_plan", "crew_plan", "item_plan")
     )
-    supply = units["production"] + units["subcontracted"]
+    supply = units["production"] + units["subcontracted"] + units["lost"]
     units["opening_stock"] = (units["closing_stock"] - supply + units["demand"]).round(9)
+    working, theirs = {c.name for c in plant.crews if not c.helps}, crews[crews["helps"].isna()]
+    alike = [run for run, names in theirs.groupby("run_id")["crew"] if set(names) == working]
+    crews = crews[crews["run_id"].isin(alike)]
     return InForce(
-        **{n: monthly(people, n) for n in ("headcount", "leavers", "layoffs", "required_hours")},
+        by_crew={name: by_crew(crews, name, plant) for name in PEOPLE},
+        **{name: monthly(people, name) for name in (*PEOPLE, "required_hours")},
         **{
             name: by_item(units, name, plant.items, aliases_of(plant))
             for name in ("production", "subcontracted", "opening_stock")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mpdr_core.arrays import Dated
-from mpdr_core.plant.items import Items
+from mpdr_core.plant.items import Items, Plant
 from mpdr_ledger.connection import Ledger
 
 MONTH_COLUMNS = ("month", "as_of", "closed_through", "first_month", "last_month", "roster_through")
@@ -49,6 +49,12 @@ def by_item(rows: pd.DataFrame, column: str, items: Items, aliases: Mapping[str,
     return Dated(
         months.start, wide.reindex(index=list(items.names), columns=months).to_numpy(float)
     )
+
+
+def by_crew(rows: pd.DataFrame, column: str, plant: Plant) -> Dated:
+    months, names = _span(rows), [crew.name for crew in plant.crews]
+    wide = rows.pivot(index="crew", columns="month", values=column)
+    return Dated(months.start, wide.reindex(index=names, columns=months).to_numpy(float))
 
 
 def _span(rows: pd.DataFrame) -> range:

@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from data_contracts.settings.defaults import SOURCES
 from data_contracts.settings.items import FIGURES
 from data_contracts.settings.plant_toml import stored_settings
+from data_contracts.settings.routings import routings_from
 from mpdr_core.arrays import Flags
 from mpdr_core.months import Month
 from mpdr_core.plant.items import Plant
@@ -15,6 +18,7 @@ from mpdr_ledger.audit import LATEST, run_id_of
 from mpdr_ledger.connection import Ledger
 from mpdr_ledger.earlier_runs import aliases_of
 from mpdr_ledger.frames import frame_of
+from mpdr_ledger.stored_plant import stored_items, stored_routings
 
 RATES = tuple(name for name in FIGURES if name not in ("first_month", "last_month"))
 
@@ -48,7 +52,7 @@ def with_rates_of(db: Ledger, run_id: int, today: Plant, built: Flags) -> Plant:
     """
     sql = "SELECT coalesce(own_settings, settings) FROM store.runs WHERE run_id = ?"
     ((settings,),) = db.execute(sql, [run_id]).fetchall()
-    then = frame_of(db, "FROM store.items WHERE run_id = ? ORDER BY position", run_id)
+    then = stored_items(db, run_id)
     then["holding_cost"] = then["own_holding_cost"].fillna(then["holding_cost"])
     renamed = then.assign(item=then["item"].map(aliases_of(today)))
     then = pd.concat([then, renamed]).drop_duplicates("item").set_index("item")
@@ -56,4 +60,9 @@ def with_rates_of(db: Ledger, run_id: int, today: Plant, built: Flags) -> Plant:
     then = then.reindex(list(today.items.names))
     rates = {n: np.where(listed, then[n].to_numpy(float), getattr(today.items, n)) for n in RATES}
     rates["production_cost"][~listed & ~built] = np.nan
-    return Plant(stored_settings(json.loads(settings)), replace(today.items, **rates))
+    texts: dict[str, Any] = {
+        n: tuple(np.where(listed, then[n], getattr(today.items, n))) for n in ("family", *SOURCES)
+    }
+    items, routings = replace(today.items, **rates, **texts), stored_routings(db, run_id)
+    routings["item"] = routings["item"].map(aliases_of(today)).fillna(routings["item"])
+    return Plant(stored_settings(json.loads(settings)), items, routings_from(routings, items))

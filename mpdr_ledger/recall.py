@@ -12,11 +12,10 @@ import pandas as pd
 from data_contracts.accepted import Accepted
 from data_contracts.findings import refuse_errors
 from data_contracts.reconcile.facts import Holdings, actuals_from
-from data_contracts.settings.items import items_from
 from data_contracts.settings.plant_toml import ItemSettings, stored_settings
 from data_contracts.sources.versions import ROW_TYPES, Input, Version
 from mpdr_core.estimates.variation import without_copies_of_sales
-from mpdr_core.model.problem import Decisions
+from mpdr_core.model.problem import SUPPLY, Decisions
 from mpdr_core.months import first_day, month_of
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.settings import RuleSettings
@@ -24,8 +23,9 @@ from mpdr_core.plant.situation import InForce, Situation
 from mpdr_ledger import earlier_runs
 from mpdr_ledger.audit import LATEST, Run, plan_in_force
 from mpdr_ledger.connection import Ledger, check_readable, exists, reading
-from mpdr_ledger.frames import by_item, frame_of, monthly
+from mpdr_ledger.frames import by_crew, by_item, frame_of, monthly
 from mpdr_ledger.merges import merges
+from mpdr_ledger.stored_plant import stored_plant
 
 
 def holdings(folder: Path) -> Holdings:
@@ -80,21 +80,25 @@ def situation_of_run(db: Ledger, run: Run) -> Situation:
 
 def decisions_of_run(db: Ledger, run_id: int, plant: Plant) -> Decisions:
     people, units = (
-        frame_of(db, f"FROM store.{table} WHERE run_id = ?", run_id)
-        for table in ("workforce_plan", "item_plan")
+        frame_of(db, f"FROM main.{view} WHERE run_id = ?", run_id)
+        for view in ("crew_plan", "item_plan")
     )
     return Decisions(
-        *(monthly(people, name).values for name in ("headcount", "leavers")),
-        *(by_item(units, name, plant.items, {}).values for name in ("production", "subcontracted")),
+        *(by_crew(people, name, plant).values for name in ("headcount", "leavers")),
+        *(by_item(units, name, plant.items, {}).values for name in SUPPLY),
     )
 
 
-def parameters_of_run(db: Ledger, run_id: int) -> RuleSettings | None:
+def parameters_of_run(db: Ledger, run_id: int, plant: Plant) -> RuleSettings | None:
     sql = "SELECT name, item, value FROM store.rule_parameters WHERE run_id = ?"
-    rows = db.execute(sql, [run_id]).fetchall()
-    shared = {name: value for name, _, value in rows if name != "D"}
-    decays = {item: value for name, item, value in rows if name == "D"}
-    return RuleSettings(**shared, D=decays) if rows else None
+    given: dict[str, Any] = {"a": {}, "B": {}, "D": {}}
+    for name, item, value in db.execute(sql, [run_id]).fetchall():
+        symbol, _, crew = name.partition(".")
+        if symbol == "c":
+            given["c"] = value
+        else:
+            given[symbol][item if symbol == "D" else crew or plant.crews[0].name] = value
+    return RuleSettings(**given) if "c" in given else None
 
 
 def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation:
@@ -111,10 +115,9 @@ def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation
 def _inputs(
     db: Ledger, run: Run, settings: Mapping[str, Any], overrides: Sequence[str]
 ) -> Accepted:
-    items = frame_of(db, "FROM store.items WHERE run_id = ? ORDER BY position", run.run_id)
-    plant = Plant(
-        stored_settings(settings, overrides),
-        items_from(items.rename(columns={"like_item": "like"})),
+    fill_again = any(each.strip().startswith(("items", "families")) for each in overrides)
+    plant = stored_plant(
+        db, run.run_id, stored_settings(settings, overrides), fill_again=fill_again
     )
     sql = "SELECT arg_max(coalesce(closed_through, as_of), run_id) FROM store.runs"
     ((closed_through,),) = db.execute(sql).fetchall()

@@ -13,6 +13,7 @@ import pandas as pd
 from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding
 from data_contracts.fingerprint import fingerprint
+from data_contracts.settings.defaults import SOURCES
 from data_contracts.settings.items import FIGURES
 from data_contracts.sources.versions import Input, Version
 from mpdr_core.forecast.outlook import Outlook
@@ -65,7 +66,8 @@ def record_plan(
         status="proposed" if review.held else "planned",
         message="\n".join(review.held) or None,
         as_of=situation.actuals.as_of,
-        method=situation.plant.settings.plan.method,
+        method="mpdr" if plan.parameters else "optimal",
+        rule_cost=plan.rule_cost,
         total_cost=plan.total_cost,
         lower_bound=plan.lower_bound,
         optimal_cost=plan.optimal_cost,
@@ -167,7 +169,11 @@ class _Run:
             "opening_stock": plan.problem.opening_stock,
             "own_holding_cost": own.items.holding_cost if own else np.nan,
         }
-        self.add("items", columns | {name: getattr(items, name) for name in FIGURES})
+        texts = {n: [text or None for text in getattr(items, n)] for n in ("family", *SOURCES)}
+        self.add("items", columns | texts | {name: getattr(items, name) for name in FIGURES})
+        for resource, hours in situation.plant.routings.items():
+            routed = pd.DataFrame({"item": items.names, "resource": resource, "hours": hours})
+            self.add("routings", routed[hours > 0])
 
     def calendar(self, situation: Situation) -> None:
         hours = situation.calendar
@@ -209,12 +215,18 @@ class _Run:
     def plan(self, plan: Plan) -> None:
         rows, items = plan.rows(), plan.problem.items.names
         self.add("workforce_plan", rows.workforce)
+        self.add("crew_plan", rows.crews)
+        self.add("machine_plan", rows.machines)
+        self.add("storage_plan", rows.storage)
         self.add("item_plan", rows.items)
+        self.add("limit_prices", plan.prices)
         self.add("costs", rows.costs.assign(kind="planned"))
         binding = [{"name": n, "month": m} for n, months in plan.binding.items() for m in months]
         self.add("binding_limits", binding)
         if parameters := plan.parameters:
-            names, whose = ["a", "B", "c", *"D" * len(items)], [None, None, None, *items]
+            crews = ["", *(f".{crew.name}" for crew in plan.problem.plant.crews[1:])]
+            shared = [*(symbol + crew for symbol in "aB" for crew in crews), "c"]
+            names, whose = [*shared, *"D" * len(items)], [*[None] * len(shared), *items]
             self.add("rule_parameters", {"name": names, "item": whose, "value": parameters.flat()})
 
     def _next(self, table: str, column: str) -> int:

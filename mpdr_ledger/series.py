@@ -23,7 +23,7 @@ class ItemSeries(NamedTuple):
     """An item's figures, or those of all items together if `item` is None.
 
     `sold`, `built` and `counted` run over the closed months, the next four over the forecast's,
-    and the last three over the plan's.
+    and the last four over the plan's.
     """
 
     item: str | None
@@ -37,6 +37,7 @@ class ItemSeries(NamedTuple):
     production: list[float]
     subcontracted: list[float]
     closing_stock: list[float]
+    lost: list[float]
 
 
 class Cost(NamedTuple):
@@ -75,8 +76,8 @@ def closed_months(db: Ledger, run: Run) -> list[ClosedMonth]:
                 AND table_name IN ('sales', 'production', 'stock', 'workforce')
         )
         SELECT month,
-            any_value(value) FILTER (field = 'headcount') AS headcount,
-            any_value(value) FILTER (field = 'hours_worked') AS hours_worked
+            sum(value) FILTER (field = 'headcount') AS headcount,
+            sum(value) FILTER (field = 'hours_worked') AS hours_worked
         FROM (
             SELECT unnest(generate_series(min(month), $3, INTERVAL 1 MONTH))::DATE AS month
             FROM known WHERE table_name = 'sales'
@@ -116,8 +117,8 @@ def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
             UNION ALL BY NAME FROM totals
         ),
         planned AS (
-            SELECT item, month, sum(COLUMNS('production|subcontracted|closing_stock'))
-            FROM store.item_plan WHERE run_id = $1 GROUP BY GROUPING SETS ((item, month), (month))
+            SELECT item, month, sum(COLUMNS('production|subcontracted|closing_stock|lost'))
+            FROM main.item_plan WHERE run_id = $1 GROUP BY GROUPING SETS ((item, month), (month))
         )
         SELECT c.item, c.* EXCLUDE (item), f.* EXCLUDE (item), p.* EXCLUDE (item)
         FROM (

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from mpdr_ledger.audit import Rows, Run, fetch, planned_run, rows_of
 from mpdr_ledger.connection import Ledger
+from mpdr_ledger.resources import Resources, resources
 from mpdr_ledger.standing import Standing, standing
 
 
@@ -36,6 +37,7 @@ class ItemMonth(NamedTuple):
     subcontracted: float
     closing_stock: float
     hours_per_unit: float
+    lost: float
 
 
 class StoredEstimate(NamedTuple):
@@ -95,6 +97,7 @@ class StoredPlan:
     assumptions: list[str]
     checks: list[Check]
     movement: Movement | None
+    resources: Resources
 
 
 def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
@@ -106,7 +109,7 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
 
     months = plan_months(db, run.run_id)
     next_month = """
-        FROM store.item_plan WHERE run_id = ? AND month = ?
+        FROM main.item_plan WHERE run_id = ? AND month = ?
         ORDER BY (production + subcontracted) * hours_per_unit DESC, item
     """
     estimates = "FROM store.estimates WHERE run_id = ? AND item IS NULL ORDER BY rowid"
@@ -134,6 +137,7 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
         assumptions=[text for _, text in pairs(assumptions)],
         checks=checks(db, run.run_id),
         movement=movement(db, run.supersedes, run) if run.supersedes else None,
+        resources=resources(db, run.run_id),
     )
 
 
@@ -156,7 +160,7 @@ def plan_months(db: Ledger, run_id: int) -> list[PlanMonth]:
 
 def item_months(db: Ledger, run_id: int) -> list[ItemMonth]:
     sql = """
-        FROM store.item_plan JOIN (SELECT item, position FROM store.items WHERE run_id = $1)
+        FROM main.item_plan JOIN (SELECT item, position FROM store.items WHERE run_id = $1)
         USING (item) WHERE run_id = $1 ORDER BY position, month
     """
     return fetch(db, ItemMonth, sql, run_id)
@@ -164,9 +168,12 @@ def item_months(db: Ledger, run_id: int) -> list[ItemMonth]:
 
 def flat_plan(db: Ledger, run_id: int) -> Rows:
     """A row for each month and item, with the month's people beside it."""
-    sql = """
+    loses = rows_of(
+        db, "FROM store.items WHERE run_id = ? AND lost_sale_cost > 0 LIMIT 1", run_id
+    ).rows
+    sql = f"""
         SELECT month, item, demand, production, subcontracted, closing_stock, headcount, hires,
-            layoffs, overtime_hours
+            layoffs, overtime_hours{", lost" if loses else ""}
         FROM store.item_plan JOIN store.workforce_plan USING (run_id, month)
         WHERE run_id = ? ORDER BY month, item
     """

@@ -101,7 +101,11 @@ LEFT JOIN (FROM store.cancellations JOIN counted USING (run_id)) c USING (shock_
 CREATE OR REPLACE VIEW run_files AS FROM store.files;
 CREATE OR REPLACE VIEW run_items AS SELECT * EXCLUDE (own_holding_cost) FROM store.items;
 CREATE OR REPLACE VIEW workforce_plan AS FROM store.workforce_plan;
-CREATE OR REPLACE VIEW item_plan AS FROM store.item_plan;
+CREATE OR REPLACE VIEW item_plan AS SELECT * REPLACE (coalesce(lost, 0) AS lost) FROM store.item_plan;
+CREATE OR REPLACE VIEW run_routings AS FROM store.routings;
+CREATE OR REPLACE VIEW machine_plan AS FROM store.machine_plan;
+CREATE OR REPLACE VIEW storage_plan AS FROM store.storage_plan;
+CREATE OR REPLACE VIEW limit_prices AS FROM store.limit_prices;
 CREATE OR REPLACE VIEW cost_history AS FROM store.costs;
 CREATE OR REPLACE VIEW estimates AS FROM store.estimates;
 CREATE OR REPLACE VIEW rule_parameters AS FROM store.rule_parameters;
@@ -109,6 +113,12 @@ CREATE OR REPLACE VIEW binding_limits AS FROM store.binding_limits;
 CREATE OR REPLACE VIEW forecasts AS FROM store.forecasts WHERE item IS NOT NULL;
 CREATE OR REPLACE VIEW checks AS SELECT * EXCLUDE (position) FROM store.checks;
 CREATE OR REPLACE VIEW assumptions AS SELECT * EXCLUDE (position) FROM store.assumptions;
+
+-- A run that was stored before there were crews had one.
+CREATE OR REPLACE VIEW crew_plan AS
+FROM store.crew_plan UNION ALL BY NAME
+SELECT * EXCLUDE (utilization), 'main' AS crew, 0 AS lent_hours, 0 AS hire_lead_months
+FROM store.workforce_plan WHERE run_id NOT IN (SELECT run_id FROM store.crew_plan);
 
 CREATE OR REPLACE VIEW sales AS
 SELECT month, item, value AS quantity, file, run_id
@@ -127,14 +137,14 @@ FROM facts_after(2147483647) WHERE table_name = 'production' GROUP BY month, ite
 
 CREATE OR REPLACE VIEW workforce AS
 SELECT month,
-    any_value(value) FILTER (field = 'headcount') AS headcount,
-    any_value(value) FILTER (field = 'hires') AS hires,
-    any_value(value) FILTER (field = 'quits') AS quits,
-    any_value(value) FILTER (field = 'layoffs') AS layoffs,
-    any_value(value) FILTER (field = 'hours_worked') AS hours_worked,
-    any_value(value) FILTER (field = 'overtime_hours') AS overtime_hours,
-    any_value(value) FILTER (field = 'idle_hours') AS idle_hours,
-    last(file ORDER BY field = 'headcount', run_id) AS file, max(run_id) AS run_id
+    sum(value) FILTER (field = 'headcount') AS headcount,
+    sum(value) FILTER (field = 'hires') AS hires,
+    sum(value) FILTER (field = 'quits') AS quits,
+    sum(value) FILTER (field = 'layoffs') AS layoffs,
+    sum(value) FILTER (field = 'hours_worked') AS hours_worked,
+    sum(value) FILTER (field = 'overtime_hours') AS overtime_hours,
+    sum(value) FILTER (field = 'idle_hours') AS idle_hours,
+    last(file ORDER BY field = 'headcount', run_id, item) AS file, max(run_id) AS run_id
 FROM facts_after(2147483647) WHERE table_name = 'workforce' GROUP BY month;
 
 CREATE OR REPLACE VIEW restatements AS

@@ -10,6 +10,7 @@ from mpdr_report.phrases import money
 MEANINGS = {
     "mpdr": "the tuned rule",
     "optimal": "the optimal plan for each month's forecast",
+    "auto": "each month the rule's plan, or the optimal one where that is over 1% cheaper",
     "paper": "the rule with the paper's quadratic stock cost",
     "chase": "build next month's forecast plus target stock, and staff to match",
     "level": "staff and build to the horizon's mean forecast",

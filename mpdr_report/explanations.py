@@ -21,9 +21,11 @@ COMPONENTS = {
     "hiring": Component("Hiring", "finding and training people", "green"),
     "layoffs": Component("Layoffs", "letting people go", "red"),
     "hours": Component("Hours", "overtime, less any pay saved when idle", "amber"),
+    "machines": Component("Machines", "their overtime", "olive"),
     "inventory": Component("Inventory", "holding stock and delivering late", "teal"),
     "production": Component("Production", "cost per unit built", "violet"),
     "subcontracting": Component("Subcontracting", "units bought in", "brown"),
+    "lost_sales": Component("Lost sales", "demand that is given up", "pink"),
     "ending": Component("Ending", "making up stock left short at the end", "grey"),
 }
 
@@ -52,6 +54,9 @@ def rule_in_words(plan: StoredPlan) -> Iterator[Parameter]:
     for symbol, meaning in meanings.items():
         held = "" if plan.run.setting("rule").get(symbol) is None else " Fixed in the settings."
         yield Parameter(symbol, plan.parameters[symbol], meaning + held)
+    for name in sorted(name for name in plan.parameters if "." in name):
+        symbol, _, crew = name.partition(".")
+        yield Parameter(name, plan.parameters[name], f"The {symbol} of the crew {crew}.")
 
 
 def provenance(run: Run) -> dict[str, str]:

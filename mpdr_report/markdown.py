@@ -13,8 +13,7 @@ def summary_markdown(summary: Summary) -> str:
         f"# {_text(summary.title)}",
         *(f"> {_text(line)}" for line in summary.notices),
         *(f"**{_text(line)}**" for line in summary.decision),
-        table_markdown(summary.next_month),
-        table_markdown(summary.outline),
+        *map(table_markdown, summary.tables),
     ]
     for heading, lines in summary.sections:
         blocks += [f"## {heading}", "\n".join(f"- {_text(line)}" for line in lines)]

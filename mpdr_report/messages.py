@@ -31,7 +31,7 @@ def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Mess
     run, summary = plan.run, summarise(plan)
     proposed = run.status == "proposed"
     files = (folder / REPORTS / f"run-{run.run_id}.{suffix}" for suffix in ("xlsx", "html"))
-    shown = "Warnings", "Changes and limits"
+    shown = "Warnings", "Changes and limits", "What the limits cost"
     # Those who were asked for a verdict must hear that it can no longer be given.
     overtakes = any(check.expectation == NO_PROPOSAL and not check.passed for check in plan.checks)
     return Message(

@@ -26,9 +26,10 @@ def percent_at_most(share: float) -> str:
 
 
 def staffing(hires: float, layoffs: float) -> str:
-    if round(hires, 2):
-        return f"hire {people(hires)}"
-    return f"lay off {people(layoffs)}" if round(layoffs, 2) else "no hires and no layoffs"
+    moves = [
+        f"{verb} {people(n)}" for verb, n in (("hire", hires), ("lay off", layoffs)) if round(n, 2)
+    ]
+    return " and ".join(moves) or "no hires and no layoffs"
 
 
 def printable(text: str) -> str:

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import cycle
 from typing import Any
 
+from mpdr_core.wording import joined
 from mpdr_ledger.series import Fit
 from mpdr_report.charts import COLOURS, PRECISE, ROUGH, SHARE, Chart, Series, Span
 from mpdr_report.contents import Contents
@@ -19,6 +20,7 @@ def run_charts(contents: Contents) -> list[Chart]:
     return [
         *_units(contents),
         *_people(contents),
+        *_loads(contents),
         _planned_cost(contents),
         _past_cost(contents),
         *_revisions(contents),
@@ -59,6 +61,8 @@ def _units(contents: Contents) -> Iterator[Chart]:
     ]
     if contents.buys_in:
         supply.append(of("subcontracted", "To buy in", "bars", "amber", ahead))
+    if contents.plan.resources.lost_sales:
+        supply.append(of("lost", "Sales given up", "bars", "pink", ahead))
     yield chart("production", "Production", "Units made in each month.", supply, stacked=True)
 
     stock = [
@@ -100,6 +104,26 @@ def _people(contents: Contents) -> Iterator[Chart]:
     title = "Required against regular hours"
     note = "Work required above the regular hours is overtime; below them, people are idle."
     yield Chart("hours", title, note, hours, "hours", number_format=ROUGH, plan_from=ahead[0])
+
+
+def _loads(contents: Contents) -> Iterator[Chart]:
+    ahead = contents.plan_months
+    for number, load in enumerate(contents.plan.resources.loads):
+        is_store = load.kind == "store"
+        series = [
+            Series("Used" if is_store else "Required", "bars", "blue", ahead, load.required),
+            Series("Space" if is_store else "Regular", "dashed", "amber", ahead, load.regular),
+        ]
+        if load.most != load.regular and any(load.most):
+            series.append(Series("With overtime", "dashed", "red", ahead, load.most))
+        helpers = sorted({c.crew for c in contents.plan.resources.crews if c.helps == load.name})
+        note = f"A {load.kind}." * (
+            not is_store
+        ) + f" Its hours take in those of {joined(helpers)}." * bool(helpers)
+        unit = "space" if is_store else "hours"
+        yield Chart(
+            f"load-{number}", load.name, note, series, unit, number_format=ROUGH, from_zero=True
+        )
 
 
 def _planned_cost(contents: Contents) -> Chart:

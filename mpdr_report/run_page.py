@@ -8,12 +8,15 @@ from mpdr_core.months import month_of, spans
 from mpdr_core.wording import counted, figure
 from mpdr_ledger.audit import Rows
 from mpdr_ledger.stored_plan import Check, StoredPlan
+from mpdr_report import schedules
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import COMPONENTS, provenance, rule_in_words
 from mpdr_report.page import render
 from mpdr_report.phrases import money, month_name, percent_at_most
 from mpdr_report.run_charts import run_charts
 from mpdr_report.summary import MOST_ITEMS, summarise
+
+MOST_PRICES = 200
 
 
 class Tile(NamedTuple):
@@ -35,6 +38,8 @@ def run_page(contents: Contents) -> bytes:
         tiles=list(_tiles(plan)),
         many_items=len(contents.items) > MOST_ITEMS,
         schedules=_schedules(contents),
+        across=_across(contents),
+        prices=_prices(contents),
         costs=_costs(contents),
         compared=_planned_against_actual(contents),
         compared_months=spans(month_of(month) for month, *_ in contents.comparable_costs),
@@ -64,6 +69,28 @@ def _schedules(contents: Contents) -> dict[str, Rows]:
         verb: Rows(columns, [(item.item, *getattr(item, name)) for item in contents.items])
         for verb, name in shown.items()
     }
+
+
+def _across(contents: Contents) -> dict[str, Rows]:
+    months = [f"{month:%b %Y}" for month in contents.plan_months]
+    rounded = [
+        (*line[:2], *(x and round(x) for x in line[2:])) for line in schedules.loads(contents)
+    ]
+    return {
+        "lost": Rows(("Item", *months), schedules.lost_sales(contents)),
+        "families": Rows(("Family", "", *months), schedules.families(contents)),
+        "crews": Rows(("Crew", "", *months), schedules.crews(contents)),
+        "loads": Rows(("Resource", "", *months), list(rounded)),
+    }
+
+
+def _prices(contents: Contents) -> Rows:
+    every = schedules.prices(contents)
+    rows = [
+        (name, item or "", f"{month:%b %Y}", words, round(saving, 2))
+        for name, item, month, words, saving in every.rows[:MOST_PRICES]
+    ]
+    return Rows(every.columns, list(rows))
 
 
 def _costs(contents: Contents) -> Rows:

@@ -6,14 +6,20 @@ from dataclasses import dataclass
 from data_contracts.findings import RECORDS
 from mpdr_core.months import month_of, spans
 from mpdr_core.wording import counted, figure
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.audit import Rows, Run
 from mpdr_ledger.stored_plan import StoredEstimate, StoredPlan
+from mpdr_report import resources
 from mpdr_report.notices import notices, verdict
 from mpdr_report.phrases import money, month_name, people, percent_at_most, staffing
 
 MOST_ITEMS = 12
 NOTABLE_BACKLOG = 0.05
-COMPONENTS = {"hours": "overtime and idle time", "ending": "stock left short at the end"}
+COMPONENTS = {
+    "machines": "machine overtime",
+    "lost_sales": "lost sales",
+    "hours": "overtime and idle time",
+    "ending": "stock left short at the end",
+}
 ESTIMATES = {"turnover": "Turnover", "learning": "Learning rate", "utilization": "Utilization"}
 
 
@@ -30,12 +36,20 @@ class Summary:
     changes: list[str]
     assumed: list[str]
     warnings: list[str]
+    families: Rows
+    loads: Rows
+    prices: list[str]
+
+    @property
+    def tables(self) -> list[Rows]:
+        return [t for t in (self.families, self.next_month, self.outline, self.loads) if t.rows]
 
     @property
     def sections(self) -> list[tuple[str, list[str]]]:
         named = {
             "Cost": self.cost,
             "Changes and limits": self.changes,
+            "What the limits cost": self.prices,
             "Assumed": self.assumed,
             "Warnings": self.warnings,
         }
@@ -47,7 +61,10 @@ def summarise(plan: StoredPlan) -> Summary:
     return Summary(
         title=f"{run.setting('name')}: run {run.run_id}, as of {run.as_of:%Y-%m}",
         notices=list(notices(plan)),
-        decision=list(_decision(plan)),
+        decision=[*resources.recruiting(plan), *_decision(plan), *resources.lost_sales(plan)],
+        families=resources.families(plan),
+        loads=resources.loads(plan),
+        prices=list(resources.prices(plan)),
         next_month=_next_month(plan),
         outline=_outline(plan),
         cost=list(_cost(plan)),
@@ -70,6 +87,7 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
         f"In {month_name(first.month)}, {staffing(first.hires, first.layoffs)}: headcount "
         f"{change}{leaving}."
     )
+    yield from resources.by_crew(plan)
     work = f"Build {counted(round(first.production, 2), 'unit')}"
     if round(first.subcontracted, 2):
         work += f" and buy in {figure(first.subcontracted)}"
@@ -92,6 +110,8 @@ def _next_month(plan: StoredPlan) -> Rows:
     names = {"Demand": "demand", "Build": "production", "Closing stock": "closing_stock"}
     if any(round(item.subcontracted, 2) for item in plan.next_month):
         names["Buy in"] = "subcontracted"
+    if any(round(item.lost, 2) for item in plan.next_month):
+        names["Lost"] = "lost"
     shown, rest = plan.next_month[:MOST_ITEMS], plan.next_month[MOST_ITEMS:]
     rows = [(item.item, *(getattr(item, name) for name in names.values())) for item in shown]
     if rest:
@@ -133,13 +153,24 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
     ]
     if parts:
         yield f"Of that: {'; '.join(parts)}."
-    if run.optimal_cost is not None and run.optimal_cost < run.total_cost:
+    if run.setting("plan.method") == "auto":
+        yield _why_this_method(run, currency)
+    elif run.optimal_cost is not None and run.optimal_cost < run.total_cost:
         saving = run.total_cost - run.optimal_cost
         yield (
             f"The optimal plan would save {money(saving, currency)}. To publish it, run with "
             "--set plan.method=optimal."
         )
     yield from alternatives(run.total_cost, run.waiting_cost, run.old_plan_cost, currency)
+
+
+def _why_this_method(run: Run, currency: str) -> str:
+    if run.rule_cost is None:
+        return "This is the rule's plan (MPDR): the optimal method would not save over 1%."
+    return (
+        f"This is the optimal method's plan: it is {1 - run.total_cost / run.rule_cost:.1%} "
+        f"cheaper than the rule's (MPDR), which would cost {money(run.rule_cost, currency)}."
+    )
 
 
 def alternatives(

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from mpdr_ledger.stored_plan import Check
+from mpdr_report import schedules
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import COMPONENTS, provenance, rule_in_words
 from mpdr_report.sheets import Book
@@ -45,6 +46,16 @@ def run_workbook(contents: Contents) -> bytes:
     by_item("Production", "production", months)
     if contents.buys_in:
         by_item("Bought in", "subcontracted", months)
+    for sheet, keys, lines in (
+        ("Lost sales", ("Item",), schedules.lost_sales(contents)),
+        ("Families", ("Family", "Figure"), schedules.families(contents)),
+        ("Crews", ("Crew", "Figure"), schedules.crews(contents)),
+        ("Load", ("Resource", "Figure"), schedules.loads(contents)),
+    ):
+        if lines:
+            book.add(sheet, (*keys, *months), lines)
+    if (prices := schedules.prices(contents)).rows:
+        book.add("Limit prices", prices.columns, prices.rows)
     by_item("Closing stock", "closing_stock", months)
     by_item("Demand", "demand", months)
     by_item("Forecast", "usual", contents.forecast_months)

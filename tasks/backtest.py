@@ -34,7 +34,7 @@ def months_to_replay(situation: Situation, months: int) -> range:
 def forecast_each_month(situations: Sequence[Situation], months: range) -> Projections:
     """One forecast a month, long enough for every variant, which all policies then share."""
     progress.info(f"Forecasting each of {counted(len(months), 'month')} from the months before it")
-    ahead = max(situation.plant.settings.plan.forecast_months for situation in situations)
+    ahead = max(situation.plant.forecast_months for situation in situations)
     futures = {
         month: submit(
             f"forecast-{label(month)}", statistical_forecast, before(situations[0], month), ahead
@@ -49,7 +49,8 @@ def replay_policies(
 ) -> dict[str, dict[str, Track]]:
     """Every policy's track under "", and under each variant those of its method and of steady."""
     progress.info("Replaying the policies")
-    wanted = {"": (situation, (*ROLLING, "hindsight"))}
+    own = situation.plant.settings.plan.method
+    wanted = {"": (situation, tuple(dict.fromkeys([*ROLLING, own, "hindsight"])))}
     for name, variant in variants.items():
         wanted[name] = variant, (variant.plant.settings.plan.method, "steady")
     futures = {

@@ -12,6 +12,7 @@ import pandas as pd
 
 from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding, warning
+from data_contracts.reconcile.crews import people_of
 from data_contracts.reconcile.facts import actuals_from
 from mpdr_core.model.plan import cost_rows
 from mpdr_core.model.statement import actual_costs
@@ -83,10 +84,11 @@ def _priced(db: Ledger, run_id: int, accepted: Accepted, months: list[Month]) ->
     if run_id != THIS_RUN or plant is None:
         built = np.nansum(actuals.production[:, np.array(months) - actuals.first_month], axis=1) > 0
         plant = with_rates_of(db, run_id, accepted.plant, built)
-    calendar = actuals_from(facts[facts["table_name"] == "calendar"], plant, actuals.as_of).calendar
-    costs = actual_costs(
-        replace(accepted, plant=plant, actuals=replace(actuals, calendar=calendar))
-    )
+    # That plant may have had other crews, and other hours in a working day.
+    own = actuals_from(facts[facts["table_name"] == "calendar"], plant, actuals.as_of)
+    by_crew = people_of(facts, plant, actuals.first_month, actuals.months)[1]
+    actuals = replace(actuals, calendar=own.calendar, by_crew=by_crew)
+    costs = actual_costs(replace(accepted, plant=plant, actuals=actuals))
     rows = cost_rows(costs, actuals.first_month).dropna()
     return rows[rows["month"].isin(months)]
 
@@ -99,7 +101,6 @@ def _repriced(before: pd.DataFrame, after: pd.DataFrame) -> list[Finding]:
     detail = (
         f"The changed rates are taken as a correction, since no month closed in between: the "
         f"actual cost of {spans(months)} goes from {old:,.0f} to {new:,.0f}. If they only hold "
-        "from now on, put the old ones back, and give the new ones with --set until the next "
-        "month closes."
+        "from now on, put the old ones back, and date the new ones under [[changes]]."
     )
     return [warning("settings", "closed months keep rates", detail)]

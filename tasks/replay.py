@@ -14,7 +14,7 @@ from mpdr_core.estimates import estimate
 from mpdr_core.forecast.outlook import outlook
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import Decisions
+from mpdr_core.model.problem import SUPPLY, Decisions
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import spans
 from mpdr_core.solve.planner import optimise
@@ -45,7 +45,10 @@ def replay(folder: Path, run_id: int) -> Replay:
     with reading(folder) as db:
         run = planned_run(db, run_id)
         situation = situation_of_run(db, run)
-        stored, rule = decisions_of_run(db, run_id, situation.plant), parameters_of_run(db, run_id)
+        stored, rule = (
+            decisions_of_run(db, run_id, situation.plant),
+            parameters_of_run(db, run_id, situation.plant),
+        )
     cost, whole = run.total_cost, situation.plant.settings.plan.whole_numbers
     remarks = [
         f"The versions differ: {name} was {then}, and is now {now}."
@@ -71,13 +74,13 @@ def replay(folder: Path, run_id: int) -> Replay:
     if (
         found
         and run.version != installed()["mpdr"]
-        and not Statement.of(problem, stored).breaches()
+        and not Statement.of(plan.problem, stored).breaches()
     ):
         remarks.append(
             f"This version makes another plan, at a cost of {plan.total_cost:,.0f}. The run's own "
             "was held to its limits and priced again instead."
         )
-        plan = Plan.of(problem, stored)
+        plan = Plan.of(plan.problem, stored)
         found = tuple(_differences(stored, cost, plan))
 
     within = f"{PEOPLE} of a person, {UNITS:.1%} of each item's largest month"
@@ -87,9 +90,9 @@ def replay(folder: Path, run_id: int) -> Replay:
 
 def _differences(stored: Decisions, cost: float, plan: Plan) -> Iterator[str]:
     largest = np.maximum((plan.production + plan.subcontracted).max(axis=1, keepdims=True), 1)
-    for name in "headcount", "production", "subcontracted":
+    for name in "headcount", *SUPPLY:
         allowed = 1e-6 if plan.problem.whole else PEOPLE if name == "headcount" else UNITS * largest
-        off = np.abs(getattr(stored, name) - getattr(plan, name))
+        off = np.abs(getattr(stored, name) - getattr(plan.decisions, name))
         if len(months := np.flatnonzero(~np.atleast_2d(off <= allowed).all(axis=0))):
             yield f"{name} differs in {spans(plan.months[0] + months)}"
     if not np.isclose(cost, plan.total_cost, rtol=COST):

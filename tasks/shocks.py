@@ -11,14 +11,16 @@ from prefect import get_client
 
 from data_contracts.accepted import Accepted
 from data_contracts.findings import InputRefused, error, refuse_errors, warning
+from data_contracts.reconcile.crews import uncounted_crews
 from data_contracts.settings.folder import resource_id
 from data_contracts.settings.items import mismatches, uncosted
 from data_contracts.settings.plant_toml import Settings, read_toml
+from data_contracts.settings.routings import unused_parts
 from data_contracts.shock_event import Declaration
 from data_contracts.sources.inbox import every_file
 from mpdr_core.months import label
 from mpdr_core.plant.items import Items
-from mpdr_core.plant.settings import LONGEST_HORIZON
+from mpdr_core.plant.section import LONGEST_HORIZON
 from mpdr_core.plant.shocks import Shock, parse_change
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import as_text, did_you_mean, listed
@@ -52,7 +54,10 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         inherited = overrides_behind(db, run)
     plant = situation.plant
     assert isinstance(plant.settings, Settings)
-    refuse_errors([*mismatches(plant.settings, plant.items), *uncosted(plant)])
+    crews = uncounted_crews(plant, situation.actuals, situation.facts)
+    refuse_errors(
+        [*mismatches(plant.settings, plant.items), *uncosted(plant), *unused_parts(plant), *crews]
+    )
 
     declared, standing = None, tuple(shocks.values())
     if wanted.cancel is None:
@@ -118,8 +123,22 @@ def _shock(wanted: Declaration, situation: Situation) -> Shock:
     items, problems = situation.plant.items, []
     first_month = month_given(wanted.first_month, "first_month") or situation.first_month
     names = tuple(dict.fromkeys(name for given in wanted.items for name in _items_in(given, items)))
+    for family in wanted.families:
+        if not (
+            members := [
+                name
+                for name, own in zip(items.names, items.family, strict=True)
+                if own == family != ""
+            ]
+        ):
+            problems.append(
+                f'"{family}" is the family of no item.{did_you_mean(family, set(items.family))}'
+            )
+        names = tuple(dict.fromkeys([*names, *members]))
     try:
         change, unit = parse_change(wanted.change)
+        if wanted.families and unit == "units":
+            unit = "shared"
     except ValueError as cause:
         problems.append(f"{cause}.")
     problems += [

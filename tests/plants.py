@@ -117,9 +117,9 @@ def replan(folder, as_of=None, overrides=()):
     return store(folder, plan(folder, as_of, overrides), occasion("manual", overrides))
 
 
-def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None):
+def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None, **more):
     """Declare a shock or cancel one, and return the run's id."""
-    wanted = Declaration(change, items, first, months, reason, cancel)
+    wanted = Declaration(change, items, first, months, reason, cancel, **more)
     situation = declare.__wrapped__(folder, (), wanted)
     return store(folder, _plan(situation), occasion("shock", (), reason))
 

@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from data_contracts.tables import WORKFORCE
 from mpdr_core.arrays import Dated
 from mpdr_core.estimates import estimate
 from mpdr_core.forecast.outlook import outlook
@@ -45,24 +46,38 @@ def merged(base, **changes):
     return base | sections
 
 
-def item_table(hours_per_unit, names=None, like=None, **columns):
+def item_table(hours_per_unit, names=None, like=None, family=None, **columns):
     count = len(hours_per_unit)
     columns["hours_per_unit"] = hours_per_unit
     figures = {
         field.name: np.broadcast_to(columns.get(field.name, np.nan), count).astype(float)
-        for field in fields(Items)[2:]
+        for field in fields(Items)[5:]
     }
-    return Items(names or tuple(f"P{n}" for n in range(count)), like or ("",) * count, **figures)
+    names, blank = names or tuple(f"P{n}" for n in range(count)), ("",) * count
+    return Items(names, like or blank, family or blank, blank, blank, **figures)
 
 
 def situation_of(
-    settings, items, *, forecast=None, sales=None, headcount=160, stock=None, calendar=(), **more
+    settings,
+    items,
+    *,
+    forecast=None,
+    sales=None,
+    headcount=160,
+    stock=None,
+    calendar=(),
+    routings=None,
+    hired=None,
+    **more,
 ):
-    """A plant as of 2024-12. `more` goes to the Situation."""
+    """A plant as of 2024-12. `headcount`, and those `hired` then, may be by crew."""
     forecast = np.empty((len(items), 0)) if forecast is None else np.array(forecast, float, ndmin=2)
     sales = forecast[:, :1] if sales is None else np.array(sales, float, ndmin=2)
     months = sales.shape[1]
-    unknown, counts = np.full(months, np.nan), np.full(sales.shape, np.nan)
+    counts = np.full(sales.shape, np.nan)
+    crews = {name: np.full((np.size(headcount), months), np.nan) for name in WORKFORCE.figures}
+    crews["headcount"][:] = np.reshape(headcount, (-1, 1))
+    crews["hires"][:, -1] = hired
     if stock is not None:
         counts[:, -1] = stock
     actuals = Actuals(
@@ -71,12 +86,13 @@ def situation_of(
         np.full(sales.shape, np.nan),
         np.full(sales.shape, np.nan),
         counts,
-        np.full(months, float(headcount)),
-        *[unknown] * 6,
+        *(figures.sum(axis=0) for figures in crews.values()),
         Dated(AS_OF + 1, forecast),
         Dated(AS_OF + 1, np.array(calendar, float)),
+        crews if np.size(headcount) > 1 else {},
     )
-    plant = Plant(ModelSettings.model_validate(settings), items)
+    routings = {name: np.array(hours, float) for name, hours in (routings or {}).items()}
+    plant = Plant(ModelSettings.model_validate(settings), items, routings)
     return Situation(plant, actuals, **{"in_force": InForce.nothing(len(items))} | more)
 
 

@@ -1,6 +1,7 @@
 """What each table must look like: ranges, keys, known items and months."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -25,6 +26,11 @@ ITEM_RANGES = {
     "stock_base": (-HUGE, HUGE),
     "final_stock": (-HUGE, HUGE),
     "competition": (0, 1),
+    "service_level": (0, 0.999999),
+    "min_stock": (-HUGE, HUGE),
+    "min_cover": (0, 60),
+    "max_cover": (0, 60),
+    "batch": (1, HUGE),
 }
 ABOVE_ZERO = (
     "hours_per_unit",
@@ -32,7 +38,19 @@ ABOVE_ZERO = (
     "backorder_cost",
     "cumulative_units",
     "stock_penalty",
+    "service_level",
+    "lost_sale_cost",
 )
+NOT_NEGATIVE = {
+    "life": ("items start before they end", "last_month of {} is before its first_month."),
+    "stock_range": ("min_stock within max_stock", "min_stock of {} is above its max_stock."),
+    "cover_range": ("min_cover within max_cover", "min_cover of {} is above its max_cover."),
+    "odd_batch": ("batches are whole", "batch of {} is not a whole number."),
+    "two_costs": (
+        "one cost of a shortage",
+        "{} has both backorder_cost and service_level. Keep one.",
+    ),
+}
 
 
 def place(row: Any) -> str:
@@ -68,6 +86,8 @@ def _in_range(column: str, low: float, high: float, above: bool = False) -> Chec
         when = f" in {label(row.month)}" if hasattr(row, "month") else ""
         rule = f"at most {figure(high)}" if value > high else f"at least {figure(low)}"
         rule = "above 0" if above and value <= 0 else rule
+        if column == "service_level" and value > high:
+            rule = "below 1: write 0.95, or 95%"
         if above and value == 0 and column.endswith("_cost"):
             rule += ", or the best stock has no bound"
         return f"{place(row)}: {column}{whose}{when} is {value:.15g}, but it must be {rule}."
@@ -117,15 +137,22 @@ def _no_missing_month(table: Table, facts: pd.DataFrame) -> Suite:
     return Suite(table.name, frame, [Check("no missing month", consecutive, say)])
 
 
-def item_suite(frame: pd.DataFrame, file: str, quadratic: bool) -> Suite:
+def item_suite(frame: pd.DataFrame, file: str, quadratic: bool, has_crews: bool) -> Suite:
+    """With other crews, an item may take no hours of the first."""
     names = list(frame["item"])
     stands_in = frame["stock_penalty"].notna() & quadratic
+    stated_otherwise = frame[["service_level", "lost_sale_cost"]].notna().any(axis=1)
+    above_zero = set(ABOVE_ZERO) - ({"hours_per_unit"} if has_crews else set())
     frame = frame.assign(
         file=file,
         life=frame["last_month"] - frame["first_month"],
         needs_hours_per_unit=frame["hours_per_unit"],
         needs_holding_cost=frame["holding_cost"].mask(stands_in, 0),
-        needs_backorder_cost=frame["backorder_cost"].mask(stands_in, 0),
+        needs_backorder_cost=frame["backorder_cost"].mask(stands_in | stated_otherwise, 0),
+        stock_range=frame["max_stock"] - frame["min_stock"],
+        cover_range=frame["max_cover"] - frame["min_cover"],
+        odd_batch=-(frame["batch"] % 1),
+        two_costs=-(frame["backorder_cost"] * frame["service_level"]).abs(),
     )
 
     def given(column: str, instead: str = "") -> Check:
@@ -134,7 +161,8 @@ def item_suite(frame: pd.DataFrame, file: str, quadratic: bool) -> Suite:
             f"{column} is given",
             expect.ExpectColumnValuesToNotBeNull(column=f"needs_{column}"),
             lambda row: (
-                f"{file}: {column} is blank for every item."
+                f"{file}: {column} is blank for every item. Fill it in, or give one figure for all "
+                "under [items.defaults] in plant.toml."
                 if all_blank
                 else f'{place(row)}: "{row.item}" has no {column}{instead}.'
             ),
@@ -148,9 +176,11 @@ def item_suite(frame: pd.DataFrame, file: str, quadratic: bool) -> Suite:
         ),
         given("hours_per_unit"),
         given("holding_cost", " (nor a unit_cost to derive it from)"),
-        given("backorder_cost", " (nor a margin and competition to derive it from)"),
+        given(
+            "backorder_cost", " (nor a service_level, lost_sale_cost, or margin and competition)"
+        ),
         *(
-            _in_range(column, *ITEM_RANGES.get(column, (0, HUGE)), above=column in ABOVE_ZERO)
+            _in_range(column, *ITEM_RANGES.get(column, (0, HUGE)), above=column in above_zero)
             for column in ITEM_FIGURES
             if frame[column].notna().any()
         ),
@@ -163,12 +193,12 @@ def item_suite(frame: pd.DataFrame, file: str, quadratic: bool) -> Suite:
                 lambda r: f'{place(r)}: like is "{r.like}", no item.{did_you_mean(r.like, names)}',
             )
         )
-    if frame["life"].notna().any():
-        checks.append(
-            Check(
-                "items start before they end",
-                expect.ExpectColumnValuesToBeBetween(column="life", min_value=0),
-                lambda row: f'{place(row)}: last_month of "{row.item}" is before its first_month.',
-            )
-        )
+    for column, (name, problem) in NOT_NEGATIVE.items():
+        if frame[column].notna().any():
+            between = expect.ExpectColumnValuesToBeBetween(column=column, min_value=0)
+            checks.append(Check(name, between, partial(_said_of_item, problem)))
     return Suite("items", frame, checks)
+
+
+def _said_of_item(problem: str, row: Any) -> str:
+    return f"{place(row)}: " + problem.format(f'"{row.item}"')

@@ -50,15 +50,16 @@ class Plausibility:
 
         def say(row: Any) -> str:
             return (
-                f"{place(row)}: headcount in {label(row.month)} is {figure(row.value)}, but the "
-                f"month before, with hires, quits and layoffs, gives {figure(row.expected)}."
+                f"{place(row)}: headcount{_of(row)} in {label(row.month)} is "
+                f"{figure(row.value)}, but the month before, with hires, quits and layoffs, gives "
+                f"{figure(row.expected)}."
             )
 
         jumps = Check(
             "headcount near the usual",
             expect.ExpectColumnValuesToBeBetween(column="jump", max_value=0.3),
             lambda row: (
-                f"{place(row)}: headcount goes from {figure(row.before)} to "
+                f"{place(row)}: headcount{_of(row)} goes from {figure(row.before)} to "
                 f"{figure(row.value)} in {label(row.month)}. Is that right?"
             ),
             "warning",
@@ -137,6 +138,10 @@ class Plausibility:
     ) -> pd.DataFrame:
         small = (off.abs() <= allowed) & rows["month"].isin(self._watched)
         return rows.assign(expected=expected, large=off.abs() / allowed, small=off.abs()[small])
+
+
+def _of(row: Any) -> str:
+    return f' of "{row.item}"' if row.item else ""
 
 
 def _balance(what: str, say: Any) -> list[Check]:

@@ -1,6 +1,8 @@
 """Judging an intake: accept it, or refuse it with every problem at once."""
 
+from dataclasses import replace
 from datetime import date
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from data_contracts.findings import FilesLate, Finding, InputRefused, error, ref
 from data_contracts.intake import Intake
 from data_contracts.reconcile import untimed
 from data_contracts.reconcile.closed_months import ClosedMonths
+from data_contracts.reconcile.crews import uncounted_crews, unknown_crews
 from data_contracts.reconcile.facts import (
     actuals_from,
     changes,
@@ -21,13 +24,15 @@ from data_contracts.reconcile.facts import (
     with_past_calendar,
 )
 from data_contracts.settings.databases import is_query
-from data_contracts.settings.items import items_from, mismatches, with_derived_costs
+from data_contracts.settings.items import completed, items_from, mismatches
+from data_contracts.settings.plant_toml import Settings
+from data_contracts.settings.routings import resolved, routings_from, unused_parts
 from data_contracts.sources.versions import Version
 from data_contracts.tables import TABLES
 from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
-from mpdr_core.plant.settings import ModelSettings, PlanSettings
+from mpdr_core.plant.settings import PlanSettings
 from mpdr_core.plant.situation import InForce
 from mpdr_core.wording import figure, listed
 
@@ -52,6 +57,10 @@ def validate(
     watched = {month for month in {*changed["month"], last - 1, last} if month <= last}
 
     findings = [*intake.findings, *item_findings, *noticed]
+    plant = None
+    if settings and items:
+        plant, routing_findings = _with_routings(intake, Plant(settings, items))
+        findings += [*routing_findings, *unknown_crews(facts, settings.crew_names)]
     findings += _check_tables(intake, facts, items, watched)
     is_due = last_month_due and as_of is None and not any(f.refuses for f in findings)
     if is_due and (late := closed.late(month_of(today) - 1)):
@@ -60,23 +69,22 @@ def validate(
         findings += closed.missing(last)
     refuse_errors(findings)
 
-    assert settings is not None  # or there would have been an error
-    assert items is not None
+    assert plant is not None  # or there would have been an error
     findings += [
-        *_unpriced(settings),
+        *_unpriced(plant),
         *restatements(changed),
         *_gone_from_inbox(intake, facts, last),
         *untimed.warnings(changed),
     ]
     findings += closed.waiting(today) if as_of is None else []
     has_news = not changed.empty or any(_adds_later(v, facts, intake) for v in intake.arrivals)
-    plant = Plant(settings, items)
     actuals = actuals_from(facts, plant, int(last))
+    findings += uncounted_crews(plant, actuals, facts)
     refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
     return Accepted(
         plant,
         actuals,
-        InForce.nothing(len(items)),
+        InForce.nothing(len(plant.items)),
         files=intake.files,
         facts=facts,
         arrivals=intake.arrivals,
@@ -85,16 +93,25 @@ def validate(
         has_news=has_news,
         looks_back=last < closed.last_with_both,
         closed_through=int(closed.last_with_both),
-        own_plant=_own_plant(intake),
+        own_plant=_own_plant(intake, plant),
     )
 
 
-def _own_plant(intake: Intake) -> Plant | None:
+def _own_plant(intake: Intake, plant: Plant) -> Plant | None:
     if (settings := intake.own_settings) is None:
         return None
-    return Plant(
-        settings, items_from(with_derived_costs(intake.item_list, settings.plan.capital_rate))
-    )
+    return Plant(settings, items_from(completed(intake.item_list, settings)), plant.routings)
+
+
+def _with_routings(intake: Intake, plant: Plant) -> tuple[Plant, list[Finding]]:
+    if "routings" in intake.unread:
+        return plant, []
+    if intake.routings is None:
+        return plant, list(unused_parts(plant))
+    file = next(file.name for file in intake.files if file.table == "routings")
+    frame, findings = resolved(intake.routings, file, cast(Settings, plant.settings), plant.items)
+    plant = replace(plant, routings=routings_from(frame, plant.items))
+    return plant, findings or list(unused_parts(plant, set(frame["item"])))
 
 
 def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
@@ -108,8 +125,14 @@ def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
 
     settings = intake.complete_settings
     plan = settings.plan if settings else PlanSettings(inventory_cost="quadratic")  # asks least
-    frame = with_derived_costs(intake.item_list, plan.capital_rate)
-    findings = run_suites([item_suite(frame, file, plan.inventory_cost == "quadratic")])
+    frame = completed(intake.item_list, intake.settings)
+    findings = run_suites(
+        [
+            item_suite(
+                frame, file, plan.inventory_cost == "quadratic", bool(intake.settings.crew_names)
+            )
+        ]
+    )
     if "items" in intake.unread:
         return None, findings
     if not count:
@@ -146,17 +169,19 @@ def _adds_later(version: Version, facts: pd.DataFrame, intake: Intake) -> bool:
     return in_parts or bool(version.by_day and version.rows["month"].max() > max(months, default=0))
 
 
-def _unpriced(settings: ModelSettings) -> list[Finding]:
+def _unpriced(plant: Plant) -> list[Finding]:
     """A cost that was forgotten would make the plan hire and lay off freely."""
     return [
         warning(
             "settings",
             "moves have a cost",
-            f"plant.toml has no workforce.{key}, so the plan takes {what} to cost nothing. Give "
+            f"plant.toml has no {crew.key(key)}, so the plan takes {what} to cost nothing. Give "
             "the cost, or 0 if that is so.",
         )
+        for crew in plant.crews
+        if not crew.helps
         for key, what in (("hire_cost", "hiring"), ("layoff_cost", "a layoff"))
-        if not settings.workforce.model_fields_set & {key, f"{key}_squared"}
+        if not crew.people.model_fields_set & {key, f"{key}_squared"}
     ]
 
 
@@ -164,7 +189,7 @@ def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[F
     """With no sales and no forecast, the cheapest plan is to lay everyone off."""
     sold, first = np.nansum(actuals.sales[:, -YEAR:], axis=1), actuals.as_of + 1
     forecast = actuals.forecast.over(first, plant.settings.plan.horizon)
-    if plant.items.hours_per_unit @ sold > 0 or not np.isnan(forecast).all():
+    if plant.labour @ sold > 0 or not np.isnan(forecast).all():
         return []
     sales = facts[
         (facts["table_name"] == "sales") & facts["month"].between(first - YEAR, first - 1)

@@ -10,6 +10,7 @@ from data_contracts.reading.formats.size_limits import (
 )
 from data_contracts.reading.item_list import read_item_answer, read_item_list
 from data_contracts.reading.result import Reading
+from data_contracts.reading.routings import read_routing_answer, read_routings
 from data_contracts.reading.table import read_answer, read_table
 from data_contracts.reading.usual_headers import column_names
 
@@ -25,5 +26,7 @@ __all__ = [
     "read_answer",
     "read_item_answer",
     "read_item_list",
+    "read_routing_answer",
+    "read_routings",
     "read_table",
 ]

@@ -15,11 +15,12 @@ from data_contracts.reading.layouts.mixed_series import other_series, warn_of_un
 from data_contracts.reading.layouts.repeats import unexplained_repeats
 from data_contracts.reading.layouts.selection import Selection
 from data_contracts.reading.report import Offer, Report
+from data_contracts.reading.usual_headers import usual_header
 from data_contracts.reading.values import weeks
 from data_contracts.reading.values.numbers import Figures, read_figures, without_units
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
-from data_contracts.tables import STOCK, UNTIMED, Table
+from data_contracts.tables import SALES, STOCK, UNTIMED, Table
 
 
 def add_up(
@@ -54,6 +55,7 @@ def add_up(
             kinds.ask_about_sign(entries, kept, table, report)
         kinds.warn_of_unsigned_returns(entries, kept, report)
         warn_of_unlike_rows(entries, kept, report)
+        report.families = _families(entries, kept) if table == SALES else {}
     else:
         _warn_of_partial_sums(entries, kept, layout, report)
 
@@ -154,6 +156,20 @@ def _without_totals(
     if named_item == HEADINGS and entries.item.name != HEADINGS:
         report.error("item", f'item is "{HEADINGS}", but no row is a heading or a total.')
     return entries, kept
+
+
+def _families(entries: Entries, kept: Mask) -> dict[str, str]:
+    """From a column that is named like one, or the groups of a tree, if items keep to one."""
+    sheet, named = entries.selection.sheet, entries.selection.settings.columns.get("family")
+    meant = [sheet.column(at).name for at in sheet.named(named or "")]
+    for column in entries.others:
+        usual = says(usual_header("", "family"), column.name) or column.name == HEADINGS
+        if column.name in meant or (named is None and usual):
+            pairs = pd.DataFrame({"item": entries.item.codes, "family": column.codes})
+            pairs = pairs[kept & ~column.blank].drop_duplicates(keep="last")
+            if meant or pairs["item"].duplicated().sum() <= len(pairs) / 10:
+                return {entries.item.values[i]: column.values[f] for i, f in pairs.to_numpy()}
+    return {}
 
 
 def _subtracted(entries: Entries) -> Entries:

@@ -97,7 +97,9 @@ def _is_plausible(reading: Reading) -> bool:
     frame = reading.frame
     keys = [key for key in _KEYS if key in frame and (reading.by_day or key != "day")]
     figures = _figures(reading)
-    twice = any(frame.dropna(subset=name).duplicated(keys).any() for name in figures)
+    twice = "resource" not in frame and any(
+        frame.dropna(subset=name).duplicated(keys).any() for name in figures
+    )
     return bool(figures) and not twice and not ("quantity" in frame and frame["quantity"].sum() < 0)
 
 

@@ -22,7 +22,7 @@ from data_contracts.reading.values.dates import read_dates
 from data_contracts.reading.values.numbers import DASH, read_figures
 from data_contracts.reading.words import TOTAL, TOTAL_WORD, key, says
 from data_contracts.settings.files import FileSettings
-from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS
+from data_contracts.tables import ITEM_FIGURES, ITEM_LIMITS, ITEM_MONTHS, ITEM_TEXTS
 from mpdr_core.wording import listed
 
 _DEFAULTS = FileSettings.model_validate({})
@@ -32,43 +32,54 @@ _DTYPES = {
     "line": "int64",
 }
 _MONEY = frozenset(name for name in ITEM_FIGURES if name.endswith(("_cost", "penalty", "margin")))
-_DASH_IS_NONE = ("subcontract_cost", "cumulative_units")
-"""Zero would mean that subcontracting is free, or that nothing has been learnt yet."""
+_DASH_IS_NONE = ("subcontract_cost", "cumulative_units", *ITEM_LIMITS)
+"""Zero would mean that subcontracting is free, that nothing is learnt yet, or a limit."""
 
 
 def read_item_list(
-    path: Path, settings: FileSettings = _DEFAULTS, *, shown_as: str | None = None
+    path: Path,
+    settings: FileSettings = _DEFAULTS,
+    *,
+    shown_as: str | None = None,
+    needs_hours: bool = True,
 ) -> Reading:
     """The items, one row a line. Bad input gives findings, never an exception."""
 
     def read(settings: FileSettings) -> tuple[Reading, Report]:
         report = Report(ITEM_LIST, shown_as or path.name)
-        return _read(lambda: open_sheet(path, settings, report), settings, report), report
+        return _read(
+            lambda: open_sheet(path, settings, report), settings, report, needs_hours
+        ), report
 
     return with_advice(read, settings, path)
 
 
-def read_item_answer(grid: Grid, shown_as: str) -> Reading:
+def read_item_answer(grid: Grid, shown_as: str, needs_hours: bool = True) -> Reading:
     report = Report(ITEM_LIST, shown_as, unit="row", is_answer=True)
-    return _read(lambda: read_as_records(grid), _DEFAULTS, report)
+    return _read(lambda: read_as_records(grid), _DEFAULTS, report, needs_hours)
 
 
-def _read(opened: Callable[[], Sheet], settings: FileSettings, report: Report) -> Reading:
+def _read(
+    opened: Callable[[], Sheet], settings: FileSettings, report: Report, needs_hours: bool
+) -> Reading:
     frame = pd.DataFrame()
     try:
-        frame = _rows(Matcher(selected(opened(), settings, report), settings, report), settings)
+        frame = _rows(Matcher(selected(opened(), settings, report), settings, report), needs_hours)
     except InputRefused as refused:
         report.findings.extend(refused.findings)
     frame = frame.reindex(columns=list(_DTYPES)).astype(_DTYPES)
     return Reading(frame, tuple(report.findings), tuple(report.understood))
 
 
-def _rows(matcher: Matcher, settings: FileSettings) -> pd.DataFrame:
-    report, grid = matcher.report, matcher.sheet.grid
-    columns = _take_columns(matcher)
+def _rows(matcher: Matcher, needs_hours: bool) -> pd.DataFrame:
+    report, grid, settings = matcher.report, matcher.sheet.grid, matcher.settings
+    columns = _take_columns(matcher, needs_hours)
     item = columns["item"].as_names()
     report.check_names(item, ~item.blank)
-    like = columns.get("like", Column.constant("like", "", grid.lines)).as_names()
+    percent = np.zeros(len(grid), dtype=bool)
+    if level := columns.get("service_level"):
+        percent = level.matches("%$")
+        columns["service_level"] = level.as_names(lambda text: text.rstrip("% "))
     figures = read_figures(
         {name: column for name, column in columns.items() if name in ITEM_FIGURES},
         settings.decimal,
@@ -80,7 +91,10 @@ def _rows(matcher: Matcher, settings: FileSettings) -> pd.DataFrame:
     for name in figures.keys() & _DASH_IS_NONE:
         frame.loc[columns[name].matches(DASH), name] = np.nan
 
-    totals = _totals(item, frame["hours_per_unit"].to_numpy())
+    if level:
+        frame.loc[percent, "service_level"] /= 100
+    frame = frame.reindex(range(len(grid)))
+    totals = _totals(item, frame.reindex(columns=["hours_per_unit"]).to_numpy()[:, 0])
     totals = (totals | item.among(settings.totals)) & ~item.among(settings.not_totals)
     report.left_out("totals", grid.lines[totals])
     meant = ~totals & ~np.all([column.blank for column in columns.values()], axis=0)
@@ -97,17 +111,24 @@ def _rows(matcher: Matcher, settings: FileSettings) -> pd.DataFrame:
         frame[name] = np.where(dates.known, dates.month, np.nan)
 
     frame["item"] = np.array(item.values, dtype=object)[item.codes]
-    frame["like"] = np.where(
-        like.matches(DASH), "", np.array(like.values, dtype=object)[like.codes]
-    )
+    for name in "like", "family":
+        texts = columns.get(name, Column.constant(name, "", grid.lines)).as_names()
+        frame[name] = np.where(
+            texts.matches(DASH), "", np.array(texts.values, dtype=object)[texts.codes]
+        )
     return frame.assign(line=grid.lines).loc[readable].reset_index(drop=True)
 
 
-def _take_columns(matcher: Matcher) -> dict[str, Column]:
+def _take_columns(matcher: Matcher, needs_hours: bool) -> dict[str, Column]:
     sheet, report = matcher.sheet, matcher.report
     matcher.take_item()
     for name in column_names(ITEM_LIST):
-        if name != "item":
+        if name == "family":  # of "Category" and "Product group", neither is worth a refusal
+            found = matcher.candidates(name)
+            matcher.take(
+                name, matcher.prefer(found, lambda at: key(sheet.headers[at]) == "family")[:1]
+            )
+        elif name != "item":
             matcher.take(name)
 
     ours = {key(name): name for name in column_names(ITEM_LIST)}
@@ -119,7 +140,7 @@ def _take_columns(matcher: Matcher) -> dict[str, Column]:
         near = near or [name for name in ours if len(name) > 4 and name in key(header)]
         if not near or (name := ours[near[0]]) in matcher.mapped:
             continue
-        if name not in matcher.taken:
+        if name not in (*matcher.taken, *ITEM_LIMITS, "family"):
             report.error(
                 "columns",
                 f'"{header}" is not a column of the item list. Did you mean "{name}"?',
@@ -128,14 +149,17 @@ def _take_columns(matcher: Matcher) -> dict[str, Column]:
             )
         elif name != "item":
             report.warn(
-                "columns", f'"{header}" was not read, though it is named much like "{name}".'
+                "columns",
+                f'"{header}" was not read, though it is named much like "{name}".',
+                offers=[] if name in matcher.taken else [{name: header}, {name: ""}],
             )
     if unread:
         report.note(f"Not read: {listed(unread, 8)}.")
 
-    for name in ("item", "hours_per_unit"):
-        if name not in matcher.taken:
-            matcher.missing(name)
+    if "item" not in matcher.taken:
+        matcher.missing("item")
+    if "hours_per_unit" not in matcher.taken and needs_hours:
+        matcher.missing("hours_per_unit", " Or give one for all under [items.defaults].")
     matcher.settle()
     return {name: sheet.column(at) for name, at in matcher.taken.items()}
 

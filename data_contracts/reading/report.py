@@ -40,6 +40,7 @@ class Report:
     findings: list[Finding] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
     aspects: dict[str, str] = field(default_factory=dict)
+    families: dict[str, str] = field(default_factory=dict)
     offers: dict[Finding, Sequence[Offer]] = field(default_factory=dict)
 
     def finding(

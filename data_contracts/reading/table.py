@@ -73,10 +73,9 @@ def _read(
     frame, by_day, roster = pd.DataFrame(), False, False
     try:
         matcher = Matcher(opened(), settings, report)
-        if roster := table == WORKFORCE and is_roster(matcher):
-            frame = count_roster(
-                Matcher(selected(matcher.sheet, settings, report), settings, report)
-            )
+        if roster := table.name == WORKFORCE.name and is_roster(matcher):
+            people = Matcher(selected(matcher.sheet, settings, report), settings, report)
+            frame = count_roster(people, by_crew=bool(table.crews))
         else:
             frame, by_day = _figures(matcher, table)
     except InputRefused as refused:
@@ -86,7 +85,7 @@ def _read(
         report.note(f"Months before {settings.since} are passed over.")
         frame = frame[frame["month"] >= parse_month(settings.since)].reset_index(drop=True)
     findings, understood = tuple(report.findings), tuple(report.understood)
-    return Reading(frame, findings, understood, by_day, roster, report.aspects)
+    return Reading(frame, findings, understood, by_day, roster, report.aspects, report.families)
 
 
 def _figures(matcher: Matcher, table: Table) -> tuple[pd.DataFrame, bool]:
@@ -94,6 +93,8 @@ def _figures(matcher: Matcher, table: Table) -> tuple[pd.DataFrame, bool]:
     if table.by_item and not report.is_answer and headings_are_items(matcher):
         sheet = with_headings(sheet, headings_of(sheet), report)
         settings = settings.changed(item=HEADINGS)
+    if table.crews:  # one crew may well be as large as two others
+        settings = settings.changed(not_totals=(*settings.not_totals, *table.crews))
     matcher = Matcher(sheet, settings, report)
     if matcher.mapped.get("item") == HEADINGS and not sheet.named(HEADINGS):
         del matcher.mapped["item"]  # these headings have figures, and are found as totals

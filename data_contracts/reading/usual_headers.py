@@ -4,19 +4,21 @@ import re
 from functools import cache
 
 from data_contracts.reading.words import CURRENCIES, JOINERS, TAKINGS, UNITS, any_of, phrase, words
-from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, TABLES
+from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, ROUTING_COLUMNS, TABLES
 
 ITEM_LIST = "items"
 ROSTER_COLUMNS = ("hire_date", "leave_date", "reason")
 
 
 def column_names(table_name: str) -> tuple[str, ...]:
-    """The names that ``[files.TABLE]`` may map to a file's own, for a table or for "items"."""
+    """The names that ``[files.TABLE]`` may map to a file's own, for a table or a list."""
     if table_name == ITEM_LIST:
         return (*ITEM_TEXTS, *ITEM_MONTHS, *ITEM_FIGURES)
+    if table_name == "routings":
+        return ROUTING_COLUMNS
     table = TABLES[table_name]
-    roster = ROSTER_COLUMNS if "headcount" in table.figures else ()
-    return (*table.keys, "year", "day", *table.figures, *roster)
+    more = {"workforce": (*ROSTER_COLUMNS, "crew"), "sales": ("family",)}.get(table_name, ())
+    return (*table.keys, "year", "day", *table.figures, *more)
 
 
 @cache
@@ -190,6 +192,23 @@ _HEADERS = {
         ),
         words("labor, labour, standard, h, hours"),
     ),
+    "family": phrase(
+        words(
+            "family, product group, item group, material group, product line, category, 품목군,"
+            "제품군, 품목그룹, warengruppe, produktgruppe, artikelgruppe, familia, categoría,"
+            "famille"
+        ),
+        words("product, item, name, code"),
+    ),
+    "crew": phrase(words("crew, 작업조, kolonne, cuadrilla"), words("name")),
+    "resource": phrase(
+        words(
+            "resource, work center, work centre, workstation, machine, crew, 설비, 작업장,"
+            "arbeitsplatz, maschine, recurso, máquina, centro de trabajo, ressource"
+        ),
+        _CODE | words("name"),
+    ),
+    "routings.hours": phrase(_HOURS | words("공수"), words("per, unit, standard, run, h")),
     "holding_cost": phrase(
         words(
             "holding cost, carrying cost, 재고유지비, 보관비, lagerkosten, costo de almacenamiento,"

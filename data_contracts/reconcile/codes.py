@@ -17,7 +17,7 @@ def respellings(versions: Sequence[Version], known: Collection[str]) -> dict[str
     A file that has both 007 and 7 shows that they are two items.
     """
     codes = [set(version.rows["item"].unique()) for version in versions]
-    found = _matches(set().union(*codes), known)
+    found = matches(set().union(*codes), known)
     return {
         code: meant
         for code, meant in found.items()
@@ -44,11 +44,11 @@ def as_stored(
 ) -> pd.DataFrame:
     """An item keeps the spelling that its plans have, unless an alias has `renamed` it."""
     names = set(item_list["item"])
-    kept = _matches(names.difference(stored), set(stored) - names - set(renamed))
+    kept = matches(names.difference(stored), set(stored) - names - set(renamed))
     return item_list.replace({"item": kept, "like": kept}) if kept else item_list
 
 
-def _matches(codes: Iterable[str], known: Collection[str]) -> dict[str, str]:
+def matches(codes: Iterable[str], known: Collection[str]) -> dict[str, str]:
     counts = Counter(map(_bare, known))
     only = {_bare(code): code for code in known if counts[_bare(code)] == 1}
     return {code: only[_bare(code)] for code in codes if code not in known and _bare(code) in only}

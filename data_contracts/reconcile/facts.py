@@ -11,6 +11,7 @@ from data_contracts.findings import Finding, warning
 from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile import codes, untimed
 from data_contracts.reconcile.closing import closed
+from data_contracts.reconcile.crews import crew_spellings, people_of, without_undivided
 from data_contracts.reconcile.overlaps import combine, monthly, with_names
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import CELL, Version
@@ -55,7 +56,9 @@ def gather(
     """The facts that the stored and the newly arrived files give together."""
     frames: dict[str, pd.DataFrame] = {}
     aliases, ignored = settings.items.aliases, settings.items.ignore
-    respelt = codes.respellings(versions + arrivals, {*items, *aliases, *ignored})
+    respelt = codes.respellings(
+        [v for v in versions + arrivals if TABLES[v.table].by_item], {*items, *aliases, *ignored}
+    )
     findings = codes.warnings(arrivals, respelt)
     names = ({"": items[0]} if len(items) == 1 else {}) | aliases
     names |= {code: aliases.get(meant, meant) for code, meant in respelt.items()}
@@ -65,6 +68,10 @@ def gather(
         if since := settings.for_file(version.table, version.name).since:
             rows = version.rows
             version = replace(version, rows=rows[rows["month"] >= parse_month(since)])
+        if version.table == WORKFORCE.name:
+            return with_names(
+                version, crew_spellings(set(version.rows["item"]), settings.crew_names), ()
+            )
         by_item = TABLES[version.table].by_item
         return with_names(untimed.marked(version), names, ignored) if by_item else version
 
@@ -81,6 +88,7 @@ def gather(
         if table is PRODUCTION:
             facts = untimed.where_mixed(facts)
         if table is WORKFORCE:
+            facts = without_undivided(facts)
             facts, carried = _workforce(facts, known + new, frames["sales"]["month"].max())
             findings += carried
         frames[name] = facts.assign(table_name=name)
@@ -160,7 +168,10 @@ def restatements(changed: pd.DataFrame) -> list[Finding]:
 
 def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     """The facts as arrays, with no closed month after `as_of`."""
-    facts = facts[facts["item"].isin(["", *plant.items.names])]
+    people = facts[facts["table_name"] == WORKFORCE.name]
+    facts = facts[
+        facts["item"].isin(["", *plant.items.names]) | (facts["table_name"] == WORKFORCE.name)
+    ]
     columns = dict(list(facts.groupby(["table_name", "field"])))
 
     def dated(table: str, field: str) -> Dated:
@@ -189,6 +200,7 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     def unlisted_as_zero(values: Floats) -> Floats:
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nan_to_num(values))
 
+    totals, by_crew = people_of(people, plant, first_month, as_of - first_month + 1)
     built, timed_hours = closed("production", "quantity"), closed("production", "hours")
     unknown = dated("production", UNTIMED).over(first_month, as_of - first_month + 1)
     return Actuals(
@@ -203,7 +215,8 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
             dated("calendar", "working_days"),
             plant.settings.calendar.hours_per_day,
         ),
-        **{field: closed("workforce", field) for field in WORKFORCE.figures},
+        by_crew=by_crew,
+        **totals,
     )
 
 

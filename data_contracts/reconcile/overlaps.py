@@ -70,7 +70,7 @@ def monthly(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
 def with_names(version: Version, names: dict[str, str], ignored: Collection[str]) -> Version:
     """The version without ignored codes, and with each alias counted as its item."""
     rows = version.rows[~version.rows["item"].isin(ignored)]
-    if rows["item"].isin(names).any():
+    if rows["item"].isin([old for old, new in names.items() if old != new]).any():
         rows = rows.assign(item=[names.get(item, item) for item in rows["item"]])
         rows = rows.groupby(["day", *CELL], as_index=False).agg({"value": "sum", "line": "min"})
     return replace(version, rows=rows)

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, model_validator
 
-from data_contracts.tables import TABLES
+from data_contracts.tables import LISTS, TABLES
 from mpdr_core.wording import did_you_mean
 
 
@@ -25,7 +25,7 @@ class DatabaseSettings(BaseModel):
 
     @model_validator(mode="after")
     def _known_tables(self) -> Self:
-        tables = [*TABLES, "items"]
+        tables = [*TABLES, *LISTS]
         for key in self.queries.keys() - tables:
             keys = [*tables, *type(self).model_fields]
             raise ValueError(f"{key} is neither a table nor a setting.{did_you_mean(key, keys)}")

@@ -1,4 +1,4 @@
-"""The item list: costs filled in from the paper's Tables 1 and 2, and its ties to the settings."""
+"""The item list, and its ties to the settings."""
 
 from collections.abc import Iterator
 from dataclasses import fields
@@ -7,24 +7,27 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, error
+from data_contracts.settings.defaults import SOURCES, filled_in
 from data_contracts.settings.folder import FILE
-from data_contracts.settings.plant_toml import Settings
+from data_contracts.settings.plant_toml import InputSettings, Settings
 from mpdr_core.months import label
-from mpdr_core.plant.items import Items, Plant
+from mpdr_core.plant.items import DEFAULTS, Items, Plant
+from mpdr_core.plant.settings import PlanSettings
 from mpdr_core.wording import did_you_mean, listed
 
-FIGURES = tuple(field.name for field in fields(Items) if field.name not in ("names", "like"))
+TEXTS = ("like", "family", *SOURCES)
+FIGURES = tuple(field.name for field in fields(Items) if field.name not in ("names", *TEXTS))
 
 
-def with_derived_costs(frame: pd.DataFrame, capital_rate: float) -> pd.DataFrame:
-    holding = capital_rate * frame["unit_cost"] + frame["handling_cost"].fillna(0)
-    backorder = frame["margin"] * (0.03 + 0.12 * frame["competition"])
-    return frame.fillna({"holding_cost": holding, "backorder_cost": backorder})
+def completed(frame: pd.DataFrame, settings: InputSettings) -> pd.DataFrame:
+    plan = settings.plan if isinstance(settings, Settings) else PlanSettings()
+    return filled_in(frame, settings.families, settings.items.defaults, plan.capital_rate)
 
 
 def items_from(frame: pd.DataFrame) -> Items:
     figures = {name: np.array(frame[name], dtype=float) for name in FIGURES}
-    return Items(tuple(frame["item"]), tuple(frame["like"]), **figures)
+    like, family, from_family, from_defaults = (tuple(frame[name]) for name in TEXTS)
+    return Items(tuple(frame["item"]), like, family, from_family, from_defaults, **figures)
 
 
 def mismatches(settings: Settings, items: Items) -> list[Finding]:
@@ -34,7 +37,11 @@ def mismatches(settings: Settings, items: Items) -> list[Finding]:
 
 def uncosted(plant: Plant) -> list[Finding]:
     """Items that only have a stock_penalty, when the settings ask for the expected cost."""
-    lacking = np.isnan(plant.items.holding_cost + plant.items.backorder_cost)
+    items = plant.items
+    shortage = np.isnan([items.backorder_cost, items.service_level, items.lost_sale_cost]).all(
+        axis=0
+    )
+    lacking = np.isnan(items.holding_cost) | shortage
     if plant.settings.plan.inventory_cost == "quadratic" or not lacking.any():
         return []
     names = listed(np.array(plant.items.names)[lacking])
@@ -52,9 +59,14 @@ def _problems(settings: Settings, items: Items) -> Iterator[str]:
     for month, pin in settings.pins.items():
         key = f"pins.{label(month)}"
         named += [(f"{key}.production", name) for name in pin.production]
-        figures = pin.headcount, pin.hires, pin.layoffs, *pin.production.values()
+        people = (x for p in (pin, *pin.crews.values()) for x in (p.headcount, p.hires, p.layoffs))
+        figures = *people, *pin.production.values()
         if settings.plan.whole_numbers and any((figure or 0) % 1 for figure in figures):
             yield f"{key} has a fraction, but plan.whole_numbers is true."
+        for name, units in pin.production.items() if settings.plan.whole_numbers else ():
+            if name in items.row and units % (batch := items.batch[items.row[name]]) > 0:
+                yield f'{key}.production of "{name}" is no multiple of its batch, {batch:g}.'
+    yield from _unknown_in_changes(settings, items)
     for key, name in named:
         if name not in items.row:
             yield f'{key} names "{name}", which is no item.{did_you_mean(name, items.names)}'
@@ -70,3 +82,22 @@ def _problems(settings: Settings, items: Items) -> Iterator[str]:
             "with learning, standards_as_of is needed: the month at whose end the item list's "
             "hours_per_unit and cumulative_units held."
         )
+
+
+def _unknown_in_changes(settings: Settings, items: Items) -> Iterator[str]:
+    families = set(items.family) - {""}
+    for name in sorted(settings.families.keys() - families):
+        yield f"[families.{name}] is the family of no item.{did_you_mean(name, families)}"
+    for change in settings.changes:
+        for key in (key for key in change.figures if key[0] in ("items", "families")):
+            known = (*items.names, DEFAULTS) if key[0] == "items" else families
+            rows, where = (
+                items.meant_by(key),
+                f"the change from {label(change.first)} names {'.'.join(key)}",
+            )
+            if key[1] not in known:
+                yield f'{where}, but there is no "{key[1]}".{did_you_mean(key[1], known)}'
+            elif not rows.any():
+                yield f"{where}, but each of those items has a figure of its own."
+            elif key[2] == "lost_sale_cost" and np.isnan(items.lost_sale_cost[rows]).all():
+                yield f"{where}, but only an item that has a lost_sale_cost can have it changed."

@@ -29,6 +29,7 @@ def variants_of(text: str | None) -> list[str]:
     if not text:
         return []
     key, _, values = text.partition("=")
-    if parse_override(text)[0][0] in ("files", "databases", "items", "checks"):
+    path = parse_override(text)[0]
+    if path[0] in ("files", "databases", "items", "checks") and path[:2] != ("items", "defaults"):
         raise ValueError(f"{key} changes the history itself, so it cannot be varied")
     return [f"{key.strip()}={value.strip()}" for value in values.split(",")]

@@ -19,23 +19,19 @@ from data_contracts.findings import Finding, InputRefused, error
 from data_contracts.reading import column_names
 from data_contracts.settings.cron import next_time
 from data_contracts.settings.databases import DatabaseSettings
+from data_contracts.settings.defaults import ItemDefaults
 from data_contracts.settings.files import FileSettings, Layouts
 from data_contracts.settings.folder import FILE, plant_folder
 from data_contracts.settings.overrides import parse_override
 from data_contracts.settings.service import NotifySettings, ServeSettings
-from data_contracts.tables import TABLES
+from data_contracts.tables import LISTS, TABLES
 from mpdr_core.plant.calendar import public_holidays
-from mpdr_core.plant.settings import (
-    Amount,
-    ApprovalSettings,
-    CalendarSettings,
-    ModelSettings,
-    Section,
-    WrittenMonth,
-)
+from mpdr_core.plant.section import Amount, Section, WrittenMonth, unused
+from mpdr_core.plant.settings import ApprovalSettings, CalendarSettings, ModelSettings
 from mpdr_core.wording import did_you_mean, without_addresses
 
 Model = TypeVar("Model", bound=BaseModel)
+_NAMED = ("crews", "machines", "families")
 _WITH_SECRETS = ("notify", "databases")
 
 
@@ -44,6 +40,7 @@ class ItemSettings(Section):
 
     ignore: tuple[str, ...] = ()
     aliases: dict[str, str] = {}
+    defaults: ItemDefaults = unused(ItemDefaults())
 
 
 class CheckSettings(Section):
@@ -90,7 +87,19 @@ class InputSettings(Section):
     files: dict[str, Layouts] = {}
     databases: dict[str, DatabaseSettings] = {}
     items: ItemSettings = ItemSettings()
+    families: dict[str, ItemDefaults] = unused({})
     checks: CheckSettings = CheckSettings()
+
+    @property
+    def crew_names(self) -> tuple[str, ...]:
+        """Empty unless there are several, or while the rest of the settings is faulty."""
+        crews = self.all_crews() if isinstance(self, ModelSettings) and self.crews else ()
+        return tuple(crew.name for crew in crews)
+
+    @property
+    def has_default_hours(self) -> bool:
+        levels = self.items.defaults, *self.families.values()
+        return any(level.hours_per_unit is not None for level in levels)
 
     def layouts(self, table: str) -> tuple[FileSettings, ...]:
         return self.files.get(table) or (FileSettings(),)
@@ -106,7 +115,7 @@ class InputSettings(Section):
 
     @model_validator(mode="after")
     def _known_tables_and_columns(self) -> Self:
-        tables = [*TABLES, "items"]
+        tables = [*TABLES, *LISTS]
         for table, layouts in self.files.items():
             if table not in tables:
                 raise ValueError(f"[files.{table}] is not a table.{did_you_mean(table, tables)}")
@@ -258,6 +267,8 @@ def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Findi
     # The type names that pydantic adds to the path of a union are not keys.
     path = tuple(str(p) for p in problem["loc"] if not re.search(r"\[|^constrained-", str(p)))
     path = path[:2] + path[3:] if path[:1] == ("files",) and path[2:3] == ("0",) else path
+    if path[:1] == ("changes",) and path[1:2] and path[1].isdecimal():
+        path = (f"[[changes]] number {int(path[1]) + 1}", *path[2:])
     key, place = without_addresses(".".join(path)), "--set" if path in set_by_hand else FILE
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if problem["type"] == "extra_forbidden":
@@ -276,15 +287,17 @@ def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Findi
 
 
 def _is_a_percentage(problem: ErrorDetails) -> bool:
-    most, given = problem.get("ctx", {}).get("le", 100), problem["input"]
+    most, given = min(map(problem.get("ctx", {}).get, ("le", "lt"), (100, 100))), problem["input"]
     return most < 2 and isinstance(given, int | float) and most < given <= 100
 
 
 def _nearest_key(path: tuple[str, ...]) -> str:
     *sections, key = path
     known = _keys(Settings)
-    beside = [keys[-1] for keys in known if keys[:-1] == tuple(sections[:1])]
-    elsewhere = [".".join(keys) for keys in known if keys[-1] == key]
+    place = tuple(sections[: 1 + (sections[1:] == ["defaults"])])
+    beside = [keys[-1] for keys in known if keys[:-1] == place]
+    elsewhere = [".".join(keys) for keys in known if keys[-1] == key and keys[0] not in _NAMED]
+    elsewhere *= place[:1] not in [(name,) for name in _NAMED]
     return f' Did you mean "{elsewhere[0]}"?' if elsewhere else did_you_mean(key, beside)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, SecretStr
 
-from mpdr_core.plant.settings import Section
+from mpdr_core.plant.section import Section
 
 Occasion = Literal["planned", "proposed", "waiting", "refused", "failed"]
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import pandas as pd
 
 from data_contracts.findings import FilesLate, Finding, InputRefused, error
-from data_contracts.reading import Reading, read_answer, read_item_answer
+from data_contracts.reading import Reading, read_answer, read_item_answer, read_routing_answer
 from data_contracts.settings.databases import query_name
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Delivery, Input, Version, version_of
-from data_contracts.tables import TABLES
+from data_contracts.tables import LISTS, TABLES, with_crews
 from mpdr_core.months import label, month_of
 from mpdr_core.wording import counted
 
@@ -24,8 +24,8 @@ ANSWERED = "the database answers"
 def read_databases(
     folder: Path, settings: InputSettings, stored: Sequence[Version]
 ) -> tuple[Delivery, list[tuple[Input, Reading]]]:
-    """The tables, and any item lists. Raises FilesLate if a database cannot be reached."""
-    inputs, versions, findings, item_lists = [], [], list[Finding](), []
+    """The tables, and the lists. Raises FilesLate if a database cannot be reached."""
+    inputs, versions, findings, lists = [], [], list[Finding](), []
     for database, section in settings.databases.items():
         # SQLAlchemy takes a moment to load, and most plants never need it.
         from data_contracts.sources.queries import answers
@@ -41,14 +41,17 @@ def read_databases(
             name = query_name(database, table)
             detail = f"{name} gave {counted(len(grid) - 1, 'row')}."
             findings.append(Finding(table, ANSWERED, "error", detail, passed=True))
-            if table == "items":
-                reading = read_item_answer(grid, name)
+            if table in LISTS:
+                if table == "items":
+                    reading = read_item_answer(grid, name, not settings.has_default_hours)
+                else:
+                    reading = read_routing_answer(grid, name)
                 reading = replace(
                     reading, frame=reading.frame.sort_values("item", ignore_index=True)
                 )
-                item_lists.append((_as_input(table, name, reading), reading))
+                lists.append((_as_input(table, name, reading), reading))
                 continue
-            reading = read_answer(grid, TABLES[table], name)
+            reading = read_answer(grid, with_crews(TABLES[table], settings.crew_names), name)
             inputs.append(source := _as_input(table, name, reading))
             version = version_of(reading, TABLES[table], source, time.time_ns())
             version = replace(version, digest=f"{source.sha256} {version.roster_through}")
@@ -59,7 +62,7 @@ def read_databases(
                 findings.append(_too_short(version, database, problem))
             else:
                 versions.append(version)
-    return Delivery(tuple(inputs), tuple(versions), tuple(findings)), item_lists
+    return Delivery(tuple(inputs), tuple(versions), tuple(findings)), lists
 
 
 def _as_input(table: str, name: str, reading: Reading) -> Input:

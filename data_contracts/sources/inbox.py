@@ -5,14 +5,15 @@ import re
 import unicodedata
 from contextlib import suppress
 from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import Path
 
 from data_contracts.findings import Finding, error, warning
-from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_table
+from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_routings, read_table
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Delivery, Input, version_of
-from data_contracts.tables import FORECAST, SALES, TABLES, Table
+from data_contracts.tables import FORECAST, LISTS, SALES, TABLES, Table, with_crews
 from mpdr_core.wording import as_text
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
@@ -39,27 +40,39 @@ def read_inbox(folder: Path, settings: InputSettings) -> Delivery:
                 continue
             files.append(source := Input(table.name, shown_as, sha256))
             layout = settings.for_file(table.name, path.name)
-            reading = read_table(path, table, layout, shown_as=shown_as)
+            reading = read_table(
+                path, with_crews(table, settings.crew_names), layout, shown_as=shown_as
+            )
             versions.append(version_of(reading, table, source, path.stat().st_mtime_ns))
 
     return Delivery(tuple(files), tuple(versions), tuple(findings))
 
 
-def item_lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
-    patterns = [(layout.pattern or "items.*").casefold() for layout in settings.layouts("items")]
+def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
+    """The item list and the routings, which lie beside plant.toml."""
     found = []
-    for path in sorted(folder.iterdir()):
-        fits = any(fnmatchcase(path.name.casefold(), pattern) for pattern in patterns)
-        if fits and path.suffix.lower() in SUFFIXES:
-            name = as_text(path.name)
-            reading = read_item_list(path, settings.for_file("items", path.name), shown_as=name)
-            found.append((Input("items", name, file_hash(path)), reading))
+    for table, path in product(LISTS, sorted(folder.iterdir())):
+        patterns = [(each.pattern or f"{table}.*").casefold() for each in settings.layouts(table)]
+        if path.suffix.lower() in SUFFIXES and any(
+            fnmatchcase(path.name.casefold(), p) for p in patterns
+        ):
+            name, layout = as_text(path.name), settings.for_file(table, path.name)
+            if table == "items":
+                needs_hours = not settings.has_default_hours
+                reading = read_item_list(path, layout, shown_as=name, needs_hours=needs_hours)
+            else:
+                reading = read_routings(path, layout, shown_as=name)
+            found.append((Input(table, name, file_hash(path)), reading))
     return found
 
 
 def every_file(folder: Path) -> list[Input]:
     """The plant's input files that can be read, whatever the settings make of them."""
-    paths = [folder / FILE, *sorted(folder.glob("items.*")), *_candidates(folder)]
+    paths = [
+        folder / FILE,
+        *sorted(p for name in LISTS for p in folder.glob(f"{name}.*")),
+        *_candidates(folder),
+    ]
     files = []
     for path in paths:
         with suppress(OSError):
@@ -106,6 +119,8 @@ def _not_read(path: Path, shown_as: str) -> Finding:
         why = "it is a folder"
     elif path.suffix.lower() not in SUFFIXES:
         why = f"it is not one of {', '.join(sorted(SUFFIXES))}"
+    elif path.name.casefold().startswith(LISTS):
+        why = f"it belongs beside {FILE}, and not in the inbox"
     elif NOT_ACTUALS.search(path.name.casefold()):
         why = "its name says that it holds no actual figures. If it does, rename it"
     else:

@@ -10,7 +10,7 @@ from mpdr_core.plant.situation import Situation
 def accuracy(situation: Situation, forecast: ItemMonths) -> dict[str, Accuracy]:
     """`forecast` is of the last months. MASE is scaled by seasonal naive's error before them."""
     actuals, months = situation.actuals, forecast.shape[1]
-    hours = situation.plant.items.hours_per_unit
+    hours = situation.plant.labour
     history = Dated(actuals.first_month, actuals.sales)
     a_year_ago, a_month_ago = (
         history.over(actuals.first_month - lag, actuals.months) for lag in (12, 1)

@@ -13,15 +13,19 @@ from mpdr_core.estimates import estimate
 from mpdr_core.forecast import Projection
 from mpdr_core.forecast.outlook import outlook
 from mpdr_core.model.formulation import formulate, opening
-from mpdr_core.model.parts import Hours
+from mpdr_core.model.parts import Hours, LostSales
+from mpdr_core.model.parts.part import Costs, Quantities
 from mpdr_core.model.parts.stock import cost_once_sold
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.statement import actual_costs
 from mpdr_core.model.stock_cost import expected_form
 from mpdr_core.months import Month
 from mpdr_core.plant.situation import InForce, Situation
+from mpdr_core.plant.terms import Terms
 from mpdr_core.solve.planner import by_optimum
+from mpdr_core.solve.recovery import with_time_to_recover
 
+ON_STOCK = ("min_stock", "max_stock", "min_cover", "max_cover", "storage.space")
 Projections = Mapping[Month, Projection]
 """The statistical forecast that was made for each month, at the end of the month before."""
 
@@ -56,7 +60,7 @@ def recorded(situation: Situation, months: range) -> Track | None:
         headcount=actuals.headcount[span],
         hires=actuals.hires[span],
         layoffs=actuals.layoffs[span],
-        overtime_hours=Hours().recorded(situation)["overtime_hours"][span],
+        overtime_hours=Hours().recorded(situation)["overtime_hours"].sum(axis=0)[span],
         opening_stock=opening_stock,
         forecast=np.full_like(production, np.nan),
         production=production,
@@ -73,22 +77,23 @@ def _rolling(policy: str, situation: Situation, projections: Projections) -> Tra
         known = before(situation, month)
         coefficients, ahead = estimate(known.plant, known.actuals), outlook(known, projection)
         if plans:
-            last = plans[-1]
-            stock = last.closing_stock[:, 0] + last.demand[:, 0] - sales[:, t - 1]
-            known = _starting_from(known, last.headcount[0], stock, _in_force(last))
+            known = _after(known, plans[-1], _once_sold(plans[-1], sales[:, t - 1])[0])
         else:
-            stock = opening(known, ahead).quantity
-            known = _starting_from(known, known.actuals.headcount[-1], stock, known.in_force)
+            known = _with_stock(known, opening(known, ahead).quantity)
         plans.append(plan_by(policy, known, coefficients, ahead))
 
     def done(name: str) -> Floats:
         return np.stack([getattr(plan, name)[..., 0] for plan in plans], axis=-1)
 
     opening_stock = np.column_stack([plan.problem.opening_stock for plan in plans])
-    closing_stock = opening_stock + done("production") + done("subcontracted") - sales
-    costs = {name: np.array([plan.costs[name][0] for plan in plans]) for name in plans[0].costs}
-    costs["inventory"] = cost_once_sold(situation.plant.items, closing_stock, sales).sum(axis=0)
-    del costs["ending"]
+    closing_stock, lost = np.dstack(
+        [_once_sold(*each) for each in zip(plans, sales.T, strict=True)]
+    )
+    names = dict.fromkeys(name for plan in plans for name in plan.costs)
+    costs = {name: np.array([plan.costs.get(name, [0])[0] for plan in plans]) for name in names}
+    costs = _as_paid(
+        costs, Terms(situation.plant, min(projections), len(plans)), closing_stock, lost, sales
+    )
     return Track(
         done("headcount"),
         done("hires"),
@@ -104,6 +109,25 @@ def _rolling(policy: str, situation: Situation, projections: Projections) -> Tra
     )
 
 
+def _once_sold(plan: Plan, sales: PerItem) -> tuple[PerItem, PerItem]:
+    """The first month's closing stock, and the sales that were lost for want of it."""
+    opening_stock = plan.problem.opening_stock
+    stock = opening_stock + plan.production[:, 0] + plan.subcontracted[:, 0] - sales
+    lost = np.clip(-stock, 0, sales.clip(0)) * plan.problem.loses[:, 0]
+    return stock + lost, lost
+
+
+def _as_paid(
+    costs: Costs, terms: Terms, stock: ItemMonths, lost: ItemMonths, sales: ItemMonths
+) -> Costs:
+    """With what the stock and the lost sales came to, in place of what was expected of them."""
+    paid = costs | {"inventory": cost_once_sold(terms, stock, sales).sum(axis=0)}
+    if "lost_sales" in paid:
+        paid |= LostSales().costs(terms, Quantities(lost=lost))
+    del paid["ending"]
+    return paid
+
+
 def _hindsight(situation: Situation, projections: Projections) -> Track:
     """One optimal plan for all the months, with sales known and each month's own estimates."""
     sales, months = _sales(situation, projections), len(projections)
@@ -112,25 +136,29 @@ def _hindsight(situation: Situation, projections: Projections) -> Track:
     outlooks = [outlook(*pair) for pair in zip(known, projections.values(), strict=True)]
     monthly = [formulate(*each, 1) for each in zip(known, estimates, outlooks, strict=True)]
 
-    start, items = known[0], situation.plant.items
-    stock = monthly[0].opening_stock
-    start = _starting_from(start, start.actuals.headcount[-1], stock, start.in_force)
-    certain = replace(outlooks[0], demand=np.maximum(sales, 0))
-    problem = formulate(start.with_plan_settings(horizon=1), estimates[0], certain, months)
+    stock, items = monthly[0].opening_stock, situation.plant.items
+    start = _with_stock(known[0], stock).with_plan_settings(horizon=1)
+    # Cover reaches past the last month, where there is only the forecast to go by.
+    certain = replace(
+        outlooks[0], demand=np.hstack([np.maximum(sales, 0), outlooks[-1].demand[:, 1:]])
+    )
+    problem = formulate(start, estimates[0], certain, months)
     problem = replace(
         problem,
         hours_per_unit_ahead=np.column_stack([p.hours_per_unit_ahead[:, 0] for p in monthly]),
         utilization_ahead=np.array([p.utilization_ahead[0] for p in monthly]),
         turnover=float(np.mean([p.turnover for p in monthly])),
     )
-    if not np.isnan(items.holding_cost + items.backorder_cost).any():
-        form = expected_form(sales, items.holding_cost, items.backorder_cost, np.zeros(len(items)))
+    holding, shortage = problem.terms.of_items("holding_cost"), problem.terms.shortage_cost
+    if not np.isnan(holding + shortage).any():
+        form = expected_form(sales, holding, shortage, np.zeros(len(items)))
         problem = replace(problem, stock_cost=form)
-    plan = by_optimum(problem)
+    # A rolling plan keeps its limits on stock for the forecast, and may miss them once it has sold.
+    limits = (x for x in problem.limits if x.name not in ON_STOCK)
+    plan = with_time_to_recover(by_optimum, replace(problem, limits=tuple(limits)))
 
-    closing = stock[:, None] + np.cumsum(plan.production + plan.subcontracted - sales, axis=1)
-    costs = plan.costs | {"inventory": cost_once_sold(items, closing, sales).sum(axis=0)}
-    del costs["ending"]
+    closing = stock[:, None] + np.cumsum(sum(plan.decisions.supply) - sales, axis=1)
+    costs = _as_paid(plan.costs, problem.terms, closing, plan.lost, sales)
     return Track(
         plan.headcount,
         plan.hires,
@@ -150,22 +178,22 @@ def _sales(situation: Situation, projections: Projections) -> ItemMonths:
     return Dated(actuals.first_month, actuals.sales).over(min(projections), len(projections))
 
 
-def _starting_from(
-    known: Situation, headcount: float, stock: PerItem, in_force: InForce
-) -> Situation:
-    """The policy's own people and stock in place of the plant's."""
-    actuals = known.actuals
-    actuals = replace(
-        actuals,
-        headcount=np.append(actuals.headcount[:-1], headcount),
-        stock=np.column_stack([actuals.stock[:, :-1], stock]),
-    )
-    return replace(known, actuals=actuals, in_force=in_force)
+def _with_stock(known: Situation, stock: PerItem) -> Situation:
+    counts = np.column_stack([known.actuals.stock[:, :-1], stock])
+    return replace(known, actuals=replace(known.actuals, stock=counts))
 
 
-def _in_force(plan: Plan) -> InForce:
-    decided = plan.headcount, plan.leavers, plan.production, plan.subcontracted
-    return InForce(*(Dated(plan.months[0], figures) for figures in decided))
+def _after(known: Situation, last: Plan, stock: PerItem) -> Situation:
+    """With the policy's own people, hires and stock in place of the plant's."""
+    earlier = last.problem.situation.actuals
+    crews = {
+        name: np.column_stack([earlier.of_crews(name), last.figures[name][:, 0]])
+        for name in ("headcount", "hires")
+    }
+    totals = {name: figures.sum(axis=0) for name, figures in crews.items()}
+    by_crew = known.actuals.by_crew and {**known.actuals.by_crew, **crews}
+    actuals = replace(known.actuals, by_crew=by_crew, **totals)
+    return _with_stock(replace(known, actuals=actuals, in_force=last.in_force()), stock)
 
 
 def _revisions(plans: list[Plan]) -> tuple[float | None, float | None]:

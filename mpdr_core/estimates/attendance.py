@@ -8,7 +8,8 @@ from mpdr_core.arrays import Flags, Monthly
 from mpdr_core.estimates.observations import ratio, strays
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.calendar import hours_per_worker
-from mpdr_core.plant.settings import CalendarSettings
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.resources import in_training
 
 FEWEST_BUSY_MONTHS = 3
 REAL_OVERTIME = 0.01
@@ -44,19 +45,28 @@ class Attendance:
         return known | (doubtful & (utilization >= 0.93 * best))
 
 
-def attendance_of(settings: CalendarSettings, actuals: Actuals) -> Attendance:
+def attendance_of(plant: Plant, actuals: Actuals) -> Attendance:
     """Without hours_worked, a month that gives both overtime and idle hours still adds up."""
+    settings = plant.settings.calendar
     each = hours_per_worker(settings, actuals.calendar, actuals.first_month, actuals.months)
     regular = each * np.where(strays(actuals.headcount, factor=3), np.nan, actuals.headcount)
     worked, idle, overtime = actuals.hours_worked, actuals.idle_hours, actuals.overtime_hours
     paid = regular + np.nan_to_num(overtime)
     occupied = worked if _net_of_idle(worked, idle, paid) else worked - np.nan_to_num(idle)
+    occupied = np.where(np.isnan(worked), regular + overtime - idle, occupied)
     return Attendance(
         regular=regular,
         overtime=np.where(np.isnan(overtime), worked - regular, overtime),
-        occupied=np.where(np.isnan(worked), regular + overtime - idle, occupied),
+        occupied=occupied - each * _slower_by(plant, actuals),
         idle_is_known=~np.isnan(idle),
     )
+
+
+def _slower_by(plant: Plant, actuals: Actuals) -> Monthly:
+    """In people. The plan allows for trainees and helpers itself, so utilization must not too."""
+    headcount, hires = (np.nan_to_num(actuals.of_crews(name)) for name in ("headcount", "hires"))
+    trained = headcount - in_training(plant.crews, hires)
+    return np.asarray(headcount.sum(axis=0) - (plant.teams @ trained).sum(axis=0))
 
 
 def _net_of_idle(worked: Monthly, idle: Monthly, paid: Monthly) -> bool:

@@ -21,6 +21,8 @@ from mpdr_core.plant.items import Plant
 class Coefficients:
     """The plant at the end of `as_of`. `cumulative_units` is NaN for an item without learning.
 
+    All crews are pooled: `hours_per_unit` are theirs together.
+
     `notes` are the assumptions that the three estimates' own notes do not state.
     """
 
@@ -42,7 +44,7 @@ class Coefficients:
 
 def estimate(plant: Plant, actuals: Actuals) -> Coefficients:
     """Learning comes before utilization, which must be measured in the hours that the plan uses."""
-    attendance = attendance_of(plant.settings.calendar, actuals)
+    attendance = attendance_of(plant, actuals)
     experience = experience_of(plant, actuals)
     hours, doubt = _item_hours(plant, actuals, attendance)
     learning = estimate_learning(plant, actuals, experience, hours)

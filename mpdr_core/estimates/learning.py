@@ -38,14 +38,14 @@ def estimate_learning(
     plant: Plant, actuals: Actuals, experience: Experience, hours: ItemMonths
 ) -> Learning:
     """`hours` are the hours booked to each item, NaN where there are none to go by."""
-    items, made = plant.items, actuals.production
+    made = actuals.production
     per_unit = np.where(hours > 0, ratio(hours, made), np.nan)
-    stray = _stray_lots(per_unit, items.hours_per_unit)
+    stray = _stray_lots(per_unit, plant.labour)
     per_unit[stray] = np.nan
     rate = _rate(plant, actuals, experience, per_unit)
 
     since_listed = learned(experience.today[:, None], experience.listed, rate.value)[:, 0]
-    standard = items.hours_per_unit * since_listed
+    standard = plant.labour * since_listed
     as_todays_units = made * learned(experience.midpoints, experience.today, rate.value)
     timed = np.count_nonzero(per_unit > 0, axis=1) > 0
     # Hours in a month that finished nothing went into the units of another month.

@@ -56,13 +56,13 @@ def history(situation: Situation) -> ItemMonths:
 
 
 def statistical_forecast(situation: Situation, months: int) -> Projection:
-    return project(history(situation), months, situation.plant.items.hours_per_unit)
+    return project(history(situation), months, situation.plant.labour)
 
 
 def outlook(situation: Situation, projection: Projection | None = None) -> Outlook:
     """`projection` saves making the statistical forecast again."""
     settings, items, actuals = situation.plant.settings, situation.plant.items, situation.actuals
-    first_month, months = situation.first_month, settings.plan.forecast_months
+    first_month, months = situation.first_month, situation.plant.forecast_months
     sales, given = history(situation), actuals.forecast.over(first_month, months)
     by_planner = ~np.isnan(given)
     if projection is None and by_planner.all() and not settings.demand.estimate:

@@ -48,7 +48,7 @@ def surprises(situation: Situation, expected: Expected) -> list[Surprise]:
         outside = (sold < middle / half_width**far) | (sold > middle * half_width**far)
     # Small counts stray by chance, whatever the band says.
     outside &= miss > np.maximum(LEAST_CHANGE * expected.demand, 3 * np.sqrt(expected.demand) + 2)
-    by_hours = np.argsort(-np.nan_to_num(miss[:-1]) * items.hours_per_unit, kind="stable")
+    by_hours = np.argsort(-np.nan_to_num(miss[:-1]) * situation.plant.labour, kind="stable")
     rows = [len(items)] if outside[-1] else by_hours[outside[by_hours]][:MOST_ITEMS].tolist()
     names = (*items.names, None)
     return [

@@ -59,13 +59,17 @@ class Expression:
         return Expression(self.program, weights @ self.terms, self.constant @ months)
 
     def __rmatmul__(self, items: Floats) -> "Expression":
-        """Combines items."""
+        """Combines items, or crews."""
         months = sparse.eye_array(self.constant.shape[1])
         weights = sparse.kron(np.atleast_2d(items), months, "csr")
         return Expression(self.program, weights @ self.terms, items @ self.constant)
 
     def __pow__(self, two: int) -> Quantity:
         return convex(lambda x: (x**2, 2 * x), self, centre=0, width=self.size)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.constant.shape
 
     @property
     def size(self) -> Floats:

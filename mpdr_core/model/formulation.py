@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from mpdr_core.arrays import ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import Floats, ItemMonths, Monthly, PerItem
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.parts.lead_times import settled_hires
+from mpdr_core.model.parts.stock_range import stock_range
 from mpdr_core.model.problem import Problem
 from mpdr_core.model.statement import parts_of
 from mpdr_core.model.stock_cost import (
@@ -16,15 +18,20 @@ from mpdr_core.model.stock_cost import (
     fit_parabola,
     quadratic_form,
 )
-from mpdr_core.plant.items import Plant
 from mpdr_core.plant.opening_stock import OpeningStock, opening_stock
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 
 def opening(situation: Situation, outlook: Outlook) -> OpeningStock:
     """Uncounted stock is assumed at the usual target: it cannot have foreseen a shock."""
     plant = situation.plant
-    target = stock_cost(plant, outlook.usual[:, :1], outlook.cv).target[:, 0]
+    terms = Terms(plant, situation.first_month, 1)
+    target = stock_cost(terms, outlook.usual[:, :1], outlook.cv).target
+    target = np.where(np.isnan(plant.items.lost_sale_cost[:, None]), target, target.clip(0))
+    ends = stock_range(terms, outlook.usual)
+    target = np.fmax(target, np.fmax(ends["min_stock"], ends["min_cover"]))
+    target = np.fmin(target, np.fmin(ends["max_stock"], ends["max_cover"]))[:, 0]
     return opening_stock(
         situation, np.round(target) if plant.settings.plan.whole_numbers else target
     )
@@ -46,20 +53,23 @@ def formulate(
     retiring = items.last_month < first_month + ahead
     still_to_sell = np.fmax(demand[:, months:].sum(axis=1), items.final_stock)
     effort = hours_per_unit[:, months - 1] / utilization[months - 1]
-    later = _cost_of_making_later(situation, effort, hours_per_worker)
+    terms = Terms(situation.plant, first_month, months)
+    later = _cost_of_making_later(situation, terms, effort, hours_per_worker)
     problem = Problem(
         situation,
         coefficients,
         outlook,
         months=months,
+        terms=terms,
         demand_ahead=demand,
         hours_per_unit_ahead=hours_per_unit,
         utilization_ahead=utilization,
         hours_per_worker_ahead=hours_per_worker,
         opening_stock=opening(situation, outlook).quantity,
         turnover=float(coefficients.turnover.value),
-        known_leavers=np.zeros(months),
-        stock_cost=stock_cost(situation.plant, demand[:, :months], outlook.cv),
+        known_leavers=np.zeros((len(situation.plant.crews), months)),
+        settled_hires=settled_hires(situation, months),
+        stock_cost=stock_cost(terms, demand[:, :months], outlook.cv),
         most_final_stock=np.where(retiring, still_to_sell, np.inf),
         ending_charge=later * (settings.ending == "carry"),
     )
@@ -77,33 +87,42 @@ def learning_curve(coefficients: Coefficients, demand: ItemMonths) -> ItemMonths
     return np.asarray(coefficients.hours_per_unit[:, None] * factor)
 
 
-def stock_cost(plant: Plant, demand: ItemMonths, cv: PerItem) -> StockCost:
-    items, demand = plant.items, np.array(demand, order="C")
-    if plant.settings.plan.inventory_cost == "expected":
-        return expected_form(demand, items.holding_cost, items.backorder_cost, cv)
-    derived = np.isnan(items.stock_penalty)
-    fitted = fit_parabola(items.holding_cost[derived], items.backorder_cost[derived], cv[derived])
+def stock_cost(terms: Terms, demand: ItemMonths, cv: PerItem) -> StockCost:
+    demand = np.array(demand, order="C")
+    holding, shortage = terms.of_items("holding_cost"), terms.shortage_cost
+    if terms.plant.settings.plan.inventory_cost == "expected":
+        return expected_form(demand, holding, shortage, cv)
+    derived = np.isnan(terms.of_items("stock_penalty"))
+    each_cv = np.broadcast_to(cv[:, None], derived.shape)
+    kinds, kind = np.unique(
+        [x[derived] for x in (holding, shortage, each_cv)], axis=1, return_inverse=True
+    )
+    fitted = fit_parabola(*kinds)
 
-    def given_or(column: PerItem, fallback: PerItem) -> PerItem:
-        filled = np.zeros_like(column)
-        filled[derived] = fallback
-        return np.where(np.isnan(column), filled, column)
+    def given_or(figure: str, fallback: Floats) -> ItemMonths:
+        given, filled = terms.of_items(figure), np.zeros_like(demand)
+        filled[derived] = fallback[kind]
+        return np.where(np.isnan(given), filled, given)
 
     parabola = Parabola(
-        given_or(items.stock_penalty, fitted.penalty),
-        given_or(items.stock_cover, fitted.cover),
-        given_or(items.stock_floor, fitted.floor),
+        given_or("stock_penalty", fitted.penalty),
+        given_or("stock_cover", fitted.cover),
+        given_or("stock_floor", fitted.floor),
     )
-    return quadratic_form(demand, parabola, np.nan_to_num(items.stock_base))
+    return quadratic_form(demand, parabola, np.nan_to_num(terms.of_items("stock_base")))
 
 
 def _cost_of_making_later(
-    situation: Situation, effort: PerItem, hours_per_worker: Monthly
+    situation: Situation, terms: Terms, effort: PerItem, hours_per_worker: Monthly
 ) -> PerItem:
     """Catching up comes on top of later demand, so it takes overtime, or wages if dearer."""
-    plant = situation.plant
-    hours, usual_hours = plant.settings.hours, max(hours_per_worker.max(), 1)
-    hour = max(plant.settings.workforce.wage / usual_hours, hours.overtime_cost)
-    hour += hours.load_cost + hours.interaction_cost * usual_hours * situation.actuals.headcount[-1]
-    making = np.nan_to_num(plant.items.production_cost) + effort * max(hour, 0)
-    return np.asarray(np.fmin(making, plant.items.subcontract_cost))
+    hours, usual_hours = terms.hours[:, -1], max(hours_per_worker.max(), 1)
+    people = situation.actuals.of_crews("headcount")[:, -1]
+    hour = np.maximum(terms.people.wage[:, -1] / usual_hours, hours.overtime_cost)
+    hour += hours.load_cost + hours.interaction_cost * usual_hours * people
+    building, buying, losing = (
+        terms.of_items(name)[:, -1]
+        for name in ("production_cost", "subcontract_cost", "lost_sale_cost")
+    )
+    making = np.nan_to_num(building) + effort * (hour.clip(0) @ situation.plant.crew_shares)
+    return np.asarray(np.fmin(making, np.fmin(buying, losing)))

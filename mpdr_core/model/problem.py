@@ -1,22 +1,30 @@
 """One planning problem in numbers, and the decisions that answer it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from mpdr_core.arrays import Flags, Floats, ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import CrewMonths, Flags, Floats, ItemMonths, Monthly, PerItem
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.expression import Quantity
 from mpdr_core.model.stock_cost import StockCost
 from mpdr_core.months import Month
-from mpdr_core.plant.items import Items
+from mpdr_core.plant.items import Items, Plant
+from mpdr_core.plant.resources import in_training
 from mpdr_core.plant.settings import ModelSettings
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 TOLERANCE = 1e-6
+UNDER_ONE = 0.999
+"""How far whole leavers may be from those expected."""
+SUPPLY = ("production", "subcontracted", "lost")
+"""The decisions that raise stock. A sale that is given up leaves its unit there."""
+FROZEN = "plan.frozen_months"
 
 
 class Unplannable(Exception):
@@ -29,6 +37,9 @@ class Limit:
 
     `name` is the setting that the planner would ease, and is empty if there is none. A plan keeps
     the limit to a millionth of `size`, and stands at it when within `near` times that size.
+
+    A limit gets a price if `lower` or `higher` puts in words what easing it by one means. `bonus`
+    is what that saves besides. Where the opening state made it give way, it has itself `as_set`.
     """
 
     name: str
@@ -38,14 +49,32 @@ class Limit:
     unit: str = "people"
     size: Floats | float = 1
     near: Floats | float = 1e-5
+    lower: str = ""
+    higher: str = ""
+    bonus: Floats | float = 0
+    as_set: "Limit | None" = None
+
+    @property
+    def by_item(self) -> bool:
+        return self.quantity in (*SUPPLY, "closing_stock")
+
+    def eased(self, low: Floats | float = np.inf, high: Floats | float = -np.inf) -> "Limit":
+        """At least as wide as this, where it applies."""
+        low, high = np.minimum(self.low, low), np.maximum(self.high, high)
+        return replace(self, low=low, high=high, as_set=self.as_set or self)
 
 
 @dataclass(frozen=True)
 class Decisions:
-    headcount: Monthly
-    leavers: Monthly
+    headcount: CrewMonths
+    leavers: CrewMonths
     production: ItemMonths
     subcontracted: ItemMonths
+    lost: ItemMonths
+
+    @property
+    def supply(self) -> tuple[ItemMonths, ItemMonths, ItemMonths]:
+        return self.production, self.subcontracted, self.lost
 
 
 @dataclass(frozen=True)
@@ -53,20 +82,23 @@ class Problem:
     """`months` months are costed. The arrays named `*_ahead` run on as far as the rule looks.
 
     Leavers are `turnover` times last month's headcount, plus `known_leavers`: once they are
-    settled in whole people, the second stands in for the first.
+    settled in whole people, the second stands in for the first. `settled_hires` are those
+    within each crew's lead time, and NaN after it.
     """
 
     situation: Situation
     coefficients: Coefficients
     outlook: Outlook
     months: int
+    terms: Terms
     demand_ahead: ItemMonths
     hours_per_unit_ahead: ItemMonths
     utilization_ahead: Monthly
     hours_per_worker_ahead: Monthly
     opening_stock: PerItem
     turnover: float
-    known_leavers: Monthly
+    known_leavers: CrewMonths
+    settled_hires: CrewMonths
     stock_cost: StockCost
     most_final_stock: PerItem
     ending_charge: PerItem
@@ -75,6 +107,10 @@ class Problem:
     @property
     def settings(self) -> ModelSettings:
         return self.situation.plant.settings
+
+    @property
+    def plant(self) -> Plant:
+        return self.situation.plant
 
     @property
     def items(self) -> Items:
@@ -93,6 +129,10 @@ class Problem:
         return float(self.situation.actuals.headcount[-1])
 
     @property
+    def opening_crews(self) -> Floats:
+        return self.situation.actuals.of_crews("headcount")[:, -1].copy()
+
+    @property
     def demand(self) -> ItemMonths:
         return self.stock_cost.demand
 
@@ -101,9 +141,21 @@ class Problem:
         return self.hours_per_worker_ahead[: self.months]
 
     @property
-    def most_hours_per_worker(self) -> Monthly:
-        most_overtime = self.settings.hours.max_overtime
-        return self.hours_per_worker + (np.inf if most_overtime is None else most_overtime)
+    def most_hours_per_worker(self) -> CrewMonths:
+        return np.asarray(self.hours_per_worker + np.fmin(self.terms.hours.max_overtime, np.inf))
+
+    @property
+    def most_machine_hours(self) -> Floats:
+        return np.asarray(self.terms.machines.hours + self.terms.machines.max_overtime)
+
+    @cached_property
+    def recent_trainees(self) -> CrewMonths:
+        """The people that each crew lacks, as the hires of closed months are not up to speed."""
+        hires = np.nan_to_num(self.situation.actuals.of_crews("hires"))
+        hires = np.pad(hires, ((0, 0), (0, self.months)))
+        return np.asarray(0 * hires + in_training(self.plant.crews, hires))[
+            :, -self.months :
+        ].copy()
 
     @property
     def ending_target(self) -> PerItem:
@@ -111,19 +163,37 @@ class Problem:
 
     @cached_property
     def effort(self) -> ItemMonths:
-        """Paid hours that a unit takes: k / U (eq. 3)."""
+        """Paid hours that a unit takes in all crews: k / U (eq. 3)."""
         return (self.hours_per_unit_ahead / self.utilization_ahead)[:, : self.months].copy()
+
+    @cached_property
+    def load(self) -> Floats:
+        """A unit's hours by item, month and resource: the crews, and then the machines."""
+        plant = self.plant
+        on_crews = self.effort[..., None] * plant.crew_shares.T[:, None]
+        on_machines = np.repeat(plant.machine_hours.T[:, None], self.months, axis=1)
+        return np.ascontiguousarray(np.concatenate([on_crews, on_machines], axis=2))
 
     @cached_property
     def lot(self) -> ItemMonths:
         """The size of each item's figures: its busiest month's demand, and at least a unit."""
         return np.outer(self.demand.max(axis=1).clip(1), np.ones(self.months))
 
-    def range_of(self, quantity: str) -> tuple[Floats, Floats]:
+    @cached_property
+    def step(self) -> ItemMonths:
+        """What production is a multiple of, in a whole-number plan."""
+        return np.outer(np.nan_to_num(self.items.batch, nan=1), np.ones(self.months))
+
+    @property
+    def loses(self) -> Flags:
+        """A column of the items whose customers do not wait."""
+        return ~np.isnan(self.items.lost_sale_cost[:, None])
+
+    def range_of(self, quantity: str, but: Collection[str] = ()) -> tuple[Floats, Floats]:
         """What all the limits on a quantity leave open, infinite where there are none."""
         low, high = np.full(self.months, -np.inf), np.full(self.months, np.inf)
         for limit in self.limits:
-            if limit.quantity == quantity:
+            if limit.quantity == quantity and limit.name not in but:
                 low, high = np.fmax(low, limit.low), np.fmin(high, limit.high)
         return low, high
 
@@ -140,7 +210,7 @@ class Problem:
 
     @cached_property
     def may_buy(self) -> Flags:
-        offered = ~np.isnan(self.items.subcontract_cost[:, None])
+        offered = ~np.isnan(self.terms.of_items("subcontract_cost"))
         return np.asarray(offered & (self.range_of("subcontracted")[1] > self.committed[1]))
 
     @cached_property
@@ -149,23 +219,34 @@ class Problem:
         return np.asarray(self.closing_stock(*self.committed))
 
     @cached_property
-    def supply_range(self) -> tuple[PerItem, PerItem]:
-        """The least and most that the plan may add to that, over all the months."""
-        low, high = (end - self.base_stock for end in self.range_of("closing_stock"))
-        return np.maximum(low[:, -1], 0), high[:, -1].copy()
+    def inherited_stock(self) -> ItemMonths:
+        """The same without the pins: what no choice of today's planner can lower."""
+        frozen = replace(self, limits=tuple(x for x in self.limits if x.name == FROZEN))
+        return frozen.base_stock
 
-    def closing_stock(self, production: Quantity, subcontracted: Quantity) -> Quantity:
+    @cached_property
+    def supply_range(self) -> tuple[ItemMonths, ItemMonths]:
+        """The least and most that the plan may have added to the base stock by each month."""
+        low, high = (end - self.base_stock for end in self.range_of("closing_stock"))
+        most = np.minimum.accumulate(high[:, ::-1], axis=1)[:, ::-1]
+        return np.maximum.accumulate(low.clip(0), axis=1), most.copy()
+
+    def in_whole_steps(self, units: ItemMonths) -> ItemMonths:
+        """Rounded up to what can be built."""
+        return np.ceil(units / self.step - 1e-9) * self.step if self.whole else units
+
+    def closing_stock(self, *supply: Quantity) -> Quantity:
         """Negative is backlog (eq. 8)."""
         so_far = np.tri(self.months).T
-        return self.opening_stock[:, None] + (production + subcontracted - self.demand) @ so_far
+        return self.opening_stock[:, None] + (sum(supply[1:], supply[0]) - self.demand) @ so_far
 
     def required_hours(self, production: Quantity) -> Quantity:
-        """L (eq. 3)."""
-        return np.ones(len(self.items)) @ (self.effort * production)
+        """L of each crew (eq. 3)."""
+        return self.plant.crew_shares @ (self.effort * production)
 
     def previous(self, headcount: Quantity) -> Quantity:
-        first = np.eye(self.months)[0]
-        return headcount @ np.eye(self.months, k=1) + self.opening_headcount * first
+        first = np.outer(self.opening_crews, np.eye(self.months)[0])
+        return headcount @ np.eye(self.months, k=1) + first
 
     def leavers(self, headcount: Quantity) -> Quantity:
         return self.turnover * self.previous(headcount) + self.known_leavers
@@ -173,8 +254,8 @@ class Problem:
     def with_limits(self, *limits: Limit) -> Self:
         return replace(self, limits=(*self.limits, *limits))
 
-    def with_leavers(self, leavers: Monthly) -> Self:
+    def with_leavers(self, leavers: CrewMonths) -> Self:
         return replace(self, turnover=0.0, known_leavers=leavers)
 
-    def with_headcount(self, headcount: Monthly) -> Self:
+    def with_headcount(self, headcount: CrewMonths) -> Self:
         return self.with_limits(Limit("", "headcount", headcount, headcount))

@@ -15,7 +15,6 @@ OPTIONS = {
     "output_flag": False,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
-    "mip_max_nodes": 2_000,  # a bound on effort that, unlike time, is the same on every machine
     # On programs this small, these searches for a first answer take longer than all the rest.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
@@ -23,7 +22,10 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
 }
+MOST_NODES = 2_000
+"""A bound on effort that, unlike time, is the same on every machine."""
 TOLERANCES = 1e-9, 1e-8, 1e-7
+DUAL, PRIMAL = 1, 4
 _STATUS = highspy.HighsModelStatus
 SETTLED = (
     _STATUS.kOptimal,
@@ -43,7 +45,10 @@ class Rows(NamedTuple):
 
 
 class Program:
+    """A variable keeps its column for good. `_places` has where HiGHS holds each, or -1."""
+
     def __init__(self) -> None:
+        self._places = np.zeros(0, np.int32)
         self.curves: list[Curve] = []
         self._highs: Any = highspy.Highs()
         self._solution: Any = None
@@ -59,12 +64,15 @@ class Program:
             columns, *(np.broadcast_to(end, size.shape)[made] / size[made] for end in (low, high))
         )
         terms = size[made], columns, np.append(0, np.cumsum(made))
-        shape = size.size, self._highs.getNumCol()
+        shape = size.size, len(self._places)
         return Expression(self, sparse.csr_array(terms, shape, float), np.zeros(size.shape))
 
     def columns(self, costs: Floats, entries: Any = None, rows: Indices | None = None) -> Indices:
         """New variables from 0 up, each with a column of the sparse `entries` in these `rows`."""
-        first, count = self._highs.getNumCol(), len(costs)
+        first, count = len(self._places), len(costs)
+        self._places = np.append(
+            self._places, self._highs.getNumCol() + np.arange(count, dtype=np.int32)
+        )
         if rows is None:
             entries, rows = sparse.csc_array((1, count)), np.zeros(1, np.int32)
         matrix = entries.nnz, entries.indptr[:-1], rows[entries.indices], entries.data
@@ -72,19 +80,30 @@ class Program:
         return np.arange(first, first + count, dtype=np.int32)
 
     def bound(self, columns: Indices, low: Floats, high: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns, low, high)
+        self._highs.changeColsBounds(len(columns), self._places[columns], low, high)
 
-    def require(self, low: ArrayLike, expression: Expression, high: ArrayLike) -> None:
-        """Hold each cell within its range, for good."""
-        ranged = np.isfinite(low) | np.isfinite(high)
-        self.hold(low, self.rows(expression, ranged), high)
+    def drop(self, columns: Indices) -> None:
+        """Variables that are in no expression. They stay 0, and no longer slow the solver."""
+        self._highs.deleteCols(len(columns), self._places[columns])
+        self._places[columns] = -1
+        self._places[self._places >= 0] = np.arange(self._highs.getNumCol())
+
+    def expect_columns(self, expected: bool) -> None:
+        """Primal simplex is quicker after new variables, and dual simplex after new bounds."""
+        self._highs.setOptionValue("simplex_strategy", PRIMAL if expected else DUAL)
+
+    def require(self, low: ArrayLike, expression: Expression, high: ArrayLike) -> Rows:
+        """Hold each cell within its range. One that has none gets no row."""
+        rows = self.rows(expression, np.isfinite(low) | np.isfinite(high))
+        self.hold(low, rows, high)
+        return rows
 
     def rows(self, expression: Expression, where: ArrayLike = True) -> Rows:
         """A row for each cell, which is free until it is held. Cells left out get the index -1."""
         made, size = np.broadcast_to(where, expression.constant.shape), expression.size
         terms = (expression * (1 / size)).terms[made.ravel()]
         first, free = self._highs.getNumRow(), np.full(terms.shape[0], np.inf)
-        matrix = terms.nnz, terms.indptr[:-1], terms.indices, terms.data
+        matrix = terms.nnz, terms.indptr[:-1], self._places[terms.indices], terms.data
         self._highs.addRows(len(free), -free, free, *matrix)
         indices = np.where(made, first + np.cumsum(made).reshape(made.shape) - 1, -1)
         return Rows(indices.astype(np.int32), expression.constant, size)
@@ -98,26 +117,31 @@ class Program:
 
     def minimise(self, *costs: Expression) -> Floats:
         """Make the sum of all their cells the objective. Returns each variable's cost."""
-        each = np.zeros(self._highs.getNumCol())
+        each = np.zeros(len(self._places))
         for cost in costs:
             each += self.widened(cost.terms).sum(axis=0)
             self.offset(cost.constant.sum())
-        self._highs.changeColsCost(len(each), np.arange(len(each)), each)
+        held = each[self._places >= 0]
+        self._highs.changeColsCost(len(held), np.arange(len(held)), held)
         return each
 
     def offset(self, change: float) -> None:
         self._highs.changeObjectiveOffset(self._highs.getObjectiveOffset()[1] + change)
 
-    def solve(self, whole: Sequence[Expression] = (), gap: float = 0) -> float | None:
+    def solve(
+        self, whole: Sequence[Expression] = (), gap: float = 0, nodes: int = MOST_NODES
+    ) -> float | None:
         """The least cost, or None if there is no solution.
 
-        `whole` are variables of size 1 that must be whole. The cost is then that of a solution
-        within the share `gap` of the least, or the best after a bounded effort.
+        `whole` are variables that must be multiples of their size. The cost is then that of a
+        solution within the share `gap` of the least, or the best after a bounded effort.
         """
         highs = self._highs
         columns = np.concatenate([np.zeros(0, np.int32), *(each.terms.indices for each in whole)])
-        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        places = self._places[columns]
+        highs.changeColsIntegrality(len(places), places, np.ones(len(columns), np.uint8))
         highs.setOptionValue("mip_rel_gap", float(gap))
+        highs.setOptionValue("mip_max_nodes", nodes)
         highs.run()
         for tolerance in TOLERANCES:  # where it has lost its way, it starts afresh
             if highs.getModelStatus() not in SETTLED:
@@ -129,9 +153,9 @@ class Program:
             raise ArithmeticError(f"the solver ended with {highs.getModelStatus().name}")
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         cost, self._solution = highs.getObjectiveValue(), highs.getSolution()
-        self.values = np.array(self._solution.col_value)
+        self.values = np.append(self._solution.col_value, 0)[self._places]
         self.values[columns] = self.values[columns].round()
-        highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), np.uint8))
+        highs.changeColsIntegrality(len(places), places, np.zeros(len(columns), np.uint8))
         return cost if found else None
 
     def value(self, expression: Expression) -> Floats:
@@ -140,9 +164,9 @@ class Program:
 
     def prices(self, rows: Rows) -> Floats:
         """What the cost would rise by, if each row were held one higher."""
-        return np.asarray(np.array(self._solution.row_dual)[rows.indices] / rows.size)
+        return np.asarray(np.append(self._solution.row_dual, 0)[rows.indices] / rows.size)
 
     def widened(self, terms: Any) -> Any:
         """The terms, with room for the variables that were made after them."""
-        shape = terms.shape[0], self._highs.getNumCol()
+        shape = terms.shape[0], len(self._places)
         return sparse.csr_array((terms.data, terms.indices, terms.indptr), shape)

@@ -1,6 +1,6 @@
 """The parts put together: on a plan's figures, on the records, or on a program's variables."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from mpdr_core.model.expression import Quantity
 from mpdr_core.model.parts import PARTS
 from mpdr_core.model.parts.part import Costs, Part, Quantities
 from mpdr_core.model.problem import TOLERANCE, Decisions, Limit, Problem
-from mpdr_core.model.program import Program
+from mpdr_core.model.program import Program, Rows
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 
 def parts_of(plant: Plant) -> list[Part]:
@@ -46,26 +47,26 @@ class Statement:
         return [limit for limit in self.problem.limits if limit.quantity in self.quantities]
 
     def costs(self) -> Costs:
-        plant, q = self.problem.situation.plant, self.quantities
-        return {name: cost for part in self._parts for name, cost in part.costs(plant, q).items()}
+        terms, q = self.problem.terms, self.quantities
+        return {name: cost for part in self._parts for name, cost in part.costs(terms, q).items()}
 
-    def require_limits(self, program: Program, but: Iterable[str] = ()) -> None:
-        """All the limits, `but` for those on some quantities."""
-        for name in dict.fromkeys(
-            each.quantity for each in self.limits if each.quantity not in but
-        ):
+    def require_limits(self, program: Program, but: Collection[str] = ()) -> dict[str, Rows]:
+        """All the limits, `but` for those on some quantities. Returns each quantity's rows."""
+        rows = {}
+        for name in dict.fromkeys(x.quantity for x in self.limits if x.quantity not in but):
             low, high = self.problem.range_of(name)
-            program.require(low, self.quantities[name], high)
+            rows[name] = program.require(low, self.quantities[name], high)
+        return rows
 
     def room(self, limit: Limit) -> Floats:
         """How far inside the limit each cell's figure stands, in its sizes; NaN if it has none."""
         figures = self.quantities[limit.quantity]
         return np.asarray(np.fmin(figures - limit.low, limit.high - figures) / limit.size)
 
-    def breaches(self) -> list[Flags]:
-        """The cells that are beyond it, for each limit that the figures break."""
-        beyond = (self.room(limit) < -TOLERANCE for limit in self.limits)
-        return [cells for cells in beyond if cells.any()]
+    def breaches(self) -> list[tuple[Limit, Flags]]:
+        """Each limit that the figures break, with the cells that are beyond it."""
+        beyond = ((limit, self.room(limit) < -TOLERANCE) for limit in self.limits)
+        return [(limit, cells) for limit, cells in beyond if cells.any()]
 
     def binding(self) -> dict[str, list[int]]:
         """The months in which the figures stand at each named limit."""
@@ -79,10 +80,11 @@ class Statement:
 def actual_costs(situation: Situation) -> Costs:
     """Each closed month's cost by component, NaN where its facts are missing."""
     q, costs = Quantities(), Costs()
+    terms = Terms(situation.plant, situation.actuals.first_month, situation.actuals.months)
     for part in parts_of(situation.plant):
         if recorded := part.recorded(situation):
             q.update(recorded)
-            costs |= part.costs(situation.plant, q)
+            costs |= part.costs(terms, q)
     return costs
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from mpdr_core.arrays import ItemMonths, PerItem, log_spread
-from mpdr_core.compiling import compiled, inlined
+from mpdr_core.arrays import Floats, ItemMonths, PerItem, log_spread
+from mpdr_core.compiling import compiled, helper
 
 ROOT_TWO = math.sqrt(2)
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -19,40 +19,42 @@ class StockCost(NamedTuple):
 
     demand: ItemMonths
     target: ItemMonths
-    holding: PerItem
-    backorder: PerItem
+    holding: ItemMonths
+    backorder: ItemMonths
     spread: PerItem
-    penalty: PerItem
-    floor: PerItem
+    penalty: ItemMonths
+    floor: ItemMonths
+
+    def in_month(self, t: int) -> "StockCost":
+        return StockCost(*(x if x is self.spread else x[:, [t]].copy() for x in self))
 
 
 @dataclass(frozen=True)
 class Parabola:
     """Table 3's c1, c2 and c3."""
 
-    penalty: PerItem
-    cover: PerItem
-    floor: PerItem
+    penalty: Floats
+    cover: Floats
+    floor: Floats
 
 
 def expected_form(
-    demand: ItemMonths, holding: PerItem, backorder: PerItem, cv: PerItem
+    demand: ItemMonths, holding: ItemMonths, backorder: ItemMonths, cv: PerItem
 ) -> StockCost:
     """Holding and backorder cost, averaged over log-normal demand (eq. 21)."""
     spread = log_spread(cv)
     uncertain = spread > 0
-    service = backorder[uncertain] / (holding + backorder)[uncertain]
-    cover = np.zeros_like(spread)
-    cover[uncertain] = np.expm1(spread[uncertain] * ndtri(service) - spread[uncertain] ** 2 / 2)
-    unused = np.zeros_like(spread)
-    return StockCost(demand, cover[:, None] * demand, holding, backorder, spread, unused, unused)
+    service, s = backorder[uncertain] / (holding + backorder)[uncertain], spread[uncertain, None]
+    cover, unused = np.zeros_like(demand), np.zeros_like(demand)
+    cover[uncertain] = np.expm1(s * ndtri(service) - s**2 / 2)
+    return StockCost(demand, cover * demand, holding, backorder, spread, unused, unused)
 
 
-def quadratic_form(demand: ItemMonths, parabola: Parabola, base: PerItem) -> StockCost:
+def quadratic_form(demand: ItemMonths, parabola: Parabola, base: ItemMonths) -> StockCost:
     """The paper's parabola around a target stock (eq. 5)."""
-    target = base[:, None] + parabola.cover[:, None] * demand
-    unused = np.zeros_like(base)
-    return StockCost(demand, target, unused, unused, unused, parabola.penalty, parabola.floor)
+    target, unused = base + parabola.cover * demand, np.zeros_like(demand)
+    certain = np.zeros(len(demand))
+    return StockCost(demand, target, unused, unused, certain, parabola.penalty, parabola.floor)
 
 
 def fit_parabola(holding: PerItem, backorder: PerItem, cv: PerItem) -> Parabola:
@@ -80,9 +82,9 @@ def stock_costs(
     """
     costs, slopes = np.empty_like(stock), np.empty_like(stock)
     for i in range(stock.shape[0]):
-        h, b, s = form.holding[i], form.backorder[i], form.spread[i]
-        width = softness * form.demand[i].mean()
+        s, width = form.spread[i], softness * form.demand[i].mean()
         for t in range(stock.shape[1]):
+            h, b = form.holding[i, t], form.backorder[i, t]
             level, demand = stock[i, t], form.demand[i, t]
             if s == 0 or demand == 0:
                 root = math.sqrt(level**2 + width**2)
@@ -96,30 +98,30 @@ def stock_costs(
                 left_over, served = 0.0, 0.0
             off_target = level - form.target[i, t]
             costs[i, t] = (h + b) * left_over - b * level
-            costs[i, t] += form.penalty[i] * off_target**2 + form.floor[i] * demand**2
-            slopes[i, t] = (h + b) * served - b + 2 * form.penalty[i] * off_target
+            costs[i, t] += form.penalty[i, t] * off_target**2 + form.floor[i, t] * demand**2
+            slopes[i, t] = (h + b) * served - b + 2 * form.penalty[i, t] * off_target
     return costs, slopes
 
 
-@inlined
+@helper
 def slope_and_bend(form: StockCost, i: int, t: int, level: float) -> tuple[float, float]:
     """The first and second derivative of one item's cost in one month, from the right."""
-    h, b, s, demand = form.holding[i], form.backorder[i], form.spread[i], form.demand[i, t]
+    h, b, s, demand = form.holding[i, t], form.backorder[i, t], form.spread[i], form.demand[i, t]
     if s == 0 or demand == 0 or level + demand <= 0:
         served, density = (1.0 if level >= 0 else 0.0), 0.0
     else:
         z = _score(level, demand, s)
         served = _normal_below(z)
         density = math.exp(-(z**2) / 2) / (ROOT_TWO_PI * s * (level + demand))
-    slope = (h + b) * served - b + 2 * form.penalty[i] * (level - form.target[i, t])
-    return slope, (h + b) * density + 2 * form.penalty[i]
+    slope = (h + b) * served - b + 2 * form.penalty[i, t] * (level - form.target[i, t])
+    return slope, (h + b) * density + 2 * form.penalty[i, t]
 
 
-@compiled
+@helper
 def _score(level: float, demand: float, spread: float) -> float:
     return (math.log((level + demand) / demand) + spread**2 / 2) / spread
 
 
-@compiled
+@helper
 def _normal_below(z: float) -> float:
     return math.erfc(-z / ROOT_TWO) / 2

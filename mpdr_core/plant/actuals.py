@@ -1,10 +1,11 @@
 """What is known of a plant at the end of a month."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from mpdr_core.arrays import Dated, ItemMonths, Monthly
+from mpdr_core.arrays import CrewMonths, Dated, ItemMonths, Monthly
 from mpdr_core.months import Month
 
 
@@ -14,6 +15,7 @@ class Actuals:
 
     `sales` is net of returns, and 0 where a recorded month has no line for an item; so is
     `production`. The planner's `forecast` and `calendar` (hours per worker) reach into the future.
+    People and their hours are the whole plant's. With several crews, `by_crew` has each one's.
     """
 
     first_month: Month
@@ -30,6 +32,7 @@ class Actuals:
     idle_hours: Monthly
     forecast: Dated
     calendar: Dated
+    by_crew: Mapping[str, CrewMonths] = field(default_factory=dict)
 
     @property
     def months(self) -> int:
@@ -39,9 +42,13 @@ class Actuals:
     def as_of(self) -> Month:
         return self.first_month + self.months - 1
 
+    def of_crews(self, figure: str) -> CrewMonths:
+        return self.by_crew[figure] if self.by_crew else getattr(self, figure)[None]
+
     def until(self, month: Month) -> "Actuals":
         """The same records without any month after `month`."""
         kept = month - self.first_month + 1
-        records = {field.name: getattr(self, field.name) for field in fields(self)}
+        records = {each.name: getattr(self, each.name) for each in fields(self)}
         cut = {name: a[..., :kept] for name, a in records.items() if isinstance(a, np.ndarray)}
-        return replace(self, **cut)  # type: ignore[arg-type]
+        by_crew = {name: a[:, :kept] for name, a in self.by_crew.items()}
+        return replace(self, by_crew=by_crew, **cut)  # type: ignore[arg-type]

@@ -1,40 +1,26 @@
 """The settings that shape a plan, section by section as in plant.toml."""
 
-from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import Field, model_validator
 
-from mpdr_core.months import Month, label, month_of, parse_month
-
-LONGEST_HORIZON = 60
-
-
-def _month(value: object) -> Month:
-    return month_of(value) if isinstance(value, date) else parse_month(str(value))
-
-
-def _not_a_flag(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("it must be a number")
-    return value
-
-
-WrittenMonth = Annotated[Month, BeforeValidator(_month), PlainSerializer(label)]
-Number = Annotated[float, BeforeValidator(_not_a_flag)]
-Amount = Annotated[Number, Field(ge=0, le=1e15)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-MonthCount = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0, le=LONGEST_HORIZON)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+from mpdr_core.plant.changes import Change, Key, check_changes
+from mpdr_core.plant.resources import (
+    Crew,
+    CrewSettings,
+    HoursSettings,
+    MachineSettings,
+    StorageSettings,
+    WorkforceSettings,
+)
+from mpdr_core.plant.section import Amount, MonthCount, Number, Section, Share, WrittenMonth, unused
+from mpdr_core.wording import did_you_mean
 
 
 class PlanSettings(Section):
     horizon: Annotated[MonthCount, Field(ge=1)] = 10
     tuning_months: Annotated[MonthCount, Field(ge=1)] | None = None
-    method: Literal["mpdr", "optimal"] = "mpdr"
+    method: Literal["mpdr", "optimal", "auto"] = "mpdr"
     inventory_cost: Literal["expected", "quadratic"] = "expected"
     ending: Literal["carry", "open"] = "carry"
     whole_numbers: bool = True
@@ -54,61 +40,13 @@ class PlanSettings(Section):
 
 
 class RuleSettings(Section):
-    """Any parameter that is given is held fixed. D is one figure, or a figure for each item."""
+    """Any that is given is held fixed. a and B can be by crew, and D by item."""
 
     search: Literal["auto", "pattern"] = "auto"
-    a: Share | None = None
-    B: Share | None = None
+    a: Share | dict[str, Share] | None = None
+    B: Share | dict[str, Share] | None = None
     c: Share | None = None
     D: Share | list[Share] | dict[str, Share] | None = None
-
-
-class WorkforceSettings(Section):
-    wage: Amount
-    fixed_cost: Amount = 0
-    hire_cost: Amount = 0
-    hire_cost_squared: Amount = 0
-    layoff_cost: Amount = 0
-    layoff_cost_squared: Amount = 0
-    min: Amount = 0
-    max: Amount | None = None
-    max_hires: Amount | None = None
-    max_layoffs: Amount | None = None
-
-    @model_validator(mode="after")
-    def _min_below_max(self) -> Self:
-        if self.max is not None and self.min > self.max:
-            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}) in every month")
-        return self
-
-
-class HoursSettings(Section):
-    overtime_cost: Amount = 0
-    idle_saving: Number = 0
-    imbalance_cost_squared: Amount = 0
-    fixed_cost: Amount = 0
-    load_cost: Number = 0
-    interaction_cost: Amount = 0
-    max_overtime: Amount | None = None
-
-    @model_validator(mode="after")
-    def _convex(self) -> Self:
-        if self.idle_saving > self.overtime_cost:
-            raise ValueError(
-                f"idle_saving ({self.idle_saving:g}) may not be above overtime_cost "
-                f"({self.overtime_cost:g}), or swinging between the two would earn money"
-            )
-        if self.interaction_cost > 4 * self.imbalance_cost_squared:
-            raise ValueError(
-                f"interaction_cost ({self.interaction_cost:g}) may not be above 4 times "
-                f"imbalance_cost_squared ({self.imbalance_cost_squared:g})"
-            )
-        if not (self.overtime_cost or self.imbalance_cost_squared) and self.max_overtime is None:
-            raise ValueError(
-                "overtime is free and unlimited, so the cheapest plan would employ nobody; "
-                "set overtime_cost or max_overtime"
-            )
-        return self
 
 
 class CalendarSettings(Section):
@@ -160,19 +98,26 @@ class ApprovalSettings(Section):
     production_change: Share = 0.3
 
 
-class Pin(Section):
-    """What the planner has decided for one month."""
-
+class PeoplePin(Section):
     headcount: Amount | None = None
     hires: Amount | None = None
     layoffs: Amount | None = None
-    production: dict[str, Amount] = {}
 
     @model_validator(mode="after")
     def _one_direction(self) -> Self:
         if self.hires and self.layoffs:
             raise ValueError("a month may have hires or layoffs, not both")
         return self
+
+
+class Pin(PeoplePin):
+    """What the planner has decided for one month. Its own people are those of [workforce]."""
+
+    production: dict[str, Amount] = {}
+    crews: dict[str, PeoplePin] = unused({})
+
+    def of(self, crew: Crew) -> PeoplePin:
+        return self if crew.section == ("workforce",) else self.crews.get(crew.name, PeoplePin())
 
 
 class ModelSettings(Section):
@@ -189,6 +134,54 @@ class ModelSettings(Section):
     utilization: UtilizationSettings = UtilizationSettings()
     demand: DemandSettings = DemandSettings()
     pins: dict[WrittenMonth, Pin] = {}
+    crews: dict[str, CrewSettings] = unused({})
+    machines: dict[str, MachineSettings] = unused({})
+    storage: StorageSettings | None = unused(None)
+    changes: tuple[Change, ...] = unused(())
+
+    def all_crews(self) -> tuple[Crew, ...]:
+        """That of [workforce] first, and those that help last."""
+        main = Crew(self.workforce.name, ("workforce",), ("hours",), self.workforce, self.hours, 0)
+        names = [main.name, *sorted(self.crews, key=lambda name: bool(self.crews[name].helps))]
+        crews = [main]
+        for name in names[1:]:
+            own, section = self.crews[name], ("crews", name)
+            work = names.index(own.helps or name), own.productivity, bool(own.helps)
+            crews.append(Crew(name, section, section, own, own.hours, *work))
+        return tuple(crews)
+
+    def changing_sections(self) -> dict[Key, Section]:
+        sections: dict[Key, Section] = {("workforce",): self.workforce, ("hours",): self.hours}
+        sections |= {("crews", name): crew for name, crew in self.crews.items()}
+        sections |= {("machines", name): machine for name, machine in self.machines.items()}
+        return sections | ({("storage",): self.storage} if self.storage else {})
+
+    @model_validator(mode="after")
+    def _crews_fit_together(self) -> Self:
+        main = self.workforce.name
+        names = [name.casefold() for name in (main, *self.crews, *self.machines)]
+        if twice := [name for name in names if names.count(name) > 1 or not name.strip()]:
+            raise ValueError(
+                f'each crew and machine needs a name of its own, and "{twice[0]}" is not. '
+                f'[workforce] is the crew "{main}"'
+            )
+        working = [main, *(name for name, crew in self.crews.items() if not crew.helps)]
+        named = [(f"crews.{name}.helps", crew.helps, working) for name, crew in self.crews.items()]
+        named += [("pins", name, [*self.crews]) for pin in self.pins.values() for name in pin.crews]
+        for key, given in ("rule.a", self.rule.a), ("rule.B", self.rule.B):
+            by_crew = given if isinstance(given, dict) else {}
+            named += [(key, name, [main, *self.crews]) for name in by_crew]
+        for key, name, known in named:
+            if name is not None and name not in known:
+                raise ValueError(
+                    f'{key} names "{name}", which is not among the crews that it can name '
+                    f"({', '.join(known) or 'none'}).{did_you_mean(name, known)}"
+                )
+        for crew in self.all_crews():
+            if crew.people.hire_lead_months >= self.plan.horizon:
+                raise ValueError(f"{crew.key('hire_lead_months')} must be less than plan.horizon")
+        check_changes(self.changes, self.changing_sections())
+        return self
 
     @model_validator(mode="after")
     def _gap_is_dated(self) -> Self:

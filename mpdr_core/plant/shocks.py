@@ -11,14 +11,18 @@ from mpdr_core.months import Month, spans
 from mpdr_core.plant.items import Items
 from mpdr_core.wording import figure, listed
 
-Unit = Literal["percent", "units"]
+Unit = Literal["percent", "units", "shared"]
 
 LASTING_MONTHS = 12
 
 
 @dataclass(frozen=True)
 class Shock:
-    """No `items` means all. Units are a month: for each item named, or shared among all."""
+    """No `items` means all.
+
+    A change in "units" is for each item named, in each month. It is divided by demand if it is
+    "shared", as a family's is, or if no item is named.
+    """
 
     change: float
     unit: Unit
@@ -40,6 +44,8 @@ class Shock:
         size = f"{'+' if self.change > 0 else ''}{figure(self.change)}"
         if self.unit == "percent":
             what = f"{size}% on {listed(self.items) or 'all items'}"
+        elif self.unit == "shared":
+            what = f"{size} units a month shared among {listed(self.items)}"
         elif self.items:
             what = f"{size} units a month {'each ' * (len(self.items) > 1)}on {listed(self.items)}"
         else:
@@ -87,7 +93,7 @@ def without_shocks(
     usual = sales.copy()
     for shock in sorted(shocks, key=lambda shock: shock.unit, reverse=True):
         cells = _cells(shock, items, first_month, sales.shape[1])
-        if shock.unit == "units":
+        if shock.unit != "percent":
             undone = usual[cells] - _units(shock, np.maximum(np.nan_to_num(sales[cells]), 0))
         else:
             undone = usual[cells] / (1 + shock.change / 100 or np.nan)
@@ -98,7 +104,7 @@ def without_shocks(
 
 
 def _units(shock: Shock, demand: ItemMonths) -> ItemMonths:
-    if shock.items:
+    if shock.items and shock.unit == "units":
         return np.full_like(demand, shock.change)
     weights = np.where(demand.sum(axis=0) > 0, demand, 1)
     return np.asarray(shock.change * weights / weights.sum(axis=0))

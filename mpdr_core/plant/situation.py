@@ -1,10 +1,11 @@
 """Everything that a plan is made from."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mpdr_core.arrays import Dated, Flags, Monthly
+from mpdr_core.arrays import CrewMonths, Dated, Flags, Monthly
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.calendar import hours_per_worker
@@ -16,7 +17,10 @@ _NO_MONTHS = Dated(0, np.empty(0))
 
 @dataclass(frozen=True)
 class InForce:
-    """What earlier plans decided for each month, past or to come, and what they started it with."""
+    """What earlier plans decided for each month, past or to come, and what they started it with.
+
+    People are the whole plant's. With several crews, `by_crew` has each one's.
+    """
 
     headcount: Dated
     leavers: Dated
@@ -25,6 +29,8 @@ class InForce:
     layoffs: Dated = _NO_MONTHS
     required_hours: Dated = _NO_MONTHS
     opening_stock: Dated = _NO_MONTHS
+    hires: Dated = _NO_MONTHS
+    by_crew: Mapping[str, Dated] = field(default_factory=dict)
 
     @classmethod
     def nothing(cls, items: int) -> "InForce":
@@ -57,8 +63,14 @@ class Situation:
     def calendar(self) -> Dated:
         """Regular hours per worker in every month that a plan looks at, past or to come."""
         first = self.actuals.first_month
-        months = self.actuals.months + self.plant.settings.plan.forecast_months
+        months = self.actuals.months + self.plant.forecast_months
         return Dated(first, self.hours_per_worker(first, months))
+
+    def decided(self, figure: str, months: int) -> CrewMonths:
+        """Each crew's in the coming months, by the plan in force. NaN where it has none."""
+        crews, in_force = len(self.plant.crews), self.in_force
+        dated = in_force.by_crew.get(figure, _NO_MONTHS) if crews > 1 else getattr(in_force, figure)
+        return np.broadcast_to(dated.over(self.first_month, months), (crews, months)).copy()
 
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
         calendar = self.plant.settings.calendar

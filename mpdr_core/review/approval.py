@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mpdr_core.model.parts.people import in_crew
 from mpdr_core.model.plan import Plan
 from mpdr_core.months import label
 from mpdr_core.plant.settings import ApprovalSettings
@@ -24,6 +25,7 @@ def reasons_to_hold(
     # Next month, and those after it that the next run will find frozen: this plan commits them.
     for t in range(plan.problem.settings.plan.frozen_months + 1):
         reasons += _large_changes(settings, plan, t)
+    reasons += _large_recruiting(settings, plan)
     if settings.when == "always" and not reasons:
         return ('Every plan waits for approval here (approval.when = "always").',)
     return tuple(reasons)
@@ -32,21 +34,22 @@ def reasons_to_hold(
 def _large_changes(settings: ApprovalSettings, plan: Plan, t: int) -> Iterator[str]:
     situation = plan.problem.situation
     in_force, month = situation.in_force, label(plan.months[t])
-    people, layoffs, hours = (
+    people, hours = (
         float(each.over(plan.months[t], 1)[0])
-        for each in (in_force.headcount, in_force.layoffs, in_force.required_hours)
+        for each in (in_force.headcount, in_force.required_hours)
     )
-    where, planned = "in the plan in force", f", where the plan in force has {figure(layoffs)}"
+    where = "in the plan in force"
     if np.isnan(people):
-        where, planned = f"in {label(situation.actuals.as_of)}", ""
-        people, layoffs, hours = (
-            plan.problem.opening_headcount,
-            0,
-            _last_months_hours(situation, plan),
-        )
+        where = f"in {label(situation.actuals.as_of)}"
+        people, hours = plan.problem.opening_headcount, _last_months_hours(situation, plan)
 
-    if plan.layoffs[t] > layoffs + NEGLIGIBLE:
-        yield f"It has {counted(round(plan.layoffs[t], 2), 'layoff')} in {month}{planned}."
+    before, now = situation.decided("layoffs", t + 1)[:, t], plan.figures["layoffs"][:, t]
+    for row in np.flatnonzero(now > np.nan_to_num(before) + NEGLIGIBLE):
+        planned = (
+            "" if np.isnan(before[row]) else f", where the plan in force has {figure(before[row])}"
+        )
+        whose = in_crew(plan.problem, situation.plant.crews[row])
+        yield f"It has {counted(round(now[row], 2), 'layoff')}{whose} in {month}{planned}."
     if _differs(plan.headcount[t], people, settings.headcount_change):
         yield (
             f"Its headcount in {month} is {figure(plan.headcount[t])}, against {figure(people)} "
@@ -57,6 +60,25 @@ def _large_changes(settings: ApprovalSettings, plan: Plan, t: int) -> Iterator[s
             f"Its production in {month} takes {plan.required_hours[t]:,.0f} hours, against "
             f"{hours:,.0f} {where}."
         )
+
+
+def _large_recruiting(settings: ApprovalSettings, plan: Plan) -> Iterator[str]:
+    """The next run will find these hires settled, so this plan commits them too."""
+    problem = plan.problem
+    before = np.nan_to_num(problem.situation.decided("hires", problem.months))
+    for row, crew in enumerate(problem.plant.crews):
+        t = crew.people.hire_lead_months
+        hires, people = plan.figures["hires"][row, t], problem.opening_crews[row]
+        if (
+            t
+            and hires > before[row, t]
+            and _differs(people + hires - before[row, t], people, settings.headcount_change)
+        ):
+            yield (
+                f"It starts recruiting {counted(round(hires, 2), 'person', 'people')}"
+                f"{in_crew(problem, crew)} for {label(plan.months[t])}, where there are "
+                f"{figure(people)} today."
+            )
 
 
 def _last_months_hours(situation: Situation, plan: Plan) -> float:

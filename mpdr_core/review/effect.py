@@ -41,8 +41,10 @@ class Effect:
 def effect_of(plan: Plan, old_cost: float | None) -> Effect:
     situation = plan.problem.situation
     old = situation.in_force
-    decided = old.headcount, old.leavers, old.production, old.subcontracted
-    kept = Decisions(*(each.over(situation.first_month, len(plan.months)) for each in decided))
+    span = situation.first_month, len(plan.months)
+    headcount, leavers = (situation.decided(name, span[1]) for name in ("headcount", "leavers"))
+    built, bought = old.production.over(*span), old.subcontracted.over(*span)
+    kept = Decisions(headcount, leavers, built, bought, _lost_with(plan.problem, built + bought))
     price = Plan.of(plan.problem, kept).total_cost
     return Effect(
         currency=situation.plant.settings.currency,
@@ -54,13 +56,19 @@ def effect_of(plan: Plan, old_cost: float | None) -> Effect:
         months=plan.months,
         items=plan.problem.items.names,
         demand=plan.demand.sum(axis=0),
-        headcount=(kept.headcount, plan.headcount),
+        headcount=(old.headcount.over(*span), plan.headcount),
         item_production=(kept.production, plan.production),
         hires=plan.hires,
         layoffs=plan.layoffs,
         cost=(old_cost, plan.total_cost),
         old_plan_cost=None if np.isnan(price) else price,
     )
+
+
+def _lost_with(problem: Problem, supply: ItemMonths) -> ItemMonths:
+    """The sales that go elsewhere whenever stock runs out."""
+    so_far = np.maximum.accumulate((-problem.closing_stock(supply)).clip(0), axis=1)
+    return np.diff(so_far, prepend=0) * problem.loses
 
 
 def waiting_cost(problem: Problem) -> float | None:

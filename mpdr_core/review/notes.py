@@ -4,12 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mpdr_core.arrays import Flags
 from mpdr_core.model.formulation import opening
+from mpdr_core.model.parts.people import in_crew
 from mpdr_core.model.plan import Plan
+from mpdr_core.model.problem import TOLERANCE
+from mpdr_core.model.statement import Statement
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import counted, figure, listed
+from mpdr_core.wording import counted, figure, joined, listed
 
 HEAVY_OVERTIME = 0.3
+MOST_CHANGES, MOST_ITEMS = 8, 5
+GUESSES = ("hours_per_unit", "holding_cost", "backorder_cost", "service_level", "lost_sale_cost")
 
 
 def assumptions(plan: Plan) -> tuple[str, ...]:
@@ -18,7 +24,7 @@ def assumptions(plan: Plan) -> tuple[str, ...]:
     estimates = fitted.turnover, fitted.learning, fitted.utilization, *outlook.variation
     notes = (
         *opening(situation, outlook).notes,
-        *(note for kind in (_calendar, _overtime, _frozen) for note in kind(situation, plan)),
+        *(note for kind in _KINDS for note in kind(situation, plan)),
         *outlook.notes,
         *(estimate.note for estimate in estimates),
         *fitted.notes,
@@ -38,18 +44,23 @@ def _calendar(situation: Situation, plan: Plan) -> Iterator[str]:
 
 
 def _overtime(situation: Situation, plan: Plan) -> Iterator[str]:
-    heavy = plan.overtime_hours > HEAVY_OVERTIME * plan.regular_hours + 1e-6
-    if heavy.any() and situation.plant.settings.hours.max_overtime is None:
-        yield (
-            f"Overtime has no limit, and passes {HEAVY_OVERTIME:.0%} of regular hours in "
-            f"{situation.when(heavy)}. If that cannot be worked, set hours.max_overtime."
-        )
+    heavy = plan.figures["overtime_hours"] > HEAVY_OVERTIME * plan.figures["regular_hours"] + 1e-6
+    heavy &= np.isnan(plan.problem.terms.hours.max_overtime)
+    for crew, months in zip(situation.plant.crews, heavy, strict=True):
+        if months.any():
+            yield (
+                f"Overtime{in_crew(plan.problem, crew)} has no limit, and passes "
+                f"{HEAVY_OVERTIME:.0%} of regular hours in {situation.when(months)}. If that "
+                f"cannot be worked, set {crew.key('max_overtime')}."
+            )
 
 
 def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
     months = situation.frozen_months
     committed = ~np.isnan(situation.in_force.headcount.over(plan.months[0], months))
-    if layoffs := round(float(plan.layoffs[:months] @ committed), 2):
+    if (open_ := committed & np.isnan(situation.decided("headcount", months)).all(axis=0)).any():
+        yield f"Headcount in {situation.when(open_)} is not frozen: the last plan had other crews."
+    if layoffs := round(float(plan.layoffs[:months] @ (committed & ~open_)), 2):
         yield (
             f"The frozen months keep the last plan's headcount. From today's "
             f"{figure(plan.problem.opening_headcount)} people, that takes "
@@ -62,3 +73,69 @@ def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
             f"{situation.when(unplanned.sum(axis=0) > 0)} is not frozen: the plan in force has "
             "no such item. If it was renamed, give its old code in `aliases` under [items]."
         )
+
+
+def _lead_times(situation: Situation, plan: Plan) -> Iterator[str]:
+    settled, decided = plan.problem.settled_hires, situation.decided("hires", len(plan.months))
+    recorded = situation.actuals.of_crews("hires")
+    for row, crew in enumerate(situation.plant.crews):
+        whose = in_crew(plan.problem, crew)
+        if (unknown := (settled[row] == 0) & np.isnan(decided[row])).any():
+            yield (
+                f"Nobody is taken to start{whose} in {situation.when(unknown)}, which is within "
+                "the lead time: no earlier plan recruited for it. If someone will, pin those hires."
+            )
+        if len(crew.people.ramp) > 1 and np.isnan(recorded[row, -1]):
+            yield f"Hires{whose} are not recorded, so everyone is taken to be up to speed today."
+
+
+def _given_way(situation: Situation, plan: Plan) -> Iterator[str]:
+    stated, names = (
+        Statement.of(plan.problem, plan.decisions),
+        np.array(situation.plant.items.names),
+    )
+    for limit in (each.as_set for each in stated.limits if each.as_set):
+        if (beyond := np.atleast_2d(stated.room(limit) < -TOLERANCE)).any():
+            whose = f" for {listed(names[beyond.any(axis=1)])}" if limit.by_item else ""
+            yield (
+                f"The limit {limit.name or 'of no backlog'} cannot be kept{whose} in "
+                f"{situation.when(beyond.sum(axis=0) > 0)}, given what is there or settled "
+                "today. The plan returns within it as soon as it can."
+            )
+
+
+def _changes(situation: Situation, plan: Plan) -> Iterator[str]:
+    """They win over --set too, which must not come as a surprise."""
+    months: dict[str, Flags] = {}
+    for change in situation.plant.settings.changes:
+        for key in (
+            change.figures
+            if (holds := change.holds(plan.months[0], len(plan.months))).any()
+            else ()
+        ):
+            months[".".join(key)] = holds | months.get(".".join(key), False)
+    if said := [f"{key} in {situation.when(when)}" for key, when in months.items()]:
+        more = f"; and {len(said) - MOST_CHANGES} more" * (len(said) > MOST_CHANGES)
+        yield f"[[changes]] set {'; '.join(said[:MOST_CHANGES])}{more}."
+
+
+def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
+    items, hours = situation.plant.items, (plan.problem.effort * plan.demand).sum(axis=1)
+    taken = [
+        f"{a} {b}".split() for a, b in zip(items.from_family, items.from_defaults, strict=True)
+    ]
+    guessed = [set(names) & set(GUESSES) for names in taken]
+    if rows := sorted(
+        (row for row in range(len(items)) if guessed[row]), key=lambda row: -hours[row]
+    ):
+        shares = hours / (hours.sum() or 1)
+        figures = joined([name for name in GUESSES if any(name in each for each in guessed)])
+        largest = joined([f'"{items.names[row]}" ({shares[row]:.0%})' for row in rows[:MOST_ITEMS]])
+        yield (
+            f"Defaults give {figures} for {counted(len(rows), 'item')}, with "
+            f"{shares[rows].sum():.0%} of the hours. Their own figures would help most for "
+            f"{largest}."
+        )
+
+
+_KINDS = (_given_way, _calendar, _overtime, _frozen, _lead_times, _changes, _defaults)

@@ -32,10 +32,10 @@ def cheapest_whole(
             program.bound(columns, low, high)
             if (cost := program.solve()) is None or cost >= cutoff - gap * abs(cutoff):
                 break
-            values = program.value(variables)
+            values = program.value(variables).ravel()
             off = values - values.round()
             if abs(off[k := np.abs(off).argmax()]) < 1e-6:
-                best, cutoff = values.round(), cost
+                best, cutoff = values.round().reshape(variables.shape), cost
                 break
             more, fewer = low.copy(), high.copy()
             more[k], fewer[k] = np.ceil(values[k]), np.floor(values[k])

@@ -3,9 +3,11 @@
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from mpdr_core.model.expression import Expression
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.parts import People
 from mpdr_core.model.parts.part import Part
@@ -14,8 +16,10 @@ from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import label
 from mpdr_core.solve.staff import Staff, before_rounding
-from mpdr_core.wording import figure, joined, listed
+from mpdr_core.wording import counted, figure, joined, listed
 
+SINGULAR = {"people": "person", "units": "unit", "hours": "hour"}
+EASED = ("min", "max", "max_hires", "max_layoffs", "max_overtime")
 FAR_ENOUGH = [32**power for power in range(1, 7)]
 """Steps by which a setting is eased, until the limits hold."""
 
@@ -49,21 +53,22 @@ def clash(problem: Problem, *, whole_people: bool = False, whole_units: bool = F
 def _eased_setting(
     problem: Problem, parts: Sequence[Part], name: str, names: list[str], whole_units: bool
 ) -> str | None:
-    """The nearest value of a setting at which the limits hold in every month, found by trying."""
-    section, _, key = name.partition(".")
-    plant, settings = problem.situation.plant, getattr(problem.settings, section, None)
-    value = getattr(settings, key, None)
-    if section == "plan" or not isinstance(value, int | float):
+    """The nearest value of a crew's setting at which the limits hold in every month."""
+    plant = problem.plant
+    crew = next((c for c in plant.crews for key in EASED if c.key(key) == name), None)
+    key = name.rpartition(".")[2]
+    if crew is None or problem.terms.changes(name):
         return None
-    step = 1 if problem.whole and section == "workforce" else 0.01
+    value = getattr(crew.hours if key == "max_overtime" else crew.people, key)
+    step = 1 if problem.whole and key != "max_overtime" else 0.01
     step *= -1 if key.startswith("min") else 1
 
     def after(steps: int) -> float:
         return max(round((round(value / step, 6) // 1 + steps) * step, 2), 0)
 
     def holds(steps: int) -> bool:
-        changed = {section: getattr(plant.settings, section).model_copy(update={key: after(steps)})}
-        eased = replace(plant, settings=plant.settings.model_copy(update=changed))
+        section = crew.hours_section if key == "max_overtime" else crew.section
+        eased = replace(plant, settings=_with(plant.settings, (*section, key), after(steps)))
         situation = replace(problem.situation, plant=eased)
         trial = formulate(situation, problem.coefficients, problem.outlook, problem.months)
         stages = [(before_rounding(trial), False, False), (trial, True, whole_units)]
@@ -77,6 +82,22 @@ def _eased_setting(
     return f"{name} to {figure(after(bisect_left(range(enough), True, lo=1, key=holds)))}"
 
 
+def _with(settings: Any, key: Sequence[str], value: float) -> Any:
+    if not key:
+        return value
+    if isinstance(settings, dict):
+        return settings | {key[0]: _with(settings[key[0]], key[1:], value)}
+    return settings.model_copy(update={key[0]: _with(getattr(settings, key[0]), key[1:], value)})
+
+
+def in_whole_steps(
+    problem: Problem, program: Program
+) -> tuple[dict[str, Expression], list[Expression]]:
+    """Production in whole units or batches, and the variables that must be whole for that."""
+    steps = program.variables(problem.step)
+    return {"production": steps + problem.committed[0] % problem.step}, [steps]
+
+
 class _Limits:
     """A program with no costs, in which each named limit can be held, dropped or eased."""
 
@@ -85,9 +106,9 @@ class _Limits:
     ) -> None:
         self._problem, self._program = problem, (program := Program())
         staff = Staff(problem, program, whole_people)
-        units = {"production": program.variables(np.ones_like(problem.lot))} if whole_units else {}
+        units, whole = in_whole_steps(problem, program) if whole_units else ({}, [])
         self._stated = Statement(problem, program, parts, **staff.given, **units)
-        self._whole = [*staff.whole, *units.values()]
+        self._whole = [*staff.whole, *whole]
         self.names = list(dict.fromkeys(each.name for each in self._stated.limits if each.name))
         self._sides = []
         for limit in self._stated.limits:
@@ -117,7 +138,14 @@ class _Limits:
         for limit, slack in sides:
             if (by := program.value(slack).round(6)).any():
                 items = np.array(self._problem.items.names)
-                whose = f" of {listed(items[by.any(axis=1)])}" if by.ndim == 2 else ""
+                whose = f" of {listed(items[by.any(axis=1)])}" if limit.by_item else ""
                 most = np.ceil(by.max()) if self._problem.whole else np.ceil(by.max() * 100) / 100
-                amounts.append(f"{figure(most)} {limit.unit}{whose}")
+                months = np.atleast_2d(by).sum(axis=0) > 0
+                when = (
+                    ""
+                    if months[last] and months.sum() == 1
+                    else f" in {self._problem.situation.when(months)}"
+                )
+                amount = counted(most, SINGULAR.get(limit.unit, limit.unit), limit.unit)
+                amounts.append(f"{amount}{whose}{when}")
         return f"{name} by {joined(amounts)}" if amounts else name

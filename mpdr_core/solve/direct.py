@@ -1,12 +1,13 @@
 """The cheapest plan and a bound that proves it, from one program that all the parts state."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.arrays import ItemMonths, Monthly
+from mpdr_core.arrays import CrewMonths, Floats, ItemMonths
 from mpdr_core.model.expression import Expression
-from mpdr_core.model.problem import Decisions, Problem, Unplannable
+from mpdr_core.model.problem import SUPPLY, Decisions, Problem, Unplannable
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
 from mpdr_core.solve.branching import cheapest_whole
@@ -15,15 +16,21 @@ from mpdr_core.solve.tangents import ConvexCost, Estimate
 FAR = 20
 """Headcount and hours may not pass this many times the plant's size, so the program is bounded."""
 PROHIBITIVE = 1e3
+PRICED = 1e-5
+"""The share of the cost to which an eased problem is solved."""
 STAFFING = ("headcount", "net_hires")
 
 
 @dataclass(frozen=True)
 class Optimum(Decisions):
-    """No plan within the limits costs less than `bound`."""
+    """No plan within the limits costs less than `bound`.
+
+    `duals` say what the cost would rise by, if a limited quantity were held one higher.
+    """
 
     cost: float
     bound: float
+    duals: dict[str, Floats]
 
 
 class Direct:
@@ -36,21 +43,25 @@ class Direct:
         self.problem, self.program = problem, Program()
         hours_each = max(problem.hours_per_worker.max(), 1)
         wanted = np.maximum(problem.stock_cost.target - problem.base_stock, 0).max(axis=1)
-        self.need = np.maximum(wanted, problem.supply_range[0]) + problem.lot[:, 0]
+        self.need = np.maximum(wanted, problem.supply_range[0][:, -1]) + problem.lot[:, 0]
         work = (self.need + problem.committed[0].sum(axis=1)) @ problem.effort.max(axis=1)
-        fewest = problem.range_of("headcount")[0].max()
+        fewest = problem.range_of("headcount")[0].sum(axis=0).max()
         people = max(problem.opening_headcount, fewest, work / (hours_each * problem.months), 1)
         self.monthly_hours = people * hours_each
-        self._far_people, self._far_hours = FAR * people, FAR * problem.months * self.monthly_hours
+        slowest = min(crew.productivity for crew in problem.plant.crews)
+        self._far_people, self._far_hours = (
+            FAR * people / slowest,
+            FAR * problem.months * self.monthly_hours,
+        )
 
-        leavers = self.program.variables(np.ones(problem.months), low=-np.inf)
+        leavers = self.program.variables(np.ones_like(problem.known_leavers), low=-np.inf)
         stated = self.state(leavers)
         self.quantities = q = stated.quantities
-        stated.require_limits(self.program, but=STAFFING)
+        self._limited = stated.require_limits(self.program, but=STAFFING)
         self.program.require(-np.inf, q["required_hours"], self._far_hours)
         unexpected = leavers - problem.turnover * problem.previous(q["headcount"])
         self._leavers = self.program.rows(leavers), self.program.rows(unexpected)
-        self._staffing = {name: self.program.rows(q[name]) for name in STAFFING}
+        self._limited |= {name: self.program.rows(q[name]) for name in STAFFING}
         self.cost = ConvexCost(self.program, stated.costs().values(), self._usual_cost(people))
 
     def solve(self, variant: Problem, tolerance: float) -> Optimum | None:
@@ -65,14 +76,15 @@ class Direct:
         if headcount.max() > 0.99 * self._far_people or hours.max() > 0.99 * self._far_hours:
             raise runaway()
         headcount = np.clip(headcount, *variant.range_of("headcount"))
-        supply = zip(
-            self.supply(), (variant.may_build, variant.may_buy), variant.committed, strict=True
-        )
-        built, bought = (np.where(free, units.clip(0), fixed) for units, free, fixed in supply)
+        built, bought, lost = self.supply()
+        built = np.where(variant.may_build, built.clip(0), variant.committed[0])
+        bought = np.where(variant.may_buy, bought.clip(0), variant.committed[1])
+        supply = built, bought, lost.clip(0, variant.demand)
+        duals = {n: self.cost.unit * self.program.prices(x) for n, x in self._limited.items()}
         bound = found.bound - 1e-9 * abs(found.bound)  # a hair below, for the solver's tolerance
-        return Optimum(headcount, variant.leavers(headcount), built, bought, found.cost, bound)
+        return Optimum(headcount, variant.leavers(headcount), *supply, found.cost, bound, duals)
 
-    def whole_headcount(self, variant: Problem, cutoff: float, gap: float) -> Monthly | None:
+    def whole_headcount(self, variant: Problem, cutoff: float, gap: float) -> CrewMonths | None:
         """The cheapest as the program stands, if it expects that to cost less than `cutoff`."""
         self._turn_to(variant)
         return cheapest_whole(
@@ -85,21 +97,36 @@ class Direct:
     def minimise(self, tolerance: float) -> Estimate | None:
         return self.cost.minimise(tolerance)
 
-    def supply(self) -> tuple[ItemMonths, ItemMonths]:
-        value, q = self.program.value, self.quantities
-        return value(q["production"]), value(q["subcontracted"])
+    def supply(self) -> tuple[ItemMonths, ...]:
+        q, none = self.quantities, np.zeros_like(self.problem.demand)
+        return tuple(self.program.value(q[name]) if name in q else none for name in SUPPLY)
 
-    def _turn_to(self, variant: Problem) -> None:
+    def savings(self, variant: Problem, eased: Iterable[Problem]) -> Iterator[float]:
+        """How much less each of these problems costs, which differ from `variant` in a limit.
+
+        A dual holds only as far as the next corner, which in a linear program may be no way at all.
+        """
+        for problem in eased:
+            self._turn_to(problem, self._limited)
+            after = self.cost.minimise(PRICED)
+            self._turn_to(variant, self._limited)
+            before = self.program.solve()  # with the same tangents, so that their error cancels
+            yield 0 if before is None or after is None else before * self.cost.unit - after.bound
+
+    def _turn_to(self, variant: Problem, quantities: Iterable[str] = STAFFING) -> None:
         free, held = self._leavers if variant.turnover else self._leavers[::-1]
         self.program.hold(-np.inf, free, np.inf)
         self.program.hold(variant.known_leavers, held, variant.known_leavers)
-        for name, rows in self._staffing.items():
+        for name in quantities:
             low, high = variant.range_of(name)
-            self.program.hold(low, rows, np.minimum(high, self._far_people))
+            high = np.minimum(high, self._far_people) if name in STAFFING else high
+            self.program.hold(low, self._limited[name], high)
 
     def _usual_cost(self, people: float) -> float:
-        problem, staff = self.problem, np.full(self.problem.months, people)
-        to_order = Decisions(staff, problem.leavers(staff), problem.demand, 0 * problem.demand)
+        problem, none = self.problem, 0 * self.problem.demand
+        work = problem.required_hours(problem.lot).sum(axis=1, keepdims=True)
+        staff = people * work / work.sum() * np.ones(problem.months)
+        to_order = Decisions(staff, problem.leavers(staff), problem.demand, none, none)
         costs = np.abs(list(Statement.of(problem, to_order).costs().values())).sum(axis=1)
         # A cost that is meant as a ban must not set the scale, or the real ones would vanish in it.
         others = np.sort(costs)[:-1].sum() or np.inf
@@ -109,6 +136,6 @@ class Direct:
 def runaway() -> Unplannable:
     return Unplannable(
         "With these costs a plan always gets cheaper by employing more people or building more. "
-        "Check that hours.idle_saving for a month's hours is below workforce.wage, or set "
-        "workforce.max."
+        "Check that hours.idle_saving for a month's hours is below workforce.wage, and the same "
+        "in any other crew, or set workforce.max."
     )

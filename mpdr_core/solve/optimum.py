@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from mpdr_core.model.plan import Price
 from mpdr_core.model.problem import Decisions, Problem, Unplannable
 from mpdr_core.solve.clashes import clash
 from mpdr_core.solve.decomposition.master import Decomposition, decomposable
 from mpdr_core.solve.direct import Direct
+from mpdr_core.solve.prices import limit_prices
 from mpdr_core.solve.staff import before_rounding
 
 MOST_CELLS, MOST_SMOOTH_CELLS = 1_500, 400
@@ -21,7 +23,7 @@ class Optimiser:
     """Finds the optimum `in_fractions` at once, and refuses a problem that has none."""
 
     def __init__(self, problem: Problem, *, exact: bool = False) -> None:
-        most = MOST_SMOOTH_CELLS if problem.settings.hours.imbalance_cost_squared else MOST_CELLS
+        most = MOST_SMOOTH_CELLS if problem.terms.hours.imbalance_cost_squared.any() else MOST_CELLS
         large = problem.demand.size > most and decomposable(problem)
         self._problem, fractional = problem, before_rounding(problem)
         self._close = max(CLOSE, CLOSE_PER_CELL * problem.demand.size)
@@ -41,6 +43,9 @@ class Optimiser:
             return bound
         rounded = self._solver.solve(problem.with_leavers(published.leavers), self._close)
         return min(bound, rounded.bound) if rounded else bound
+
+    def prices(self) -> tuple[Price, ...]:
+        return limit_prices(self._solver, before_rounding(self._problem), self.in_fractions)
 
     def in_whole_people(self, start: Decisions) -> Decisions:
         """Improves on `start`, which keeps the limits in whole people. Its leavers are kept.

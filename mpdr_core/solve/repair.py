@@ -6,7 +6,7 @@ import numpy as np
 
 from mpdr_core.arrays import Flags, ItemMonths
 from mpdr_core.model.expression import Expression
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.problem import SUPPLY, Decisions, Problem
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
 from mpdr_core.solve.clashes import clash
@@ -22,7 +22,7 @@ def within_limits(
     """`decisions` if they keep every limit, or else the nearest that do, in hours of work."""
     if not (breaches := Statement.of(problem, decisions).breaches()):
         return decisions
-    at_fault = sum(cells.any(axis=1) for cells in breaches if cells.ndim == 2)
+    at_fault = sum(cells.any(axis=1) for limit, cells in breaches if limit.by_item)
     hours = (problem.effort * decisions.production).sum(axis=1)
     rank = np.lexsort((-hours, np.broadcast_to(at_fault, hours.shape) == 0)).argsort()
     count = FREE_ITEMS
@@ -38,20 +38,24 @@ def _nearest(
 ) -> Decisions | None:
     program = Program()
     staff = Staff(problem, program, whole_people)
-    size = free[:, None] * (np.ones_like(problem.lot) if whole_units else problem.lot)
-    bought_in = size * ~np.isnan(problem.items.subcontract_cost[:, None])
-    moves = [
-        program.variables(size),
-        program.variables(size, high=planned.production),
-        program.variables(bought_in),
-        program.variables(bought_in, high=planned.subcontracted),
+    may: list[Flags] = [
+        problem.lot > 0,
+        problem.terms.of_items("subcontract_cost") >= 0,
+        problem.loses,
     ]
+    sizes = (problem.step, *np.ones((2, *problem.lot.shape))) if whole_units else [problem.lot] * 3
+    moves = []
+    for allowed, size, units in zip(may, sizes, planned.supply, strict=True):
+        size = size * free[:, None] * allowed
+        moves += [program.variables(size), program.variables(size, high=units)]
     if not whole_units and not free.all():
         more, less = _in_step(problem, program, planned, ~free[:, None] & problem.may_build)
         moves[:2] = moves[0] + more, moves[1] + less
     supply = {
-        "production": moves[0] - moves[1] + planned.production,
-        "subcontracted": moves[2] - moves[3] + planned.subcontracted,
+        name: more - less + units
+        for name, more, less, units in zip(
+            SUPPLY, moves[::2], moves[1::2], planned.supply, strict=True
+        )
     }
     Statement(problem, program, (), **staff.given, **supply).require_limits(program)
 
@@ -60,8 +64,8 @@ def _nearest(
     program.minimise(*staff.distance(problem, planned), *(weight * move for move in moves))
     if program.solve(staff.whole + moves * whole_units, gap=0.2) is None:
         return None
-    units = {name: program.value(each).clip(0) for name, each in supply.items()}
-    return replace(staff.solved(planned), **units)
+    found = {name: program.value(each).clip(0) for name, each in supply.items()}
+    return replace(staff.solved(planned), **found)
 
 
 def _in_step(
@@ -71,8 +75,8 @@ def _in_step(
 
     Those short of their least stock make it up alike, and the others give up what they can spare.
     """
-    stock = problem.closing_stock(planned.production, planned.subcontracted)[:, -1]
-    surplus = stock - problem.range_of("closing_stock")[0][:, -1]
+    stock = problem.closing_stock(*planned.supply)
+    surplus = (stock - problem.range_of("closing_stock")[0]).min(axis=1)
     movable: ItemMonths = planned.production * cells
     spare = np.clip(surplus / np.maximum(movable.sum(axis=1), 1e-9), 0, 1)
     added, cut = (program.variables(np.ones((1, problem.months)), high=1) for _ in range(2))

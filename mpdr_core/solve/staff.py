@@ -4,21 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpdr_core.arrays import Monthly
+from mpdr_core.arrays import CrewMonths
 from mpdr_core.model.expression import Expression, Quantity, positive_part
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.problem import UNDER_ONE, Decisions, Problem
 from mpdr_core.model.program import Program
 
 UNPLANNED_LAYOFF = 100
 """Rounding should cost nobody a job, so a layoff of its own making weighs this many people."""
-UNDER_ONE = 0.999
 
 
 class Staff:
     """Headcount as variables of a program. If `whole`, leavers may be rounded up or down."""
 
     def __init__(self, problem: Problem, program: Program, whole: bool) -> None:
-        self._program, ones = program, np.ones(problem.months)
+        self._program, ones = program, np.ones_like(problem.known_leavers)
         self.headcount, self.net_hires = program.variables(ones), program.variables(ones, -np.inf)
         self.leavers = problem.previous(self.headcount) + self.net_hires - self.headcount
         self.whole = [self.headcount, self.net_hires] * whole
@@ -30,20 +29,21 @@ class Staff:
     def distance(self, problem: Problem, planned: Decisions) -> list[Expression]:
         """In people. Running totals count, so that what one month rounds off another makes up."""
         net_hires = planned.headcount - problem.previous(planned.headcount) + planned.leavers
-        so_far, layoffs = np.tri(problem.months).T, np.ceil(np.maximum(-net_hires, 0) - 1e-3)
-        odd = problem.opening_headcount % 1  # leaves in the first month
+        so_far, settled = np.tri(problem.months).T, np.nan_to_num(problem.settled_hires)
+        fewest = settled - np.ceil(np.maximum(settled - net_hires, 0) - 1e-3)
+        odd = problem.opening_crews[:, None] % 1  # leaves in the first month
         return [
             self._away(self.headcount, planned.headcount),
             0.9 * self._away(self.net_hires @ so_far, net_hires @ so_far),
             1.1 * self._away(self.leavers @ so_far - odd, planned.leavers @ so_far - odd),
-            UNPLANNED_LAYOFF * bool(self.whole) * positive_part(-layoffs - self.net_hires),
+            UNPLANNED_LAYOFF * bool(self.whole) * positive_part(fewest - self.net_hires),
         ]
 
     def solved(self, decisions: Decisions) -> Decisions:
         headcount, leavers = (self._program.value(x).clip(0) for x in self.given.values())
         return replace(decisions, headcount=headcount, leavers=leavers)
 
-    def _away(self, people: Expression, target: Monthly) -> Quantity:
+    def _away(self, people: Expression, target: CrewMonths) -> Quantity:
         """|people - target|. If whole, it runs straight between the whole numbers either side.
 
         That is the same at every whole number, and leaves the solver little to branch on.

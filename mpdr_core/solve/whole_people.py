@@ -1,7 +1,6 @@
 """Whole people. Headcount and leavers are rounded together, so hires and layoffs are whole too."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
@@ -33,10 +32,12 @@ def without_churn(problem: Problem, decisions: Decisions) -> Decisions:
     """With no hire and layoff near each other, where dropping both costs no more within limits."""
     stated, months = Statement.of(problem, decisions), np.arange(problem.months)
     cost, q = total(stated.costs()), stated.quantities
-    for hired, laid_off in product(np.flatnonzero(q["hires"]), np.flatnonzero(q["layoffs"])):
-        people = round(min(q["hires"][hired], q["layoffs"][laid_off]))
+    hires, layoffs = q["hires"] - np.nan_to_num(problem.settled_hires), q["layoffs"]
+    for crew, hired, laid_off in np.argwhere((hires[:, :, None] > 0) & (layoffs[:, None] > 0)):
+        people = round(min(hires[crew, hired], layoffs[crew, laid_off]))
         while people and abs(hired - laid_off) <= CHURN_MONTHS:
-            change = people * ((months >= laid_off) * 1.0 - (months >= hired))
+            change = np.zeros_like(hires)
+            change[crew] = people * ((months >= laid_off) * 1.0 - (months >= hired))
             steadier = replace(decisions, headcount=decisions.headcount + change)
             trial = Statement.of(problem, steadier)
             if not trial.breaches() and total(trial.costs()) <= cost + 1e-12 * abs(cost):

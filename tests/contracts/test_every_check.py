@@ -20,7 +20,7 @@ def full_plant(folder):
         if name == "workforce":
             lines = [(month, 20, 2, 1, 1, 3200, 0, 0) for month in MONTHS]
         write(folder / f"inbox/{name}.csv", header, lines)
-    figures = [1] * len(ITEM_FIGURES)
+    figures = [None if name == "service_level" else 1 for name in ITEM_FIGURES]
     items = [("A", *figures, "", "2020-01", "2030-01"), ("B", *figures, "A", "", "")]
     write(folder / "items.csv", ITEM_HEADER, items)
     return folder
@@ -32,7 +32,9 @@ def out_of_range_and_repeated(folder):
         keys = [("2024-01", "Z"), ("2024-03", "A"), ("2024-03", "A")]
         lines = [(*key[: len(table.keys)], *wild) for key in keys]
         write(folder / f"inbox/{name}.csv", ",".join([*table.keys, *table.figures]), lines)
-    wild = [-2e14] * len(ITEM_FIGURES)
+    wild = [
+        {"max_stock": -3e14, "max_cover": -3e14, "batch": 0.5}.get(n, -2e14) for n in ITEM_FIGURES
+    ]
     blank = [None] * len(ITEM_FIGURES)
     items = [("A", *wild, "Q", "2030-01", "2020-01"), ("A", *blank, "", "", "")]
     write(folder / "items.csv", ITEM_HEADER, items)

@@ -72,7 +72,9 @@ def test_both_methods_keep_it_in_whole_numbers(with_store, method, items):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_clash_names_it(with_store, method):
-    with pytest.raises(Unplannable, match=r"2025-02.*final_stock by 5 units.*store.units to 30"):
+    with pytest.raises(
+        Unplannable, match=r"2025-02.*final_stock by 5 units.*store.units by 5 units"
+    ):
         solve(with_store(two_months(method, final_stock=30), units=25))
 
 

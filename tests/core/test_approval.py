@@ -22,6 +22,7 @@ def reasons(steady, new, in_force=None, when="large", implausible=False):
     situation, plan = steady
     names = "headcount", "layoffs", "required_hours"
     plan = replace(plan, **{n: np.full(10, float(v)) for n, v in zip(names, new, strict=True)})
+    plan = replace(plan, figures=plan.figures | {"layoffs": plan.layoffs[None]})
     if in_force:
         old = {
             n: Dated(AS_OF + 1, np.array([float(v)])) for n, v in zip(names, in_force, strict=True)

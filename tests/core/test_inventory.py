@@ -19,7 +19,9 @@ TABLE_3 = np.array(
 
 
 def form_of(demand, cv):
-    return expected_form(np.full((1, 1), float(demand)), *np.array([[57.1], [217.5], [cv]]))
+    return expected_form(
+        np.full((1, 1), float(demand)), *np.array([[[57.1]], [[217.5]]]), np.array([cv])
+    )
 
 
 def cost(stock, demand=20, cv=0.4):

@@ -5,7 +5,6 @@ import pytest
 
 from mpdr_core.arrays import Dated
 from mpdr_core.model.problem import Unplannable
-from mpdr_core.plant.situation import InForce
 from mpdr_core.review.notes import assumptions
 from tests.problems import (
     AS_OF,
@@ -26,8 +25,7 @@ def plant(method, columns=None, plan=None, **settings):
 
 
 def after(situation, plan):
-    figures = plan.headcount, plan.leavers, plan.production, plan.subcontracted
-    return replace(situation, in_force=InForce(*(Dated(AS_OF + 1, each) for each in figures)))
+    return replace(situation, in_force=plan.in_force())
 
 
 def test_pins_hold_and_are_prepared_for(method):

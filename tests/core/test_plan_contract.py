@@ -15,7 +15,7 @@ SPOILED = {
     "people balance": ("workforce", "hires", 1),
     "stock balances": ("items", "closing_stock", 1),
     "hours add up": ("workforce", "overtime_hours", 1),
-    "every limit is kept": ("workforce", "headcount", 100),
+    "every limit is kept": ("crews", "headcount", 100),
     "the cost is that of the published figures": ("costs", "amount", 0.01),
     "people and units are whole": ("items", "production", 0.5),
 }

@@ -87,7 +87,7 @@ def assert_no_needless_churn(situation, plan):
         headcount = plan.headcount.copy()
         headcount[hired:] -= 1
         headcount[laid_off:] += 1
-        steadier = Plan.of(plan.problem, replace(plan, headcount=headcount))
+        steadier = Plan.of(plan.problem, replace(plan.decisions, headcount=headcount[None]))
         if abs(hired - laid_off) <= 3 and steadier.total_cost <= plan.total_cost:
             with pytest.raises(BrokenPlan, match="every limit is kept"):
                 check_plan(steadier.rows(), situation, plan.problem.outlook, -1e99)

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from mpdr_core.model.plan import Parameters
-from mpdr_core.model.problem import Unplannable
-from mpdr_core.solve.rule.decision_rule import Rule, weights
+from mpdr_core.solve.rule.decision_rule import Rule
+from mpdr_core.solve.rule.look_ahead import weights
 from mpdr_core.solve.rule.tuning import hooke_jeeves
 from tests.problems import (
     AS_OF,
@@ -16,6 +15,7 @@ from tests.problems import (
     situation_of,
     solve,
 )
+from tests.real_plants import mixed_plant
 
 METHODS = ["mpdr", "optimal"]
 
@@ -38,19 +38,18 @@ def test_no_decay_looks_at_this_month_alone():
     assert weights(np.array(0.0), 4)[0].tolist() == [1, 0, 0, 0]
 
 
+@pytest.mark.parametrize("plant", [random_plant, mixed_plant])
 @pytest.mark.parametrize("seed", range(40))
-def test_gradient_equals_finite_differences(seed):
-    try:
-        rule = Rule(problem_of(random_plant(seed, whole_numbers=False)))
-    except Unplannable:
-        pytest.skip("this seed's limits conflict")
-    at = np.random.default_rng(seed).uniform(0.1, 0.9, 3 + len(rule.problem.items))
+def test_gradient_equals_finite_differences(plant, seed):
+    rule = Rule(problem := problem_of(plant(seed, whole_numbers=False)))
+    count = 2 * len(problem.plant.crews) + 1 + len(problem.items)
+    at = np.random.default_rng(seed).uniform(0.1, 0.9, count)
 
     def cost(flat):
-        return rule.cost_and_gradient(Parameters.of(flat), 0.02)[0]
+        return rule.cost_and_gradient(rule.parameters(flat), 0.02)[0]
 
     differences = [(cost(at + step) - cost(at - step)) / 2e-6 for step in 1e-6 * np.eye(len(at))]
-    gradient = rule.cost_and_gradient(Parameters.of(at), 0.02)[1]
+    gradient = rule.cost_and_gradient(rule.parameters(at), 0.02)[1]
     assert gradient == pytest.approx(differences, rel=1e-4, abs=1e-7 * cost(at))
 
 

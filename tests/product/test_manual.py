@@ -74,7 +74,8 @@ def test_the_program(server, demo, capsys):
 
 def test_every_setting_and_view_is_documented(demo):
     settings, audit = (PAGES[page].read_text("utf-8") for page in ("settings.md", "audit.md"))
-    assert [key for *_, key in _keys(Settings) if not re.search(rf"[`\[]{key}\b", settings)] == []
+    keys = [{"first": "from", "last": "to"}.get(key, key) for *_, key in _keys(Settings)]
+    assert [key for key in keys if not re.search(rf"[`\[.]{key}\b", settings)] == []
     views = rows(demo, "SELECT view_name FROM duckdb_views() WHERE NOT internal")
     assert [view for (view,) in views if f"`{view}`" not in audit] == []
 

@@ -49,10 +49,12 @@ def is_roster(matcher: Matcher) -> bool:
     )
 
 
-def count_roster(matcher: Matcher) -> pd.DataFrame:
+def count_roster(matcher: Matcher, *, by_crew: bool) -> pd.DataFrame:
     """Headcount, hires, quits and layoffs. One who leaves on the 31st is out by month end."""
     sheet, report = matcher.sheet, matcher.report
     lines = sheet.grid.lines
+    at = matcher.take("crew") if by_crew else None
+    crew = Column.constant("crew", "", lines) if at is None else sheet.column(at).as_names()
     hired, left, reasons = _take_columns(matcher)
     report.note("It is a roster, from which only monthly counts are kept.")
     rest = [sheet.column(at) for at in matcher.free()]
@@ -70,11 +72,24 @@ def count_roster(matcher: Matcher) -> pd.DataFrame:
         start[joined].min(), max(start[joined].max(), end[gone].max(initial=-999)) + 1
     )
 
+    if at is not None:
+        report.each("roster", lines, joined & crew.blank, lambda _: f'"{crew.name}" is blank.')
+    crews, whose = np.unique(crew.codes[joined]), crew.codes
+
     def monthly(events: Integers, among: Mask) -> Integers:
-        return np.bincount(events[among] - months[0], minlength=len(months))
+        """Crew after crew."""
+        cells = np.searchsorted(crews, whose[among]) * len(months) + events[among] - months[0]
+        return np.bincount(cells, minlength=len(crews) * len(months))
 
     hires, leavers = monthly(start, joined), monthly(end, gone)
-    frame = pd.DataFrame({"month": months, "headcount": np.cumsum(hires - leavers), "hires": hires})
+    frame = pd.DataFrame(
+        {
+            "month": np.tile(months, len(crews)),
+            "item": np.repeat([crew.values[code] for code in crews], len(months)),
+            "headcount": (hires - leavers).reshape(len(crews), -1).cumsum(axis=1).ravel(),
+            "hires": hires,
+        }
+    )
     if reasons is not None:
         laid_off = _giving(reasons, _LAYOFF)
         resigned = _giving(reasons, _QUIT) & ~laid_off
@@ -87,9 +102,9 @@ def count_roster(matcher: Matcher) -> pd.DataFrame:
                 "roster",
                 f'"{reasons.name}" does not tell a quit from a layoff on '
                 f"{report.lines(lines[untold])}, so neither is known for "
-                f'{counted(int((~told).sum()), "month")}. Write "quit" or "layoff".',
+                f'{counted(frame["month"][~told].nunique(), "month")}. Write "quit" or "layoff".',
             )
-    return frame.assign(day=0, item="", line=lines[joined][0], lines=int(joined.sum()))
+    return frame.assign(day=0, line=lines[joined][0], lines=int(joined.sum()))
 
 
 def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column | None]:

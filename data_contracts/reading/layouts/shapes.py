@@ -36,6 +36,8 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
     by_month = bool(months) and not _dated_by_row(matcher, table, months)
     if table.by_item:
         take_item(matcher, by_month=by_month)
+    elif table.crews and matcher.take("crew") is not None:
+        matcher.taken["item"] = matcher.taken.pop("crew")
     if by_month and (months := [at for at in months if at != matcher.taken.get("item")]):
         return column_per_month(matcher, table, months)
 

@@ -7,7 +7,7 @@ import numpy as np
 from mpdr_core.model.expression import positive_part
 from mpdr_core.model.parts.part import Costs, Part, Quantities
 from mpdr_core.model.problem import Limit, Problem
-from mpdr_core.plant.items import Plant
+from mpdr_core.plant.terms import Terms
 
 
 class Ending(Part):
@@ -19,11 +19,16 @@ class Ending(Part):
     def limits(self, problem: Problem) -> Iterator[Limit]:
         last = np.append(np.full(problem.months - 1, np.nan), 1)
         least = problem.items.final_stock[:, None] * last
-        yield Limit("final_stock", "closing_stock", least, unit="units", size=problem.lot)
+        words = "One unit below final_stock"
+        yield Limit(
+            "final_stock", "closing_stock", least, unit="units", size=problem.lot, lower=words
+        )
         # A retiring item gets no more than it needs, beyond what is committed already.
-        room = np.maximum(problem.most_final_stock[:, None] - problem.base_stock, 0)
-        most = (problem.base_stock + (np.ceil(room) if problem.whole else room)) * last
+        room = np.maximum(
+            problem.most_final_stock[:, None] - problem.base_stock, problem.supply_range[0]
+        )
+        most = (problem.base_stock + problem.in_whole_steps(room)) * last
         yield Limit("", "closing_stock", high=most, size=problem.lot)
 
-    def costs(self, plant: Plant, q: Quantities) -> Costs:
+    def costs(self, terms: Terms, q: Quantities) -> Costs:
         return {"ending": q["ending_charge"]}

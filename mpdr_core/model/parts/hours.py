@@ -1,4 +1,4 @@
-"""Hours: the work that is asked of the people, against their regular time."""
+"""Hours: the work that is asked of each crew, against its regular time."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,48 +8,63 @@ from numba.extending import register_jitable
 
 from mpdr_core.arrays import Floats
 from mpdr_core.model.expression import Quantity, positive_part
-from mpdr_core.model.parts.part import Costs, Part, Quantities
+from mpdr_core.model.parts.part import Costs, Part, Quantities, only, summed
+from mpdr_core.model.parts.people import in_crew
 from mpdr_core.model.problem import Limit, Problem
-from mpdr_core.plant.items import Plant
+from mpdr_core.plant.resources import in_training
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 
 class Hours(Part):
     def quantities(self, problem: Problem, q: Quantities) -> None:
-        headcount = q["headcount"]
+        """A crew's regular hours take in those of its helpers, who are left with none."""
+        plant, headcount, each = problem.plant, q["headcount"], problem.hours_per_worker
+        trained = q.define(
+            "trained", headcount - in_training(plant.crews, q["hires"]) - problem.recent_trainees
+        )
         required = q.define("required_hours", problem.required_hours(q["production"]))
-        regular = q.define("regular_hours", problem.hours_per_worker * headcount)
+        regular = q.define("regular_hours", each * (plant.teams @ trained))
         overtime = q.define("overtime_hours", positive_part(required - regular))
         q.define("idle_hours", regular + overtime - required)
-        if problem.settings.hours.max_overtime is not None:
-            q.define("spare_hours", problem.most_hours_per_worker * headcount - required)
+        if not np.isnan(most := problem.terms.hours.max_overtime).all():
+            q.define("spare_hours", np.nan_to_num(most) * headcount + regular - required)
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
-        if problem.settings.hours.max_overtime is None:
-            return
-        person = np.maximum(problem.most_hours_per_worker, 1)
-        # In whole units, the limit binds when it leaves no room for one more of the longest job.
-        job = np.minimum(problem.effort.max(axis=0) / person, 0.02 * problem.opening_headcount)
-        near = np.where(problem.hours_per_worker > 0, job * problem.whole + 1e-5, -np.inf)
-        yield Limit("hours.max_overtime", "spare_hours", 0, unit="hours", size=person, near=near)
+        each = problem.most_hours_per_worker
+        for row, crew in enumerate(problem.plant.crews):
+            if crew.helps or not (limited := np.isfinite(each[row])).any():
+                continue
+            person = np.where(limited, np.maximum(each[row], 1), 1)
+            # In whole units, it binds when there is no room for one more of the longest job.
+            job = (problem.plant.crew_shares[row, :, None] * problem.effort).max(axis=0) / person
+            job = np.minimum(job, 0.02 * problem.opening_crews[row])
+            yield Limit(
+                crew.key("max_overtime"),
+                "spare_hours",
+                only(row, np.where(limited, 0, np.nan), each.shape),
+                unit="hours",
+                size=person,
+                near=np.where(problem.hours_per_worker > 0, job * problem.whole + 1e-5, -np.inf),
+                lower=f"One more hour of overtime{in_crew(problem, crew)}",
+            )
 
-    def costs(self, plant: Plant, q: Quantities) -> Costs:
+    def costs(self, terms: Terms, q: Quantities) -> Costs:
         hours = q["required_hours"], q["regular_hours"], q["overtime_hours"]
-        return {"hours": hours_cost(plant.settings.hours, *hours)}
+        return {"hours": summed(hours_cost(terms.hours, *hours))}
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         """Overtime or idle time that is not recorded is taken from the hours worked."""
-        actuals, worked = situation.actuals, situation.actuals.hours_worked
+        actuals, names = situation.actuals, ("hours_worked", "overtime_hours", "idle_hours")
+        worked, overtime, idle = map(actuals.of_crews, names)
         each = situation.hours_per_worker(actuals.first_month, actuals.months)
-        regular, overtime, idle = (
-            each * actuals.headcount,
-            actuals.overtime_hours,
-            actuals.idle_hours,
-        )
+        regular = each * actuals.of_crews("headcount")
         overtime = np.where(np.isnan(overtime), np.maximum(worked - regular, 0), overtime)
         idle = np.where(np.isnan(idle), np.fmax(regular + overtime - worked, 0), idle)
         required = regular + overtime - idle
-        return {"required_hours": required, "regular_hours": regular, "overtime_hours": overtime}
+        helps = np.array([[crew.helps] for crew in situation.plant.crews])
+        hours = {"required_hours": required, "regular_hours": regular, "overtime_hours": overtime}
+        return {name: np.where(helps, 0, figures) for name, figures in hours.items()}
 
 
 @register_jitable

@@ -9,6 +9,7 @@ from mpdr_core.model.expression import Expression, Quantity
 from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 NOISE = 1e-7
 """Of a person, an hour or a unit. Less is what is left over from subtracting equal figures."""
@@ -39,7 +40,7 @@ class Part:
     def limits(self, problem: Problem) -> Iterable[Limit]:
         return ()
 
-    def costs(self, plant: Plant, q: Quantities) -> Costs:
+    def costs(self, terms: Terms, q: Quantities) -> Costs:
         return {}
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
@@ -49,3 +50,21 @@ class Part:
     def applies(self, plant: Plant) -> bool:
         """A plant sees nothing of a part that it does not use."""
         return True
+
+
+def only(row: int, figures: Floats | float, shape: tuple[int, ...]) -> Floats:
+    """For a limit on one crew or machine: its figures, and NaN in the other rows."""
+    return np.where(np.arange(shape[0])[:, None] == row, np.broadcast_to(figures, shape), np.nan)
+
+
+def summed(rows: Quantity) -> Quantity:
+    """Over crews, machines or items."""
+    return np.ones(rows.shape[0]) @ rows
+
+
+def uses(plant: Plant, *figures: str) -> bool:
+    """Whether any item has one of these figures, in any month."""
+    changed = {key[-1] for change in plant.settings.changes for key in change.figures}
+    return any(
+        name in changed or not np.isnan(getattr(plant.items, name)).all() for name in figures
+    )

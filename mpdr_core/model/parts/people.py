@@ -1,49 +1,78 @@
-"""People: how many there are, who comes and goes, and what that costs."""
+"""People: how many each crew has, who comes and goes, and what that costs."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
 
-from mpdr_core.arrays import Floats
+from mpdr_core.arrays import CrewMonths, Floats
 from mpdr_core.model.expression import Quantity, positive_part
-from mpdr_core.model.parts.part import Costs, Part, Quantities
+from mpdr_core.model.parts.part import Costs, Part, Quantities, only, summed
 from mpdr_core.model.problem import Limit, Problem
-from mpdr_core.plant.items import Plant
+from mpdr_core.plant.resources import Crew
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 
 class People(Part):
     def variables(self, problem: Problem) -> dict[str, Floats]:
-        return {"headcount": np.ones(problem.months)}
+        return {"headcount": np.ones_like(problem.known_leavers)}
 
     def quantities(self, problem: Problem, q: Quantities) -> None:
-        headcount = q["headcount"]
+        """Hires that are settled come, even if others must then go."""
+        headcount, settled = q["headcount"], np.nan_to_num(problem.settled_hires)
         leavers = q.define("leavers", problem.leavers(headcount))
-        net_hires = q.define(
-            "net_hires", headcount - problem.previous(headcount) + leavers
-        )  # eq. 2
-        hires = q.define("hires", positive_part(net_hires))
+        net_hires = q.define("net_hires", headcount - problem.previous(headcount) + leavers)
+        hires = q.define("hires", positive_part(net_hires - settled) + settled)
         q.define("layoffs", hires - net_hires)
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
-        people = problem.settings.workforce
-        least = np.ceil(people.min) if problem.whole else people.min
-        most = np.array([people.max, people.max_hires, people.max_layoffs], float)
+        people, settled = problem.terms.people, problem.settled_hires
+        least = np.ceil(people["min"]) if problem.whole else people["min"]
+        most = np.array([people["max"], people["max_hires"], people["max_layoffs"]])
         headcount, hires, layoffs = np.floor(most) if problem.whole else most
-        yield Limit("workforce.min", "headcount", low=least)
-        yield Limit("workforce.max", "headcount", high=headcount)
-        yield Limit("workforce.max_hires", "net_hires", high=hires)
-        yield Limit("workforce.max_layoffs", "net_hires", low=-layoffs)
+        hires, fewest = np.where(np.isnan(settled), hires, np.nan), np.nan_to_num(settled) - layoffs
+        # Within its lead time a crew cannot grow to its min, and hires may take it past its max.
+        reach_up, reach_down = _reach(problem, settled), _reach(problem, fewest + 0 * settled)
+        if problem.whole:
+            reach_up, reach_down = np.floor(reach_up + 1e-9), np.ceil(reach_down - 1e-9)
+        for row, crew in enumerate(problem.plant.crews):
+            own, whose = partial(only, row, shape=least.shape), in_crew(problem, crew)
+            yield Limit(
+                crew.key("min"), "headcount", own(least), lower=f"One person fewer{whose}"
+            ).eased(low=np.fmin(reach_up, np.inf))
+            yield Limit(
+                crew.key("max"), "headcount", high=own(headcount), higher=f"One more person{whose}"
+            ).eased(high=np.fmax(reach_down, -np.inf))
+            yield Limit(
+                crew.key("max_hires"), "net_hires", high=own(hires), higher=f"One more hire{whose}"
+            )
+            yield Limit(
+                crew.key("max_layoffs"), "net_hires", own(fewest), lower=f"One more layoff{whose}"
+            )
 
-    def costs(self, plant: Plant, q: Quantities) -> Costs:
-        amounts = people_costs(plant.settings.workforce, q["headcount"], q["hires"], q["layoffs"])
-        return dict(zip(("wages", "hiring", "layoffs"), amounts, strict=True))
+    def costs(self, terms: Terms, q: Quantities) -> Costs:
+        amounts = people_costs(terms.people, q["headcount"], q["hires"], q["layoffs"])
+        return dict(zip(("wages", "hiring", "layoffs"), map(summed, amounts), strict=True))
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
-        actuals = situation.actuals
-        return {"headcount": actuals.headcount, "hires": actuals.hires, "layoffs": actuals.layoffs}
+        return {
+            name: situation.actuals.of_crews(name) for name in ("headcount", "hires", "layoffs")
+        }
+
+
+def in_crew(problem: Problem, crew: Crew) -> str:
+    return f" in {crew.name}" if problem.settings.crews else ""
+
+
+def _reach(problem: Problem, net_hires: CrewMonths) -> CrewMonths:
+    """The headcount that these lead to (eq. 2)."""
+    people, reach = problem.opening_crews, np.empty_like(net_hires)
+    for t in range(problem.months):
+        people = reach[:, t] = people * (1 - problem.turnover) + net_hires[:, t]
+    return reach
 
 
 @register_jitable

@@ -6,27 +6,26 @@ import numpy as np
 
 from mpdr_core.arrays import Floats, ItemMonths
 from mpdr_core.model.expression import convex
-from mpdr_core.model.parts.part import Costs, Part, Quantities
-from mpdr_core.model.problem import Problem
+from mpdr_core.model.parts.part import Costs, Part, Quantities, summed
+from mpdr_core.model.problem import SUPPLY, Problem
 from mpdr_core.model.stock_cost import stock_costs
-from mpdr_core.plant.items import Items, Plant
 from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
 
 
 class Stock(Part):
     def quantities(self, problem: Problem, q: Quantities) -> None:
         form = problem.stock_cost
-        stock = q.define(
-            "closing_stock", problem.closing_stock(q["production"], q["subcontracted"])
-        )
+        supply = (q[name] for name in SUPPLY if name in q)
+        stock = q.define("closing_stock", problem.closing_stock(*supply))
         scatter = form.spread[:, None] * form.demand
         width = np.where(scatter > 0, scatter, problem.lot / 4)
         q["stock_cost"] = convex(
             partial(stock_costs, form, softness=0.0), stock, form.target, width
         )
 
-    def costs(self, plant: Plant, q: Quantities) -> Costs:
-        return {"inventory": np.ones(len(plant.items)) @ q["stock_cost"]}
+    def costs(self, terms: Terms, q: Quantities) -> Costs:
+        return {"inventory": summed(q["stock_cost"])}
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         items, actuals = situation.plant.items, situation.actuals
@@ -35,17 +34,20 @@ class Stock(Part):
         begun &= ~(items.last_month[:, None] < actuals.first_month + np.arange(actuals.months))
         counted = ~np.isnan(actuals.stock).all(axis=0)
         stock = np.where(np.isnan(actuals.stock) & ~begun & counted, 0, actuals.stock)
-        return {"stock_cost": cost_once_sold(items, stock, actuals.sales)}
+        terms = Terms(situation.plant, actuals.first_month, actuals.months)
+        return {"stock_cost": cost_once_sold(terms, stock, actuals.sales)}
 
 
-def cost_once_sold(items: Items, stock: ItemMonths, sales: ItemMonths) -> ItemMonths:
+def cost_once_sold(terms: Terms, stock: ItemMonths, sales: ItemMonths) -> ItemMonths:
     """Holding and backorder cost on the stock that resulted; the parabola for want of those."""
-    held, owed = np.maximum(stock, 0), np.maximum(-stock, 0)
-    linear = items.holding_cost[:, None] * held + items.backorder_cost[:, None] * owed
+    holding, shortage = terms.of_items("holding_cost"), terms.shortage_cost
+    linear = holding * np.maximum(stock, 0) + shortage * np.maximum(-stock, 0)
+    if not (unpriced := np.isnan(holding + shortage)).any():
+        return np.asarray(linear)
     base, cover, floor = (
-        np.nan_to_num(column)[:, None]
-        for column in (items.stock_base, items.stock_cover, items.stock_floor)
+        np.nan_to_num(terms.of_items(name)) for name in ("stock_base", "stock_cover", "stock_floor")
     )
-    parabola = items.stock_penalty[:, None] * (stock - base - cover * sales) ** 2 + floor * sales**2
-    priced = ~np.isnan(items.holding_cost + items.backorder_cost)
-    return np.where(priced[:, None], linear, parabola)
+    off_target = stock - base - cover * sales
+    return np.where(
+        unpriced, terms.of_items("stock_penalty") * off_target**2 + floor * sales**2, linear
+    )

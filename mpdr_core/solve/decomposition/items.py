@@ -1,119 +1,145 @@
-"""Each item's cheapest supply when an hour has a price, solved exactly.
+"""Each item's cheapest supply when hours and space have a price, solved exactly.
 
 In running totals X, an item's cost is a sum of convex terms, one a month, under X[1] <= X[2] <= ..
 That is an isotonic regression, which pooling adjacent violators solves in one pass.
+
+Giving up sales is one more source of supply, but only up to the month's demand. A month that wants
+more of it loses all its demand, and the item is solved again. Sources are substitutes for each
+other, so no such month wants less afterwards.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from mpdr_core.arrays import ItemMonths, Monthly, PerItem
-from mpdr_core.compiling import compiled
+from mpdr_core.arrays import Floats, Integers, ItemMonths, Monthly, PerItem
+from mpdr_core.compiling import compiled, helper
 from mpdr_core.model.problem import Problem
 from mpdr_core.model.stock_cost import StockCost, slope_and_bend, stock_costs
 
 PRECISION = 1e-13
 
 
+class _Items(NamedTuple):
+    """All items' figures, apart from the prices of their sources."""
+
+    form: StockCost
+    base_stock: ItemMonths
+    least: ItemMonths
+    most: ItemMonths
+    rent: ItemMonths
+    ending_target: PerItem
+    ending_charge: PerItem
+
+
 def cheapest_supply(
-    problem: Problem, prices: Monthly, far: PerItem
-) -> tuple[ItemMonths, ItemMonths]:
-    """What each item would build and buy, up to `far`, if it paid `prices` for its hours."""
-    building = np.nan_to_num(problem.items.production_cost)[:, None] + prices * problem.effort
+    problem: Problem, hours: Floats, space: Monthly, far: PerItem
+) -> tuple[ItemMonths, ItemMonths, ItemMonths]:
+    """What each item would build, buy and lose, up to `far`, at these prices.
+
+    `hours` has a row for each crew, and then for each machine.
+    """
+    price = problem.terms.of_items
+    building = np.nan_to_num(price("production_cost")) + np.einsum(
+        "itk,kt->it", problem.load, hours
+    )
     building = np.where(problem.may_build, building, np.inf)
-    buying = np.where(problem.may_buy, problem.items.subcontract_cost[:, None], np.inf)
+    buying = np.where(problem.may_buy, price("subcontract_cost"), np.inf)
     least, most = problem.supply_range
-    totals = _running_totals(
+    items = _Items(
         problem.stock_cost,
-        problem.base_stock,
-        np.minimum(building, buying),
+        problem.base_stock.copy(),
+        least.copy(),
+        np.minimum(most, far[:, None]),
+        np.outer(np.nan_to_num(problem.items.space), space),
         problem.ending_target,
         problem.ending_charge,
-        least,
-        np.minimum(most, far),
     )
-    added = np.diff(totals, axis=1, prepend=0)
+    added, lost = _supply(items, np.minimum(building, buying), price("lost_sale_cost"))
     built, bought = problem.committed
-    return built + added * (building <= buying), bought + added * (building > buying)
+    return built + added * (building <= buying), bought + added * (building > buying), lost
 
 
-def item_costs(problem: Problem, built: ItemMonths, bought: ItemMonths) -> PerItem:
-    """All that each item costs apart from its hours."""
-    stock = problem.closing_stock(built, bought)
-    costs: PerItem = (
-        stock_costs(problem.stock_cost, stock, 0.0)[0].sum(axis=1)
-        + np.nan_to_num(problem.items.production_cost) * built.sum(axis=1)
-        + np.nan_to_num(problem.items.subcontract_cost) * bought.sum(axis=1)
-        + problem.ending_charge * np.maximum(problem.ending_target - stock[:, -1], 0)
-    )
-    return costs
+def item_costs(problem: Problem, stock: ItemMonths, supply: tuple[ItemMonths, ...]) -> PerItem:
+    """All that each item costs apart from hours and space."""
+    costs: PerItem = stock_costs(problem.stock_cost, stock, 0.0)[0].sum(axis=1)
+    for name, units in zip(
+        ("production_cost", "subcontract_cost", "lost_sale_cost"), supply, strict=True
+    ):
+        costs += np.nansum(problem.terms.of_items(name) * units, axis=1)
+    return costs + problem.ending_charge * np.maximum(problem.ending_target - stock[:, -1], 0)
 
 
 @compiled
-def _running_totals(
-    form: StockCost,
-    base_stock: ItemMonths,
-    unit_cost: ItemMonths,
-    ending_target: PerItem,
-    ending_charge: PerItem,
-    least: PerItem,
-    most: PerItem,
-) -> ItemMonths:
-    items, months = base_stock.shape
-    totals = np.zeros((items, months))
-    starts, levels = np.zeros(months, np.int64), np.zeros(months)
-    for i in range(items):
-        pools = 0
+def _supply(items: _Items, making: ItemMonths, losing: ItemMonths) -> tuple[ItemMonths, ItemMonths]:
+    """What is added to the base stock by making or buying, and by giving up sales."""
+    demand, months = items.form.demand, making.shape[1]
+    added, lost = np.zeros_like(making), np.zeros_like(making)
+    unit_cost, loses = np.zeros(months), np.zeros(months, np.bool_)
+    totals, starts, levels = np.zeros(months), np.zeros(months, np.int64), np.zeros(months)
+    for i in range(len(making)):
         for t in range(months):
-            if math.isinf(unit_cost[i, t]):
-                continue  # nothing can be added in this month, so it belongs to the pool before
-            end = t + 1
-            while end < months and math.isinf(unit_cost[i, end]):
-                end += 1
-            last = end == months
-            start, guess = t, form.target[i, t] - base_stock[i, t]
-            while True:
-                level = _best_level(
-                    form,
-                    base_stock,
-                    i,
-                    start,
-                    end,
-                    unit_cost[i, start] - (0.0 if last else unit_cost[i, end]),
-                    ending_target[i] - base_stock[i, -1],
-                    ending_charge[i] if last else 0.0,
-                    least[i] if last else 0.0,
-                    most[i],
-                    guess,
-                )
-                if pools == 0 or levels[pools - 1] <= level:
-                    break
-                pools -= 1
-                start, guess = starts[pools], min(levels[pools], guess)
-            starts[pools], levels[pools] = start, level
-            pools += 1
-        for pool in range(pools):
-            for t in range(starts[pool], starts[pool + 1] if pool + 1 < pools else months):
-                totals[i, t] = levels[pool]
-    return totals
+            loses[t] = losing[i, t] < making[i, t]
+        settled = False
+        while not settled:
+            for t in range(months):
+                unit_cost[t] = losing[i, t] if loses[t] else making[i, t]
+            _running_totals(items, i, unit_cost, totals, starts, levels)
+            settled = True
+            for t in range(months):
+                added[i, t] = totals[t] - (totals[t - 1] if t else 0.0)
+                if loses[t] and added[i, t] > demand[i, t] * (1 + PRECISION) + PRECISION:
+                    loses[t], lost[i, t], settled = False, demand[i, t], False
+                    for later in range(t, months):
+                        items.base_stock[i, later] += demand[i, t]
+                        items.least[i, later] -= demand[i, t]
+                        items.most[i, later] -= demand[i, t]
+        for t in range(months):
+            if loses[t]:
+                lost[i, t], added[i, t] = added[i, t], 0.0
+    return added, lost
 
 
-@compiled
+@helper
+def _running_totals(
+    items: _Items, i: int, unit_cost: Monthly, totals: Monthly, starts: Integers, levels: Monthly
+) -> None:
+    months, pools = len(totals), 0
+    for t in range(months):
+        if math.isinf(unit_cost[t]):
+            continue  # nothing can be added in this month, so it belongs to the pool before
+        end = t + 1
+        while end < months and math.isinf(unit_cost[end]):
+            end += 1
+        start, guess = t, items.form.target[i, t] - items.base_stock[i, t]
+        while True:
+            slope = unit_cost[start] - (0.0 if end == months else unit_cost[end])
+            level = _best_level(items, i, start, end, slope, guess)
+            if pools == 0 or levels[pools - 1] <= level:
+                break
+            pools -= 1
+            start, guess = starts[pools], min(levels[pools], guess)
+        starts[pools], levels[pools] = start, level
+        pools += 1
+    for t in range(months - 1, -1, -1):
+        if pools and t < starts[pools - 1]:
+            pools -= 1
+        totals[t] = levels[pools - 1] if pools else 0.0
+
+
+@helper
 def _best_level(
-    form: StockCost,
-    base_stock: ItemMonths,
-    i: int,
-    start: int,
-    end: int,
-    unit_cost: float,
-    charged_below: float,
-    charge: float,
-    low: float,
-    high: float,
-    guess: float,
+    items: _Items, i: int, start: int, end: int, unit_cost: float, guess: float
 ) -> float:
     """The running total at which a pool of months costs least: Newton, guarded by bisection."""
+    form, base_stock = items.form, items.base_stock
+    low, high = 0.0, np.inf
+    for t in range(start, end):
+        low, high = max(low, items.least[i, t]), min(high, items.most[i, t])
+    high = max(high, 0.0)
+    charge = items.ending_charge[i] if end == base_stock.shape[1] else 0.0
+    charged_below = items.ending_target[i] - base_stock[i, -1]
     level = min(max(guess, low), high)
     precision = PRECISION * (abs(guess) + form.demand[i, start] + 1)
     stride = high - low
@@ -122,7 +148,10 @@ def _best_level(
         slope, bend = unit_cost - (charge if level < charged_below else 0.0), 0.0
         for t in range(start, end):
             rise, curve = slope_and_bend(form, i, t, base_stock[i, t] + level)
-            slope, bend = slope + rise, bend + curve
+            slope, bend = (
+                slope + rise + items.rent[i, t] * (base_stock[i, t] + level >= 0),
+                bend + curve,
+            )
         if slope >= 0:
             high, untried_high = level, False
         else:

@@ -1,31 +1,39 @@
 """The cheapest plan, and a bound that proves it, by Dantzig-Wolfe decomposition.
 
-Items share nothing but each month's hours. The master program prices those hours, each item
+Items share nothing but each month's hours and space. The master program prices those, each item
 proposes its best supply at the prices, and the master mixes the proposals. The master's dual
 value plus the most that any proposal could still save is a Lagrangian bound: it holds after every
 round, converged or not.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from mpdr_core.arrays import Floats, ItemMonths, Monthly
+from mpdr_core.arrays import Floats, ItemMonths, PerItem
+from mpdr_core.model import parts
 from mpdr_core.model.expression import Expression
-from mpdr_core.model.parts import Ending, Hours, People, Pins, Production, Purchases, Stock
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.problem import Decisions, Limit, Problem
+from mpdr_core.model.program import Rows
 from mpdr_core.model.statement import Statement, parts_of
 from mpdr_core.solve.decomposition.items import PRECISION, cheapest_supply, item_costs
-from mpdr_core.solve.direct import Direct, runaway
+from mpdr_core.solve.direct import Direct, Optimum, runaway
 from mpdr_core.solve.tangents import Estimate
 
-KNOWN_PARTS = (People, Hours, Stock, Production, Purchases, Pins, Ending)
+SHARED_PARTS = (parts.People, parts.Hours, parts.Machines, parts.Storage)
+KNOWN_PARTS = (
+    *SHARED_PARTS,
+    *(parts.Stock, parts.Production, parts.Purchases, parts.LostSales, parts.StockRange),
+    *(parts.LeadTimes, parts.Pins, parts.Ending),
+)
+SHARED = ("required_hours", "machine_hours", "stored")
 GROUPS = 32
 MOST_ROUNDS = 400
-IDLE_ROUNDS = 12
+IDLE_ROUNDS, IDLE_ROUNDS_IF_DENSE = 12, 5
+"""An unused proposal is dropped after so many; sooner if it has entries for several resources."""
 BORROWING = 1e6
-"""The price of a month's hours from nowhere, which stand in until the proposals fit the limits."""
+"""The price of hours or space from nowhere, which stand in until the proposals fit the limits."""
 
 
 def decomposable(problem: Problem) -> bool:
@@ -35,8 +43,7 @@ def decomposable(problem: Problem) -> bool:
 @dataclass
 class _Proposal:
     items: slice
-    built: ItemMonths
-    bought: ItemMonths
+    supply: Floats
     last_used: int
 
 
@@ -51,50 +58,92 @@ class Decomposition(Direct):
         spare = self.monthly_hours * problem.months / problem.effort.min(axis=1)
         self._far_supply = 2 * (self.need + spare)
         # What a proposal's last digit can cost, which tells where a backlog is all but banned.
-        dearest = np.nan_to_num(problem.items.backorder_cost)
+        dearest = np.nan_to_num(problem.terms.shortage_cost).max(axis=1)
         self._noise = float(2 * PRECISION * problem.months * dearest @ self.need)
 
-        self._hours = program.rows(self.quantities["required_hours"])
+        shared = [program.rows(self.quantities[name]) for name in SHARED if name in self.quantities]
+        self._shared = Rows(*map(np.vstack, zip(*shared, strict=True)))
         self._shares = program.rows(program.variables(np.zeros(len(self._edges) - 1)))
-        program.hold(0, self._hours, 0)
+        program.hold(0, self._shared, 0)
         program.hold(1, self._shares, 1)
-        one_each = sparse.eye_array(problem.months, format="csc")
-        self._borrowed = program.columns(
-            np.full(problem.months, BORROWING), one_each, self._hours.indices
+        rows = self._shared.indices.ravel()
+        one_each = sparse.eye_array(len(rows), format="csc")
+        self._borrowed = program.columns(np.full(len(rows), BORROWING), one_each, rows)
+        wages = np.zeros_like(self._shared.size)
+        wages[: len(problem.plant.crews)] = problem.terms.people.wage / max(
+            problem.hours_per_worker.max(), 1
         )
-        wage = problem.settings.workforce.wage / max(problem.hours_per_worker.max(), 1)
-        self._propose(np.full(problem.months, wage))
+        self._propose(wages)
         # A proposal keeps an item's own limits, unless they clash with each other.
-        first, nobody = self._proposals.values(), np.zeros(problem.months)
-        supply = (
-            np.vstack([each.built for each in first]),
-            np.vstack([each.bought for each in first]),
-        )
+        supply = np.hstack([each.supply for each in self._proposals.values()])
+        nobody = np.zeros_like(problem.known_leavers)
         breaches = Statement.of(problem, Decisions(nobody, nobody, *supply)).breaches()
-        self._impossible = any(cells.ndim == 2 for cells in breaches)
+        self._impossible = any(limit.by_item for limit, _ in breaches)
 
     def state(self, leavers: Expression) -> Statement:
-        hours = self.program.variables(
-            np.full(self.problem.months, self.monthly_hours), low=-np.inf
-        )
-        given = {
-            "leavers": leavers,
-            "required_hours": hours,
-            "production": self.problem.committed[0],
+        problem, each_month = self.problem, np.ones(self.problem.months)
+        sizes = {
+            "required_hours": np.full_like(problem.known_leavers, self.monthly_hours),
+            "machine_hours": np.outer(
+                (problem.plant.machine_hours @ self.need).clip(1), each_month
+            ),
+            "stored": max(np.nan_to_num(problem.items.space) @ self.need, 1) * each_month,
         }
-        stated = Statement(self.problem, self.program, [People(), Hours()], **given)
-        del stated.quantities["production"]  # it is the items' to decide, within their own limits
+        absent = {
+            "machine_hours": not problem.settings.machines,
+            "stored": not problem.settings.storage,
+        }
+        given = {
+            name: self.program.variables(size, low=-np.inf)
+            for name, size in sizes.items()
+            if not absent.get(name)
+        }
+        own = {"production": problem.committed[0], "closing_stock": problem.base_stock}
+        shared = [part for part in parts_of(problem.plant) if isinstance(part, SHARED_PARTS)]
+        stated = Statement(problem, self.program, shared, leavers=leavers, **given, **own)
+        for name in own:  # they are the items' to decide, within their own limits
+            del stated.quantities[name]
         return stated
 
+    def solve(self, variant: Problem, tolerance: float) -> Optimum | None:
+        found = super().solve(variant, tolerance)
+        return found and replace(found, duals=found.duals | {"shared": self._prices})
+
+    def stock_duals(self, duals: dict[str, Floats]) -> dict[str, Floats]:
+        """What each item would save at the master's prices, with a unit more room in a month."""
+        problem, prices = self.problem, duals["shared"]
+        limits = [x for x in problem.limits if x.quantity == "closing_stock" and x.name]
+        if all(np.isnan(x.low).all() and np.isnan(x.high).all() for x in limits):
+            return {}
+        supply, _, _, worth = self._best(problem, prices)
+        stock, (low, high) = problem.closing_stock(*supply), problem.range_of("closing_stock")
+        way = np.isclose(stock, low) * 1.0 - np.isclose(stock, high)
+        others = tuple(x for x in problem.limits if x.quantity != "closing_stock")
+        found = np.zeros_like(stock)
+        for t in np.flatnonzero(way.any(axis=0)):
+            moved = way * (np.arange(problem.months) == t)
+            eased = Limit("", "closing_stock", low - moved.clip(0), high - moved.clip(max=0))
+            saved = worth - self._best(replace(problem, limits=(*others, eased)), prices)[3]
+            found[:, t] = way[:, t] * saved
+        return {"closing_stock": found}
+
     def minimise(self, tolerance: float) -> Estimate | None:
+        try:
+            return self._in_rounds(tolerance)
+        finally:
+            self.program.expect_columns(False)
+
+    def _in_rounds(self, tolerance: float) -> Estimate | None:
         bound, centre, gap = -np.inf, None, 1e-3
         last_round = self._round + MOST_ROUNDS
         while not self._impossible and (mixed := self.cost.minimise(max(tolerance / 2, gap / 10))):
             self._round += 1
+            self.program.expect_columns(True)
             self._mix = self.program.values
             prices, worth = (
-                self.cost.unit * self.program.prices(r) for r in (self._hours, self._shares)
+                self.cost.unit * self.program.prices(r) for r in (self._shared, self._shares)
             )
+            self._prices = prices
             self._drop_idle_proposals()
             proven = mixed.bound + float(np.minimum(self._propose(prices) - worth, 0).sum())
             if proven > bound:
@@ -111,37 +160,46 @@ class Decomposition(Direct):
                 )
         return None
 
-    def supply(self) -> tuple[ItemMonths, ItemMonths]:
-        built, bought = np.zeros((2, *self.problem.demand.shape))
+    def supply(self) -> tuple[ItemMonths, ...]:
+        supply = np.zeros((3, *self.problem.demand.shape))
         for column, proposal in self._proposals.items():
             if column < len(self._mix) and (share := self._mix[column]):
-                built[proposal.items] += share * proposal.built
-                bought[proposal.items] += share * proposal.bought
-        if ((built + bought).sum(axis=1) > 0.99 * self._far_supply).any():
+                supply[:, proposal.items] += share * proposal.supply
+        if (supply.sum(axis=(0, 2)) > 0.99 * self._far_supply).any():
             raise runaway()
-        return built, bought
+        return tuple(supply)
 
-    def _propose(self, prices: Monthly) -> Floats:
+    def _best(self, problem: Problem, prices: Floats) -> tuple[Floats, PerItem, Floats, PerItem]:
+        """Each item's supply at these prices; its own cost, what it takes, and its whole cost."""
+        resources, stores = problem.load.shape[2], bool(problem.settings.storage)
+        rent = prices[-1].clip(0) * stores
+        supply = cheapest_supply(problem, prices[:resources], rent, self._far_supply)
+        stock = problem.closing_stock(*supply)
+        taken = problem.load * supply[0][..., None]
+        if stores:
+            taken = np.dstack([taken, np.nan_to_num(problem.items.space)[:, None] * stock.clip(0)])
+        costs = item_costs(problem, stock, supply)
+        return np.array(supply), costs, taken, costs + np.einsum("itk,kt->i", taken, prices)
+
+    def _propose(self, prices: Floats) -> Floats:
         """Offer the master each group's best supply. Returns what each costs at these prices."""
-        problem, starts = self.problem, self._edges[:-1]
-        built, bought = cheapest_supply(problem, prices, self._far_supply)
-        costs = np.add.reduceat(item_costs(problem, built, bought), starts)
-        hours = np.add.reduceat(problem.effort * built, starts)
-        entries = sparse.csc_array(np.vstack([-hours.T / self.monthly_hours, np.eye(len(starts))]))
-        rows = np.append(self._hours.indices, self._shares.indices)
+        starts = self._edges[:-1]
+        supply, *by_item = self._best(self.problem, prices)
+        costs, taken, worth = (np.add.reduceat(each, starts) for each in by_item)
+        taken = (taken.T / self._shared.size[..., None]).reshape(-1, len(starts))
+        entries = sparse.csc_array(np.vstack([-taken, np.eye(len(starts))]))
+        rows = np.append(self._shared.indices, self._shares.indices)
         columns = self.program.columns(costs / self.cost.unit, entries, rows)
         for column, items in zip(columns, map(slice, starts, self._edges[1:]), strict=True):
-            self._proposals[column] = _Proposal(
-                items, built[items].copy(), bought[items].copy(), self._round
-            )
-        return np.asarray(costs + hours @ prices)
+            self._proposals[column] = _Proposal(items, supply[:, items].copy(), self._round)
+        return np.asarray(worth)
 
     def _drop_idle_proposals(self) -> None:
-        idle = []
+        idle, most = [], IDLE_ROUNDS if len(self._shared.size) == 1 else IDLE_ROUNDS_IF_DENSE
         for column, proposal in list(self._proposals.items()):
             if self._mix[column]:
                 proposal.last_used = self._round
-            elif self._round - proposal.last_used > IDLE_ROUNDS:
+            elif self._round - proposal.last_used > most:
                 idle.append(column)
                 del self._proposals[column]
-        self.program.bound(np.array(idle, np.int32), *np.zeros((2, len(idle))))
+        self.program.drop(np.array(idle, np.int32))

@@ -1,8 +1,9 @@
 """Tuning the rule's parameters: by gradient, or by the paper's pattern search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
@@ -10,7 +11,6 @@ from scipy.optimize import fmin_l_bfgs_b
 from mpdr_core.arrays import Floats
 from mpdr_core.model.plan import Parameters
 from mpdr_core.model.problem import Problem
-from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.solve.rule.decision_rule import Rule
 
 STARTS = ((0.5, 0.8, 0.1, 0.1), (0.3, 0.5, 0.7, 0.4), (0.8, 0.9, 0.3, 0.7))
@@ -27,39 +27,53 @@ MANY_ITEMS = 1_000
 def tune(problem: Problem) -> Parameters:
     """The parameters that cost least, with those that the settings give held fixed."""
     settings = problem.settings.rule
-    held = _held(settings, problem.items.names)
+    held, crews = _held(problem), len(problem.plant.crews)
     if not np.isnan(held).any():
-        return Parameters.of(held)
+        return Parameters.of(held, crews)
     search = _pattern_search if settings.search == "pattern" else _gradient_search
-    return Parameters.of(search(Rule(problem), held))
+    return Parameters.of(search(Rule(problem), held), crews)
 
 
-def _held(settings: RuleSettings, items: tuple[str, ...]) -> Floats:
-    given = settings.D
-    each = [given.get(item) for item in items] if isinstance(given, dict) else given
-    decay = np.broadcast_to(np.array(each, dtype=float), len(items))
-    return np.append(np.array([settings.a, settings.B, settings.c], dtype=float), decay)
+def _held(problem: Problem) -> Floats:
+    def each(given: Any, names: Sequence[str]) -> Floats:
+        figures = [given.get(name) for name in names] if isinstance(given, dict) else given
+        return np.broadcast_to(np.array(figures, dtype=float), len(names))
+
+    rule, crews = problem.settings.rule, [crew.name for crew in problem.plant.crews]
+    return np.hstack(
+        [
+            each(rule.a, crews),
+            each(rule.B, crews),
+            each(rule.c, "c"),
+            each(rule.D, problem.items.names),
+        ]
+    )
 
 
-def _spread_out(shared: Floats, held: Floats) -> Floats:
-    flat = shared.repeat([1, 1, 1, len(held) - 3])
-    return np.where(np.isnan(held), flat, held)
+def _counts(rule: Rule) -> list[int]:
+    """How many there are of a, B, c and D."""
+    crews = len(rule.problem.plant.crews)
+    return [crews, crews, 1, len(rule.problem.items)]
+
+
+def _spread_out(rule: Rule, shared: Floats, held: Floats) -> Floats:
+    return np.where(np.isnan(held), shared.repeat(_counts(rule)), held)
 
 
 def _cost(rule: Rule, flat: Floats) -> float:
-    return rule.cost(Parameters.of(flat))
+    return rule.cost(rule.parameters(flat))
 
 
 def _gradient_search(rule: Rule, held: Floats) -> Floats:
-    """L-BFGS-B from a few starts with one D for all items, then with a D for each."""
-    unit = abs(_cost(rule, _spread_out(np.array(STARTS[0]), held))) / 10 or 1.0
+    """L-BFGS-B from a few starts with each parameter alike for all, then with each on its own."""
+    unit = abs(_cost(rule, _spread_out(rule, np.array(STARTS[0]), held))) / 10 or 1.0
     cost = partial(_cost, rule)
     found = [_with_shared_decay(rule, held, unit, np.array(start)) for start in STARTS]
     leads = [min(found, key=cost)]
     if np.ptp([cost(flat) for flat in found]) > AGREEMENT * unit:
         # Limits have made the cost rugged, so look more widely.
         grid = map(np.array, product(GRID, repeat=4))
-        starts = sorted(grid, key=lambda shared: cost(_spread_out(shared, held)))[:4]
+        starts = sorted(grid, key=lambda shared: cost(_spread_out(rule, shared, held)))[:4]
         leads.append(min((_with_shared_decay(rule, held, unit, s) for s in starts), key=cost))
     return min((_with_each_decay(rule, held, unit, lead) for lead in leads), key=cost)
 
@@ -68,21 +82,27 @@ def _with_shared_decay(rule: Rule, held: Floats, unit: float, start: Floats) -> 
     free = np.isnan(held)
 
     def sloped(shared: Floats) -> tuple[float, Floats]:
-        cost, gradient = rule.cost_and_gradient(Parameters.of(_spread_out(shared, held)), SOFT)
-        return cost / unit, np.add.reduceat(free * gradient, [0, 1, 2, 3]) / unit
+        cost, gradient = rule.cost_and_gradient(
+            rule.parameters(_spread_out(rule, shared, held)), SOFT
+        )
+        return cost / unit, np.add.reduceat(
+            free * gradient, np.cumsum([0, *_counts(rule)[:-1]])
+        ) / unit
 
-    return _spread_out(_descend(sloped, start, high=np.ones(4), **ROUGHLY), held)
+    return _spread_out(rule, _descend(sloped, start, high=np.ones(4), **ROUGHLY), held)
 
 
 def _with_each_decay(rule: Rule, held: Floats, unit: float, best: Floats) -> Floats:
     free = np.isnan(held)
     # An item's D moves the cost in proportion to the item's size; stretching evens that out.
     hours = (rule.problem.effort * np.maximum(rule.problem.demand, 1e-9)).sum(axis=1)
-    stretch = np.append(np.ones(3), np.sqrt(np.maximum(hours / hours.sum(), 1e-3 / len(hours))))
+    stretch = np.append(
+        np.ones(len(held) - len(hours)), np.sqrt(np.maximum(hours / hours.sum(), 1e-3 / len(hours)))
+    )
 
     def sloped(stretched: Floats, softness: float) -> tuple[float, Floats]:
         flat = np.where(free, stretched / stretch, held)
-        cost, gradient = rule.cost_and_gradient(Parameters.of(flat), softness)
+        cost, gradient = rule.cost_and_gradient(rule.parameters(flat), softness)
         return cost / unit, free * gradient / (stretch * unit)
 
     effort = FINELY | {"steps": FINELY["steps"] * min(1, np.sqrt(MANY_ITEMS / len(hours)))}
@@ -117,7 +137,9 @@ def _pattern_search(rule: Rule, held: Floats) -> Floats:
         return flat
 
     found = [
-        hooke_jeeves(lambda x: _cost(rule, filled(x)), _spread_out(np.array(start), held)[free])
+        hooke_jeeves(
+            lambda x: _cost(rule, filled(x)), _spread_out(rule, np.array(start), held)[free]
+        )
         for start in STARTS
     ]
     return min(map(filled, found), key=partial(_cost, rule))

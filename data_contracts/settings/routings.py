@@ -1,0 +1,100 @@
+"""The routings, and whether each crew, machine and the store has something to do."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.findings import Finding, error, warning
+from data_contracts.reconcile.codes import matches
+from data_contracts.settings.folder import FILE
+from data_contracts.settings.plant_toml import Settings
+from mpdr_core.arrays import PerItem
+from mpdr_core.plant.items import Items, Plant
+from mpdr_core.wording import did_you_mean, listed
+
+MOST_NAMED = 5
+
+
+def routings_from(frame: pd.DataFrame, items: Items) -> dict[str, PerItem]:
+    """Several operations on one resource add up."""
+    hours = frame.groupby(["resource", "item"])["hours"].sum()
+    return {
+        str(resource): hours[resource].reindex(items.names, fill_value=0).to_numpy(float)
+        for resource in sorted(set(frame["resource"]))
+    }
+
+
+def resolved(
+    frame: pd.DataFrame, file: str, settings: Settings, items: Items
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The rows with names as the plant spells them; and the names that it does not know."""
+    known = [*settings.crews, *settings.machines, settings.workforce.name]
+    spelt = {name.casefold(): name for name in known}
+    codes = matches(set(frame["item"]), items.names)
+    frame = frame.assign(
+        item=[codes.get(code, code) for code in frame["item"]],
+        resource=[spelt.get(name.casefold(), name) for name in frame["resource"]],
+    )
+    # An old code's routing stands in only until the new code has one.
+    aliases = {
+        old: new for old, new in settings.items.aliases.items() if new not in set(frame["item"])
+    }
+    frame = frame.assign(item=[aliases.get(code, code) for code in frame["item"]])
+    frame = frame[~frame["item"].isin([*settings.items.ignore, *settings.items.aliases])]
+
+    problems = []
+    for row in frame.drop_duplicates("resource").itertuples():
+        if problem := _with_resource(str(row.resource), settings, known):
+            problems.append((row.line, problem))
+    strangers = frame[~frame["item"].isin(items.names)].drop_duplicates("item")
+    for row in strangers.head(MOST_NAMED).itertuples():
+        hint = did_you_mean(str(row.item), items.names)
+        problems.append((row.line, f'item "{row.item}" is not in the item list.{hint}'))
+    return frame, [error("routings", "known names", f"{file}, line {n}: {p}") for n, p in problems]
+
+
+def _with_resource(name: str, settings: Settings, known: list[str]) -> str | None:
+    if name == settings.workforce.name:
+        return (
+            f'"{name}" is the crew of [workforce], whose hours are the item list\'s hours_per_unit.'
+        )
+    if name in settings.crews and (helped := settings.crews[name].helps):
+        return f'"{name}" helps "{helped}", and so has no work of its own.'
+    if name not in known:
+        return (
+            f'"{name}" is no crew or machine of {FILE}.{did_you_mean(name, known)} Declare it '
+            "there, or leave its rows out with `drop` under [files.routings]."
+        )
+    return None
+
+
+def unused_parts(plant: Plant, routed: Collection[str] = ()) -> Iterator[Finding]:
+    """A crew with no work would be laid off, and a limit on nothing would seem to be kept."""
+    settings, names = plant.settings, np.array(plant.items.names)
+    for name in *(crew.name for crew in plant.crews[1:] if not crew.helps), *settings.machines:
+        if not np.any(plant.routings.get(name, 0)):
+            is_crew = name in settings.crews
+            detail = (
+                f'No item takes any hours of "{name}". Give them in routings.csv, beside {FILE}, '
+                f"with the columns item, resource and hours{', or say whom it `helps`' * is_crew}."
+            )
+            yield error("routings", "every resource has work", detail)
+    if (idle := plant.labour == 0).any():
+        detail = (
+            f"hours_per_unit is 0 for {listed(names[idle])}, and no crew has a routing for that."
+        )
+        yield error("items", "every item takes labour", detail)
+    if len(routed) and (bare := ~np.isin(names, list(routed))).any():
+        detail = (
+            f"There is no routing for {listed(names[bare])}, so no machine or other crew is "
+            "planned for that. If that is right, give one with 0 hours."
+        )
+        yield warning("routings", "every item is routed", detail)
+    if settings.storage and (blank := np.isnan(plant.items.space)).any():
+        whose = "any item" if blank.all() else listed(names[blank])
+        detail = (
+            f"[storage] is limited, but no space is given for {whose}, so that takes none. Give it "
+            "in the item list, or under [items.defaults]."
+        )
+        yield (error if blank.all() else warning)("items", "space is given", detail)

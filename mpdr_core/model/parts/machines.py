@@ -1,0 +1,55 @@
+"""Machines: the hours that production takes on each. Learning and utilization do not apply."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+from mpdr_core.arrays import Floats
+from mpdr_core.model.expression import Quantity, positive_part
+from mpdr_core.model.parts.part import Costs, Part, Quantities, only, summed
+from mpdr_core.model.problem import Limit, Problem
+from mpdr_core.plant.items import Plant
+from mpdr_core.plant.situation import Situation
+from mpdr_core.plant.terms import Terms
+
+
+class Machines(Part):
+    def applies(self, plant: Plant) -> bool:
+        return bool(plant.settings.machines)
+
+    def quantities(self, problem: Problem, q: Quantities) -> None:
+        load = q.define("machine_hours", problem.plant.machine_hours @ q["production"])
+        q.define("machine_overtime", positive_part(load - problem.terms.machines.hours))
+
+    def limits(self, problem: Problem) -> Iterator[Limit]:
+        most, rates = problem.most_machine_hours, problem.terms.machines
+        for row, name in enumerate(problem.settings.machines):
+            size, job = max(most[row].max(), 1), problem.plant.machine_hours[row].max()
+            yield Limit(
+                f"machines.{name}.hours",
+                "machine_hours",
+                high=only(row, most, most.shape),
+                unit="hours",
+                size=size,
+                near=min(job / size, 0.02) * problem.whole + 1e-5,
+                higher=f"One more hour on {name}",
+                bonus=overtime_rate(rates),
+            )
+
+    def costs(self, terms: Terms, q: Quantities) -> Costs:
+        rate = overtime_rate(terms.machines)
+        return {"machines": summed(rate * q["machine_overtime"])} if rate.any() else {}
+
+    def recorded(self, situation: Situation) -> dict[str, Floats]:
+        """No table records a machine's hours, so they are those of what was built."""
+        actuals, plant = situation.actuals, situation.plant
+        rates = Terms(plant, actuals.first_month, actuals.months).machines
+        load = plant.machine_hours @ actuals.production
+        return {"machine_overtime": np.clip(load - rates.hours, 0, rates.max_overtime)}
+
+
+@register_jitable
+def overtime_rate(rates: Any) -> Quantity:
+    return rates.overtime_cost * (rates.max_overtime > 0)

@@ -1,0 +1,88 @@
+"""A plant's costs and limits in each month of a span, with its dated changes worked in."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mpdr_core.arrays import Floats, ItemMonths, Monthly
+from mpdr_core.months import Month
+from mpdr_core.plant.changes import FIXED, Key
+from mpdr_core.plant.items import Plant, rivals_of
+from mpdr_core.plant.resources import HoursSettings, MachineSettings, PeopleSettings
+from mpdr_core.plant.section import Section
+
+
+class _Records(np.ndarray):
+    """With its fields as attributes, as compiled code has them. A recarray's are far slower."""
+
+    def __getattr__(self, name: str) -> Floats:
+        if name not in (self.dtype.names or ()):
+            raise AttributeError(name)
+        return np.asarray(self)[name]
+
+
+class Terms:
+    """`people` and `hours` have a record for each crew and month, with the settings' names.
+
+    `machines` has one for each machine and month. A limit that is not set is NaN.
+    """
+
+    def __init__(self, plant: Plant, first_month: Month, months: int) -> None:
+        self.plant, self.first_month, self.months = plant, first_month, months
+        self._changes = [
+            (key, value, holds)
+            for change in plant.settings.changes
+            if (holds := change.holds(first_month, months)).any()
+            for key, value in change.figures.items()
+        ]
+        crews, machines = plant.crews, plant.settings.machines.items()
+        self.people = self._records(PeopleSettings, [(c.section, c.people) for c in crews])
+        self.hours = self._records(HoursSettings, [(c.hours_section, c.hours) for c in crews])
+        self.machines = self._records(MachineSettings, [(("machines", n), m) for n, m in machines])
+        self._of_items: dict[str, ItemMonths] = {}
+
+    @cached_property
+    def space(self) -> Monthly:
+        storage = self.plant.settings.storage
+        return self._dated(("storage", "space"), storage.space if storage else None)
+
+    @cached_property
+    def shortage_cost(self) -> ItemMonths:
+        """b: what a unit that is short at a month's end costs, however the item states it."""
+        level, lost = self.of_items("service_level"), self.of_items("lost_sale_cost")
+        by_level = self.of_items("holding_cost") * level / (1 - level)
+        waiting = np.where(np.isnan(level), self.of_items("backorder_cost"), by_level)
+        return np.where(np.isnan(lost), waiting, lost)
+
+    def of_items(self, figure: str) -> ItemMonths:
+        if figure not in self._of_items:
+            items = self.plant.items
+            values = np.repeat(getattr(items, figure)[:, None], self.months, axis=1)
+            for key, value, holds in self._changes:
+                if key[-1] in rivals_of(figure) and key[0] in ("items", "families"):
+                    rows = items.meant_by(key)
+                    if figure == "lost_sale_cost":  # no change alters whether customers wait
+                        rows &= ~np.isnan(items.lost_sale_cost)
+                    values[np.ix_(rows, holds)] = value if key[-1] == figure else np.nan
+            self._of_items[figure] = values
+        return self._of_items[figure]
+
+    def changes(self, key: str) -> bool:
+        return any(".".join(changed) == key for changed, _, _ in self._changes)
+
+    def _records(self, kind: type[Section], sections: Sequence[tuple[Key, Section]]) -> Any:
+        names = [name for name in kind.model_fields if name not in FIXED]
+        records = _Records((len(sections), self.months), [(name, float) for name in names])
+        for row, (place, section) in enumerate(sections):
+            for name in names:
+                records[name][row] = self._dated((*place, name), getattr(section, name))
+        return records
+
+    def _dated(self, key: Key, usual: float | None) -> Floats:
+        values = np.full(self.months, usual, float)
+        for changed, value, holds in self._changes:
+            if changed == key:
+                values[holds] = value
+        return values

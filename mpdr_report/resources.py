@@ -1,0 +1,96 @@
+"""Crews, machines, families, lost sales and the prices of limits, in words and small tables."""
+
+from collections.abc import Iterator
+
+from mpdr_core.months import month_of, spans
+from mpdr_core.wording import counted, figure, joined
+from mpdr_ledger.audit import Rows
+from mpdr_ledger.resources import Load
+from mpdr_ledger.stored_plan import StoredPlan
+from mpdr_report.phrases import money, month_name, people, staffing
+
+MOST_PRICES = 6
+MOST_LOST = 5
+MOST_FAMILIES = 12
+NO_FAMILY = "(no family)"
+
+
+def recruiting(plan: StoredPlan) -> Iterator[str]:
+    """Those who start right after the lead time. Later hires can wait for a later run."""
+    for crew in plan.resources.crews:
+        lead = crew.hire_lead_months
+        if lead > 0 and crew.month == plan.months[lead].month and round(crew.hires, 2):
+            whose = f" for {crew.crew}" * plan.resources.has_crews
+            begin = month_name(crew.month)
+            yield f"Start recruiting now: {people(crew.hires)}{whose}, to begin in {begin}."
+
+
+def by_crew(plan: StoredPlan) -> Iterator[str]:
+    first = [crew for crew in plan.resources.crews if crew.month == plan.months[0].month]
+    if len(first) > 1:
+        moves = (f"{c.crew} {figure(c.headcount)} ({staffing(c.hires, c.layoffs)})" for c in first)
+        yield f"By crew: {'; '.join(moves)}."
+
+
+def lost_sales(plan: StoredPlan) -> Iterator[str]:
+    if lost := plan.resources.lost_sales:
+        named = [
+            f'{figure(each.lost)} of "{each.item}" ({each.lost / each.demand:.0%} of its demand)'
+            for each in lost[:MOST_LOST]
+        ]
+        if rest := lost[MOST_LOST:]:
+            named.append(
+                f"{figure(sum(each.lost for each in rest))} of {counted(len(rest), 'other item')}"
+            )
+        months = spans(month_of(month) for each in lost for month in each.months)
+        yield f"The plan gives up sales in {months}: {joined(named)}."
+
+
+def prices(plan: StoredPlan) -> Iterator[str]:
+    """The dearest month of each limit, and those in which it costs the same."""
+    found, currency = plan.resources.prices, plan.run.setting("currency")
+    dearest = {each.name: each for each in reversed(found)}
+    for first in sorted(dearest.values(), key=lambda each: -each.saving)[:MOST_PRICES]:
+        amount = money(first.saving, currency)
+        same = [
+            each.month
+            for each in found
+            if (each.name, each.item, each.easing) == (first.name, first.item, first.easing)
+            and money(each.saving, currency) == amount
+        ]
+        when = (
+            month_name(first.month)
+            if len(same) == 1
+            else f"any one of {spans(map(month_of, same))}"
+        )
+        whose = f' for "{first.item}"' if first.item is not None else ""
+        if first.saving >= 0.005:
+            yield f"{first.easing}{whose} in {when} saves {amount}."
+
+
+def loads(plan: StoredPlan) -> Rows:
+    """Each one's load as a share of its regular hours, or of its space."""
+    months = (f"{each.month:%Y-%m}" for each in plan.months)
+    return Rows(("Load", *months), [(each.name, *_shares(each)) for each in plan.resources.loads])
+
+
+def families(plan: StoredPlan) -> Rows:
+    """Next month's figures."""
+    found = plan.resources.families
+    names = {"Demand": "demand", "Build": "production", "Closing stock": "closing_stock"}
+    for label, name in ("Buy in", "subcontracted"), ("Lost", "lost"):
+        names |= {label: name} if any(round(getattr(each, name)[0], 2) for each in found) else {}
+    rows = [
+        (each.family or NO_FAMILY, *(getattr(each, n)[0] for n in names.values())) for each in found
+    ]
+    if rest := rows[MOST_FAMILIES:]:
+        _, *figures = zip(*rest, strict=True)
+        rows[MOST_FAMILIES:] = [
+            (f"({counted(len(rest), 'other family', 'other families')})", *map(sum, figures))
+        ]
+    return Rows(("Family", *names), list(rows))
+
+
+def _shares(load: Load) -> Iterator[str]:
+    for required, regular in zip(load.required, load.regular, strict=True):
+        yield f"{required / regular:.0%}" if regular > 0 else "overtime" if required else "shut"
