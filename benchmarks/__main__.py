@@ -10,6 +10,7 @@ NAMES = (
     "optimum",
     "linear",
     "growth",
+    "real_plant",
     "whole_run",
     "audit",
     "reading",

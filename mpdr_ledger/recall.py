@@ -81,8 +81,9 @@ def situation_of_run(db: Ledger, run: Run) -> Situation:
 def decisions_of_run(db: Ledger, run_id: int, plant: Plant) -> Decisions:
     people, units = (
         frame_of(db, f"FROM main.{view} WHERE run_id = ?", run_id)
-        for view in ("crew_plan", "item_plan")
+        for view in ("crew_plan" if plant.settings.crews else "workforce_plan", "item_plan")
     )
+    people = people if "crew" in people else people.assign(crew=plant.crews[0].name)
     return Decisions(
         *(by_crew(people, name, plant).values for name in ("headcount", "leavers")),
         *(by_item(units, name, plant.items, {}).values for name in SUPPLY),

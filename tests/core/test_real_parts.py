@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from mpdr_core.arrays import Dated
+from mpdr_core.backtest.simulation import before, track
+from mpdr_core.forecast.outlook import statistical_forecast
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.model.statement import actual_costs
 from mpdr_core.plant.settings import ApprovalSettings
@@ -202,3 +204,23 @@ def test_auto_keeps_the_rule_unless_the_optimum_is_over_a_hundredth_cheaper():
         rule.total_cost,
         None,
     )
+
+
+@pytest.mark.parametrize("policy", ["mpdr", "auto", "chase", "hindsight"])
+def test_a_backtest_keeps_the_machine_and_lead_time_and_pays_for_lost_sales(policy):
+    sales = [100] * 6 + [160, 160, 160]
+    situation = plant(
+        columns={"lost_sale_cost": 500, "backorder_cost": np.nan},
+        known={"sales": sales, "headcount": [10, 0], "routings": {"press": [1]}},
+        workforce={"hire_lead_months": 3},
+        crews={"temps": {"wage": 1100, "helps": "main"}},
+        machines={"press": {"hours": 120}},
+    )
+    months = range(AS_OF - 2, AS_OF + 1)
+    done = track(
+        policy, situation, {m: statistical_forecast(before(situation, m), 7) for m in months}
+    )
+    assert done.production.max() <= 120
+    unserved = 3 * 160 - done.production.sum() - done.opening_stock[0, 0]
+    assert done.costs["lost_sales"].sum() == 500 * unserved > 0
+    assert done.costs["hiring"].sum() == 0  # only temps, who cost nothing to hire, came in time

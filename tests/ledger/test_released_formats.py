@@ -30,7 +30,10 @@ def assert_as_released(folder):
 
     views = json.loads((folder.parent / "views.json").read_text("utf-8"))
     for view, records in views.items():
-        assert lines(query(folder, f"FROM {view}").records()) == lines(records), view
+        found = query(folder, f"FROM {view}")
+        columns = found.columns[: len(records[0])] if records else ()  # new ones come last
+        kept = [{name: record[name] for name in columns} for record in found.records()]
+        assert lines(kept) == lines(records), view
     with reading(folder) as db:
         verdict = verify(db)
     hashes = [run["chain_hash"] for run in sorted(views["runs"], key=lambda run: run["run_id"])]

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.plants import replan, rows, shared, shared_plant, value, write
+from tests.plants import months, replan, rows, shared, shared_plant, value, write
 
 
 def test_the_demo_is_simulated_and_its_estimates_find_the_simulated_truth(mpdr, tmp_path):
@@ -111,3 +111,30 @@ def test_init_says_which_option_settles_an_unclear_column(command, tmp_path):
     assert "--column quantity=" in said
     command("init", tmp_path / "new", "--sales", tmp_path / "x.csv", "--column", "quantity=Amount")
     assert 'quantity = "Amount"' in (tmp_path / "new/plant.toml").read_text()
+
+
+def test_a_handful_of_figures_plans_an_export_by_family(mpdr, tmp_path):
+    plant = tmp_path / "works"
+    sold = {"A": ("Pumps", 100), "B": ("Pumps", 300), "C": ("Valves", 50)}
+    lines = [(m, item, *each) for m in months("2024-01", 6) for item, each in sold.items()]
+    write(tmp_path / "export.csv", "month,item,Product Group,qty", lines)
+    mpdr("init", plant, "--sales", tmp_path / "export.csv")
+    for file, blank, filled in (
+        ("plant.toml", r"# (wage|hire_cost|layoff_cost|overtime_cost|holding_cost) =", r"\1 ="),
+        (
+            "plant.toml",
+            r"# hours_per_unit = 1(?=\nholding_cost = 0.5\n# The)",
+            "hours_per_unit = 5",
+        ),
+        ("inbox/workforce.csv", r",\n", ",15\n"),
+    ):
+        (plant / file).write_text(re.sub(blank, filled, (plant / file).read_text()))
+    said = " ".join(mpdr("run", "-C", plant, "--set", "approval.when=never").out.split())
+    assert 'would help most for "B" (67%), "A" (22%) and "C" (11%)' in said
+    assert re.search(r"Family .* Pumps 400 .* Valves 50 .* This is the \w+", said)
+
+    shock = "shock", "-C", plant, "--change=-50%", "--months", 1, "--reason", "strike"
+    assert 'Did you mean "Pumps"' in mpdr(*shock, "--family", "Pump", status=3).err
+    mpdr(*shock, "--family", "Pumps")
+    demand = "SELECT demand FROM item_plan WHERE run_id = 3 ORDER BY month, item LIMIT 3"
+    assert rows(plant, demand) == [(50,), (150,), (50,)]

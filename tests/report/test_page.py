@@ -1,4 +1,5 @@
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from mpdr_core.backtest.results import Accuracy, Backtest, Track
 from mpdr_core.months import parse_month
 from mpdr_report import write_reports
 from mpdr_report.files import write_backtest_page
-from tests.plants import SETTINGS, months, replan, rows, value, write, write_sales
+from tests.plants import ROOT, SETTINGS, edit, months, replan, rows, value, write, write_sales
 from tests.report.awkward_plant import NAMES, PLANT, REASON, SALES, SALES_FILE, SHOCKED
 
 CHARTS = {
@@ -239,4 +240,17 @@ def test_the_backtest_page_compares_the_policies(visit, tmp_path):
     assert plotted(page, "headcount", "chase") == [None, 11]
     assert REASON in page.inner_text("#decision")
     assert cells(page, "variants")[0][0] == "name=<b>x</b>"
+    assert page.faults == []
+
+
+def test_each_crew_machine_and_store_is_drawn_against_its_capacity(visit, tmp_path):
+    works = shutil.copytree(ROOT / "tests/two-crews", tmp_path / "works")
+    edit(works / "plant.toml", ".press", '."<b>press"')
+    edit(works / "routings.csv", "press", "<b>press")
+    page = visit(write_reports(works, replan(works))[0])
+    assert drawn(page) >= {f"load-{number}" for number in range(4)}
+    assert plotted(page, "load-2", "Regular")[2:5] == [1554, 777, 1554]
+    assert page.inner_text("p.lead >> nth=0").startswith("Start recruiting now")
+    assert "One more hour on <b>press" in page.text_content("#prices")
+    assert "P4" in page.inner_text("#lost-sales")
     assert page.faults == []

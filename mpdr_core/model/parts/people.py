@@ -40,9 +40,13 @@ class People(Part):
             reach_up, reach_down = np.floor(reach_up + 1e-9), np.ceil(reach_down - 1e-9)
         for row, crew in enumerate(problem.plant.crews):
             own, whose = partial(only, row, shape=least.shape), in_crew(problem, crew)
-            yield Limit(
-                crew.key("min"), "headcount", own(least), lower=f"One person fewer{whose}"
-            ).eased(low=np.fmin(reach_up, np.inf))
+            # Having nobody is no limit that could be eased.
+            name, fewer = (
+                (crew.key("min"), f"One person fewer{whose}") if least[row].any() else ("", "")
+            )
+            yield Limit(name, "headcount", own(least), lower=fewer).eased(
+                low=np.fmin(reach_up, np.inf)
+            )
             yield Limit(
                 crew.key("max"), "headcount", high=own(headcount), higher=f"One more person{whose}"
             ).eased(high=np.fmax(reach_down, -np.inf))
