@@ -51,7 +51,9 @@ class Decomposition(Direct):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         program, items = self.program, len(problem.items)
-        self._edges = np.linspace(0, items, min(items, GROUPS) + 1).astype(int)
+        # More groups take fewer rounds, which pays where there are many prices and many items.
+        groups = GROUPS * max(np.cbrt(items / 500), 1) if problem.load.shape[2] > 1 else GROUPS
+        self._edges = np.linspace(0, items, min(items, int(groups)) + 1).astype(int)
         self._proposals: dict[int, _Proposal] = {}
         self._round = 0
         # Bounds the proposals when hours are so idle that their price is negative.
