@@ -23,10 +23,10 @@ def plain_lp(problem: Problem) -> float:
     before, first, last = sparse.eye_array(months, k=-1), np.eye(months)[0], np.eye(months)[-1:]
     work = sparse.kron(np.ones((1, items)), month) @ sparse.diags_array(problem.effort.ravel())
     regular, most = map(
-        sparse.diags_array, (problem.hours_per_worker, problem.most_hours_per_worker)
+        sparse.diags_array, (problem.hours_per_worker, problem.most_hours_per_worker[0])
     )
 
-    h, b, s = (x.repeat(months) for x in (form.holding, form.backorder, form.spread))
+    h, b, s = form.holding.ravel(), form.backorder.ravel(), form.spread.repeat(months)
     z = ndtri((np.arange(TANGENTS)[:, None] + 0.5) / TANGENTS) * 1.5
     slopes = (h + b) * ndtr(z) - b
     intercepts = (h + b) * problem.demand.ravel() * (ndtr(z) - ndtr(z - s))

@@ -25,12 +25,12 @@ def with_cvxpy(problem: Problem) -> float:
         + people.layoff_cost_squared * cp.sum_squares(cp.neg(hired))
         + hours.overtime_cost * each * cp.sum(excess)
         + hours.imbalance_cost_squared * each**2 * cp.sum_squares(excess)
-        + cp.sum_squares(cp.multiply(np.sqrt(form.penalty)[:, None], stock - form.target))
+        + cp.sum_squares(cp.multiply(np.sqrt(form.penalty), stock - form.target))
     )
     program = cp.Problem(cp.Minimize(cost), [built >= 0, headcount >= 0])
     program.solve(solver=cp.CLARABEL)
     fixed = problem.months * (people.fixed_cost + hours.fixed_cost)
-    return float(program.value + fixed + (form.floor @ problem.demand**2).sum())
+    return float(program.value + fixed + (form.floor * problem.demand**2).sum())
 
 
 def compare(items: int) -> list[object]:

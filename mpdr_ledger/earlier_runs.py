@@ -27,7 +27,10 @@ def aliases_of(plant: Plant) -> dict[str, str]:
 def plans_in_force(
     db: Ledger, plant: Plant, run_id: int, as_of: Month, *, looks_back: bool
 ) -> InForce:
-    """A plan that shared the work among other crews than today's says nothing of these."""
+    """A plan that shared the work among other crews does not say how large today's should be.
+
+    Those whom it recruited for a crew of the same name still come.
+    """
     query = "FROM main.{} JOIN plans_to_build_on(?, ?, ?) USING (run_id, month)"
     people, crews, units = (
         frame_of(db, query.format(view), run_id, first_day(as_of), looks_back)
@@ -35,11 +38,15 @@ def plans_in_force(
     )
     supply = units["production"] + units["subcontracted"] + units["lost"]
     units["opening_stock"] = (units["closing_stock"] - supply + units["demand"]).round(9)
-    working, theirs = {c.name for c in plant.crews if not c.helps}, crews[crews["helps"].isna()]
-    alike = [run for run, names in theirs.groupby("run_id")["crew"] if set(names) == working]
-    crews = crews[crews["run_id"].isin(alike)]
+    working = {crew.name for crew in plant.crews if not crew.helps}
+    names = crews["crew"].where(crews["helps"].isna()).groupby(crews["run_id"])
+    if len(working) == 1:  # a plant's only working crew is the same under any name
+        is_alone = crews["helps"].isna() & (names.transform("nunique") == 1)
+        crews = crews.assign(crew=crews["crew"].mask(is_alone, plant.crews[0].name))
+    theirs = crews[crews["helps"].isna()].groupby("run_id")["crew"]
+    alike = crews[crews["run_id"].isin([run for run, each in theirs if set(each) == working])]
     return InForce(
-        by_crew={name: by_crew(crews, name, plant) for name in PEOPLE},
+        by_crew={n: by_crew(crews if n == "hires" else alike, n, plant) for n in PEOPLE},
         **{name: monthly(people, name) for name in (*PEOPLE, "required_hours")},
         **{
             name: by_item(units, name, plant.items, aliases_of(plant))

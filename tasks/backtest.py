@@ -20,12 +20,13 @@ LEAST_HISTORY = 3
 
 def months_to_replay(situation: Situation, months: int) -> range:
     actuals = situation.actuals
-    sold, staffed = np.isfinite(actuals.sales[0]).sum(), np.isfinite(actuals.headcount).sum()
+    sold, counted_people = np.isfinite(actuals.sales[0]).sum(), actuals.of_crews("headcount")
+    staffed = np.isfinite(counted_people[:, ::-1]).all(axis=0).cumprod().sum()
     most = int(min(sold - LEAST_HISTORY, staffed - 1))
     if not 1 <= months <= most:
         detail = (
             f"{counted(months, 'month')} cannot be replayed: the records allow {max(most, 0)}. The "
-            f"first one needs {LEAST_HISTORY} months of sales and a headcount before it."
+            f"first one needs {LEAST_HISTORY} months of sales and each crew's headcount before it."
         )
         raise InputRefused([error("request", "enough history", detail)])
     return range(actuals.as_of - months + 1, actuals.as_of + 1)

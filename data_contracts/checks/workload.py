@@ -15,7 +15,7 @@ from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.months import spans
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import figure
+from mpdr_core.wording import figure, listed
 
 YEAR = 12
 LASTING = 3
@@ -116,3 +116,17 @@ def _in_words(load: _Load) -> str:
         f"{figure(round(load.needed))} hours of work, but {figure(round(load.paid))} hours are "
         f"paid{times}. Likely causes: {causes}. If the figures are right, widen checks.load_range."
     )
+
+
+def batches(situation: Situation, outlook: Outlook) -> list[Finding]:
+    """A column of lot numbers, taken for batch sizes, would stop production and lay everyone off."""
+    plant, demand = situation.plant, outlook.demand.sum(axis=1)
+    hours, huge = plant.labour * demand, plant.items.batch > demand
+    if not plant.settings.plan.whole_numbers or hours[huge].sum() <= hours.sum() / 4:
+        return []
+    detail = (
+        f"One batch of {listed(np.array(plant.items.names)[huge])} is more than all that is "
+        "forecast, so it may never be built. If the item list's column holds no batch sizes, "
+        'set batch = "" under [files.items].'
+    )
+    return [Finding(RECORDS, "batches fit demand", "warning", detail)]

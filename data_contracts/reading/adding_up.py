@@ -94,14 +94,14 @@ def _readable(
         remarks |= (entries.by_row(~blank) == 0)[entries.row]
     report.left_out("rows without figures", entries.lines[remarks])
 
-    meant = ~stated & ~remarks
+    meant, whose = ~stated & ~remarks, "a crew" if report.table == "workforce" else "an item"
     checked = meant & entries.wanted
     dates.report_faults(checked, report, _for_blanks(entries, dates.sources, checked))
     report.cells(
         "item",
         entries.item,
         checked & unnamed,
-        "and every row with a figure needs an item.",
+        f"and every row with a figure needs {whose}.",
         _for_blanks(entries, (entries.item,), checked),
     )
     for figure in figures:

@@ -100,8 +100,12 @@ def _rows(matcher: Matcher, needs_hours: bool) -> pd.DataFrame:
     meant = ~totals & ~np.all([column.blank for column in columns.values()], axis=0)
     report.cells("item", item, meant & item.blank, "and every row with a figure needs an item.")
     readable = meant & ~item.blank
-    for figure in figures.values():
+    for name, figure in figures.items():
         figure.report_faults(meant, report)
+        if name in ITEM_LIMITS and (figure.faulty & meant).any():
+            report.error(
+                "columns", f'"{figure.column.name}" was taken for {name}.', offers=[{name: ""}]
+            )
         readable &= ~figure.faulty & ~figure.undecided
     for name in (name for name in ITEM_MONTHS if name in columns):
         dates = read_dates(columns[name], settings.date_format, report)

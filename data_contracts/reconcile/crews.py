@@ -35,7 +35,8 @@ def people_of(
     """Each figure for the whole plant; and by crew, if there are several.
 
     A crew that is not listed beside others has nobody. Figures with no crew are the first crew's
-    if all others only help, and otherwise belong to none.
+    if all others only help, and otherwise belong to none. A month with people in no crew of this
+    plant has no figures by crew.
     """
     facts, names = facts[facts["table_name"] == WORKFORCE.name], [c.name for c in plant.crews]
     facts = facts[facts["month"].between(first_month, first_month + months - 1)]
@@ -51,14 +52,14 @@ def people_of(
         return values
 
     nobody = np.nan_to_num(grid("headcount")) == 0
+    unplaced = ~nobody[len(names) :].all(axis=0)
     totals, by_crew = {}, {}
     for figure in WORKFORCE.figures:
         values = grid(figure)
-        undivided = ~np.isnan(values[rows.index("")]) if "" in rows else np.zeros(months, bool)
         blank_is_none = (nobody | (figure in MOVES)) & ~np.isnan(values).all(axis=0)
         values = np.where(np.isnan(values) & blank_is_none, 0, values)
         totals[figure] = values.sum(axis=0)
-        by_crew[figure] = np.where(undivided, np.nan, values[: len(names)])
+        by_crew[figure] = np.where(unplaced, np.nan, values[: len(names)])
     return totals, by_crew if len(names) > 1 else {}
 
 

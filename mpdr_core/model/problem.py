@@ -151,8 +151,7 @@ class Problem:
     @cached_property
     def recent_trainees(self) -> CrewMonths:
         """The people that each crew lacks, as the hires of closed months are not up to speed."""
-        hires = np.nan_to_num(self.situation.actuals.of_crews("hires"))
-        hires = np.pad(hires, ((0, 0), (0, self.months)))
+        hires = np.pad(self.situation.actuals.hires_still_here, ((0, 0), (0, self.months)))
         return np.asarray(0 * hires + in_training(self.plant.crews, hires))[
             :, -self.months :
         ].copy()

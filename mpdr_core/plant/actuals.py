@@ -45,6 +45,14 @@ class Actuals:
     def of_crews(self, figure: str) -> CrewMonths:
         return self.by_crew[figure] if self.by_crew else getattr(self, figure)[None]
 
+    @property
+    def hires_still_here(self) -> CrewMonths:
+        """Each crew's recorded hires, but no more than the people that it has had ever since."""
+        headcount, hires = self.of_crews("headcount")[:, ::-1], self.of_crews("hires")[:, ::-1]
+        hires = np.fmin(np.nan_to_num(hires), np.fmin.accumulate(headcount, axis=1))
+        newest_first = np.fmin(hires.cumsum(axis=1), headcount[:, :1])
+        return np.asarray(np.diff(newest_first, prepend=0)[:, ::-1])
+
     def until(self, month: Month) -> "Actuals":
         """The same records without any month after `month`."""
         kept = month - self.first_month + 1

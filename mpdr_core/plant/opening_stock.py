@@ -41,12 +41,21 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
     built = np.where(unrecorded, planned, actuals.production)
     change = built + np.nan_to_num(in_force.subcontracted.over(*span)) - actuals.sales
     rolled = start + np.nansum(change * since, axis=1)
+    # What was sold was there, so for these items a shortfall only shows that more was built.
+    loses = ~np.isnan(situation.plant.items.lost_sale_cost)
+    path = start[:, None] + np.nancumsum(change * since, axis=1)
+    rolled -= np.where(since & loses[:, None], path, 0).min(axis=1).clip(max=0)
 
     def which(rows: np.ndarray) -> str:
         return "" if rows.all() else f" of {listed(names[rows])}"
 
     notes = []
     rolls = since.sum(axis=1) > 0
+    if (owing := loses & (rolled < 0)).any():
+        notes.append(
+            f"Stock{which(owing)} is counted below 0, though sales that cannot be served are lost. "
+            "The plan makes that up, as orders that were taken."
+        )
     if (new := ~ever & ~rolls).any():
         notes.append(f"Stock{which(new)} has never been counted, so it is assumed at its target.")
     if (carried := ~ever & rolls).any():

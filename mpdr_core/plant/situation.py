@@ -19,7 +19,7 @@ _NO_MONTHS = Dated(0, np.empty(0))
 class InForce:
     """What earlier plans decided for each month, past or to come, and what they started it with.
 
-    People are the whole plant's. With several crews, `by_crew` has each one's.
+    People are the whole plant's. `by_crew` has those of each of today's crews.
     """
 
     headcount: Dated
@@ -69,7 +69,7 @@ class Situation:
     def decided(self, figure: str, months: int) -> CrewMonths:
         """Each crew's in the coming months, by the plan in force. NaN where it has none."""
         crews, in_force = len(self.plant.crews), self.in_force
-        dated = in_force.by_crew.get(figure, _NO_MONTHS) if crews > 1 else getattr(in_force, figure)
+        dated = in_force.by_crew.get(figure, _NO_MONTHS if crews > 1 else getattr(in_force, figure))
         return np.broadcast_to(dated.over(self.first_month, months), (crews, months)).copy()
 
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:

@@ -10,6 +10,7 @@ from mpdr_core.model.parts.people import in_crew
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import TOLERANCE
 from mpdr_core.model.statement import Statement
+from mpdr_core.months import label
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import counted, figure, joined, listed
 
@@ -77,13 +78,28 @@ def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
 
 def _lead_times(situation: Situation, plan: Plan) -> Iterator[str]:
     settled, decided = plan.problem.settled_hires, situation.decided("hires", len(plan.months))
-    recorded = situation.actuals.of_crews("hires")
+    recorded, longest = situation.actuals.of_crews("hires"), (settled >= 0).sum(axis=1).max()
+    planned = situation.in_force.hires.over(plan.months[0], longest)
+    if (orphans := planned - np.nansum(decided[:, :longest], axis=0) > 0.005).any():
+        people = planned[orphans].sum() - np.nansum(decided[:, :longest][:, orphans])
+        yield (
+            f"The plan in force hires {figure(people)} in {situation.when(orphans)} for crews that "
+            "are no longer declared, and this plan does not count on them. If they come, pin them."
+        )
     for row, crew in enumerate(situation.plant.crews):
         whose = in_crew(plan.problem, crew)
         if (unknown := (settled[row] == 0) & np.isnan(decided[row])).any():
             yield (
                 f"Nobody is taken to start{whose} in {situation.when(unknown)}, which is within "
-                "the lead time: no earlier plan recruited for it. If someone will, pin those hires."
+                "the lead time: no earlier plan has this crew then. If someone will, pin those "
+                "hires."
+            )
+        if coming := [
+            f"{figure(n)} in {label(plan.months[t])}" for t, n in enumerate(settled[row]) if n > 0
+        ]:
+            yield (
+                f"These hires{whose} are taken to be recruited already: {joined(coming)}. Where "
+                "that is not so, pin the month's hires."
             )
         if len(crew.people.ramp) > 1 and np.isnan(recorded[row, -1]):
             yield f"Hires{whose} are not recorded, so everyone is taken to be up to speed today."
@@ -138,4 +154,21 @@ def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
         )
 
 
-_KINDS = (_given_way, _calendar, _overtime, _frozen, _lead_times, _changes, _defaults)
+def _not_waiting(situation: Situation, plan: Plan) -> Iterator[str]:
+    items = situation.plant.items
+    filled = [
+        f"{a} {b}".split() for a, b in zip(items.from_family, items.from_defaults, strict=True)
+    ]
+    own = [
+        name
+        for name, names, cost in zip(items.names, filled, items.backorder_cost, strict=True)
+        if "lost_sale_cost" in names and "backorder_cost" not in names and cost > 0
+    ]
+    if own:
+        yield (
+            f"The backorder_cost of {listed(own)} is not used, since a default lost_sale_cost "
+            "fills their blank. If their customers wait, give that cost to the others alone."
+        )
+
+
+_KINDS = (_not_waiting, _given_way, _calendar, _overtime, _frozen, _lead_times, _changes, _defaults)

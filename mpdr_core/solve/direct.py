@@ -16,7 +16,7 @@ from mpdr_core.solve.tangents import ConvexCost, Estimate
 FAR = 20
 """Headcount and hours may not pass this many times the plant's size, so the program is bounded."""
 PROHIBITIVE = 1e3
-PRICED = 1e-5
+PRICED = 1e-7
 """The share of the cost to which an eased problem is solved."""
 STAFFING = ("headcount", "net_hires")
 

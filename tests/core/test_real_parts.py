@@ -49,6 +49,12 @@ def test_a_hire_is_paid_in_full_and_works_by_the_ramp():
     assert plan.costs["wages"][0] == 15_000
 
 
+def test_hires_who_have_left_are_in_no_ramp():
+    temps = {"temps": {"wage": 9000, "helps": "main", "ramp": [0.2, 0.5]}}
+    plan = solve(plant(known={"headcount": [10, 0], "hired": [0, 12]}, crews=temps))
+    assert plan.regular_hours[0] == 1000
+
+
 @either_method
 def test_hires_within_the_lead_time_are_pinned_or_planned_or_none(method):
     def hires(**more):

@@ -3,18 +3,34 @@
 import json
 import shutil
 
+import numpy as np
 import openpyxl
 import pytest
 
 from data_contracts import InputRefused
+from mpdr_core.model.statement import actual_costs
 from mpdr_ledger.chain import verify
 from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
 from mpdr_ledger.stored_plan import stored_plan
 from mpdr_report import write_reports
 from mpdr_report.summary import summarise
+from tasks.backtest import months_to_replay
 from tasks.replay import replay
-from tests.plants import ROOT, accept, edit, plan, replan, rows, shared_plant, shock, value, write
+from tests.plants import (
+    ROOT,
+    accept,
+    close,
+    edit,
+    plan,
+    replan,
+    rows,
+    shared_plant,
+    shock,
+    small_plant,
+    value,
+    write,
+)
 
 WHOLE = ["plan.whole_numbers=true", "plan.method=auto"]
 
@@ -212,3 +228,61 @@ def test_what_does_not_fit_is_refused_by_its_place(works, file, old, new, said):
     edit(works / file, old, new)
     with pytest.raises(InputRefused, match=said):
         accept(works)
+
+
+MARCH = "SELECT hires, layoffs FROM crew_plan WHERE run_id = 2 AND month = '2025-03-01' LIMIT 1"
+
+
+@pytest.mark.parametrize(
+    ("edits", "layoffs"),
+    [
+        ([(name, "welders", "welding") for name in ("plant.toml", "routings.csv")], 0),
+        ([("plant.toml", "[storage]", '[pins."2025-03"]\nlayoffs = 1\n[storage]')], 1),
+    ],
+)
+def test_those_who_were_recruited_still_come(works, edits, layoffs):
+    replan(works, None, WHOLE)
+    recruited = value(works, MARCH.replace("= 2", "= 1").replace(", layoffs", ""))
+    follow_the_plan(works, 1, "2025-01")
+    for name, old, new in edits:
+        edit(works / name, old, new)
+    if not layoffs:
+        edit(works / "inbox/workforce_2025-01.csv", "WELDERS", "welding")
+    replan(works, None, WHOLE)
+    assert rows(works, MARCH) == [(recruited, layoffs)]
+    assert f"recruited already: {recruited:g} in 2025-03" in " ".join(summary(works).assumed)
+
+
+def test_the_hires_of_temps_that_are_given_up_do_not_fall_to_the_crew(tmp_path):
+    temps = '[crews.temps]\nwage = 100\nhelps = "main"\n'
+    small_plant(tmp_path, settings=temps)
+    edit(tmp_path / "plant.toml", "[hours]", "hire_lead_months = 2\n[hours]")
+    replan(tmp_path)
+    assert value(tmp_path, "SELECT hires FROM workforce_plan ORDER BY month LIMIT 1") > 0
+    edit(tmp_path / "plant.toml", temps, "")
+    assert plan(tmp_path).hires[:2].tolist() == [0, 0]
+
+
+def test_a_month_with_people_in_no_crew_is_neither_costed_nor_replayed(works):
+    edit(
+        works / "inbox/workforce.csv",
+        "2024-12,main",
+        "2024-11,main,56\n2024-11,old,24\n2024-12,main",
+    )
+    situation = accept(works)
+    assert np.isnan(actual_costs(situation)["wages"]).tolist() == [True, False]
+    with pytest.raises(InputRefused, match="each crew's headcount"):
+        months_to_replay(situation, 1)
+
+
+def test_stock_that_is_rolled_on_owes_nothing_where_sales_are_lost(tmp_path):
+    small_plant(tmp_path, settings="[items.defaults]\nlost_sale_cost = 900\n")
+    replan(tmp_path)
+    close(tmp_path, "2024-07", {"A": 300, "B": 40})
+    assert plan(tmp_path).problem.opening_stock[0] == 0
+
+
+def test_lot_numbers_that_pass_for_batches_hold_the_plan(tmp_path):
+    small_plant(tmp_path, settings='[approval]\nwhen = "large"\n[items.defaults]\nbatch = 240117\n')
+    replan(tmp_path)
+    assert any("more than all that is forecast" in line for line in summary(tmp_path, 1).notices)

@@ -33,7 +33,7 @@ def settled_hires(situation: Situation, months: int) -> CrewMonths:
     for row, crew in enumerate(situation.plant.crews):
         for t in range(months):
             pin = settings.pins.get(situation.first_month + t)
-            if pin and (pin.of(crew).hires is not None or pin.of(crew).layoffs):
-                hires[row, t] = pin.of(crew).hires or 0
+            if pin and (pinned := pin.of(crew).hires) is not None:
+                hires[row, t] = pinned
         hires[row, crew.people.hire_lead_months :] = np.nan
     return hires.round() if settings.plan.whole_numbers else hires

@@ -29,7 +29,7 @@ def of_stock(plan: Published) -> bool:
 def of_hours(plan: Published) -> bool:
     crews, machines, built = plan.crews, plan.machines, plan.units["production"]
     needed = plan.crew_shares @ (plan.units["hours_per_unit"] * built) / plan.totals["utilization"]
-    recorded = np.nan_to_num(plan.situation.actuals.of_crews("hires"))
+    recorded = plan.situation.actuals.hires_still_here
     regular, hires = np.zeros_like(needed), np.hstack([recorded, crews["hires"]])
     for row, crew in enumerate(plan.plant.crews):
         lacking = np.convolve(hires[row], [1 - share for share in (*crew.people.ramp, 1)])

@@ -35,7 +35,7 @@ def _people(plan: Published) -> Iterator[bool]:
     for row, t in np.argwhere(settled):
         pin = plan.settings.pins.get(plan.months[t])
         own = pin and pin.of(plan.plant.crews[row])
-        if not (own and (own.hires is not None or own.layoffs)):
+        if not (own and own.hires is not None):
             yield holds(people["hires"][row, t], round(hires[row, t], 0 if rounding else 9))
 
 
