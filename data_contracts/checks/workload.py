@@ -126,7 +126,7 @@ def batches(situation: Situation, outlook: Outlook) -> list[Finding]:
         return []
     detail = (
         f"One batch of {listed(np.array(plant.items.names)[huge])} is more than all that is "
-        "forecast, so it may never be built. If the item list's column holds no batch sizes, "
+        "forecast, so it may never be built. If that column holds no batch sizes, "
         'set batch = "" under [files.items].'
     )
     return [Finding(RECORDS, "batches fit demand", "warning", detail)]

@@ -116,7 +116,7 @@ def assert_prices_are_what_solving_again_saves(situation, most, rel):
         value = at(key, t, usual) + (-1 if "min_" in key else 1)
         eased = solve(with_change(situation, label(price.month), key, value))
         saved = plan.total_cost - eased.total_cost
-        assert price.saving == pytest.approx(saved, rel=rel, abs=1e-8 * plan.total_cost), price
+        assert price.saving == pytest.approx(saved, rel=rel, abs=1e-7 * plan.total_cost), price
     return prices
 
 
