@@ -119,7 +119,7 @@ def _in_words(load: _Load) -> str:
 
 
 def batches(situation: Situation, outlook: Outlook) -> list[Finding]:
-    """A column of lot numbers, taken for batch sizes, would stop production and lay everyone off."""
+    """Lot numbers that were taken for batch sizes would stop production and lay everyone off."""
     plant, demand = situation.plant, outlook.demand.sum(axis=1)
     hours, huge = plant.labour * demand, plant.items.batch > demand
     if not plant.settings.plan.whole_numbers or hours[huge].sum() <= hours.sum() / 4:
