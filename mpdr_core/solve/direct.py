@@ -7,7 +7,7 @@ import numpy as np
 
 from mpdr_core.arrays import CrewMonths, Floats, ItemMonths
 from mpdr_core.model.expression import Expression
-from mpdr_core.model.problem import SUPPLY, Decisions, Problem, Unplannable
+from mpdr_core.model.problem import SUPPLY, Decisions, Limit, Problem, Unplannable
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
 from mpdr_core.solve.branching import cheapest_whole
@@ -101,17 +101,23 @@ class Direct:
         q, none = self.quantities, np.zeros_like(self.problem.demand)
         return tuple(self.program.value(q[name]) if name in q else none for name in SUPPLY)
 
-    def savings(self, variant: Problem, eased: Iterable[Problem]) -> Iterator[float]:
-        """How much less each of these problems costs, which differ from `variant` in a limit.
+    def savings(self, variant: Problem, eased: Iterable[tuple[Limit, Problem]]) -> Iterator[float]:
+        """How much less each of these problems costs, which differ from `variant` in that limit.
 
         A dual holds only as far as the next corner, which in a linear program may be no way at all.
+        A unit of one item moves the plan too little to need more tangents.
         """
-        for problem in eased:
-            self._turn_to(problem, self._limited)
-            after = self.cost.minimise(PRICED)
-            self._turn_to(variant, self._limited)
-            before = self.program.solve()  # with the same tangents, so that their error cancels
-            yield 0 if before is None or after is None else before * self.cost.unit - after.bound
+        self._turn_to(variant)
+        before = self.program.solve()
+        for limit, problem in eased:
+            self._turn_to(problem, [limit.quantity])
+            if not limit.by_item:
+                self.cost.minimise(PRICED)
+            after = self.program.solve()
+            self._turn_to(variant, [limit.quantity])
+            if not limit.by_item:
+                before = self.program.solve()  # with the same tangents, so their error cancels
+            yield 0 if before is None or after is None else (before - after) * self.cost.unit
 
     def _turn_to(self, variant: Problem, quantities: Iterable[str] = STAFFING) -> None:
         free, held = self._leavers if variant.turnover else self._leavers[::-1]

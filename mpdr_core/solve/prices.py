@@ -13,6 +13,8 @@ from mpdr_core.solve.direct import Direct, Optimum
 
 MOST_CONFIRMED = 100
 """So many are worked out by solving again: limits of the whole plant first, then the dearest."""
+CELLS_SOLVED_AGAIN = 20_000
+"""For items' limits, which can be many: their number, times the items and months."""
 NEGLIGIBLE = 1e-9
 
 
@@ -42,8 +44,11 @@ def limit_prices(solver: Direct, problem: Problem, optimum: Optimum) -> tuple[Pr
     easings = [each for each in _binding(problem, optimum) if each.saving > least]
     easings.sort(key=lambda each: (each.limit.by_item, -each.saving))
     if easings and not isinstance(solver, Decomposition):
-        first = easings[:MOST_CONFIRMED]
-        savings = list(solver.savings(problem, (each.applied(problem) for each in first)))
+        count = (
+            sum(not x.limit.by_item for x in easings) + CELLS_SOLVED_AGAIN // problem.demand.size
+        )
+        first = easings[: min(count, MOST_CONFIRMED)]
+        savings = list(solver.savings(problem, ((x.limit, x.applied(problem)) for x in first)))
         easings[: len(first)] = (x._replace(saving=s) for x, s in zip(first, savings, strict=True))
     prices = (_as_price(problem, each) for each in easings if each.saving > least)
     return tuple(sorted(prices, key=lambda price: -price.saving))
