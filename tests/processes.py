@@ -104,7 +104,10 @@ class Api:
         return self.request("GET", path).raise_for_status().json()
 
     def post(self, path, body):
-        reply = self.request("POST", path, body)
+        for _ in range(20):  # 503 is a busy database, for which Prefect's own client waits too
+            if (reply := self.request("POST", path, body)).status_code != 503:
+                break
+            time.sleep(0.5)
         return reply.raise_for_status().content and reply.json()
 
     def of_run(self, what, flow_run_id):
