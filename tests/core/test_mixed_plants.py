@@ -47,7 +47,7 @@ def assert_keeps_every_limit_in_whole_numbers(situation, plan):
             assert row.hires == situation.decided("hires", 3)[list(at.crews).index(row.crew), t]
 
 
-@pytest.mark.parametrize("seed", seeds(2, 24, 176))
+@pytest.mark.parametrize("seed", seeds(2, 8, 192))
 def test_the_optimum_is_cvxpys_and_both_methods_keep_every_limit(seed):
     situation = mixed_plant(seed, method="optimal", whole_numbers=False)
     if (oracle := real_optimum(situation)) is None:
@@ -133,7 +133,7 @@ def test_a_price_is_what_solving_again_saves():
     }
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_so_it_is_in_a_plant_that_is_decomposed():
     situation = large_plant(
         160, columns=lambda *_: {"max_stock": 60}, method="optimal", whole_numbers=False
