@@ -87,7 +87,11 @@ def test_a_question_mark_in_the_plants_path_does_not_stop_the_ledger(command, tm
 COMPILED = """
 from mpdr_core.compiling import compiled
 from mpdr_core.model.parts.people import people_costs
-from mpdr_core.solve.rule.smoothed_cost import PeopleRates
+from collections import namedtuple
+
+PeopleRates = namedtuple(
+    "PeopleRates", "wage fixed_cost hire_cost hire_cost_squared layoff_cost layoff_cost_squared"
+)
 
 @compiled
 def payroll(rates):
