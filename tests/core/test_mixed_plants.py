@@ -15,9 +15,11 @@ from tests.problems import problem_of, solve
 from tests.real_oracle import Written, real_optimum
 from tests.real_plants import large_plant, mixed_plant
 
+pytestmark = pytest.mark.slow
 
-def seeds(quick, usual, long):
-    marks = [[]] * quick + [[pytest.mark.slow]] * (usual - quick) + [[pytest.mark.long]] * long
+
+def seeds(usual, long):
+    marks = [[]] * usual + [[pytest.mark.long]] * long
     return [pytest.param(seed, marks=mark) for seed, mark in enumerate(marks)]
 
 
@@ -47,7 +49,7 @@ def assert_keeps_every_limit_in_whole_numbers(situation, plan):
             assert row.hires == situation.decided("hires", 3)[list(at.crews).index(row.crew), t]
 
 
-@pytest.mark.parametrize("seed", seeds(2, 8, 192))
+@pytest.mark.parametrize("seed", seeds(8, 192))
 def test_the_optimum_is_cvxpys_and_both_methods_keep_every_limit(seed):
     situation = mixed_plant(seed, method="optimal", whole_numbers=False)
     if (oracle := real_optimum(situation)) is None:
@@ -71,7 +73,7 @@ def test_the_optimum_is_cvxpys_and_both_methods_keep_every_limit(seed):
         assert whole.frozen_months or plan.lower_bound <= oracle * (1 + 1e-4)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 24, 76))
+@pytest.mark.parametrize("seed", seeds(24, 76))
 def test_the_decomposition_equals_the_direct_program(seed):
     problem = problem_of(mixed_plant(seed, whole_numbers=False))
     direct, decomposed = (kind(problem).solve(problem, 1e-7) for kind in (Direct, Decomposition))
@@ -120,7 +122,6 @@ def assert_prices_are_what_solving_again_saves(situation, most, rel):
     return prices
 
 
-@pytest.mark.slow
 def test_a_price_is_what_solving_again_saves():
     plants = (mixed_plant(seed, method="optimal", whole_numbers=False) for seed in range(20))
     priced = [

@@ -87,17 +87,16 @@ def test_a_question_mark_in_the_plants_path_does_not_stop_the_ledger(command, tm
 COMPILED = """
 from mpdr_core.compiling import compiled
 from mpdr_core.model.parts.people import people_costs
-from collections import namedtuple
+import numpy as np
 
-PeopleRates = namedtuple(
-    "PeopleRates", "wage fixed_cost hire_cost hire_cost_squared layoff_cost layoff_cost_squared"
-)
+names = "wage,fixed_cost,hire_cost,hire_cost_squared,layoff_cost,layoff_cost_squared"
+rates = np.rec.fromrecords([(10.0, 1.0, 0.0, 0.0, 0.0, 0.0)], names=names)[0]
 
 @compiled
 def payroll(rates):
     return people_costs(rates, 2.0, 0.0, 0.0)[0]
 
-print(payroll(PeopleRates(10.0, 1.0, 0.0, 0.0, 0.0, 0.0)), len(payroll.stats.cache_hits))
+print(payroll(rates), len(payroll.stats.cache_hits))
 """
 
 
