@@ -14,7 +14,7 @@ test: .venv/dev.installed
 	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 test-quick: .venv/dev.installed
-	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not slow" \
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not (slow or long)" \
 		tests/core tests/estimates tests/forecast tests/reading
 
 test-service: .venv/dev.installed
