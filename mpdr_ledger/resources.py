@@ -29,6 +29,10 @@ class Load(NamedTuple):
     regular: list[float]
     most: list[float | None]
 
+    @property
+    def has_limited_overtime(self) -> bool:
+        return self.most != self.regular and any(self.most)
+
 
 class Family(NamedTuple):
     """By month. Items with no family have the name None."""

@@ -114,7 +114,7 @@ def _loads(contents: Contents) -> Iterator[Chart]:
             Series("Used" if is_store else "Required", "bars", "blue", ahead, load.required),
             Series("Space" if is_store else "Regular", "dashed", "amber", ahead, load.regular),
         ]
-        if load.most != load.regular and any(load.most):
+        if load.has_limited_overtime:
             series.append(Series("With overtime", "dashed", "red", ahead, load.most))
         helpers = sorted({c.crew for c in contents.plan.resources.crews if c.helps == load.name})
         note = f"A {load.kind}." * (

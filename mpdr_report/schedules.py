@@ -39,7 +39,7 @@ def loads(contents: Contents) -> Lines:
             ("Space used", "Space") if load.kind == "store" else ("Required hours", "Regular hours")
         )
         lines += [(load.name, labels[0], *load.required), (load.name, labels[1], *load.regular)]
-        if load.most != load.regular and any(load.most):
+        if load.has_limited_overtime:
             lines.append((load.name, "With all overtime", *load.most))
     return lines
 

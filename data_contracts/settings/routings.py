@@ -37,9 +37,8 @@ def resolved(
         resource=[spelt.get(name.casefold(), name) for name in frame["resource"]],
     )
     # An old code's routing stands in only until the new code has one.
-    aliases = {
-        old: new for old, new in settings.items.aliases.items() if new not in set(frame["item"])
-    }
+    routed = set(frame["item"])
+    aliases = {old: new for old, new in settings.items.aliases.items() if new not in routed}
     frame = frame.assign(item=[aliases.get(code, code) for code in frame["item"]])
     frame = frame[~frame["item"].isin([*settings.items.ignore, *settings.items.aliases])]
 
