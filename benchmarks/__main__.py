@@ -17,6 +17,7 @@ NAMES = (
     "database",
     "awkward_files",
     "forecast",
+    "real_forecast",
     "policies",
 )
 

@@ -46,5 +46,5 @@ def gaps() -> list[list[str]]:
 def main() -> None:
     times = "One crew, s", "1,000 items, s", "10,000 items, s"
     header = "Method", *times, "To one crew", "Last step", "Peak MB", "Gap at 1,000"
-    table(header, map(speed, ("mpdr", "optimal", "auto")))
+    table(header, map(speed, ("mpdr", "optimal", "hedged", "auto")))
     table(("Method", "Plants", "Median gap to the bound", "Worst"), gaps())

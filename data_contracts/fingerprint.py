@@ -34,6 +34,8 @@ def _parts(values: Iterable[Any]) -> Iterator[Any]:
     for value in values:
         if is_dataclass(value):
             yield from _parts(getattr(value, field.name) for field in fields(value))
+        elif isinstance(value, tuple) and any(map(is_dataclass, value[:1])):
+            yield from _parts(value)
         elif isinstance(value, Mapping):
             yield from _parts([tuple(value), *value.values()])
         else:

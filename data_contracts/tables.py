@@ -87,12 +87,29 @@ FORECAST = Table(
     ),
     looks_ahead=True,
 )
+OPEN_ORDERS = Table(
+    "open_orders",
+    ("open_orders", "open orders", "open-orders", "openorders", "수주잔", "미납"),
+    quantity_headers=(
+        "backlog, open orders, 수주잔량, 미납량, auftragsbestand",
+        "open, outstanding, remaining, balance, undelivered, unshipped, to ship, to deliver, order,"
+        "ordered, 미납, 미출고, 잔, 수주, 주문, offen, offene, rest, auftrags, bestell, pendiente,"
+        "pendente, restante",
+    ),
+    looks_ahead=True,
+)
 CALENDAR = Table("calendar", ("calendar",), False, ("hours", "working_days"), looks_ahead=True)
 
 UNTIMED = "untimed_quantity"
 """A figure of production that no file has a column for: the units on lines without hours."""
 
-TABLES = {table.name: table for table in (SALES, WORKFORCE, PRODUCTION, STOCK, FORECAST, CALENDAR)}
+LEADS = tuple(f"ordered {months} ahead" for months in range(25))
+"""Figures of open orders that follow from `ordered_on`: the units ordered so many months early."""
+
+TABLES = {
+    table.name: table
+    for table in (SALES, WORKFORCE, PRODUCTION, STOCK, FORECAST, OPEN_ORDERS, CALENDAR)
+}
 
 ITEM_TEXTS = ("item", "like", "family")
 ITEM_MONTHS = ("first_month", "last_month")

@@ -59,7 +59,7 @@ def backtest(
             if table.rows:
                 say()
                 show_rows(table)
-        section("Forecast, one month ahead", tables.forecast_accuracy(result))
+        section("The forecast", tables.forecast_accuracy(result))
         section("Assumed", list(result.notes))
     try:
         complain(f"\nReport: {write_backtest_page(folder, result)}")

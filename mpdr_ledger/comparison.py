@@ -42,6 +42,7 @@ def compare(db: Ledger, before_id: int, after_id: int) -> Comparison:
     inputs = {
         "actuals": _actuals,
         "forecast": _forecast,
+        "open orders": _orders,
         "estimates": _estimates,
         "settings": _settings,
         "shocks": _shocks,
@@ -74,6 +75,7 @@ def _changed_facts(db: Ledger, before: Run, after: Run, forecasts: bool) -> Iter
         SELECT table_name, count(*), list(DISTINCT month), list(DISTINCT file ORDER BY file)
         FROM store.facts WHERE run_id > $1 AND run_id <= $2 AND (table_name = 'forecast') = $4
             AND (month <= $3 OR table_name IN ('calendar', 'forecast'))
+            AND table_name != 'open_orders'
         GROUP BY table_name ORDER BY table_name
     """
     runs = sorted([before.facts_through, after.facts_through])
@@ -103,6 +105,17 @@ def _forecast(db: Ledger, before: Run, after: Run) -> Iterator[str]:
         )
 
 
+def _orders(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    sql = """
+        SELECT sum(b.booked - a.booked), list(DISTINCT month)
+        FROM main.forecasts a JOIN main.forecasts b USING (month, item)
+        WHERE a.run_id = ? AND b.run_id = ? AND a.booked != b.booked
+    """
+    ((change, months),) = rows_of(db, sql, before.run_id, after.run_id).rows
+    if months:
+        yield f"Open orders for {spans(map(month_of, months))} changed by {change:+,.0f} units."
+
+
 def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     sql = """
         SELECT a.name, avg(a.value), avg(b.value) FROM store.estimates a
@@ -122,7 +135,7 @@ def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
             yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
     sql = """
         SELECT DISTINCT item FROM (
-            SELECT * EXCLUDE (run_id, position, opening_stock, from_family, from_defaults)
+            SELECT * EXCLUDE (run_id, position, opening_stock, overdue, from_family, from_defaults)
             FROM main.run_items WHERE run_id IN ($1, $2) AND $1 != $2
         ) items GROUP BY item, items HAVING count(*) = 1 ORDER BY item
     """

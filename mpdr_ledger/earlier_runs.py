@@ -1,6 +1,7 @@
 """What earlier runs left for a later one: plans in force, shocks, and forecasts to be judged."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import cast
@@ -14,7 +15,7 @@ from mpdr_core.model.plan import PEOPLE
 from mpdr_core.months import Month, first_day, month_of
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
-from mpdr_core.plant.situation import InForce
+from mpdr_core.plant.situation import InForce, Situation, Told
 from mpdr_ledger.audit import LATEST
 from mpdr_ledger.connection import Ledger, exists, reading
 from mpdr_ledger.frames import by_crew, by_item, frame_of, monthly
@@ -38,6 +39,9 @@ def plans_in_force(
     )
     supply = units["production"] + units["subcontracted"] + units["lost"]
     units["opening_stock"] = (units["closing_stock"] - supply + units["demand"]).round(9)
+    overdue = frame_of(db, "SELECT run_id, item, overdue FROM store.items WHERE overdue > 0")
+    # Overdue orders had not left the store.
+    units["opening_stock"] += units.merge(overdue, "left")["overdue"].fillna(0)
     working = {crew.name for crew in plant.crews if not crew.helps}
     names = crews["crew"].where(crews["helps"].isna()).groupby(crews["run_id"])
     if len(working) == 1:  # a plant's only working crew is the same under any name
@@ -112,6 +116,42 @@ def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
         first_day(as_of),
     )
     return by_item(rows, "value", plant.items, aliases_of(plant))
+
+
+def projected(db: Ledger, plant: Plant, run_id: int) -> Dated:
+    """The statistical forecast of each month that the planner overrode, from the month before."""
+    rows = frame_of(
+        db,
+        """
+        SELECT month, item, statistical FROM store.forecasts JOIN store.runs USING (run_id)
+        WHERE run_id <= ? AND by_planner AND statistical IS NOT NULL
+            AND date_diff('month', as_of, month) = 1
+        QUALIFY run_id = max(run_id) OVER (PARTITION BY month)
+        """,
+        run_id,
+    )
+    return by_item(rows, "statistical", plant.items, aliases_of(plant))
+
+
+def with_what_was_told(folder: Path, situation: Situation, months: range) -> Situation:
+    """For each month, the planner's forecast and shocks as they were stored before it closed."""
+    if not exists(folder):
+        return situation
+    plant, told = situation.plant, {}
+    last_runs = """
+        SELECT max(run_id), max(run_id) FILTER (main.runs.status = 'planned')
+        FROM store.runs r JOIN main.runs USING (run_id) WHERE coalesce(closed_through, r.as_of) < ?
+    """
+    forecast = "SELECT month, item, value FROM facts_after(?) WHERE table_name = 'forecast'"
+    with reading(folder) as db:
+        for month in months:
+            ((stored, accepted),) = db.execute(last_runs, [first_day(month)]).fetchall()
+            given = by_item(
+                frame_of(db, forecast, stored or 0), "value", plant.items, aliases_of(plant)
+            )
+            declared = shocks(db, plant, accepted or 0, month - 1, looks_back=True)
+            told[month] = Told(given, tuple(declared.values()))
+    return replace(situation, told=told)
 
 
 def expected_sales(

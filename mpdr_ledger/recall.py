@@ -15,6 +15,7 @@ from data_contracts.reconcile.facts import Holdings, actuals_from
 from data_contracts.settings.plant_toml import ItemSettings, stored_settings
 from data_contracts.sources.versions import ROW_TYPES, Input, Version
 from mpdr_core.estimates.variation import without_copies_of_sales
+from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.problem import SUPPLY, Decisions
 from mpdr_core.months import first_day, month_of
 from mpdr_core.plant.items import Plant
@@ -90,6 +91,24 @@ def decisions_of_run(db: Ledger, run_id: int, plant: Plant) -> Decisions:
     )
 
 
+def outlook_of_run(db: Ledger, run_id: int, plant: Plant, fresh: Outlook) -> Outlook:
+    """With the demand and the variation that the run planned for, whatever made them."""
+    rows = frame_of(db, "FROM main.forecasts WHERE run_id = ?", run_id)
+    sql = "SELECT item, value FROM store.estimates WHERE run_id = ? AND name = 'demand_cv'"
+    cv = dict(db.execute(sql, [run_id]).fetchall())
+    variation = zip(plant.items.names, fresh.variation, strict=True)
+    demand, usual, booked = (
+        by_item(rows, name, plant.items, {}).values for name in ("demand", "usual", "booked")
+    )
+    return replace(
+        fresh,
+        demand=demand,
+        usual=usual,
+        booked=booked,
+        variation=tuple(replace(each, value=cv[item]) for item, each in variation),
+    )
+
+
 def parameters_of_run(db: Ledger, run_id: int, plant: Plant) -> RuleSettings | None:
     sql = "SELECT name, item, value FROM store.rule_parameters WHERE run_id = ?"
     given: dict[str, Any] = {"a": {}, "B": {}, "D": {}}
@@ -148,6 +167,7 @@ def _with_earlier_runs(
         in_force=earlier_runs.plans_in_force(db, plant, plans_through, as_of, looks_back=back),
         shocks=tuple(shocks.values()),
         foreseen=without_copies_of_sales(foreseen, accepted.actuals),
+        projected=earlier_runs.projected(db, plant, plans_through),
         supersedes=replaced.run_id if replaced else None,
     )
 
@@ -173,7 +193,10 @@ def _versions(db: Ledger) -> tuple[Version, ...]:
     )
     by_source = dict(list(rows.groupby("source_id")))
     listed = db.execute(
-        "SELECT * EXCLUDE (run_id) FROM store.sources ORDER BY source_id"
+        """
+        SELECT s.* EXCLUDE (run_id), closed_through
+        FROM store.sources s JOIN store.runs USING (run_id) ORDER BY source_id
+        """
     ).fetchall()
     return tuple(
         Version(
@@ -182,9 +205,11 @@ def _versions(db: Ledger) -> tuple[Version, ...]:
             digest,
             by_day,
             through and month_of(through),
-            replaces_from,
+            start,
             by_source.get(source_id, rows[:0])[list(ROW_TYPES)].astype(ROW_TYPES),
+            saved or 0,
             aspects=json.loads(aspects or "{}"),
+            closed_through=closed and month_of(closed),
         )
-        for source_id, table, file, digest, by_day, through, replaces_from, aspects in listed
+        for source_id, table, file, digest, by_day, through, start, aspects, saved, closed in listed
     )

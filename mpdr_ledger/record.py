@@ -17,6 +17,7 @@ from data_contracts.settings.defaults import SOURCES
 from data_contracts.settings.items import FIGURES
 from data_contracts.sources.versions import Input, Version
 from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.formulation import opening
 from mpdr_core.model.plan import Plan, item_rows
 from mpdr_core.model.problem import Problem
 from mpdr_core.months import first_day
@@ -66,7 +67,7 @@ def record_plan(
         status="proposed" if review.held else "planned",
         message="\n".join(review.held) or None,
         as_of=situation.actuals.as_of,
-        method="mpdr" if plan.parameters else "optimal",
+        method=plan.method,
         rule_cost=plan.rule_cost,
         total_cost=plan.total_cost,
         lower_bound=plan.lower_bound,
@@ -142,7 +143,9 @@ class _Run:
     def versions(self, versions: Iterable[Version]) -> None:
         for source_id, each in enumerate(versions, self._next("store.sources", "source_id")):
             names = {"table_name": each.table, "file": each.name, "version": each.digest}
-            reach = {n: getattr(each, n) for n in ("by_day", "roster_through", "replaces_from")}
+            reach = {
+                n: getattr(each, n) for n in ("by_day", "roster_through", "replaces_from", "saved")
+            }
             aspects = json.dumps(each.aspects)
             self.add("sources", [names | reach | {"source_id": source_id, "aspects": aspects}])
             self.add("source_rows", each.rows.assign(source_id=source_id))
@@ -167,6 +170,7 @@ class _Run:
             "item": items.names,
             "like_item": items.like,
             "opening_stock": plan.problem.opening_stock,
+            "overdue": opening(situation, plan.problem.outlook).overdue,
             "own_holding_cost": own.items.holding_cost if own else np.nan,
         }
         texts = {n: [text or None for text in getattr(items, n)] for n in ("family", *SOURCES)}
@@ -204,8 +208,9 @@ class _Run:
 
     def forecast(self, outlook: Outlook, items: tuple[str, ...]) -> None:
         low, high = outlook.band
-        columns = {"demand": outlook.demand, "usual": outlook.usual}
+        columns = {"demand": outlook.demand, "usual": outlook.usual, "booked": outlook.booked}
         by_item = columns | {"low": low, "high": high, "by_planner": outlook.by_planner}
+        by_item["statistical"] = outlook.statistical
         self.add("forecasts", item_rows(items, outlook.first_month, by_item))
         totals = {name: values.sum(axis=0) for name, values in columns.items()}
         low, high = outlook.total_band

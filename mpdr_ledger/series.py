@@ -22,7 +22,7 @@ class ClosedMonth(NamedTuple):
 class ItemSeries(NamedTuple):
     """An item's figures, or those of all items together if `item` is None.
 
-    `sold`, `built` and `counted` run over the closed months, the next four over the forecast's,
+    `sold`, `built` and `counted` run over the closed months, the next five over the forecast's,
     and the last four over the plan's.
     """
 
@@ -32,6 +32,7 @@ class ItemSeries(NamedTuple):
     counted: Figures
     demand: list[float]
     usual: list[float]
+    booked: list[float]
     low: list[float]
     high: list[float]
     production: list[float]
@@ -126,6 +127,7 @@ def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
             FROM closed GROUP BY item
         ) c JOIN (
             SELECT item, list(COLUMNS('demand|usual') ORDER BY month),
+                list(coalesce(booked, 0) ORDER BY month) AS booked,
                 list(round(COLUMNS('low|high'), 3) ORDER BY month)
             FROM store.forecasts WHERE run_id = $1 GROUP BY item
         ) f ON f.item IS NOT DISTINCT FROM c.item JOIN (

@@ -26,6 +26,7 @@ class PlanMonth(NamedTuple):
     subcontracted: float
     closing_stock: float
     owed: float
+    booked: float
     cost: float
 
 
@@ -38,6 +39,7 @@ class ItemMonth(NamedTuple):
     closing_stock: float
     hours_per_unit: float
     lost: float
+    booked: float
 
 
 class StoredEstimate(NamedTuple):
@@ -109,7 +111,8 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
 
     months = plan_months(db, run.run_id)
     next_month = """
-        FROM main.item_plan WHERE run_id = ? AND month = ?
+        FROM main.item_plan JOIN (SELECT run_id, month, item, booked FROM main.forecasts)
+        USING (run_id, month, item) WHERE run_id = ? AND month = ?
         ORDER BY (production + subcontracted) * hours_per_unit DESC, item
     """
     estimates = "FROM store.estimates WHERE run_id = ? AND item IS NULL ORDER BY rowid"
@@ -150,6 +153,9 @@ def plan_months(db: Ledger, run_id: int) -> list[PlanMonth]:
             FROM store.item_plan WHERE run_id = $1 GROUP BY month
         ) USING (month)
         JOIN (
+            SELECT month, sum(booked) AS booked FROM main.forecasts WHERE run_id = $1 GROUP BY month
+        ) USING (month)
+        JOIN (
             SELECT month, sum(amount) AS cost FROM store.costs
             WHERE run_id = $1 AND kind = 'planned' GROUP BY month
         ) USING (month)
@@ -160,7 +166,9 @@ def plan_months(db: Ledger, run_id: int) -> list[PlanMonth]:
 
 def item_months(db: Ledger, run_id: int) -> list[ItemMonth]:
     sql = """
-        FROM main.item_plan JOIN (SELECT item, position FROM store.items WHERE run_id = $1)
+        FROM main.item_plan
+        JOIN (SELECT run_id, month, item, booked FROM main.forecasts) USING (run_id, month, item)
+        JOIN (SELECT item, position FROM store.items WHERE run_id = $1)
         USING (item) WHERE run_id = $1 ORDER BY position, month
     """
     return fetch(db, ItemMonth, sql, run_id)

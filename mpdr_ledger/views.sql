@@ -110,7 +110,8 @@ CREATE OR REPLACE VIEW cost_history AS FROM store.costs;
 CREATE OR REPLACE VIEW estimates AS FROM store.estimates;
 CREATE OR REPLACE VIEW rule_parameters AS FROM store.rule_parameters;
 CREATE OR REPLACE VIEW binding_limits AS FROM store.binding_limits;
-CREATE OR REPLACE VIEW forecasts AS FROM store.forecasts WHERE item IS NOT NULL;
+CREATE OR REPLACE VIEW forecasts AS
+SELECT * REPLACE (coalesce(booked, 0) AS booked) FROM store.forecasts WHERE item IS NOT NULL;
 CREATE OR REPLACE VIEW checks AS SELECT * EXCLUDE (position) FROM store.checks;
 CREATE OR REPLACE VIEW assumptions AS SELECT * EXCLUDE (position) FROM store.assumptions;
 
@@ -123,6 +124,14 @@ FROM store.workforce_plan WHERE run_id NOT IN (SELECT run_id FROM store.crew_pla
 CREATE OR REPLACE VIEW sales AS
 SELECT month, item, value AS quantity, file, run_id
 FROM facts_after(2147483647) WHERE table_name = 'sales';
+
+-- Each export of open orders has its day as the field. This is the latest.
+CREATE OR REPLACE VIEW open_orders AS
+SELECT * FROM (
+    SELECT month, item, value AS quantity, field::DATE AS taken_on, file, run_id
+    FROM facts_after(2147483647) WHERE table_name = 'open_orders'
+    QUALIFY field = max(field) OVER ()
+) WHERE quantity != 0;
 
 CREATE OR REPLACE VIEW stock AS
 SELECT month, item, value AS quantity, file, run_id

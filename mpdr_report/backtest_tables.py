@@ -2,19 +2,24 @@
 
 from typing import Any
 
+from mpdr_core.backtest.policies import SIMPLE
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.months import label, spans
+from mpdr_core.wording import counted
 from mpdr_ledger.audit import Rows
 from mpdr_report.phrases import money
 
 MEANINGS = {
     "mpdr": "the tuned rule",
     "optimal": "the optimal plan for each month's forecast",
-    "auto": "each month the rule's plan, or the optimal one where that is over 1% cheaper",
+    "hedged": "the plan that costs least on average over five paths of demand",
+    "auto": "each month the rule's plan, or the hedged one where the optimum is over 1% cheaper",
     "paper": "the rule with the paper's quadratic stock cost",
     "chase": "build next month's forecast plus target stock, and staff to match",
     "level": "staff and build to the horizon's mean forecast",
     "steady": "staff to the horizon's mean, build like chase, and flex the hours",
+    "smoothed": "chase, with headcount moving only 30% of the way each month",
+    "fixed": "the rule untuned: a = 0.5, B = 0.8, c = D = 0",
     "hindsight": "the optimum with sales known, which nobody can reach",
     "actual": "what the plant did",
 }
@@ -25,13 +30,24 @@ def title(result: Backtest) -> str:
 
 
 def verdict(result: Backtest) -> list[str]:
-    cost = result.policies["mpdr"].total_cost
-    lines = [f"Replanning with MPDR would have cost {money(cost, result.currency)}."]
-    for name in "actual", "steady", "chase", "level":
-        if (track := result.policies.get(name)) and track.total_cost > 0:
-            change = cost / track.total_cost - 1
+    """The plant's own method against what it did, the best simple policy, and the other methods."""
+    policies, own = result.policies, result.policies[result.method]
+    simple = min(
+        (name for name in SIMPLE if name in policies), key=lambda name: policies[name].total_cost
+    )
+
+    def layoffs(track: Track) -> str:
+        return counted(round(track.layoffs.sum()), "layoff")
+
+    method = "MPDR" if result.method == "mpdr" else f"the {result.method} method"
+    cost = money(own.total_cost, result.currency)
+    lines = [f"Replanning with {method} would have cost {cost}, with {layoffs(own)}."]
+    for name in "actual", simple, "mpdr", "optimal", "hedged":
+        if (track := policies.get(name)) and track is not own and track.total_cost > 0:
+            change = own.total_cost / track.total_cost - 1
             than = f"{abs(change):.1%} {'more' if change > 0 else 'less'} than {name}"
-            lines.append(f"  {than} ({MEANINGS[name]})")
+            what = "the best simple policy here: " * (name == simple) + MEANINGS[name]
+            lines.append(f"  {than}, with {layoffs(track)} ({what})")
     return lines
 
 
@@ -81,12 +97,18 @@ def variants(result: Backtest) -> Rows:
 
 
 def forecast_accuracy(result: Backtest) -> list[str]:
-    return [
+    errors = [
         f"{name.replace('_', ' ').capitalize()}: "
         f"MASE {'unknown' if each.mase is None else f'{each.mase:.2f}'}, "
         f"bias {'unknown' if each.bias is None else f'{each.bias:+.1%}'}"
         for name, each in result.accuracy.items()
     ]
+    bands = (
+        f"{counted(each.months_ahead, 'month')} ahead, the 90% band held {each.items:.0%} of "
+        f"items' sales and {each.total:.0%} of the total's"
+        for each in result.coverage
+    )
+    return [*errors, *bands, *map(str, filter(None, [result.overrides]))]
 
 
 def flat(result: Backtest) -> Rows:
@@ -111,6 +133,8 @@ def as_data(result: Backtest) -> dict[str, Any]:
         "policies": policies(result.policies),
         "variants": {name: {"policies": policies(each)} for name, each in result.variants.items()},
         "accuracy": {name: vars(each) for name, each in result.accuracy.items()},
+        "coverage": [vars(each) for each in result.coverage],
+        "overrides": result.overrides and vars(result.overrides),
         "notes": result.notes,
     }
 

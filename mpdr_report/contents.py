@@ -53,6 +53,10 @@ class Contents:
         return any(round(units, 2) for units in self.total.subcontracted)
 
     @property
+    def has_orders(self) -> bool:
+        return any(month.booked for month in self.plan.months)
+
+    @property
     def comparable_costs(self) -> list[tuple[date, str, float, float]]:
         """Month, component, planned and actual, wherever both amounts are known."""
         return [

@@ -45,13 +45,17 @@ def _units(contents: Contents) -> Iterator[Chart]:
         of("demand", "Forecast", "line", "blue", ahead),
     ]
     if contents.plan.shocks:
-        demand.append(of("usual", "Without shocks", "dashed", "grey", ahead))
+        name = "Without shocks" + " or orders" * contents.has_orders
+        demand.append(of("usual", name, "dashed", "grey", ahead))
+    if contents.has_orders:
+        demand.append(of("booked", "Booked", "bars", "teal", ahead))
     spans = [
         Span(f"Shock {shock.shock_id}", first, last, shock.items)
         for shock in contents.shocks
         if (first := max(shock.first_month, past[0])) <= (last := min(shock.last_month, ahead[-1]))
     ]
     note = "Sales should fall inside the likely range in nine months out of ten."
+    note += " Above the booked bars, demand is still to be ordered." * contents.has_orders
     note += " A shock is a change in demand that the planner has declared." * bool(spans)
     yield chart("demand", "Sales and forecast", note, demand, spans=spans)
 

@@ -97,6 +97,13 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
         if 1 <= first.headcount <= hours:
             work += f" ({hours / first.headcount:,.1f} a person)"
     yield f"{work}."
+    if any(month.booked for month in plan.months):
+        booked, demand = (sum(getattr(m, n) for m in plan.months) for n in ("booked", "demand"))
+        yield (
+            f"Of that month's demand, {figure(first.booked)} units are booked and "
+            f"{figure(first.demand - first.booked)} are not yet; of the whole plan's, "
+            f"{booked / demand:.0%} is booked."
+        )
     if first.owed >= max(NOTABLE_BACKLOG * first.demand, 1):
         cleared = (m.month for m in plan.months if m.owed < max(NOTABLE_BACKLOG * m.demand, 1))
         until = next(map(month_name, cleared), None)
@@ -108,6 +115,8 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
 
 def _next_month(plan: StoredPlan) -> Rows:
     names = {"Demand": "demand", "Build": "production", "Closing stock": "closing_stock"}
+    if any(item.booked for item in plan.next_month):
+        names = {"Demand": "demand", "Booked": "booked"} | names
     if any(round(item.subcontracted, 2) for item in plan.next_month):
         names["Buy in"] = "subcontracted"
     if any(round(item.lost, 2) for item in plan.next_month):
@@ -153,10 +162,15 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
     ]
     if parts:
         yield f"Of that: {'; '.join(parts)}."
+    saving = 0 if run.optimal_cost is None else run.total_cost - run.optimal_cost
     if run.setting("plan.method") == "auto":
         yield _why_this_method(run, currency)
-    elif run.optimal_cost is not None and run.optimal_cost < run.total_cost:
-        saving = run.total_cost - run.optimal_cost
+    if run.method == "hedged":
+        yield (
+            "Next month's people and hours are hedged: they cost least on average if demand turns "
+            "out higher or lower. That costs a little more if the forecast is exactly right."
+        )
+    elif run.setting("plan.method") == "mpdr" and saving > 0:
         yield (
             f"The optimal plan would save {money(saving, currency)}. To publish it, run with "
             "--set plan.method=optimal."
@@ -166,9 +180,11 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
 
 def _why_this_method(run: Run, currency: str) -> str:
     if run.rule_cost is None:
+        if run.optimal_cost is not None and run.optimal_cost < 0.99 * run.total_cost:
+            return "This is the rule's plan (MPDR): the hedged one would cost no less."
         return "This is the rule's plan (MPDR): the optimal method would not save over 1%."
     return (
-        f"This is the optimal method's plan: it is {1 - run.total_cost / run.rule_cost:.1%} "
+        f"This is the {run.method} method's plan: it is {1 - run.total_cost / run.rule_cost:.1%} "
         f"cheaper than the rule's (MPDR), which would cost {money(run.rule_cost, currency)}."
     )
 

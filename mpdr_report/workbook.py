@@ -27,9 +27,9 @@ PLAN_LINES = {
     "closing_stock": "Closing stock",
 }
 ABOUT_FORECAST = (
-    "The Forecast sheet has usual demand, before shocks: leave those out, or they count twice. To "
-    "plan on your own figures, edit it and save this workbook in the inbox as forecast.xlsx. An "
-    "empty cell keeps the statistical forecast."
+    "The Forecast sheet has usual demand, before shocks and open orders, which would count twice. "
+    "To plan on your own figures, edit it and save this workbook in the inbox as forecast.xlsx. "
+    "An empty cell keeps the statistical forecast."
 )
 
 
@@ -58,6 +58,8 @@ def run_workbook(contents: Contents) -> bytes:
         book.add("Limit prices", prices.columns, prices.rows)
     by_item("Closing stock", "closing_stock", months)
     by_item("Demand", "demand", months)
+    if contents.has_orders:
+        by_item("Booked", "booked", months)
     by_item("Forecast", "usual", contents.forecast_months)
     book.hint("Forecast", "Usual demand, before shocks", ABOUT_FORECAST)
     book.add("Coefficients", contents.coefficients.columns, contents.coefficients.rows)
@@ -86,6 +88,9 @@ def _plan(contents: Contents) -> Iterator[tuple[Any, ...]]:
     months = contents.plan.months
     for name, label in PLAN_LINES.items():
         yield label, *(getattr(month, name) for month in months)
+    if contents.has_orders:
+        yield "Demand booked", *(month.booked for month in months)
+        yield "Demand not yet booked", *(month.demand - month.booked for month in months)
     for name, amounts in contents.planned_costs.items():
         yield f"Cost: {COMPONENTS[name].label.lower()}", *amounts
     yield "Total cost", *(month.cost for month in months)

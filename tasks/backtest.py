@@ -1,16 +1,18 @@
 """The steps of a backtest. Forecasts and policies are submitted, so they run side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
 from data_contracts.findings import InputRefused, error
-from mpdr_core.backtest.accuracy import accuracy
+from mpdr_core.backtest.accuracy import accuracy, coverage, overrides
+from mpdr_core.backtest.hindsight import hindsight
 from mpdr_core.backtest.policies import ROLLING
+from mpdr_core.backtest.replay import Replay, before
 from mpdr_core.backtest.results import Backtest, Track
-from mpdr_core.backtest.simulation import Projections, before, recorded, track
+from mpdr_core.backtest.simulation import recorded, track
 from mpdr_core.forecast.outlook import statistical_forecast
-from mpdr_core.months import label
+from mpdr_core.months import label, spans
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import counted
 from tasks.step import progress, step, submit
@@ -32,57 +34,78 @@ def months_to_replay(situation: Situation, months: int) -> range:
     return range(actuals.as_of - months + 1, actuals.as_of + 1)
 
 
-def forecast_each_month(situations: Sequence[Situation], months: range) -> Projections:
-    """One forecast a month, long enough for every variant, which all policies then share."""
+def forecast_each_month(situations: Mapping[str, Situation], months: range) -> dict[str, Replay]:
+    """One forecast a month, which all policies share, and all variants with the same customers."""
     progress.info(f"Forecasting each of {counted(len(months), 'month')} from the months before it")
-    ahead = max(situation.plant.forecast_months for situation in situations)
+    ahead = max(each.plant.forecast_months for each in situations.values())
     futures = {
-        month: submit(
-            f"forecast-{label(month)}", statistical_forecast, before(situations[0], month), ahead
-        )
-        for month in months
+        country: {
+            m: submit(f"forecast-{label(m)}", statistical_forecast, before(each, m), ahead)
+            for m in months
+        }
+        for country, each in {_country(each): each for each in situations.values()}.items()
     }
-    return {month: future.result() for month, future in futures.items()}
+    return {
+        name: Replay.of(each, {m: made.result() for m, made in futures[_country(each)].items()})
+        for name, each in situations.items()
+    }
 
 
-def replay_policies(
-    situation: Situation, variants: dict[str, Situation], projections: Projections
-) -> dict[str, dict[str, Track]]:
+def _country(situation: Situation) -> str | None:
+    return situation.plant.settings.customers_country
+
+
+def replay_policies(replays: Mapping[str, Replay]) -> dict[str, dict[str, Track]]:
     """Every policy's track under "", and under each variant those of its method and of steady."""
     progress.info("Replaying the policies")
-    own = situation.plant.settings.plan.method
-    wanted = {"": (situation, tuple(dict.fromkeys([*ROLLING, own, "hindsight"])))}
-    for name, variant in variants.items():
-        wanted[name] = variant, (variant.plant.settings.plan.method, "steady")
+
+    def policies(name: str) -> Iterable[str]:
+        own = replays[name].situation.plant.settings.plan.method
+        return (own, "steady") if name else dict.fromkeys([*ROLLING, own])
+
     futures = {
-        name: {p: submit(f"replay-{p}", track, p, each, projections) for p in policies}
-        for name, (each, policies) in wanted.items()
+        name: {policy: submit(f"replay-{policy}", track, policy, each) for policy in policies(name)}
+        for name, each in replays.items()
     }
     return {name: {p: f.result() for p, f in each.items()} for name, each in futures.items()}
 
 
 @step("Comparing the policies")
-def compare(situation: Situation, months: range, tracks: dict[str, dict[str, Track]]) -> Backtest:
-    policies, notes = dict(tracks[""]), []
-    if actual := recorded(situation, months):
+def compare(replay: Replay, tracks: dict[str, dict[str, Track]]) -> Backtest:
+    situation, policies = replay.situation, dict(tracks[""])
+    policies["hindsight"], notes = hindsight(replay, policies.values()), list(_taking_part(replay))
+    if actual := recorded(replay):
         policies["actual"] = actual
     else:
         notes.append(
             "What the plant itself spent is not shown: that needs hires, layoffs, hours worked, "
             "production and stock for every month."
         )
-    if situation.shocks or np.isfinite(situation.actuals.forecast.values).any():
-        notes.append(
-            "Your own forecasts and shocks are left out: nothing shows when they were known."
-        )
     settings = situation.plant.settings
     return Backtest(
         plant=settings.name,
         currency=settings.currency,
-        months=months,
+        months=replay.months,
         items=situation.plant.items.names,
         policies=policies,
         variants={name: each for name, each in tracks.items() if name},
         accuracy=accuracy(situation, policies["mpdr"].forecast),
         notes=tuple(notes),
+        coverage=tuple(coverage(replay)),
+        overrides=overrides(replay),
+        method=settings.plan.method,
     )
+
+
+def _taking_part(replay: Replay) -> Iterator[str]:
+    """Which months had what the planner knows beyond the sales."""
+    kinds: dict[str, Callable[[Situation], object]] = {
+        "Your own forecasts": lambda known: np.isfinite(known.actuals.forecast.values).any(),
+        "Shocks": lambda known: known.shocks,
+        "Open orders": lambda known: known.actuals.book,
+    }
+    for kind, has in kinds.items():
+        if months := [each.first_month for each in replay.problems if has(each.situation)]:
+            yield f"{kind} take part in planning {spans(months)}, as they stood then."
+        elif has(replay.situation):
+            yield f"{kind} are left out: none had been stored before these months closed."

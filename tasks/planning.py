@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import cast
 
 from data_contracts.accepted import Accepted
+from data_contracts.checks.open_orders import order_book
 from data_contracts.checks.workload import batches, workload
 from data_contracts.findings import NO_PROPOSAL, RECORDS, Finding, warning
 from data_contracts.settings.plant_toml import Settings
@@ -51,6 +52,7 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
         *situation.findings,
         load,
         *batches(situation, plan.problem.outlook),
+        *order_book(situation, plan.problem.outlook),
         *(Finding("plan", promise, "error", "", passed=True) for promise in kept),
         *_overtaking(folder),
         *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),

@@ -21,7 +21,7 @@ from mpdr_core.solve.planner import optimise
 from mpdr_ledger.audit import planned_run
 from mpdr_ledger.connection import reading
 from mpdr_ledger.libraries import differences, installed, versions_of
-from mpdr_ledger.recall import decisions_of_run, parameters_of_run, situation_of_run
+from mpdr_ledger.recall import decisions_of_run, outlook_of_run, parameters_of_run, situation_of_run
 
 COST = 1e-5
 PEOPLE = 0.01
@@ -55,7 +55,14 @@ def replay(folder: Path, run_id: int) -> Replay:
         for name, then, now in differences(versions_of(run), installed())
     ]
 
-    problem = formulate(situation, estimate(situation.plant, situation.actuals), outlook(situation))
+    demand = outlook(situation)
+    if remarks:  # another release may forecast otherwise, or know other holidays
+        with reading(folder) as db:
+            own = outlook_of_run(db, run_id, situation.plant, demand)
+        if not (np.allclose(own.demand, demand.demand) and np.allclose(own.cv, demand.cv)):
+            remarks.append("This version forecasts otherwise. The run's own was used instead.")
+            demand = own
+    problem = formulate(situation, estimate(situation.plant, situation.actuals), demand)
     plan = optimise(problem)
     if (
         rule

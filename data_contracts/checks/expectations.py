@@ -9,7 +9,7 @@ import pandas as pd
 from data_contracts.checks.suites import Check, Suite, expect
 from data_contracts.reconcile.overlaps import ROW_KEY, repeated
 from data_contracts.sources.versions import Version
-from data_contracts.tables import ITEM_FIGURES, Table
+from data_contracts.tables import ITEM_FIGURES, OPEN_ORDERS, Table
 from mpdr_core.months import label, spans
 from mpdr_core.wording import did_you_mean, figure
 
@@ -17,6 +17,7 @@ HUGE = 1e14
 RANGES = {
     ("sales", "quantity"): (-HUGE, HUGE),
     ("stock", "quantity"): (-HUGE, HUGE),
+    ("open_orders", "quantity"): (-HUGE, HUGE),
     ("workforce", "headcount"): (0, 1e7),
     ("calendar", "hours"): (0, 744),
     ("calendar", "working_days"): (0, 31),
@@ -61,6 +62,8 @@ def table_suites(
     table: Table, facts: pd.DataFrame, arrivals: list[Version], items: list[str] | None
 ) -> Iterator[Suite]:
     """`items` is None when the item list could not be read, so that no name is held against it."""
+    if table is OPEN_ORDERS:
+        facts = facts.assign(field="quantity")  # in place of each book's day
     by_field = {f: facts["value"].where(facts["field"] == f) for f in table.figures}
     present = [field for field, values in by_field.items() if values.notna().any()]
     ranges = [_in_range(f, *RANGES.get((table.name, f), (0, HUGE))) for f in present]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Mask, as_item
-from data_contracts.reading.layouts import kinds, movements, own_totals, totals, trees
+from data_contracts.reading.layouts import kinds, movements, orders, own_totals, totals, trees
 from data_contracts.reading.layouts.entries import Entries
 from data_contracts.reading.layouts.headings import is_written_once
 from data_contracts.reading.layouts.layout import Layout
@@ -20,7 +20,7 @@ from data_contracts.reading.values import weeks
 from data_contracts.reading.values.numbers import Figures, read_figures, without_units
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
-from data_contracts.tables import SALES, STOCK, UNTIMED, Table
+from data_contracts.tables import OPEN_ORDERS, SALES, STOCK, UNTIMED, Table
 
 
 def add_up(
@@ -39,9 +39,9 @@ def add_up(
     mark = next(iter(figures.values())).mark
     item = layout.item or Column.constant("item", "", next(iter(layout.figures.values())).lines)
     signs = [-1 if settings.negate and name == "quantity" else 1 for name in figures]
-    values = np.column_stack([figure.values for figure in figures.values()]) * signs + 0.0
+    amounts = np.column_stack([figure.values for figure in figures.values()]) * signs + 0.0
     entries = Entries(
-        layout.dates, item.as_names(as_item), tuple(figures), values, layout.others, selection
+        layout.dates, item.as_names(as_item), tuple(figures), amounts, layout.others, selection
     )
     report.check_names(entries.item, entries.wanted)
 
@@ -65,12 +65,17 @@ def add_up(
             return ends, by_day
         entries = movements.counted_on_one_day(entries, kept, report)
     apart = np.zeros_like(kept)
-    if settings.overlap != "add":
+    if table == OPEN_ORDERS and not layout.spread:
+        orders.ask_about_closed_lines(entries, kept, layout.figures["quantity"], report)
+    elif settings.overlap != "add":
         tabular = layout.spread or ((sheet.sectioned or has_headings) and not by_day)
         apart = unexplained_repeats(entries, kept, table, report, by_day=by_day, tabular=tabular)
-    frame = _summed(entries, kept, apart)
+    values = pd.DataFrame(entries.values[kept], columns=entries.figures)
+    if layout.ordered:
+        values = values.join(orders.by_lead(entries, layout.ordered, kept, report))
+    frame = _summed(entries, values, kept, apart)
     if layout.dates.weekly:
-        flows = [name for name in (*figures, UNTIMED) if name in frame and name not in table.levels]
+        flows = [name for name in (*values, UNTIMED) if name in frame and name not in table.levels]
         frame = weeks.by_days(frame, flows, [name for name in table.levels if name in frame])
     return frame, by_day
 
@@ -195,12 +200,12 @@ def _others_alone(name: str, column: Column) -> Callable[[int], str]:
     return lambda at: f"{column.quoted(at)}, so that month's {name} is the other rows' alone."
 
 
-def _summed(entries: Entries, kept: Mask, apart: Mask) -> pd.DataFrame:
+def _summed(entries: Entries, values: pd.DataFrame, kept: Mask, apart: Mask) -> pd.DataFrame:
+    """`values` has a row for each entry that is kept."""
     rows = np.flatnonzero(kept)
     group = pd.factorize(np.where(apart[rows], -1 - rows, entries.key_number[rows]))[0]
     first = np.zeros(group.max(initial=-1) + 1, dtype=np.int64)
     first[group[::-1]] = rows[::-1]
-    values = pd.DataFrame(entries.values[rows], columns=entries.figures)
     frame = values.groupby(group).sum(min_count=1)
     if {"quantity", "hours"} <= set(values):
         lacking = values["quantity"].where(values["hours"].fillna(0) == 0).groupby(group).sum()

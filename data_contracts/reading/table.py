@@ -27,7 +27,7 @@ from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
 from data_contracts.settings.files import HEADINGS, FileSettings
-from data_contracts.tables import UNTIMED, WORKFORCE, Table
+from data_contracts.tables import LEADS, UNTIMED, WORKFORCE, Table
 from mpdr_core.months import parse_month
 
 _DEFAULTS = FileSettings.model_validate({})
@@ -40,7 +40,7 @@ def read_table(
 
     The frame has `month`, `day` (0 if none is given), `item` ("" if none is), the table's figures,
     `line` (the first behind the row) and `lines` (how many). Production has UNTIMED too, if a row
-    adds up lines with hours and lines without.
+    adds up lines with hours and lines without. Open orders with `ordered_on` have LEADS.
     """
 
     def read(settings: FileSettings) -> tuple[Reading, Report]:
@@ -105,5 +105,5 @@ def _figures(matcher: Matcher, table: Table) -> tuple[pd.DataFrame, bool]:
 def _complete(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     dtypes = {"month": "int64", "day": "int64", "item": "object"}
     dtypes |= dict.fromkeys(table.figures, "float64") | {"line": "int64", "lines": "int64"}
-    dtypes |= {UNTIMED: "float64"} if UNTIMED in frame else {}
+    dtypes |= {name: "float64" for name in (UNTIMED, *LEADS) if name in frame}
     return frame.reindex(columns=list(dtypes)).astype(dtypes)

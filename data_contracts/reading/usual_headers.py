@@ -8,6 +8,11 @@ from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, ROUTING
 
 ITEM_LIST = "items"
 ROSTER_COLUMNS = ("hire_date", "leave_date", "reason")
+_MORE_COLUMNS = {
+    "workforce": (*ROSTER_COLUMNS, "crew"),
+    "sales": ("family",),
+    "open_orders": ("ordered_on",),
+}
 
 
 def column_names(table_name: str) -> tuple[str, ...]:
@@ -17,8 +22,7 @@ def column_names(table_name: str) -> tuple[str, ...]:
     if table_name == "routings":
         return ROUTING_COLUMNS
     table = TABLES[table_name]
-    more = {"workforce": (*ROSTER_COLUMNS, "crew"), "sales": ("family",)}.get(table_name, ())
-    return (*table.keys, "year", "day", *table.figures, *more)
+    return (*table.keys, "year", "day", *table.figures, *_MORE_COLUMNS.get(table_name, ()))
 
 
 @cache
@@ -102,6 +106,25 @@ _HIRED = words("hire, hired, hiring, joining, joined, 입사, eintritt, ingreso,
 
 _HEADERS = {
     "month": phrase(_WHEN | words("stichtag"), _EVENTS | JOINERS),
+    "open_orders.month": phrase(
+        _WHEN | words("due, 납기, 납기일, liefertermin, termin, échéance, eta"),
+        JOINERS
+        | words(
+            "due, delivery, deliver, ship, shipping, shipment, dispatch, requested, request, req,"
+            "required, promised, promise, confirmed, planned, scheduled, expected, by, on, 납기,"
+            "납품, 출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison, prévue"
+        ),
+    ),
+    "ordered_on": re.compile(
+        any_of(
+            words(
+                "order, ordered, sales order, so, booking, booked, created, document, doc, 수주,"
+                "주문, auftrags, bestell, beleg"
+            )
+        )
+        + any_of(_DATE | words("on, at, month"))
+        + "|(?:fecha|data|date)(?:del?|do)?(?:pedido|commande)"
+    ),
     "year": phrase(
         words("year, yr, 년, 연도, 년도, jahr, año, année"), words("id, calendar, 기준")
     ),

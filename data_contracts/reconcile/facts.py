@@ -10,12 +10,14 @@ import pandas as pd
 from data_contracts.findings import Finding, warning
 from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile import codes, untimed
+from data_contracts.reconcile.closed_months import ClosedMonths
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.crews import crew_spellings, people_of, without_undivided
+from data_contracts.reconcile.order_books import books_from, order_books
 from data_contracts.reconcile.overlaps import combine, monthly, with_names
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import CELL, Version
-from data_contracts.tables import PRODUCTION, TABLES, UNTIMED, WORKFORCE
+from data_contracts.tables import OPEN_ORDERS, PRODUCTION, TABLES, UNTIMED, WORKFORCE
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.months import Month, label, parse_month, spans
 from mpdr_core.plant.actuals import Actuals
@@ -79,6 +81,11 @@ def gather(
         known, new = (
             [prepared(v) for v in each if v.table == name] for each in (versions, arrivals)
         )
+        if table is OPEN_ORDERS:
+            last = ClosedMonths.of(_together(frames)).last_with_both
+            facts, noticed = order_books(known + new, frames["sales"], last, settings)
+            frames[name], findings = facts.assign(table_name=name), findings + noticed
+            continue
         overlap, through = settings.overlap(name), settings.checks.closed_through
         rows, conflicts = combine(table, known, new, overlap)
         weekly = [version.name for version in known + new if is_by_week(version.aspects)]
@@ -92,8 +99,12 @@ def gather(
             facts, carried = _workforce(facts, known + new, frames["sales"]["month"].max())
             findings += carried
         frames[name] = facts.assign(table_name=name)
+    return _together(frames), findings
+
+
+def _together(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames.values() if len(frame)] or [frames["sales"]]
-    return pd.concat(filled, ignore_index=True), findings
+    return pd.concat(filled, ignore_index=True)
 
 
 def _workforce(
@@ -168,10 +179,11 @@ def restatements(changed: pd.DataFrame) -> list[Finding]:
 
 def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     """The facts as arrays, with no closed month after `as_of`."""
-    people = facts[facts["table_name"] == WORKFORCE.name]
-    facts = facts[
-        facts["item"].isin(["", *plant.items.names]) | (facts["table_name"] == WORKFORCE.name)
-    ]
+    looks_back = as_of < ClosedMonths.of(facts).last_with_both
+    of_people = facts["table_name"] == WORKFORCE.name
+    people = facts[of_people]
+    facts = facts[facts["item"].isin(["", *plant.items.names]) | of_people]
+    books = (x for x in books_from(facts, plant.items) if x.through <= as_of or not looks_back)
     columns = dict(list(facts.groupby(["table_name", "field"])))
 
     def dated(table: str, field: str) -> Dated:
@@ -216,6 +228,7 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
             plant.settings.calendar.hours_per_day,
         ),
         by_crew=by_crew,
+        books=tuple(books),
         **totals,
     )
 

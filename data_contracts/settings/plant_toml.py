@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from charset_normalizer import from_bytes
@@ -27,10 +27,16 @@ from data_contracts.settings.service import NotifySettings, ServeSettings
 from data_contracts.tables import LISTS, TABLES
 from mpdr_core.plant.calendar import public_holidays
 from mpdr_core.plant.section import Amount, Section, WrittenMonth, unused
-from mpdr_core.plant.settings import ApprovalSettings, CalendarSettings, ModelSettings
+from mpdr_core.plant.settings import (
+    ApprovalSettings,
+    CalendarSettings,
+    DemandSettings,
+    ModelSettings,
+)
 from mpdr_core.wording import did_you_mean, without_addresses
 
 Model = TypeVar("Model", bound=BaseModel)
+WithCountry = TypeVar("WithCountry", CalendarSettings, DemandSettings)
 _NAMED = ("crews", "machines", "families")
 _WITH_SECRETS = ("notify", "databases")
 
@@ -44,6 +50,7 @@ class ItemSettings(Section):
 
 
 class CheckSettings(Section):
+    past_orders: Literal["overdue", "delivered"] | None = unused(None)
     closed_through: WrittenMonth | None = None
     people_tolerance: Amount = 0.05
     stock_tolerance: Amount = 0.2
@@ -139,18 +146,18 @@ class Settings(ModelSettings, InputSettings):
     serve: ServeSettings = Field(ServeSettings(), exclude=True)
     notify: NotifySettings = Field(NotifySettings(), exclude=True)
 
-    @field_validator("calendar")
+    @field_validator("calendar", "demand")
     @classmethod
-    def _known_country(cls, calendar: CalendarSettings) -> CalendarSettings:
+    def _known_country(cls, section: WithCountry) -> WithCountry:
         try:
-            if calendar.country:
-                public_holidays(calendar.country)
+            if section.country:
+                public_holidays(section.country)
         except NotImplementedError:
             raise ValueError(
-                f'no holidays are known for country "{calendar.country}"; '
+                f'no holidays are known for country "{section.country}"; '
                 'use a code like "KR", or "DE-BY" for a region'
             ) from None
-        return calendar
+        return section
 
 
 class _Notifying(Section):

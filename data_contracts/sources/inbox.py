@@ -13,11 +13,12 @@ from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_routi
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Delivery, Input, version_of
-from data_contracts.tables import FORECAST, LISTS, SALES, TABLES, Table, with_crews
+from data_contracts.tables import FORECAST, LISTS, OPEN_ORDERS, SALES, TABLES, Table, with_crews
 from mpdr_core.wording import as_text
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
 FORECASTS = re.compile("forecast|예측")
+OF_ORDERS = re.compile("open.?order|orders?.?open|backlog|수주잔|미납")
 NOT_ACTUALS = re.compile(
     r"forecast|budget|(?<![a-z])(plan(ned)?|targets?)(?![a-z])|예측|예산|계획|목표"
 )
@@ -109,6 +110,8 @@ def _tables_of(path: Path, settings: InputSettings) -> list[Table]:
             by_pattern.append(table)
         elif not all(layout.pattern for layout in layouts) and name.startswith(table.prefixes):
             by_name.append(table)
+    if by_name == [SALES] and OF_ORDERS.search(name):
+        by_name = [OPEN_ORDERS]
     if by_name and not by_name[0].looks_ahead and NOT_ACTUALS.search(name):
         by_name = [FORECAST] if by_name == [SALES] and FORECASTS.search(name) else []
     return by_pattern or by_name

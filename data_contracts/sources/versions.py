@@ -10,11 +10,13 @@ import pandas as pd
 
 from data_contracts.findings import Finding
 from data_contracts.reading import Reading
-from data_contracts.tables import SALES, UNTIMED, Table
+from data_contracts.tables import LEADS, OPEN_ORDERS, SALES, UNTIMED, Table
 from mpdr_core.months import Month, month_of
 
 CELL = ["month", "item", "field"]
 ROW_TYPES = {"month": int, "day": int, "item": object, "field": object, "value": float, "line": int}
+NEVER = 2**30
+"""Later than any date. Each export of open orders is kept whole, as the book of its day."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Version:
     It replaces what earlier versions of that `name` said from the date `replaces_from` on. What
     they said of earlier dates stays, so an export of a rolling window loses no history. Versions
     that arrive together count in the order in which they were `saved`. `aspects` say how it
-    was understood, and are empty for a version that a ledger of format 1 stored.
+    was understood, and are empty for a version that a ledger of format 1 stored. Months were
+    `closed_through` that one when it was stored.
     """
 
     table: str
@@ -37,6 +40,7 @@ class Version:
     saved: int = 0
     remarks: tuple[Finding, ...] = ()
     aspects: Mapping[str, str] = field(default_factory=dict)
+    closed_through: Month | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Ver
         hashlib.sha256(f"{source.sha256} {through}".encode() + understood).hexdigest(),
         reading.by_day,
         through,
-        0 if table.looks_ahead else first_date(rows),
+        NEVER if table == OPEN_ORDERS else 0 if table.looks_ahead else first_date(rows),
         rows,
         saved,
         reading.findings,
@@ -99,7 +103,7 @@ def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A reading's frame, one figure to a row. A blank in sales is no sale."""
     if table is SALES:
         frame = frame.fillna({"quantity": 0.0})
-    fields = [name for name in (*table.figures, UNTIMED) if name in frame]
+    fields = [name for name in (*table.figures, UNTIMED, *LEADS) if name in frame]
     rows = frame.melt(["month", "day", "item", "line"], fields, "field")
     return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
 

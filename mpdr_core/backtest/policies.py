@@ -1,6 +1,6 @@
 """The policies that replan every month.
 
-The usual rules of thumb are corners of the rule's own parameters, so they get the same limits,
+The usual rules of thumb are the rule itself with fixed parameters, so they get the same limits,
 rounding and shutdown handling as the rule does. `steady` leaves a stock gap to overtime, and does
 not staff for it. They hire and lay off as their names say, needlessly or not.
 """
@@ -15,13 +15,19 @@ from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Problem
 from mpdr_core.plant.situation import Situation
-from mpdr_core.solve.planner import by_optimum, by_rule, by_the_better, tuned
+from mpdr_core.solve.planner import METHODS, by_rule, tuned
 from mpdr_core.solve.recovery import with_time_to_recover
 
-LOOK_AHEAD = {"chase": (0.0, 0.0), "level": (1.0, 1.0), "steady": (1.0, 0.0)}
-"""B and D: whether headcount and production follow next month (0) or the horizon's mean (1)."""
+SIMPLE = {
+    "chase": (0.0, 0.0, 0.0),
+    "level": (0.0, 1.0, 1.0),
+    "steady": (0.0, 1.0, 0.0),
+    "smoothed": (0.7, 0.0, 0.0),
+    "fixed": (0.5, 0.8, 0.0),
+}
+"""The rule's a, B and D, with c = 0."""
 
-ROLLING = ("mpdr", "optimal", "paper", *LOOK_AHEAD)
+ROLLING = ("mpdr", "optimal", "hedged", "paper", *SIMPLE)
 
 
 def plan_by(
@@ -34,14 +40,10 @@ def plan_by(
 
 
 def _plan(policy: str, problem: Problem) -> Plan:
-    if policy == "optimal":
-        return by_optimum(problem)
-    if policy == "auto":
-        return by_the_better(problem)
-    if policy not in LOOK_AHEAD:
+    if policy in ("mpdr", "paper"):
         return by_rule(problem, tuned(problem))
-    (people, units), crews = LOOK_AHEAD[policy], np.ones(len(problem.plant.crews))
-    parameters = Parameters(
-        a=0 * crews, B=people * crews, c=0, D=np.full(len(problem.items), units)
-    )
+    if policy not in SIMPLE:
+        return METHODS[policy](problem)
+    (a, b, d), crews = SIMPLE[policy], np.ones(len(problem.plant.crews))
+    parameters = Parameters(a=a * crews, B=b * crews, c=0, D=np.full(len(problem.items), d))
     return by_rule(problem, parameters, staff_for_stock=policy != "steady", churn=True)

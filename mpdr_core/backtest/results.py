@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.arrays import ItemMonths, Monthly
+from mpdr_core.arrays import CrewMonths, ItemMonths, Monthly
+from mpdr_core.forecast.overrides import Overrides
 from mpdr_core.model.parts.part import Costs
 from mpdr_core.model.statement import total
 
@@ -29,6 +30,7 @@ class Track:
     costs: Costs
     headcount_revision: float | None = None
     production_revision: float | None = None
+    leavers: CrewMonths | None = None
 
     @property
     def total_cost(self) -> float:
@@ -51,6 +53,15 @@ class Accuracy:
 
 
 @dataclass(frozen=True)
+class Coverage:
+    """The share of sales that fell within the forecast's band, so many months ahead."""
+
+    months_ahead: int
+    items: float
+    total: float
+
+
+@dataclass(frozen=True)
 class Backtest:
     """`variants` holds, under each varied setting, the plant's own method and `steady`."""
 
@@ -62,3 +73,6 @@ class Backtest:
     variants: dict[str, dict[str, Track]]
     accuracy: dict[str, Accuracy]
     notes: tuple[str, ...]
+    coverage: tuple[Coverage, ...] = ()
+    overrides: Overrides | None = None
+    method: str = "mpdr"

@@ -6,6 +6,8 @@ import numpy as np
 
 from mpdr_core.arrays import Flags, ItemMonths
 from mpdr_core.forecast import Projection
+from mpdr_core.forecast.bookings import Bookings
+from mpdr_core.forecast.overrides import judged
 from mpdr_core.forecast.seasons import FEWEST_MONTHS
 from mpdr_core.months import spans
 from mpdr_core.plant.situation import Situation
@@ -18,12 +20,15 @@ def outlook_notes(
     sales: ItemMonths,
     given: ItemMonths,
     on_sale: Flags,
+    orders: Bookings,
 ) -> tuple[str, ...]:
     """`given` is the planner's own forecast, and `sales` the history that was forecast from."""
     horizon = situation.plant.settings.plan.horizon
     given, on_sale = given[:, :horizon], on_sale[:, :horizon]
     return (
         *_own_forecast(situation, given),
+        *map(str, filter(None, [judged(situation)])),
+        *_orders(situation, orders),
         *_thin_history(situation, sales, (on_sale & np.isnan(given)).sum(axis=1) > 0),
         *_disruption(situation, projection),
         *_idle_shocks(situation, (on_sale | ~np.isnan(given)).sum(axis=1) > 0),
@@ -39,6 +44,27 @@ def _own_forecast(situation: Situation, given: ItemMonths) -> Iterator[str]:
         yield (
             f"Your forecast is 0 for every item in {situation.when(nothing)}, so no demand at "
             "all is planned then. Leave a month blank to have it forecast."
+        )
+
+
+def _orders(situation: Situation, orders: Bookings) -> Iterator[str]:
+    if (book := situation.actuals.book) is None:
+        return
+    horizon = situation.plant.settings.plan.horizon
+    booked, learnt = orders.booked[:, :horizon] > 0, ~np.isnan(orders.share[:, :horizon])
+    ways = (
+        (learnt, "the orders, plus the part of the forecast that is usually still to be ordered"),
+        (~learnt, "the orders or the forecast, whichever is larger"),
+    )
+    for cells, way in ways:
+        if (months := (booked & cells).sum(axis=0) > 0).any():
+            when = situation.when(months)
+            yield f"With the open orders of {book.taken}, demand in {when} is {way}."
+    if (overdue := situation.actuals.overdue).any():
+        names = np.array(situation.plant.items.names)[overdue > 0]
+        yield (
+            f"Orders for {counted(overdue.sum(), 'unit')} of {listed(names)} are overdue, and "
+            "count as backlog."
         )
 
 

@@ -1,6 +1,6 @@
 """The demand to plan for: the statistical forecast, the planner's own figures, and shocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,28 +15,41 @@ from mpdr_core.arrays import (
 )
 from mpdr_core.estimates import Estimate, demand_variation
 from mpdr_core.forecast import Projection, project
+from mpdr_core.forecast.bands import Misses
+from mpdr_core.forecast.bookings import bookings
 from mpdr_core.forecast.notes import outlook_notes
 from mpdr_core.months import Month
+from mpdr_core.plant.calendar import customer_days
 from mpdr_core.plant.items import Items
 from mpdr_core.plant.shocks import with_shocks, without_shocks
 from mpdr_core.plant.situation import Situation
 
-BAND_SIGMAS = 1.645
 ESTABLISHED_MONTHS = 36
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """`usual` is demand before shocks. The bands should hold nine months in ten."""
+    """`usual` is demand before shocks and open orders, and `statistical` that from sales alone.
+
+    Open orders have `booked` a part of demand. The bands should hold nine months in ten.
+    `level_error` is the log spread of a month's total hours around their forecast.
+    """
 
     first_month: Month
     demand: ItemMonths
     usual: ItemMonths
+    statistical: ItemMonths
+    booked: ItemMonths
     by_planner: Flags
     band: tuple[ItemMonths, ItemMonths]
     total_band: tuple[Monthly, Monthly]
+    level_error: float
     variation: tuple[Estimate, ...]
     notes: tuple[str, ...]
+
+    @property
+    def unbooked(self) -> ItemMonths:
+        return self.demand - self.booked
 
     @property
     def cv(self) -> PerItem:
@@ -56,7 +69,9 @@ def history(situation: Situation) -> ItemMonths:
 
 
 def statistical_forecast(situation: Situation, months: int) -> Projection:
-    return project(history(situation), months, situation.plant.labour)
+    plant, actuals = situation.plant, situation.actuals
+    days = customer_days(plant.settings, actuals.first_month, actuals.months + months)
+    return project(history(situation), months, plant.labour, days)
 
 
 def outlook(situation: Situation, projection: Projection | None = None) -> Outlook:
@@ -66,29 +81,42 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
     sales, given = history(situation), actuals.forecast.over(first_month, months)
     by_planner = ~np.isnan(given)
     if projection is None and by_planner.all() and not settings.demand.estimate:
-        projection = Projection(given, np.full_like(sales, np.nan), np.ones_like(given))
+        projection = Projection(given * np.nan, sales * np.nan, np.ones_like(given))
     projection = projection or statistical_forecast(situation, months)
 
-    on_sale = _on_sale(items, first_month, months)
-    usual = np.where(by_planner, given, projection.mean[:, :months] * on_sale)
-    demand = with_shocks(usual, first_month, items, situation.shocks) * (on_sale | by_planner)
-    if settings.plan.whole_numbers:
-        usual, demand = whole_by_running_total(usual), whole_by_running_total(demand)
+    on_sale, orders = _on_sale(items, first_month, months), bookings(actuals, months)
+    statistical = projection.mean[:, :months] * on_sale
+    usual = np.where(by_planner, given, statistical)
+    shocked = with_shocks(usual, first_month, items, situation.shocks) * (on_sale | by_planner)
+    unbooked, whole = orders.unbooked(shocked), settings.plan.whole_numbers
+    booked = np.ceil(orders.booked) if whole else orders.booked
+
+    def rounded(units: ItemMonths) -> ItemMonths:
+        return whole_by_running_total(units) if whole else units
+
+    def around(firm: Floats, band: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+        low, high = firm + band
+        return (np.floor(low + 1e-9), np.ceil(high - 1e-9)) if whole else (low, high)
 
     given_before = situation.foreseen.over(actuals.first_month, actuals.months)
     past = np.where(np.isnan(given_before), projection.past, given_before)
     variation = demand_variation(settings.demand, sales, past)
-    spread = log_spread(np.array([estimate.value for estimate in variation]))[:, None]
-    spread = spread * projection.widening[:, :months]
+    spread = log_spread(np.array([estimate.value for estimate in variation]))
+    misses = Misses(sales, past, spread, settings.demand.estimate)
+    widening, hours = projection.widening[:, :months], situation.plant.labour[:, None]
+    in_hours = replace(misses, sales=hours * sales, forecast=hours * past)
     return Outlook(
         first_month,
-        demand,
-        usual,
-        by_planner,
-        _band(demand, spread),
-        _band(demand.sum(axis=0), _total_spread(demand, spread, sales - past)),
-        variation,
-        outlook_notes(situation, projection, sales, given, on_sale),
+        demand=booked + rounded(unbooked),
+        usual=rounded(usual),
+        statistical=statistical,
+        booked=booked,
+        by_planner=by_planner,
+        band=around(booked, misses.item_band(unbooked, widening)),
+        total_band=around(booked.sum(axis=0), misses.total_band(unbooked, widening)),
+        level_error=in_hours.total_spread(hours * shocked.mean(axis=1, keepdims=True)).item(),
+        variation=variation,
+        notes=outlook_notes(situation, projection, sales, given, on_sale, orders),
     )
 
 
@@ -110,20 +138,3 @@ def _spliced(own: Monthly, like: Monthly) -> Monthly:
     else:
         scale = np.nanmean(own[launched]) / like[like > 0][-12:].mean()
     return np.where(launched, own, max(scale, 0) * like)
-
-
-def _band(mean: Floats, spread: Floats) -> tuple[Floats, Floats]:
-    median = mean * np.exp(-(spread**2) / 2)
-    return median * np.exp(-BAND_SIGMAS * spread), median * np.exp(BAND_SIGMAS * spread)
-
-
-def _total_spread(demand: ItemMonths, spread: ItemMonths, errors: ItemMonths) -> Monthly:
-    """Between independent items and items in step, as far as past errors went together."""
-    errors = np.nan_to_num(errors[:, ~np.isnan(errors).all(axis=0)])
-    sizes = np.sqrt((errors**2).sum(axis=1))
-    apart, in_step, seen = sizes @ sizes, sizes.sum() ** 2, (errors.sum(axis=0) ** 2).sum()
-    measurable = errors.shape[1] >= 6 and in_step > apart
-    correlation = np.clip((seen - apart) / (in_step - apart), 0, 1) if measurable else 0.25
-    deviation = demand * spread
-    variance = correlation * deviation.sum(axis=0) ** 2 + (1 - correlation) * (deviation**2).sum(0)
-    return np.asarray(np.sqrt(variance) / np.maximum(demand.sum(axis=0), 1e-9))

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.arrays import Flags, ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import Flags, Floats, ItemMonths, Monthly, PerItem
 from mpdr_core.forecast.one_offs import disrupted_months, without_one_offs
-from mpdr_core.forecast.seasons import YEAR, season_of
+from mpdr_core.forecast.seasons import YEAR, Season, seasons_of
 from mpdr_core.forecast.smoothing import extrapolate, replay
+from mpdr_core.forecast.working_days import day_factors
 
 LONGEST_HISTORY = 12 * YEAR
 THOROUGH_ITEMS = 100
@@ -32,10 +33,15 @@ class Projection:
     disrupted: tuple[int, ...] = ()
 
 
-def project(sales: ItemMonths, months: int, hours_per_unit: PerItem) -> Projection:
-    """Forecast the `months` after the last column of `sales`, in which NaN is unknown."""
-    sales = sales.clip(0)
-    if sales.shape[1] == 1:
+def project(
+    sales: ItemMonths, months: int, hours_per_unit: PerItem, days: Floats | None = None
+) -> Projection:
+    """Forecast the `months` after the last column of `sales`, in which NaN is unknown.
+
+    `days` has the customers' weekdays and working days in all those months, past and to come.
+    """
+    sales, closed = sales.clip(0), sales.shape[1]
+    if closed == 1:
         level = np.nan_to_num(sales).repeat(months, axis=1)
         return Projection(level, sales * np.nan, _widening(np.zeros(len(sales)), months))
     disrupted = disrupted_months(sales, hours_per_unit)
@@ -43,14 +49,26 @@ def project(sales: ItemMonths, months: int, hours_per_unit: PerItem) -> Projecti
     hours = hours_per_unit * np.nansum(usual[:, -2 * YEAR :], axis=1)
     thorough = np.isin(np.arange(len(sales)), np.argsort(-hours, kind="stable")[:THOROUGH_ITEMS])
 
-    mean = np.zeros((len(sales), months))
-    past = np.full(sales.shape, np.nan)
+    selling = np.flatnonzero((usual > 0).any(axis=1))
+    ordinary = np.full(sales.shape, np.nan)
+    for row in selling:
+        first = max(int(np.argmax(usual[row] > 0)), closed - LONGEST_HISTORY)
+        ordinary[row, first:] = without_one_offs(usual[row, first:])
+    factors = np.ones((len(sales), closed + months))
+    if days is not None:
+        factors = day_factors(ordinary, hours_per_unit, days)
+    pattern, ahead = np.hsplit(factors, [closed])
+    ordinary /= pattern
+    seasons = seasons_of(ordinary, hours_per_unit)
+    pattern *= np.array([season.unseen.clip(1e-9) for season in seasons])
+
+    mean, levels = np.zeros((len(sales), months)), np.full(sales.shape, np.nan)
     smoothing = np.zeros(len(sales))
-    for row in np.flatnonzero((usual > 0).any(axis=1)):
-        history = usual[row, np.argmax(usual[row] > 0) :][-LONGEST_HISTORY:]
-        mean[row], past[row, -len(history) :], smoothing[row] = _project_item(
-            history, months, thorough[row]
+    for row in selling:
+        mean[row], levels[row], smoothing[row] = _project_item(
+            usual[row] > 0, ordinary[row], seasons[row], months, thorough[row]
         )
+    mean, past = mean * ahead, levels * pattern
 
     if disrupted[-1:].any():
         mean *= _recovery(sales[:, -1], past[:, -1], hours_per_unit, months)
@@ -59,24 +77,26 @@ def project(sales: ItemMonths, months: int, hours_per_unit: PerItem) -> Projecti
     return Projection(mean, past, widening, tuple(np.flatnonzero(disrupted).tolist()))
 
 
-def _project_item(sales: Monthly, months: int, thorough: bool) -> tuple[Monthly, Monthly, float]:
-    """Take out one-offs and the season, extrapolate what is left, and put the season back."""
-    ordinary = without_one_offs(sales)
-    season = season_of(ordinary)
-    indices = season.over(0, len(sales))
+def _project_item(
+    sold: Flags, ordinary: Monthly, season: Season, months: int, thorough: bool
+) -> tuple[Monthly, Monthly, float]:
+    """Take out the season, extrapolate what is left, and put the season back.
+
+    It also gives the level that each past month was forecast at, and its smoothing weight.
+    """
+    indices = season.over(0, len(sold))
     telling = ~np.isnan(ordinary) & (indices > OFF_SEASON)
     if not telling.any():
-        return np.zeros(months), np.full(len(sales), np.nan), 0
+        return np.zeros(months), np.full(len(sold), np.nan), 0
 
-    unseen = season.unseen.clip(OFF_SEASON)
-    levels, smoothing = replay((ordinary / unseen)[telling])
+    levels, smoothing = replay((ordinary / season.unseen.clip(OFF_SEASON))[telling])
     # A month that was left out had the same level forecast as the next one that was not.
-    past = (levels[telling.cumsum() - telling] * season.unseen).clip(0)
-    if _has_stopped(sales[telling] > 0):
-        return np.zeros(months), past, smoothing
+    levels = levels[telling.cumsum() - telling].clip(0)
+    if _has_stopped(sold[telling]):
+        return np.zeros(months), levels, smoothing
     since = int(np.argmax(telling[::-1]))
     ahead = extrapolate(ordinary[telling] / indices[telling], since + months, thorough)[since:]
-    return (ahead * season.over(len(sales), months)).clip(0), past, smoothing
+    return (ahead * season.over(len(sold), months)).clip(0), levels, smoothing
 
 
 def _widening(smoothing: PerItem, months: int) -> ItemMonths:

@@ -1,10 +1,14 @@
-"""The seasonal pattern of one series: classical indices, shrunk toward none by their noise."""
+"""Seasons: classical indices, shrunk toward none by their noise.
+
+An item's season is its part in the plant's, times one of its own. A pattern that is lost in each
+item's noise can be plain in all of them together.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from mpdr_core.arrays import Floats, Monthly
+from mpdr_core.arrays import Floats, ItemMonths, Monthly, PerItem
 
 YEAR = 12
 FEWEST_MONTHS = 18
@@ -12,11 +16,14 @@ HALF_LIFE = 60
 EDGE_WEIGHT = 0.3
 SCEPTICISM = 1.5
 """Months must differ by this many times their noise, in variance, to show any season at all."""
+LOADINGS_VARY = 0.35
+"""How far an item's part in the plant's season usually lies from the whole of it."""
+LEAST_INDEX = 0.05
 
 
 @dataclass(frozen=True)
 class Season:
-    """`indices` are the year's twelve, from the series' first month on, and average 1.
+    """`indices` are the year's twelve, from the first month of sales on.
 
     `unseen` is each past month's index as the other years alone would have put it.
     """
@@ -28,8 +35,57 @@ class Season:
         return self.indices[np.arange(start, start + months) % YEAR]
 
 
-def season_of(sales: Monthly) -> Season:
-    """The pattern of sales in which NaN is unknown; all ones where there is none."""
+def seasons_of(sales: ItemMonths, hours_per_unit: PerItem) -> list[Season]:
+    """Each item's pattern, from sales in which NaN is unknown; all ones where there is none."""
+    trends = np.array([_trend(row) for row in sales])
+    known = ~np.isnan(sales) & (trends > 0)
+    excess = np.divide(sales, trends, out=np.ones_like(sales), where=known) - 1
+    # Large items count for more and erratic ones for less, but none so much as to decide alone.
+    scatter = (excess**2).sum(axis=1) / known.sum(axis=1).clip(1) + 1e-4
+    scatter = scatter.clip(np.median(scatter[known.any(axis=1)]) if known.any() else 1)
+    weights = np.sqrt(np.where(known, trends, 0) * (hours_per_unit / scatter)[:, None])
+    total = weights.sum(axis=0)
+    common = (weights * excess).sum(axis=0) / np.where(total > 0, total, np.nan)
+    if (shared := _shrunk_indices(1 + common, np.ones_like(common))) is None:
+        return [_own_season(row) for row in sales]
+
+    common, seasons = np.nan_to_num(common), []
+    for row, loading in zip(sales, _loadings(excess, known * common), strict=True):
+        swing, indices, unseen = (
+            (1 + loading * each).clip(LEAST_INDEX)
+            for each in (common, shared.indices - 1, shared.unseen - 1)
+        )
+        own = _own_season(row / swing)
+        seasons.append(Season(own.indices * indices, own.unseen * unseen))
+    return seasons
+
+
+def _loadings(excess: ItemMonths, common: ItemMonths) -> PerItem:
+    """How far each item has swung with the plant. One that is too young to tell swings with it."""
+    swung = (common**2).sum(axis=1)
+    slope = (excess * common).sum(axis=1) / swung.clip(1e-12)
+    months = np.count_nonzero(common, axis=1)
+    noise = ((excess - slope[:, None] * common) ** 2).sum(axis=1) / months.clip(2) + 1e-12
+    evidence = LOADINGS_VARY**2 * swung
+    return np.asarray(1 + (slope - 1) * evidence / (evidence + noise)).clip(0, 2)
+
+
+def _trend(sales: Monthly) -> Monthly:
+    """From the first known month on; NaN for a series that is too short to have a season."""
+    trend, known = np.full_like(sales, np.nan), ~np.isnan(sales)
+    if known.sum() >= FEWEST_MONTHS:
+        own = sales[(first := np.argmax(known)) :]
+        trend[first:] = _yearly_average(_filled(own, np.ones_like(own)))
+    return trend
+
+
+def _own_season(sales: Monthly) -> Season:
+    first = int(np.argmax(~np.isnan(sales)))
+    season = _season_of(sales[first:])
+    return Season(np.roll(season.indices, first), np.r_[np.ones(first), season.unseen])
+
+
+def _season_of(sales: Monthly) -> Season:
     season = Season(np.ones(YEAR), np.ones(len(sales)))
     unknown = np.isnan(sales)
     if np.count_nonzero(~unknown) < FEWEST_MONTHS:

@@ -40,11 +40,9 @@ def surprises(situation: Situation, expected: Expected) -> list[Surprise]:
     sold = np.append(sold, sold[~np.isnan(expected.demand[:-1])].sum())
     far = np.append(np.full(len(items), FAR_FOR_ONE), FAR_FOR_ALL)
     miss = np.abs(sold - expected.demand)
+    low = np.where(expected.low > 0, expected.low, np.minimum(expected.high, 1) / 2)
     with np.errstate(divide="ignore", invalid="ignore"):
-        middle, half_width = (
-            np.sqrt(expected.low * expected.high),
-            np.sqrt(expected.high / expected.low),
-        )
+        middle, half_width = np.sqrt(low * expected.high), np.sqrt(expected.high / low)
         outside = (sold < middle / half_width**far) | (sold > middle * half_width**far)
     # Small counts stray by chance, whatever the band says.
     outside &= miss > np.maximum(LEAST_CHANGE * expected.demand, 3 * np.sqrt(expected.demand) + 2)

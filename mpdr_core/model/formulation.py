@@ -55,6 +55,8 @@ def formulate(
     effort = hours_per_unit[:, months - 1] / utilization[months - 1]
     terms = Terms(situation.plant, first_month, months)
     later = _cost_of_making_later(situation, terms, effort, hours_per_worker)
+    form = stock_cost(terms, demand[:, :months], outlook.cv, outlook.booked[:, :months])
+    most_final_stock = np.where(retiring, still_to_sell, np.inf)
     problem = Problem(
         situation,
         coefficients,
@@ -69,8 +71,9 @@ def formulate(
         turnover=float(coefficients.turnover.value),
         known_leavers=np.zeros((len(situation.plant.crews), months)),
         settled_hires=settled_hires(situation, months),
-        stock_cost=stock_cost(terms, demand[:, :months], outlook.cv),
-        most_final_stock=np.where(retiring, still_to_sell, np.inf),
+        stock_cost=form,
+        most_final_stock=most_final_stock,
+        ending_target=np.minimum(form.target[:, -1], most_final_stock),
         ending_charge=later * (settings.ending == "carry"),
     )
     for part in parts_of(situation.plant):
@@ -87,11 +90,13 @@ def learning_curve(coefficients: Coefficients, demand: ItemMonths) -> ItemMonths
     return np.asarray(coefficients.hours_per_unit[:, None] * factor)
 
 
-def stock_cost(terms: Terms, demand: ItemMonths, cv: PerItem) -> StockCost:
+def stock_cost(
+    terms: Terms, demand: ItemMonths, cv: PerItem, booked: ItemMonths | float = 0
+) -> StockCost:
     demand = np.array(demand, order="C")
     holding, shortage = terms.of_items("holding_cost"), terms.shortage_cost
     if terms.plant.settings.plan.inventory_cost == "expected":
-        return expected_form(demand, holding, shortage, cv)
+        return expected_form(demand, holding, shortage, cv, booked)
     derived = np.isnan(terms.of_items("stock_penalty"))
     each_cv = np.broadcast_to(cv[:, None], derived.shape)
     kinds, kind = np.unique(

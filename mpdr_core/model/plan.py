@@ -71,8 +71,8 @@ class Plan:
 
     `binding` has the months in which each limit leaves no room. No plan within the limits costs
     less than `lower_bound`. A plan by the rule has `parameters`, and where its gap is wide, the
-    `optimal_cost` of what the optimal method would publish. If that took its place, it has the
-    `rule_cost`.
+    `optimal_cost` of what the optimal method would publish. A plan that took its place has
+    the `rule_cost`.
     """
 
     problem: Problem
@@ -92,6 +92,7 @@ class Plan:
     closing_stock: ItemMonths
     costs: Costs
     binding: dict[str, list[Month]]
+    method: str = "optimal"
     parameters: Parameters | None = None
     lower_bound: float = -np.inf
     optimal_cost: float | None = None

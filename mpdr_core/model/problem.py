@@ -101,6 +101,7 @@ class Problem:
     settled_hires: CrewMonths
     stock_cost: StockCost
     most_final_stock: PerItem
+    ending_target: PerItem
     ending_charge: PerItem
     limits: tuple[Limit, ...] = ()
 
@@ -155,10 +156,6 @@ class Problem:
         return np.asarray(0 * hires + in_training(self.plant.crews, hires))[
             :, -self.months :
         ].copy()
-
-    @property
-    def ending_target(self) -> PerItem:
-        return np.asarray(np.minimum(self.stock_cost.target[:, -1], self.most_final_stock))
 
     @cached_property
     def effort(self) -> ItemMonths:

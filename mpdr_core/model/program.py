@@ -116,13 +116,13 @@ class Program:
         )
 
     def minimise(self, *costs: Expression) -> Floats:
-        """Make the sum of all their cells the objective. Returns each variable's cost."""
+        """Price their variables at the sum of all their cells. Returns each variable's cost."""
         each = np.zeros(len(self._places))
         for cost in costs:
             each += self.widened(cost.terms).sum(axis=0)
             self.offset(cost.constant.sum())
-        held = each[self._places >= 0]
-        self._highs.changeColsCost(len(held), np.arange(len(held)), held)
+        priced = np.flatnonzero(each)
+        self._highs.changeColsCost(len(priced), self._places[priced], each[priced])
         return each
 
     def offset(self, change: float) -> None:

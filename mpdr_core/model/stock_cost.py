@@ -15,9 +15,13 @@ ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
 class StockCost(NamedTuple):
-    """Both forms in one shape, which compiled code can take. A form leaves the other's terms 0."""
+    """Both forms in one shape, which compiled code can take. A form leaves the other's terms 0.
+
+    Only the `uncertain` part of demand scatters.
+    """
 
     demand: ItemMonths
+    uncertain: ItemMonths
     target: ItemMonths
     holding: ItemMonths
     backorder: ItemMonths
@@ -39,22 +43,30 @@ class Parabola:
 
 
 def expected_form(
-    demand: ItemMonths, holding: ItemMonths, backorder: ItemMonths, cv: PerItem
+    demand: ItemMonths,
+    holding: ItemMonths,
+    backorder: ItemMonths,
+    cv: PerItem,
+    booked: ItemMonths | float = 0,
 ) -> StockCost:
     """Holding and backorder cost, averaged over log-normal demand (eq. 21)."""
     spread = log_spread(cv)
-    uncertain = spread > 0
-    service, s = backorder[uncertain] / (holding + backorder)[uncertain], spread[uncertain, None]
+    varies, uncertain = spread > 0, demand - booked
+    service, s = backorder[varies] / (holding + backorder)[varies], spread[varies, None]
     cover, unused = np.zeros_like(demand), np.zeros_like(demand)
-    cover[uncertain] = np.expm1(s * ndtri(service) - s**2 / 2)
-    return StockCost(demand, cover * demand, holding, backorder, spread, unused, unused)
+    cover[varies] = np.expm1(s * ndtri(service) - s**2 / 2)
+    return StockCost(
+        demand, uncertain, cover * uncertain, holding, backorder, spread, unused, unused
+    )
 
 
 def quadratic_form(demand: ItemMonths, parabola: Parabola, base: ItemMonths) -> StockCost:
     """The paper's parabola around a target stock (eq. 5)."""
     target, unused = base + parabola.cover * demand, np.zeros_like(demand)
     certain = np.zeros(len(demand))
-    return StockCost(demand, target, unused, unused, certain, parabola.penalty, parabola.floor)
+    return StockCost(
+        demand, demand, target, unused, unused, certain, parabola.penalty, parabola.floor
+    )
 
 
 def fit_parabola(holding: PerItem, backorder: PerItem, cv: PerItem) -> Parabola:
@@ -85,7 +97,7 @@ def stock_costs(
         s, width = form.spread[i], softness * form.demand[i].mean()
         for t in range(stock.shape[1]):
             h, b = form.holding[i, t], form.backorder[i, t]
-            level, demand = stock[i, t], form.demand[i, t]
+            level, demand = stock[i, t], form.uncertain[i, t]
             if s == 0 or demand == 0:
                 root = math.sqrt(level**2 + width**2)
                 left_over = (level + root) / 2
@@ -106,7 +118,7 @@ def stock_costs(
 @helper
 def slope_and_bend(form: StockCost, i: int, t: int, level: float) -> tuple[float, float]:
     """The first and second derivative of one item's cost in one month, from the right."""
-    h, b, s, demand = form.holding[i, t], form.backorder[i, t], form.spread[i], form.demand[i, t]
+    h, b, s, demand = form.holding[i, t], form.backorder[i, t], form.spread[i], form.uncertain[i, t]
     if s == 0 or demand == 0 or level + demand <= 0:
         served, density = (1.0 if level >= 0 else 0.0), 0.0
     else:

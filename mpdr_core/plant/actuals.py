@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from mpdr_core.arrays import CrewMonths, Dated, ItemMonths, Monthly
+from mpdr_core.arrays import CrewMonths, Dated, ItemMonths, Monthly, PerItem
 from mpdr_core.months import Month
+from mpdr_core.plant.orders import Book
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Actuals:
     `sales` is net of returns, and 0 where a recorded month has no line for an item; so is
     `production`. The planner's `forecast` and `calendar` (hours per worker) reach into the future.
     People and their hours are the whole plant's. With several crews, `by_crew` has each one's.
+    `books` are the open orders as each export had them, oldest first.
     """
 
     first_month: Month
@@ -33,6 +35,7 @@ class Actuals:
     forecast: Dated
     calendar: Dated
     by_crew: Mapping[str, CrewMonths] = field(default_factory=dict)
+    books: tuple[Book, ...] = ()
 
     @property
     def months(self) -> int:
@@ -41,6 +44,18 @@ class Actuals:
     @property
     def as_of(self) -> Month:
         return self.first_month + self.months - 1
+
+    @property
+    def book(self) -> Book | None:
+        """The latest open orders."""
+        return self.books[-1] if self.books and self.books[-1] else None
+
+    @property
+    def overdue(self) -> PerItem:
+        """A book from before the last month's end cannot tell: its orders may have gone out."""
+        if self.book and self.book.through >= self.as_of:
+            return self.book.due_by(self.as_of)
+        return np.zeros(len(self.sales))
 
     def of_crews(self, figure: str) -> CrewMonths:
         return self.by_crew[figure] if self.by_crew else getattr(self, figure)[None]
@@ -59,4 +74,5 @@ class Actuals:
         records = {each.name: getattr(self, each.name) for each in fields(self)}
         cut = {name: a[..., :kept] for name, a in records.items() if isinstance(a, np.ndarray)}
         by_crew = {name: a[:, :kept] for name, a in self.by_crew.items()}
-        return replace(self, by_crew=by_crew, **cut)  # type: ignore[arg-type]
+        books = tuple(book for book in self.books if book.through <= month)
+        return replace(self, by_crew=by_crew, books=books, **cut)  # type: ignore[arg-type]

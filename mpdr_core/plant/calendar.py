@@ -1,13 +1,13 @@
-"""Regular hours per worker, month by month (H)."""
+"""Regular hours per worker (H), and the customers' working days, month by month."""
 
 from datetime import timedelta
 
 import holidays
 import numpy as np
 
-from mpdr_core.arrays import Dated, Monthly
+from mpdr_core.arrays import Dated, Floats, Monthly
 from mpdr_core.months import Month, first_day
-from mpdr_core.plant.settings import CalendarSettings
+from mpdr_core.plant.settings import CalendarSettings, ModelSettings
 
 
 def hours_per_worker(
@@ -20,6 +20,12 @@ def hours_per_worker(
         usual = settings.hours_per_day * _working_days(settings, first_month, months)
     stated = given.over(first_month, months)
     return np.where(np.isnan(stated), usual, stated)
+
+
+def customer_days(settings: ModelSettings, first_month: Month, months: int) -> Floats:
+    """A row of Mondays to Fridays, and a row of the working days where the customers are."""
+    calendars = CalendarSettings(), CalendarSettings(country=settings.customers_country)
+    return np.array([_working_days(each, first_month, months) for each in calendars])
 
 
 def public_holidays(country: str) -> holidays.HolidayBase:

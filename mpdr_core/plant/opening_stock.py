@@ -12,7 +12,10 @@ from mpdr_core.wording import listed
 
 @dataclass(frozen=True)
 class OpeningStock:
+    """`quantity` is net of the `overdue` orders that a negative stock did not show already."""
+
     quantity: PerItem
+    overdue: PerItem
     notes: tuple[str, ...]
 
 
@@ -80,4 +83,5 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
                 f"Production{which(cells.sum(axis=1) > 0)} in {months} is not recorded, so it "
                 f"is assumed {how}."
             )
-    return OpeningStock(rolled, tuple(notes))
+    overdue = (actuals.overdue + rolled.clip(max=0)).clip(0)
+    return OpeningStock(rolled - overdue, overdue, tuple(notes))

@@ -20,7 +20,7 @@ from mpdr_core.wording import did_you_mean
 class PlanSettings(Section):
     horizon: Annotated[MonthCount, Field(ge=1)] = 10
     tuning_months: Annotated[MonthCount, Field(ge=1)] | None = None
-    method: Literal["mpdr", "optimal", "auto"] = "mpdr"
+    method: Literal["mpdr", "optimal", "hedged", "auto"] = "mpdr"
     inventory_cost: Literal["expected", "quadratic"] = "expected"
     ending: Literal["carry", "open"] = "carry"
     whole_numbers: bool = True
@@ -88,6 +88,7 @@ class UtilizationSettings(Section):
 class DemandSettings(Section):
     cv: Annotated[Number, Field(ge=0, le=5)] = 0.25
     estimate: bool = True
+    country: str | None = unused(None)
 
 
 class ApprovalSettings(Section):
@@ -138,6 +139,10 @@ class ModelSettings(Section):
     machines: dict[str, MachineSettings] = unused({})
     storage: StorageSettings | None = unused(None)
     changes: tuple[Change, ...] = unused(())
+
+    @property
+    def customers_country(self) -> str | None:
+        return self.demand.country or self.calendar.country
 
     def all_crews(self) -> tuple[Crew, ...]:
         """That of [workforce] first, and those that help last."""

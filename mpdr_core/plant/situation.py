@@ -39,8 +39,20 @@ class InForce:
 
 
 @dataclass(frozen=True)
+class Told:
+    """What the planner had said of demand by the time that a past month was planned."""
+
+    forecast: Dated
+    shocks: tuple[Shock, ...]
+
+
+@dataclass(frozen=True)
 class Situation:
-    """`foreseen` is the planner's own forecast as it stood before each month's sales were known."""
+    """`foreseen` is the planner's own forecast as it stood before each month's sales were known.
+
+    `projected` is the statistical forecast that each month was planned with. Only a backtest
+    needs `told`.
+    """
 
     plant: Plant
     actuals: Actuals
@@ -48,6 +60,8 @@ class Situation:
     shocks: tuple[Shock, ...] = ()
     unfrozen: bool = False
     foreseen: Dated = _NO_MONTHS
+    projected: Dated = _NO_MONTHS
+    told: Mapping[Month, Told] = field(default_factory=dict)
 
     @property
     def first_month(self) -> Month:

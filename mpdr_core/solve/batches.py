@@ -3,6 +3,7 @@
 import numpy as np
 
 from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.solve import optimum
 from mpdr_core.solve.direct import Direct
 
 MOST_CELLS = 300
@@ -17,7 +18,7 @@ def in_whole_batches(problem: Problem, staffed: Decisions) -> Decisions | None:
     The leavers are those of `staffed`. Each round has tangents around the plan of the one before.
     """
     batched = problem.may_build & (problem.step > 1)
-    if not 0 < batched.sum() <= MOST_CELLS or problem.demand.size > 5 * MOST_CELLS:
+    if not 0 < batched.sum() <= MOST_CELLS or problem.demand.size > optimum.MOST_CELLS:
         return None
     solver, problem = Direct(problem), problem.with_leavers(staffed.leavers)
     program, q = solver.program, solver.quantities

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -18,7 +19,7 @@ FAR = 20
 PROHIBITIVE = 1e3
 PRICED = 1e-7
 """The share of the cost to which an eased problem is solved."""
-STAFFING = ("headcount", "net_hires")
+VARIED = ("headcount", "net_hires", "required_hours")
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,17 @@ class Optimum(Decisions):
 
 
 class Direct:
-    """Solves a problem, and variants of it with other leavers or other limits on `STAFFING`.
+    """Solves a problem, and variants of it with other leavers or other limits on `VARIED`.
 
-    Each solve starts from what those before it have found.
+    Each solve starts from what those before it have found. One that is stated `beside` another
+    shares its program, and the two are solved for the sum of their costs.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.program = problem, Program()
+    def __init__(self, problem: Problem, beside: Self | None = None) -> None:
+        self.problem = problem
+        self.program: Program = beside.program if beside else Program()
+        self.together: list[Self] = beside.together if beside else []
+        self.together.append(self)
         hours_each = max(problem.hours_per_worker.max(), 1)
         wanted = np.maximum(problem.stock_cost.target - problem.base_stock, 0).max(axis=1)
         self.need = np.maximum(wanted, problem.supply_range[0][:, -1]) + problem.lot[:, 0]
@@ -49,33 +54,31 @@ class Direct:
         people = max(problem.opening_headcount, fewest, work / (hours_each * problem.months), 1)
         self.monthly_hours = people * hours_each
         slowest = min(crew.productivity for crew in problem.plant.crews)
-        self._far_people, self._far_hours = (
-            FAR * people / slowest,
-            FAR * problem.months * self.monthly_hours,
-        )
+        self._far = dict.fromkeys(VARIED, FAR * people / slowest)
+        self._far["required_hours"] = FAR * problem.months * self.monthly_hours
 
         leavers = self.program.variables(np.ones_like(problem.known_leavers), low=-np.inf)
         stated = self.state(leavers)
         self.quantities = q = stated.quantities
-        self._limited = stated.require_limits(self.program, but=STAFFING)
-        self.program.require(-np.inf, q["required_hours"], self._far_hours)
+        self._limited = stated.require_limits(self.program, but=VARIED)
         unexpected = leavers - problem.turnover * problem.previous(q["headcount"])
         self._leavers = self.program.rows(leavers), self.program.rows(unexpected)
-        self._limited |= {name: self.program.rows(q[name]) for name in STAFFING}
-        self.cost = ConvexCost(self.program, stated.costs().values(), self._usual_cost(people))
+        self._limited |= {name: self.program.rows(q[name]) for name in VARIED}
+        self.cost: ConvexCost = (
+            beside.cost if beside else ConvexCost(self.program, self._usual_cost(people))
+        )
+        self.cost.add(stated.costs().values())
 
     def solve(self, variant: Problem, tolerance: float) -> Optimum | None:
         """In fractions, to that share of the cost; None if the limits cannot all hold."""
-        self._turn_to(variant)
+        self.turn_to(variant)
         if (found := self.minimise(tolerance)) is None:
             return None
-        headcount, hours = (
-            self.program.value(self.quantities[n]) for n in ("headcount", "required_hours")
-        )
+        values = {name: self.program.value(self.quantities[name]) for name in VARIED}
         # The cost is convex, so an optimum clear of the artificial bounds is the true one.
-        if headcount.max() > 0.99 * self._far_people or hours.max() > 0.99 * self._far_hours:
+        if any(values[name].max() > 0.99 * far for name, far in self._far.items()):
             raise runaway()
-        headcount = np.clip(headcount, *variant.range_of("headcount"))
+        headcount = np.clip(values["headcount"], *variant.range_of("headcount"))
         built, bought, lost = self.supply()
         built = np.where(variant.may_build, built.clip(0), variant.committed[0])
         bought = np.where(variant.may_buy, bought.clip(0), variant.committed[1])
@@ -86,7 +89,7 @@ class Direct:
 
     def whole_headcount(self, variant: Problem, cutoff: float, gap: float) -> CrewMonths | None:
         """The cheapest as the program stands, if it expects that to cost less than `cutoff`."""
-        self._turn_to(variant)
+        self.turn_to(variant)
         return cheapest_whole(
             self.program, self.quantities["headcount"], cutoff / self.cost.unit, gap
         )
@@ -107,26 +110,25 @@ class Direct:
         A dual holds only as far as the next corner, which in a linear program may be no way at all.
         A unit of one item moves the plan too little to need more tangents.
         """
-        self._turn_to(variant)
+        self.turn_to(variant)
         before = self.program.solve()
         for limit, problem in eased:
-            self._turn_to(problem, [limit.quantity])
+            self.turn_to(problem, [limit.quantity])
             if not limit.by_item:
                 self.cost.minimise(PRICED)
             after = self.program.solve()
-            self._turn_to(variant, [limit.quantity])
+            self.turn_to(variant, [limit.quantity])
             if not limit.by_item:
                 before = self.program.solve()  # with the same tangents, so their error cancels
             yield 0 if before is None or after is None else (before - after) * self.cost.unit
 
-    def _turn_to(self, variant: Problem, quantities: Iterable[str] = STAFFING) -> None:
+    def turn_to(self, variant: Problem, quantities: Iterable[str] = VARIED) -> None:
         free, held = self._leavers if variant.turnover else self._leavers[::-1]
         self.program.hold(-np.inf, free, np.inf)
         self.program.hold(variant.known_leavers, held, variant.known_leavers)
         for name in quantities:
             low, high = variant.range_of(name)
-            high = np.minimum(high, self._far_people) if name in STAFFING else high
-            self.program.hold(low, self._limited[name], high)
+            self.program.hold(low, self._limited[name], high.clip(max=self._far.get(name, np.inf)))
 
     def _usual_cost(self, people: float) -> float:
         problem, none = self.problem, 0 * self.problem.demand

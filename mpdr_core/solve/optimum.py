@@ -1,9 +1,11 @@
 """The same cost as the rule's, minimised over all headcount and production."""
 
+from functools import cached_property
+
 import numpy as np
 
 from mpdr_core.model.plan import Price
-from mpdr_core.model.problem import Decisions, Problem, Unplannable
+from mpdr_core.model.problem import Decisions, Limit, Problem, Unplannable
 from mpdr_core.solve.clashes import clash
 from mpdr_core.solve.decomposition.master import Decomposition, decomposable
 from mpdr_core.solve.direct import Direct
@@ -19,15 +21,20 @@ CLOSE_PER_CELL = 1e-10
 MOST_HEADCOUNTS = 6
 
 
+def solvers_for(problem: Problem, copies: int = 1) -> tuple[type[Direct], ...]:
+    """The quickest first, for a program that states the problem so many times."""
+    most = MOST_SMOOTH_CELLS if problem.terms.hours.imbalance_cost_squared.any() else MOST_CELLS
+    large = copies * problem.demand.size > most and decomposable(problem)
+    return (Decomposition, Direct) if large else (Direct,)
+
+
 class Optimiser:
     """Finds the optimum `in_fractions` at once, and refuses a problem that has none."""
 
     def __init__(self, problem: Problem, *, exact: bool = False) -> None:
-        most = MOST_SMOOTH_CELLS if problem.terms.hours.imbalance_cost_squared.any() else MOST_CELLS
-        large = problem.demand.size > most and decomposable(problem)
         self._problem, fractional = problem, before_rounding(problem)
         self._close = max(CLOSE, CLOSE_PER_CELL * problem.demand.size)
-        for kind in (Decomposition, Direct) if large else (Direct,):
+        for kind in solvers_for(problem):
             self._solver = kind(problem)
             if found := self._solver.solve(fractional, EXACT if exact else self._close):
                 self.in_fractions = found
@@ -44,15 +51,22 @@ class Optimiser:
         rounded = self._solver.solve(problem.with_leavers(published.leavers), self._close)
         return min(bound, rounded.bound) if rounded else bound
 
+    @cached_property
     def prices(self) -> tuple[Price, ...]:
         return limit_prices(self._solver, before_rounding(self._problem), self.in_fractions)
 
-    def in_whole_people(self, start: Decisions) -> Decisions:
-        """Improves on `start`, which keeps the limits in whole people. Its leavers are kept.
+    def given(self, *decided: Limit) -> Decisions | None:
+        """The optimum in fractions under more limits on people and hours."""
+        return self._solver.solve(self._problem.with_limits(*decided), self._close)
 
+    def in_whole_people(self, start: Decisions, *decided: Limit) -> Decisions:
+        """Improves on `start`, which keeps the limits and what is `decided`, in whole people.
+
+        Its leavers are kept.
         The program proposes a headcount and is refined around it, until it has no better one.
         """
-        solver, problem = self._solver, self._problem.with_leavers(start.leavers)
+        solver = self._solver
+        problem = self._problem.with_leavers(start.leavers).with_limits(*decided)
         solver.solve(problem, NEAR_ENOUGH / 10)
         if (
             best := solver.solve(problem.with_headcount(start.headcount), NEAR_ENOUGH / 10)

@@ -6,8 +6,9 @@ from threadpoolctl import threadpool_limits
 
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Parameters, Plan
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.problem import Decisions, Limit, Problem
 from mpdr_core.solve.batches import GAP, in_whole_batches
+from mpdr_core.solve.hedging import commitments, hedge
 from mpdr_core.solve.optimum import NEAR_ENOUGH, Optimiser
 from mpdr_core.solve.recovery import with_time_to_recover
 from mpdr_core.solve.repair import within_limits
@@ -23,42 +24,39 @@ WORTH_SWITCHING = 0.01
 
 
 def optimise(problem: Problem) -> Plan:
-    method = {"mpdr": _by_proven_rule, "optimal": by_optimum, "auto": by_the_better}
     # One thread sums in one order, so the plan does not depend on how many cores there are.
     with threadpool_limits(1):
-        return with_time_to_recover(method[problem.settings.plan.method], problem)
+        return with_time_to_recover(METHODS[problem.settings.plan.method], problem)
 
 
 def by_the_better(problem: Problem) -> Plan:
-    plan, best = _rule_and_rival(problem, WORTH_SWITCHING)
-    if best and plan.total_cost - best.total_cost > WORTH_SWITCHING * abs(plan.total_cost):
-        return replace(best, rule_cost=plan.total_cost)
-    return plan
+    """The rule's plan, unless the optimum is well below it: then the hedged one, if that is too."""
+    plan, optimiser = _rule_and_rival(problem, WORTH_SWITCHING)
+    if plan.optimal_cost is None or not _is_above(plan, plan.optimal_cost, WORTH_SWITCHING):
+        return plan
+    hedged = by_hedging(problem, optimiser)
+    return (
+        replace(hedged, rule_cost=plan.total_cost) if _is_above(plan, hedged.total_cost) else plan
+    )
 
 
 def _by_proven_rule(problem: Problem) -> Plan:
     return _rule_and_rival(problem, WIDE_GAP)[0]
 
 
-def _rule_and_rival(problem: Problem, gap: float) -> tuple[Plan, Plan | None]:
-    """The optimal method's plan too, unless the bound shows that it saves less than that share."""
+def _rule_and_rival(problem: Problem, gap: float) -> tuple[Plan, Optimiser]:
+    """With the optimal method's cost, unless the bound shows that it saves less than that share."""
     optimiser = Optimiser(problem)
-    plan, best = by_rule(problem, tuned(problem)), None
+    plan = _proven(by_rule(problem, tuned(problem)), optimiser)
+    if not _is_above(plan, plan.lower_bound, gap):
+        return plan, optimiser
+    best = by_optimum(problem, plan, optimiser if problem.whole else None)
+    bound = min(plan.lower_bound, best.lower_bound)
+    return replace(plan, lower_bound=bound, optimal_cost=best.total_cost), optimiser
 
-    def is_far_above(bound: float) -> bool:
-        return plan.total_cost - bound > gap * abs(bound)
 
-    if problem.whole and is_far_above(optimiser.in_fractions.bound):
-        best = by_optimum(problem, plan, optimiser)
-    bound = optimiser.lower_bound(plan.decisions)
-    if best is None and is_far_above(bound):
-        best = by_optimum(problem, plan, optimiser if problem.whole else None)
-    if best is None or not is_far_above(bound):
-        return replace(
-            plan, lower_bound=bound, prices=best.prices if best else optimiser.prices()
-        ), best
-    bound = min(bound, best.lower_bound)
-    return replace(plan, lower_bound=bound, optimal_cost=best.total_cost, prices=best.prices), best
+def _is_above(plan: Plan, cost: float, share: float = 0) -> bool:
+    return plan.total_cost - cost > share * abs(cost)
 
 
 def tuned(problem: Problem) -> Parameters:
@@ -81,7 +79,7 @@ def by_rule(
         people = whole_people(problem, decisions)
         staffed = problem.with_leavers(people.leavers).with_headcount(people.headcount)
         decisions = (in_whole_units if churn else in_whole_numbers)(problem, decided(staffed))
-    return replace(Plan.of(problem, decisions), parameters=parameters)
+    return replace(Plan.of(problem, decisions), method="mpdr", parameters=parameters)
 
 
 def by_optimum(
@@ -93,17 +91,55 @@ def by_optimum(
     if not problem.whole:
         plan = Plan.of(problem, within_limits(problem, best))
     else:
-        start = within_limits(problem, whole_people(problem, best), whole_people=True)
-        plan = Plan.of(problem, in_whole_numbers(problem, optimiser.in_whole_people(start)))
-        if plan.total_cost - best.cost > GAP * abs(best.cost) and (
-            batched := in_whole_batches(problem, start)
-        ):
-            other = Plan.of(problem, in_whole_numbers(problem, batched))
-            plan = min(plan, other, key=lambda each: each.total_cost)
-        if plan.total_cost - best.cost > NEAR_ENOUGH * abs(best.cost):
+        plan = _in_whole_numbers(problem, optimiser, _staffed(problem, best))
+        if _is_above(plan, best.cost, NEAR_ENOUGH):
             # Where units are few, the rule's plan may happen to round better.
             rival = rival or by_rule(problem, tuned(problem))
-            plan = min(plan, replace(rival, parameters=None), key=lambda each: each.total_cost)
-    return replace(
-        plan, lower_bound=optimiser.lower_bound(plan.decisions), prices=optimiser.prices()
-    )
+            plan = min(plan, Plan.of(problem, rival.decisions), key=lambda each: each.total_cost)
+    return _proven(plan, optimiser)
+
+
+def by_hedging(problem: Problem, optimiser: Optimiser | None = None) -> Plan:
+    """The best plan for the forecast, given what is hedged against other paths of demand."""
+    if not problem.outlook.level_error:
+        return replace(by_optimum(problem, None, optimiser), method="hedged")
+    optimiser = optimiser or Optimiser(problem)
+    hedged = hedge(problem, optimiser.in_fractions)
+    if problem.whole:
+        start = _staffed(problem, hedged)
+        plan = _in_whole_numbers(problem, optimiser, start, *commitments(problem, start))
+    else:
+        decisions = optimiser.given(*commitments(problem, hedged)) or hedged
+        plan = Plan.of(problem, within_limits(problem, decisions))
+    return replace(_proven(plan, optimiser), method="hedged")
+
+
+def _staffed(problem: Problem, decisions: Decisions) -> Decisions:
+    return within_limits(problem, whole_people(problem, decisions), whole_people=True)
+
+
+def _in_whole_numbers(
+    problem: Problem, optimiser: Optimiser, start: Decisions, *decided: Limit
+) -> Plan:
+    found = optimiser.in_whole_people(start, *decided)
+    plan = Plan.of(problem, in_whole_numbers(problem, found))
+    of_people = (limit for limit in decided if limit.quantity == "net_hires")
+    if _is_above(plan, optimiser.in_fractions.cost, GAP) and (
+        batched := in_whole_batches(problem.with_limits(*of_people), start)
+    ):
+        other = Plan.of(problem, in_whole_numbers(problem, batched))
+        return min(plan, other, key=lambda each: each.total_cost)
+    return plan
+
+
+def _proven(plan: Plan, optimiser: Optimiser) -> Plan:
+    bound = optimiser.lower_bound(plan.decisions)
+    return replace(plan, lower_bound=bound, prices=optimiser.prices)
+
+
+METHODS = {
+    "mpdr": _by_proven_rule,
+    "optimal": by_optimum,
+    "hedged": by_hedging,
+    "auto": by_the_better,
+}

@@ -35,11 +35,15 @@ class Estimate(NamedTuple):
 class ConvexCost:
     """A program's objective. `money` is its usual size."""
 
-    def __init__(self, program: Program, costs: Iterable[Quantity], money: float) -> None:
+    def __init__(self, program: Program, money: float) -> None:
         self._program, self.unit = program, money / 1e4
-        each = program.minimise(*(cost * (1 / self.unit) for cost in costs))
-        weights = ((curve, each[curve.value.terms.indices]) for curve in program.curves)
-        self._curves = [_Tangents(program, *pair) for pair in weights if pair[1].any()]
+        self._curves: list[_Tangents] = []
+
+    def add(self, costs: Iterable[Quantity]) -> None:
+        """Costs of variables that have none yet."""
+        each = self._program.minimise(*(cost * (1 / self.unit) for cost in costs))
+        weights = ((curve, each[curve.value.terms.indices]) for curve in self._program.curves)
+        self._curves += [_Tangents(self._program, *pair) for pair in weights if pair[1].any()]
 
     def minimise(self, tolerance: float) -> Estimate | None:
         """To within that share of the cost; None if the program has no solution."""

@@ -5,11 +5,9 @@ import pytest
 
 from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
-from mpdr_core.backtest.simulation import before, track
-from mpdr_core.forecast.outlook import statistical_forecast
-from mpdr_core.plant.situation import InForce, Situation
 from tests.plants import accept, shared
 from tests.problems import AS_OF, PAPER, item_table, merged, situation_of
+from tests.replays import booking_plant, replay_of, replay_of_folder, tracks_of
 
 pytestmark = pytest.mark.slow
 
@@ -24,9 +22,7 @@ def plant(sales=SALES, **settings):
 
 
 def replayed(situation, months, *policies):
-    span = range(situation.actuals.as_of - months + 1, situation.actuals.as_of + 1)
-    projections = {month: statistical_forecast(before(situation, month), 19) for month in span}
-    return {policy: track(policy, situation, projections) for policy in policies}
+    return tracks_of(replay_of(situation, months), *policies)
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +50,7 @@ def test_a_planners_forecast_made_after_the_fact_is_not_used(tracks):
 def test_each_policy_pays_for_the_stock_and_hours_that_result(tracks):
     for each in tracks.values():
         closing = each.opening_stock + each.production - SALES[:, -6:]
-        assert np.array_equal(closing[:, :-1], each.opening_stock[:, 1:])
+        assert closing[:, :-1] == pytest.approx(each.opening_stock[:, 1:])
         assert np.array_equal(each.opening_stock[:, 0], tracks["mpdr"].opening_stock[:, 0])
         excess = 200 * each.production.sum(axis=0) - 200 * each.headcount
         paid = (
@@ -64,12 +60,49 @@ def test_each_policy_pays_for_the_stock_and_hours_that_result(tracks):
             + 0.1574 * excess + 1.84e-5 * excess**2 + 87.36
             + HOLDING @ closing.clip(min=0) - BACKORDER @ closing.clip(max=0)
         )  # fmt: skip
-        assert each.total_cost == pytest.approx(paid.sum())
+        used_up = (each.opening_stock[:, 0] - closing[:, -1]).sum()  # each took a month's wage
+        assert each.total_cost == pytest.approx(paid.sum() + 25 * used_up)
 
 
 def test_nothing_beats_hindsight(tracks):
     assert min(tracks, key=lambda policy: tracks[policy].total_cost) == "hindsight"
     assert tracks["hindsight"].fill_rate > 0.99
+
+
+@pytest.mark.parametrize("months", [1, 4])
+@pytest.mark.parametrize("backorder_cost", [2, 90])
+def test_nor_by_ending_in_backlog_or_by_rounding_leavers(months, backorder_cost):
+    settings = {
+        "workforce": {"wage": 3000, "hire_cost": 9000, "layoff_cost": 4000},
+        "hours": {"overtime_cost": 28},
+        "calendar": {"hours_per_month": 160},
+        "turnover": {"rate": 0.02},
+        "demand": {"cv": 0, "estimate": False},
+    }
+    items = item_table([32], holding_cost=1, backorder_cost=backorder_cost, final_stock=50)
+    steady = situation_of(settings, items, sales=[100] * 9, headcount=20)
+    cost = {n: x.total_cost for n, x in replayed(steady, months, *ROLLING, "hindsight").items()}
+    assert cost["hindsight"] <= min(cost.values()) * (1 + 1e-7)
+    # The work that was sold takes 20 people, whenever it is done.
+    assert cost["hindsight"] >= months * 20 * 3000 * 0.98
+
+
+def test_smoothed_moves_three_tenths_of_the_way_to_chase(tracks):
+    wanted = tracks["chase"].headcount[0]
+    assert tracks["smoothed"].headcount[0] == pytest.approx(0.7 * 160 + 0.3 * wanted, abs=1)
+
+
+def test_an_order_book_saves_money_on_a_simulated_plant(tmp_path):
+    blind, told = (
+        tracks_of(replay_of_folder(booking_plant(tmp_path / str(n), exported=n), 18), "mpdr")[
+            "mpdr"
+        ]
+        for n in (False, True)
+    )
+    assert (
+        np.abs(told.forecast - told.sales).sum() < 0.85 * np.abs(blind.forecast - blind.sales).sum()
+    )
+    assert told.total_cost < 0.995 * blind.total_cost
 
 
 def test_chase_staffs_to_what_it_builds_and_steady_builds_the_same(tracks):
@@ -83,8 +116,8 @@ def test_chase_staffs_to_what_it_builds_and_steady_builds_the_same(tracks):
 def test_every_policy_keeps_the_same_limits():
     limited = plant(workforce={"max_hires": 3, "max_layoffs": 1}, hours={"max_overtime": 5})
     for each in replayed(limited, 4, *ROLLING, "hindsight").values():
-        assert each.hires.max() <= 3
-        assert each.layoffs.max() <= 1
+        assert each.hires.max() <= 3 + 1e-6
+        assert each.layoffs.max() <= 1 + 1e-6
         assert (each.overtime_hours <= 5 * each.headcount + 1e-6).all()
 
 
@@ -97,11 +130,7 @@ def test_accuracy_is_scaled_by_the_earlier_error_of_seasonal_naive():
 
 @pytest.mark.parametrize(("name", "months"), [("us-durables", 36), ("singapore-cars", 24)])
 def test_on_real_sales_the_rule_beats_chase_and_level_and_holds_its_own_with_steady(name, months):
-    accepted = accept(shared("plants", name))
-    situation = Situation(
-        accepted.plant, accepted.actuals, InForce.nothing(len(accepted.plant.items))
-    )
-    found = replayed(situation, months, "mpdr", "chase", "level", "steady")
+    found = replayed(accept(shared("plants", name)), months, "mpdr", "chase", "level", "steady")
     cost = {policy: each.total_cost for policy, each in found.items()}
     assert cost["mpdr"] <= 0.90 * min(cost["chase"], cost["level"])
     assert cost["mpdr"] <= 1.01 * cost["steady"]

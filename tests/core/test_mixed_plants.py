@@ -50,7 +50,7 @@ def assert_keeps_every_limit_in_whole_numbers(situation, plan):
 
 
 @pytest.mark.parametrize("seed", seeds(8, 192))
-def test_the_optimum_is_cvxpys_and_both_methods_keep_every_limit(seed):
+def test_the_optimum_is_cvxpys_and_all_methods_keep_every_limit(seed):
     situation = mixed_plant(seed, method="optimal", whole_numbers=False)
     if (oracle := real_optimum(situation)) is None:
         try:
@@ -66,7 +66,7 @@ def test_the_optimum_is_cvxpys_and_both_methods_keep_every_limit(seed):
         <= optimal.total_cost
         <= rule.total_cost * (1 + 1e-8)
     )
-    for method in "mpdr", "optimal":
+    for method in "mpdr", "optimal", "hedged":
         whole = mixed_plant(seed, method=method)
         assert_keeps_every_limit_in_whole_numbers(whole, plan := solve(whole))
         # A frozen headcount is another one in whole people.

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from mpdr_core.arrays import Dated
-from mpdr_core.backtest.simulation import before, track
-from mpdr_core.forecast.outlook import statistical_forecast
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.model.statement import actual_costs
 from mpdr_core.plant.settings import ApprovalSettings
 from mpdr_core.review.approval import reasons_to_hold
 from mpdr_core.review.notes import assumptions
 from tests.problems import AS_OF, item_table, merged, situation_of, solve
+from tests.replays import replay_of, tracks_of
 
 either_method = pytest.mark.parametrize("method", ["mpdr", "optimal"])
 PLAIN = {
@@ -222,11 +221,9 @@ def test_a_backtest_keeps_the_machine_and_lead_time_and_pays_for_lost_sales(poli
         crews={"temps": {"wage": 1100, "helps": "main"}},
         machines={"press": {"hours": 120}},
     )
-    months = range(AS_OF - 2, AS_OF + 1)
-    done = track(
-        policy, situation, {m: statistical_forecast(before(situation, m), 7) for m in months}
-    )
-    assert done.production.max() <= 120
+    done = tracks_of(replay_of(situation, 3), policy)[policy]
+    assert done.production.max() <= 120 + 1e-9
     unserved = 3 * 160 - done.production.sum() - done.opening_stock[0, 0]
-    assert done.costs["lost_sales"].sum() == 500 * unserved > 0
+    assert done.costs["lost_sales"].sum() == pytest.approx(500 * unserved)
+    assert unserved > 0
     assert done.costs["hiring"].sum() == 0  # only temps, who cost nothing to hire, came in time

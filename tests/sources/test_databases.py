@@ -269,3 +269,19 @@ def test_a_second_database_does_not_replace_the_first_unasked(on_sqlite):
     assert "disagree" in refusal(folder)
     added = accept(folder, None, ["files.sales.overlap=add"]).actuals.sales[:, -6:].sum()
     assert added == pytest.approx(1.25 * TOTAL)
+
+
+def test_open_orders_come_from_a_query_and_each_answer_replaces_the_last(erp):
+    erp.run(
+        "CREATE TABLE orders (due DATE, code TEXT, qty INT, placed DATE)",
+        "INSERT INTO orders VALUES ('2024-07-15', 'A', 150, '2024-05-02'), "
+        "('2024-08-15', 'B', 90, '2024-06-20')",
+    )
+    query = "SELECT due AS month, code AS item, qty AS quantity, placed AS ordered_on FROM orders"
+    with (erp.folder / "plant.toml").open("a") as settings:
+        settings.write(f'open_orders = "{query}"')
+    replan(erp.folder)
+    erp.run("UPDATE orders SET due = '2024-09-15' WHERE code = 'A'")
+    replan(erp.folder)
+    booked = "SELECT run_id, month(month), demand FROM forecasts WHERE booked > 0 ORDER BY ALL"
+    assert rows(erp.folder, booked) == [(1, 7, 150), (1, 8, 90), (2, 8, 90), (2, 9, 150)]

@@ -30,7 +30,7 @@ from data_contracts.settings.files import FileSettings
 from mpdr_core.wording import did_you_mean, listed
 
 _MOST_OFFERED = 8
-_DATES = ("month", "hire_date", "leave_date", "first_month", "last_month")
+_DATES = ("month", "ordered_on", "hire_date", "leave_date", "first_month", "last_month")
 
 
 @dataclass

@@ -87,6 +87,10 @@ def stated_date(matcher: Matcher, *, snapshot: bool = False) -> str | None:
     return dated
 
 
+def date_in_name(name: str) -> When | None:
+    return _mention([plain(PurePath(name).stem)]).date
+
+
 def stated_year(matcher: Matcher) -> str | None:
     """The same, for months that lack their year. Last year's are often exported in January."""
     stated = stated_date(matcher)

@@ -7,6 +7,7 @@ import numpy as np
 from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.column_matching import Matcher
 from data_contracts.reading.layouts.layout import check_captions
+from data_contracts.reading.layouts.orders import still_open
 from data_contracts.reading.usual_headers import (
     ANY_QUANTITY,
     PLAIN_QUANTITY,
@@ -15,7 +16,7 @@ from data_contracts.reading.usual_headers import (
 )
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, key, says
-from data_contracts.tables import Table
+from data_contracts.tables import OPEN_ORDERS, Table
 from mpdr_core.wording import listed
 
 _IN_STOCK_UNITS = re.compile("stock(qty|quantity)|.*stock(uom|unit).*")
@@ -64,7 +65,9 @@ def _quantities(matcher: Matcher, table: Table, usual: list[int]) -> list[int]:
     rivals = [at for at in matcher.candidates("quantity", ANY_QUANTITY) if at not in usual]
     usual = [at for at in usual if not _is_a_volume(sheet.headers[at], sheet.headers)]
     found = sorted({*usual, *rivals}) if usual else []
-    if plain := [at for at in usual if says(PLAIN_QUANTITY, sheet.headers[at])]:
+    if table == OPEN_ORDERS:
+        found = still_open(matcher, found)
+    elif plain := [at for at in usual if says(PLAIN_QUANTITY, sheet.headers[at])]:
         another, first = another_quantity(table.name), sheet.column(plain[0])
         unlike = (at for at in found if not _same(sheet.column(at), first))
         has_units = any(says(UNIT_OF_MEASURE, header) for header in sheet.headers)

@@ -8,7 +8,7 @@ from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import ANY_TYPE, MOVEMENT_TYPE, STATUS
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import says
-from data_contracts.tables import FORECAST, PRODUCTION, SALES, Table
+from data_contracts.tables import FORECAST, OPEN_ORDERS, PRODUCTION, SALES, Table
 from mpdr_core.wording import listed
 
 _STAGES = {
@@ -74,7 +74,8 @@ def ask_about_sign(entries: Entries, kept: Mask, table: Table, report: Report) -
     negate = entries.selection.settings.negate
     amounts = entries.amounts[kept]
     below, above = int((amounts < 0).sum()), int((amounts > 0).sum())
-    if table in (SALES, PRODUCTION, FORECAST) and negate is not False and below > max(above, 1):
+    is_flow = table in (SALES, PRODUCTION, FORECAST, OPEN_ORDERS)
+    if is_flow and negate is not False and below > max(above, 1):
         problem = "once `negate` has turned their sign" if negate else "as in a ledger of stock"
         report.error(
             "sign",

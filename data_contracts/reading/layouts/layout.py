@@ -23,7 +23,7 @@ class Layout:
     """Columns of equal length, whatever the file's shape. `spread` if it was a cross table.
 
     With a column for each month, `indents` are those of each row's label, and `row_totals` is the
-    file's own sum of each row.
+    file's own sum of each row. Open orders may say when each was `ordered`.
     """
 
     dates: Dates
@@ -33,6 +33,7 @@ class Layout:
     spread: bool = False
     indents: Integers | None = None
     row_totals: Column | None = None
+    ordered: Dates | None = None
 
 
 def check_captions(matcher: Matcher, figures: list[int], *, spread: bool) -> None:

@@ -17,12 +17,13 @@ from data_contracts.reading.layouts.item_column import label_columns, require_it
 from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
 from data_contracts.reading.layouts.mixed_series import names_a_series
 from data_contracts.reading.layouts.month_columns import column_per_month
+from data_contracts.reading.layouts.orders import take_ordered_on
 from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.usual_headers import ANY_FIGURE, ANY_QUANTITY, REMARK, usual_header
 from data_contracts.reading.values.date_spellings import month_number
 from data_contracts.reading.values.dates import Dates
 from data_contracts.reading.words import TOTAL, key, says
-from data_contracts.tables import STOCK, Table
+from data_contracts.tables import OPEN_ORDERS, STOCK, Table
 from mpdr_core.wording import listed
 
 _LONGEST_HEADER = 60
@@ -41,6 +42,7 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
     if by_month and (months := [at for at in months if at != matcher.taken.get("item")]):
         return column_per_month(matcher, table, months)
 
+    ordered = take_ordered_on(matcher) if table == OPEN_ORDERS else None
     dates = take_dates(matcher, snapshot=table == STOCK)
     figures = {} if sheet.measures else take_figures(matcher, table)
     if table.by_item and dates and not figures and (items := _item_columns(matcher)):
@@ -57,7 +59,8 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
         matcher.report.note("There is no item column, so the file is one series.")
     others = [sheet.column(at) for at in matcher.free()]
     _mention_unused(matcher, table, others)
-    return Layout(dates, item, {name: sheet.column(at) for name, at in figures.items()}, others)
+    columns = {name: sheet.column(at) for name, at in figures.items()}
+    return Layout(dates, item, columns, others, ordered=ordered)
 
 
 def _grouped(matcher: Matcher, table: Table) -> Sheet:

@@ -18,7 +18,7 @@ class Stock(Part):
         form = problem.stock_cost
         supply = (q[name] for name in SUPPLY if name in q)
         stock = q.define("closing_stock", problem.closing_stock(*supply))
-        scatter = form.spread[:, None] * form.demand
+        scatter = form.spread[:, None] * form.uncertain
         width = np.where(scatter > 0, scatter, problem.lot / 4)
         q["stock_cost"] = convex(
             partial(stock_costs, form, softness=0.0), stock, form.target, width

@@ -19,8 +19,9 @@ def of_stock(plan: Published) -> bool:
     units, opening = plan.units, plan.opening_stock
     before = np.column_stack([opening, units["closing_stock"][:, :-1]])
     sold = before + units["production"] + units["subcontracted"] - units["closing_stock"]
+    counted, overdue = plan.situation.actuals.stock[:, -1], plan.situation.actuals.overdue
     return (
-        holds(opening, plan.situation.actuals.stock[:, -1])
+        holds(opening, np.minimum(counted, np.maximum(counted, 0) - overdue))
         and equal(units["demand"], plan.outlook.demand[:, : plan.count])
         and equal(sold + units["lost"], units["demand"], size=np.abs(before))
     )

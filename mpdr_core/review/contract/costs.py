@@ -53,6 +53,7 @@ def _inventory(plan: Published) -> tuple[ItemMonths, ItemMonths]:
     held, owed, level = map(plan.of_items, ("holding_cost", "lost_sale_cost", "service_level"))
     for instead in held / (1 / level - 1), plan.of_items("backorder_cost"):
         owed = np.where(np.isnan(owed), instead, owed)
+    demand = demand - plan.outlook.booked[:, : plan.count]  # which is certain
     spread, supply = np.sqrt(np.log1p(cv**2))[:, None], stock + demand
     with np.errstate(divide="ignore", invalid="ignore"):
         above = np.log(demand / supply) / spread + spread / 2

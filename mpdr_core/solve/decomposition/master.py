@@ -7,6 +7,7 @@ round, converged or not.
 """
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -48,8 +49,8 @@ class _Proposal:
 
 
 class Decomposition(Direct):
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, beside: Self | None = None) -> None:
+        super().__init__(problem, beside)
         program, items = self.program, len(problem.items)
         # More groups take fewer rounds, which pays where there are many prices and many items.
         groups = GROUPS * max(np.cbrt(items / 500), 1) if problem.load.shape[2] > 1 else GROUPS
@@ -136,31 +137,34 @@ class Decomposition(Direct):
             self.program.expect_columns(False)
 
     def _in_rounds(self, tolerance: float) -> Estimate | None:
+        if any(each._impossible for each in self.together):
+            return None
         bound, centre, gap = -np.inf, None, 1e-3
         last_round = self._round + MOST_ROUNDS
-        while not self._impossible and (mixed := self.cost.minimise(max(tolerance / 2, gap / 10))):
-            self._round += 1
+        while mixed := self.cost.minimise(max(tolerance / 2, gap / 10)):
             self.program.expect_columns(True)
-            self._mix = self.program.values
-            prices, worth = (
-                self.cost.unit * self.program.prices(r) for r in (self._shared, self._shares)
-            )
-            self._prices = prices
-            self._drop_idle_proposals()
-            proven = mixed.bound + float(np.minimum(self._propose(prices) - worth, 0).sum())
+            proven = mixed.bound + sum(each._next_round() for each in self.together)
             if proven > bound:
-                bound, centre = proven, prices
+                bound, centre = proven, [each._prices for each in self.together]
             elif centre is not None:
                 # Prices overshoot from round to round; halfway back to the best ones is nearer.
-                self._propose((centre + prices) / 2)
+                for each, best in zip(self.together, centre, strict=True):
+                    each._propose((best + each._prices) / 2)
             gap = min((mixed.cost - bound) / max(abs(mixed.cost), self.cost.unit), 1e-3)
             if gap <= tolerance or self._round == last_round:
-                return (
-                    None
-                    if self._mix[self._borrowed].max() > 1e-9
-                    else Estimate(mixed.cost, bound - self._noise)
-                )
+                borrows = any(self._mix[each._borrowed].max() > 1e-9 for each in self.together)
+                return None if borrows else Estimate(mixed.cost, bound - self._noise)
         return None
+
+    def _next_round(self) -> float:
+        """Propose at the master's prices. Returns the most by which that can change its cost."""
+        self._round += 1
+        self._mix = self.program.values
+        self._prices, worth = (
+            self.cost.unit * self.program.prices(rows) for rows in (self._shared, self._shares)
+        )
+        self._drop_idle_proposals()
+        return float(np.minimum(self._propose(self._prices) - worth, 0).sum())
 
     def supply(self) -> tuple[ItemMonths, ...]:
         supply = np.zeros((3, *self.problem.demand.shape))

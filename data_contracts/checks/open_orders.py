@@ -1,0 +1,51 @@
+"""Open orders held against the forecast, since a faulty export of them moves demand at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from data_contracts.findings import RECORDS, Finding, warning
+from mpdr_core.forecast.bookings import bookings
+from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.months import label
+from mpdr_core.plant.shocks import with_shocks
+from mpdr_core.plant.situation import Situation
+
+FEWEST, MOST = 0.5, 2
+"""Times what is usually booked, and times the whole forecast."""
+TELLING_SHARE = 0.1
+
+
+def order_book(situation: Situation, outlook: Outlook) -> list[Finding]:
+    if (book := situation.actuals.book) is None:
+        return []
+    return [
+        warning(RECORDS, "open orders fit the forecast", f"The open orders of {book.taken} {doubt}")
+        for doubt in _doubts(situation, outlook)
+    ]
+
+
+def _doubts(situation: Situation, outlook: Outlook) -> Iterator[str]:
+    plant, actuals, first = situation.plant, situation.actuals, situation.first_month
+    months = plant.settings.plan.horizon
+    orders = bookings(actuals, months)
+    forecast = with_shocks(outlook.usual[:, :months], first, plant.items, situation.shocks)
+    booked, usual, whole = (
+        plant.labour @ units
+        for units in (orders.booked, np.nan_to_num(orders.share) * forecast, forecast)
+    )
+    if usual[0] > TELLING_SHARE * whole[0] and booked[0] < FEWEST * usual[0]:
+        yield (
+            f"hold {booked[0] / usual[0]:.0%} of the work that is usually booked for "
+            f"{label(first)} by now, so the plan expects a fall. Check that the export is complete."
+        )
+    if (busiest := whole.max()) and booked.max() > MOST * busiest:
+        yield (
+            f"hold {booked.max() / busiest:,.1f} times the busiest month's forecast work for "
+            f"{label(first + int(booked.argmax()))}. Check their units and their due dates."
+        )
+    if (mean := whole.mean()) and (overdue := plant.labour @ actuals.overdue) > mean:
+        yield (
+            f"have {overdue / mean:,.1f} months of work overdue, which the plan makes up. If those "
+            'orders have gone out, set past_orders = "delivered" under [checks].'
+        )

@@ -1,0 +1,89 @@
+"""The months of a backtest, each as it was known when it was planned."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mpdr_core.arrays import Dated, ItemMonths, Monthly, PerItem
+from mpdr_core.estimates import estimate
+from mpdr_core.forecast import Projection
+from mpdr_core.forecast.outlook import outlook
+from mpdr_core.model.formulation import formulate
+from mpdr_core.model.problem import Problem
+from mpdr_core.months import Month
+from mpdr_core.plant.situation import InForce, Situation, Told
+from mpdr_core.plant.terms import Terms
+
+Projections = Mapping[Month, Projection]
+"""The statistical forecast that was made for each month, at the end of the month before."""
+
+
+def before(situation: Situation, month: Month) -> Situation:
+    """What was known when `month` was planned.
+
+    The plant's overdue orders are left out, since each policy has a backlog of its own.
+    """
+    items, actuals = len(situation.plant.items), situation.actuals.until(month - 1)
+    told = situation.told.get(month, Told(Dated(0, np.empty((items, 0))), ()))
+    books = (
+        replace(book, due=Dated(month, book.due.over(month, situation.plant.forecast_months)))
+        for book in actuals.books[-1:]
+    )
+    actuals = replace(actuals, forecast=told.forecast, books=(*actuals.books[:-1], *books))
+    return Situation(
+        situation.plant, actuals, InForce.nothing(items), told.shocks, foreseen=situation.foreseen
+    )
+
+
+@dataclass(frozen=True)
+class Replay:
+    """What all policies share. Each month's problem has the plant's own people and stock."""
+
+    situation: Situation
+    problems: tuple[Problem, ...]
+
+    @classmethod
+    def of(cls, situation: Situation, projections: Projections) -> "Replay":
+        def problem(month: Month) -> Problem:
+            known = before(situation, month)
+            coefficients = estimate(known.plant, known.actuals)
+            return formulate(known, coefficients, outlook(known, projections[month]))
+
+        return cls(situation, tuple(map(problem, projections)))
+
+    @property
+    def months(self) -> range:
+        return range(self.problems[0].first_month, self.problems[-1].first_month + 1)
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.situation.plant, self.months[0], len(self.months))
+
+    @property
+    def sales(self) -> ItemMonths:
+        actuals = self.situation.actuals
+        return Dated(actuals.first_month, actuals.sales).over(self.months[0], len(self.months))
+
+    @property
+    def wanted_later(self) -> PerItem:
+        """The stock that has a use after the last month: what the rest of its horizon will sell."""
+        last = self.problems[-1]
+        ahead = last.outlook.demand[:, 1 : last.months + 1]
+        return np.asarray(ahead.sum(axis=1) if ahead.size else last.demand[:, 0])
+
+    @cached_property
+    def unit_value(self) -> PerItem:
+        """What a unit takes to make in regular time, or to buy if that is less."""
+        last, terms = self.problems[-1], self.terms
+        hour = terms.people.wage[:, -1] / max(last.hours_per_worker_ahead.mean(), 1)
+        hour = hour + terms.hours.load_cost[:, -1]
+        labour = last.effort[:, 0] * (hour.clip(0) @ last.plant.crew_shares)
+        making = labour + np.nan_to_num(terms.of_items("production_cost")[:, -1])
+        return np.asarray(np.fmin(making, terms.of_items("subcontract_cost")[:, -1]))
+
+    def stock_used_up(self, opening: PerItem, closing: PerItem) -> Monthly:
+        """In money, charged in the last month. Otherwise a policy would gain by ending in debt."""
+        first, last = (np.minimum(stock, self.wanted_later) for stock in (opening, closing))
+        return np.append(np.zeros(len(self.months) - 1), self.unit_value @ (first - last))
