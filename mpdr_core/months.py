@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from typing import TypeAlias
 
 Month: TypeAlias = int
@@ -16,6 +16,10 @@ def month_of(day: date) -> Month:
 def first_day(month: Month) -> date:
     years, months = divmod(int(month), 12)
     return date(1970 + years, months + 1, 1)
+
+
+def last_day(month: Month) -> date:
+    return first_day(month + 1) - timedelta(days=1)
 
 
 def label(month: Month) -> str:

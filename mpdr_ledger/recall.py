@@ -14,7 +14,6 @@ from data_contracts.findings import refuse_errors
 from data_contracts.reconcile.facts import Holdings, actuals_from
 from data_contracts.settings.plant_toml import ItemSettings, stored_settings
 from data_contracts.sources.versions import ROW_TYPES, Input, Version
-from mpdr_core.estimates.variation import without_copies_of_sales
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.problem import SUPPLY, Decisions
 from mpdr_core.months import first_day, month_of
@@ -122,14 +121,14 @@ def parameters_of_run(db: Ledger, run_id: int, plant: Plant) -> RuleSettings | N
 
 
 def _as_format_1_saw_it(db: Ledger, situation: Situation, run: Run) -> Situation:
-    """It rolled on no uncounted stock, followed no alias in a plan, and trusted every forecast."""
+    """It rolled on no uncounted stock, and followed no alias in a plan."""
     plant = situation.plant
     unaliased = replace(plant, settings=plant.settings.model_copy(update={"items": ItemSettings()}))
     in_force = earlier_runs.plans_in_force(
         db, unaliased, run.run_id - 1, month_of(run.as_of), looks_back=True
     )
     in_force = replace(in_force, opening_stock=InForce.nothing(0).opening_stock)
-    return replace(situation, in_force=in_force, foreseen=situation.actuals.forecast)
+    return replace(situation, in_force=in_force)
 
 
 def _inputs(
@@ -166,7 +165,7 @@ def _with_earlier_runs(
         accepted,
         in_force=earlier_runs.plans_in_force(db, plant, plans_through, as_of, looks_back=back),
         shocks=tuple(shocks.values()),
-        foreseen=without_copies_of_sales(foreseen, accepted.actuals),
+        foreseen=foreseen,
         projected=earlier_runs.projected(db, plant, plans_through),
         supersedes=replaced.run_id if replaced else None,
     )

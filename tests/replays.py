@@ -59,7 +59,9 @@ def booking_plant(folder, seed=0, count=36, *, exported=True):
         "item,hours_per_unit,holding_cost,backorder_cost",
         [(item, 10, 26, 130) for item in usual],
     )
-    (folder / "plant.toml").write_text(SETTINGS, "utf-8")
+    (folder / "plant.toml").write_text(
+        SETTINGS + '[files.open_orders]\nnot_totals = ["A"]\n', "utf-8"
+    )
     for t in range(count * exported):
         orders = [(every[t + 1], *line) for line in zip(usual, early[:, t + 1], strict=True)]
         write(folder / f"inbox/open_orders_{every[t]}.csv", "month,item,quantity", orders)

@@ -68,7 +68,7 @@ def table_suites(
     present = [field for field, values in by_field.items() if values.notna().any()]
     ranges = [_in_range(f, *RANGES.get((table.name, f), (0, HUGE))) for f in present]
     yield Suite(table.name, facts.assign(**by_field), ranges)
-    if arrivals:
+    if arrivals and table is not OPEN_ORDERS:  # whose lines all add up
         rows = pd.concat([v.rows.assign(file=v.name) for v in arrivals], ignore_index=True)
         rows = rows[rows["field"].isin(table.figures)]
         yield Suite(table.name, rows, [_unique(table, rows)])

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from data_contracts.findings import RECORDS, Finding, warning
-from mpdr_core.forecast.bookings import bookings
+from mpdr_core.arrays import Flags, ItemMonths, PerItem
+from mpdr_core.forecast.bookings import Bookings, bookings
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.months import label
 from mpdr_core.plant.shocks import with_shocks
 from mpdr_core.plant.situation import Situation
+from mpdr_core.wording import listed
 
 FEWEST, MOST = 0.5, 2
 """Times what is usually booked, and times the whole forecast."""
@@ -39,6 +41,11 @@ def _doubts(situation: Situation, outlook: Outlook) -> Iterator[str]:
             f"hold {booked[0] / usual[0]:.0%} of the work that is usually booked for "
             f"{label(first)} by now, so the plan expects a fall. Check that the export is complete."
         )
+    elif (absent := _absent(plant.labour, orders, forecast)).any():
+        yield (
+            f"have none for {listed(np.array(plant.items.names)[absent])} in {label(first)}, which "
+            "is mostly booked by now, so the plan expects little. Is the export complete?"
+        )
     if (busiest := whole.max()) and booked.max() > MOST * busiest:
         yield (
             f"hold {booked.max() / busiest:,.1f} times the busiest month's forecast work for "
@@ -49,3 +56,10 @@ def _doubts(situation: Situation, outlook: Outlook) -> Iterator[str]:
             f"have {overdue / mean:,.1f} months of work overdue, which the plan makes up. If those "
             'orders have gone out, set past_orders = "delivered" under [checks].'
         )
+
+
+def _absent(hours_per_unit: PerItem, orders: Bookings, forecast: ItemMonths) -> Flags:
+    """The items that are usually booked and have no order, if together they matter."""
+    hours = hours_per_unit * forecast[:, 0]
+    absent = (orders.share[:, 0] >= FEWEST) & (orders.booked[:, 0] == 0) & (hours > 0)
+    return np.asarray(absent & (hours[absent].sum() > TELLING_SHARE * hours.sum()))

@@ -208,11 +208,14 @@ def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[F
 
 
 def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[Finding]:
-    """A planner who deletes a forecast may think it gone, so say that it still counts."""
-    ahead = facts[(facts["table_name"] == "forecast") & (facts["month"] > as_of)]
+    """A forecast or order book that was deleted may be thought gone, so say that it still counts."""
+    orders = facts[facts["table_name"] == "open_orders"]
+    orders = orders[(orders["field"] == orders["field"].max()) & (orders["value"] != 0)]
+    ahead = facts[(facts["table_name"] == "forecast") | facts.index.isin(orders.index)]
+    files = ahead[ahead["month"] > as_of].groupby("file")["table_name"].first()
     return [
         warning(
-            "forecast",
+            table,
             "file still present",
             f"{file} is no longer asked, but its figures still count. To withdraw them, run it "
             "once with no rows and least_share = 0."
@@ -220,5 +223,5 @@ def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[
             else f"{file} has left the inbox, but its figures still count. To withdraw them, put "
             "back a file of that name with only its header line.",
         )
-        for file in sorted(set(ahead["file"]) - {file.name for file in intake.files})
+        for file, table in files.drop([x.name for x in intake.files], errors="ignore").items()
     ]

@@ -36,6 +36,7 @@ def usual_header(table_name: str, ours: str) -> re.Pattern[str]:
 
 
 _DATE = words("date, dt, datum, fecha, data, 일자, 날짜, 일시, 일")
+BARE_DATE = phrase(_DATE)
 _WHEN = _DATE | words(
     "month, period, year month, yyyymm, datetime, timestamp, as of, 월, 년월, 연월, 년월일, 기간,"
     "monat, periode, zeitraum, mes, periodo, competência, mois"
@@ -107,12 +108,15 @@ _HIRED = words("hire, hired, hiring, joining, joined, 입사, eintritt, ingreso,
 _HEADERS = {
     "month": phrase(_WHEN | words("stichtag"), _EVENTS | JOINERS),
     "open_orders.month": phrase(
-        _WHEN | words("due, 납기, 납기일, liefertermin, termin, échéance, eta"),
+        _WHEN
+        | words(
+            "due, deadline, needed by, need by, 납기, 납기일, liefertermin, termin, échéance, eta"
+        ),
         JOINERS
         | words(
-            "due, delivery, deliver, ship, shipping, shipment, dispatch, requested, request, req,"
-            "required, promised, promise, confirmed, planned, scheduled, expected, by, on, 납기,"
-            "납품, 출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison, prévue"
+            "due, need, delivery, deliver, ship, shipping, shipment, dispatch, requested, request,"
+            "req, required, promised, promise, confirmed, planned, scheduled, expected, by, on,"
+            "납기, 납품, 출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison, prévue"
         ),
     ),
     "ordered_on": re.compile(

@@ -1,14 +1,13 @@
 """Notices an export that is understood otherwise than the last one of its kind."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from data_contracts.findings import RECORDS, Finding, warning
 from data_contracts.reading.layouts.selection import KINDS
-from data_contracts.reading.words import MONTH_NAMES, key, plain
+from data_contracts.reading.words import key
 from data_contracts.reconcile.facts import Holdings
-from data_contracts.sources.versions import Version
+from data_contracts.sources.versions import Version, kind_of
 from mpdr_core.wording import joined, listed
 
 _COLUMN = "the column of "
@@ -27,7 +26,7 @@ def changed_readings(
     findings = []
     for version in latest.values():
         earlier = [(v, aspects) for v, aspects in trusted if v.table == version.table and aspects]
-        earlier = [e for e in earlier if _kind(e[0].name) == _kind(version.name)] or earlier
+        earlier = [e for e in earlier if kind_of(e[0].name) == kind_of(version.name)] or earlier
         if not earlier or version.rows.empty or not version.aspects:
             continue
         if changes := list(_changes([aspects for _, aspects in earlier], version.aspects)):
@@ -38,11 +37,6 @@ def changed_readings(
             )
             findings.append(warning(RECORDS, "read as before", detail))
     return findings
-
-
-def _kind(name: str) -> tuple[str, ...]:
-    """What the names of one export share from month to month."""
-    return tuple(w for w in re.findall(r"[^\W\d_]+", plain(name)) if w not in MONTH_NAMES)
 
 
 def _changes(earlier: list[Mapping[str, str]], now: Mapping[str, str]) -> Iterator[str]:

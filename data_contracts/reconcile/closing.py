@@ -1,6 +1,5 @@
 """Which months are over and complete, so that a part of one is never read as a collapse."""
 
-from calendar import monthrange
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from data_contracts.findings import Finding, warning
 from data_contracts.tables import Table
-from mpdr_core.months import Month, first_day, label, month_of, spans
+from mpdr_core.months import Month, label, last_day, month_of, spans
 
 WEEKEND_AND_HOLIDAY = 4
 """Days at the edge of a month that may pass without a line in any plant."""
@@ -69,7 +68,7 @@ def _lacks_a_week(rows: pd.DataFrame, weekly: Collection[str]) -> Doubt:
 
 
 def _length(month: Month) -> int:
-    return monthrange(first_day(month).year, first_day(month).month)[1]
+    return last_day(month).day
 
 
 def _only_zeros(rows: pd.DataFrame) -> Doubt:

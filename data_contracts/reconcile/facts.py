@@ -183,7 +183,7 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     of_people = facts["table_name"] == WORKFORCE.name
     people = facts[of_people]
     facts = facts[facts["item"].isin(["", *plant.items.names]) | of_people]
-    books = (x for x in books_from(facts, plant.items) if x.through <= as_of or not looks_back)
+    books = books_from(facts, plant.items)
     columns = dict(list(facts.groupby(["table_name", "field"])))
 
     def dated(table: str, field: str) -> Dated:
@@ -228,7 +228,7 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
             plant.settings.calendar.hours_per_day,
         ),
         by_crew=by_crew,
-        books=tuple(books),
+        books=tuple(x for x in books if x.was_there_to_plan(as_of + 1) or not looks_back),
         **totals,
     )
 

@@ -1,6 +1,7 @@
 """What a source yields, whether it is a folder of files or anything else."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -10,6 +11,7 @@ import pandas as pd
 
 from data_contracts.findings import Finding
 from data_contracts.reading import Reading
+from data_contracts.reading.words import MONTH_NAMES, plain
 from data_contracts.tables import LEADS, OPEN_ORDERS, SALES, UNTIMED, Table
 from mpdr_core.months import Month, month_of
 
@@ -117,3 +119,8 @@ def standing(versions: list[Version]) -> list[Version]:
         left.append(replace(version, rows=version.rows[dates(version.rows) < limit]))
         replaced_from[version.name] = min(limit, version.replaces_from)
     return left[::-1]
+
+
+def kind_of(name: str) -> tuple[str, ...]:
+    """What the names of one export share from month to month."""
+    return tuple(w for w in re.findall(r"[^\W\d_]+", plain(name)) if w not in MONTH_NAMES)

@@ -1,6 +1,6 @@
 """The least that the replayed months could have cost: one optimal plan, with sales known."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -11,20 +11,23 @@ from mpdr_core.backtest.results import Track
 from mpdr_core.backtest.simulation import as_paid, with_stock
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import Limit, Problem
+from mpdr_core.model.problem import Limit, Problem, Unplannable
 from mpdr_core.model.stock_cost import expected_form
 from mpdr_core.solve.optimum import Optimiser
 
 
-def hindsight(replay: Replay, rivals: Iterable[Track] = ()) -> Track:
+def hindsight(replay: Replay, rivals: Collection[Track] = ()) -> Track:
     """In fractions. A rival that got below it by the rounding of leavers lends it those."""
-    problem = _with_sales_known(replay)
-    best = _optimum(problem, replay)
+    problem, found = _with_sales_known(replay), []
+    try:
+        found.append(_optimum(problem, replay))
+    except Unplannable:  # a pin may need them rounded
+        if not rivals:
+            raise
     for rival in sorted(rivals, key=lambda rival: rival.total_cost):
-        if rival.total_cost < best.total_cost and rival.leavers is not None:
-            other = _optimum(problem.with_leavers(rival.leavers), replay)
-            best = min(best, other, key=lambda each: each.total_cost)
-    return best
+        if rival.leavers is not None and all(rival.total_cost < x.total_cost for x in found):
+            found.append(_optimum(problem.with_leavers(rival.leavers), replay))
+    return min(found, key=lambda each: each.total_cost)
 
 
 def _with_sales_known(replay: Replay) -> Problem:

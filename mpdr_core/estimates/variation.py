@@ -44,11 +44,11 @@ def demand_variation(
     return tuple(estimates)
 
 
-def without_copies_of_sales(forecast: Dated, actuals: Actuals) -> Dated:
+def without_copies_of_sales(forecast: Dated, actuals: Actuals) -> ItemMonths:
     """A month that hit every item's sales exactly was written with them in hand."""
     given = forecast.over(actuals.first_month, actuals.months)
     copied = (np.isnan(given) | np.isclose(given, actuals.sales)).all(axis=0)
-    return Dated(actuals.first_month, np.where(copied, np.nan, given))
+    return np.where(copied, np.nan, given)
 
 
 def _fit(misses: ItemMonths, forecasts: ItemMonths, prior: float) -> Floats:

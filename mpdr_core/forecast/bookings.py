@@ -1,15 +1,19 @@
 """What open orders say of demand: a part of it is certain, and the rest is still to be ordered."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
 
 from mpdr_core.arrays import ItemMonths, PerItem
 from mpdr_core.estimates.observations import recency
+from mpdr_core.months import month_of
 from mpdr_core.plant.actuals import Actuals
 
 FEWEST_MONTHS = 3
 HALF_LIFE = 12
+MONTH, DAYS_APART = 30, 6
+LEAST_LEFT = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,18 +36,28 @@ def bookings(actuals: Actuals, months: int) -> Bookings:
     if (book := actuals.book) is None:
         return Bookings(np.zeros_like(share), share)
     for t in range(months):
-        if book.is_whole_for(month := actuals.as_of + 1 + t):
-            share[:, t] = _usual_share(actuals, month - book.through)
+        if _left(days := book.days_before(actuals.as_of + 1 + t)) > LEAST_LEFT:
+            share[:, t] = _usual_share(actuals, days)
     return Bookings(book.over(actuals.as_of + 1, months), share)
 
 
-def _usual_share(actuals: Actuals, ahead: int) -> PerItem:
-    """Each item's own: one that is sold from stock must not borrow from one that is ordered."""
-    booked = np.full(actuals.sales.shape, np.nan)
+def _left(days_before: int) -> float:
+    """The share of a month that is still to come. Orders of the rest have left the book."""
+    return 1 + min(days_before, 0) / MONTH
+
+
+def _usual_share(actuals: Actuals, days_before: int) -> PerItem:
+    """By the books that were taken about as long before their month.
+
+    It is each item's own: one that is sold from stock must not borrow from one that is ordered.
+    """
+    booked, nearest = np.full(actuals.sales.shape, np.nan), dict[int, int]()
     for book in filter(None, actuals.books):
-        month = book.through + ahead
-        if actuals.first_month <= month <= actuals.as_of and book.is_whole_for(month):
-            booked[:, month - actuals.first_month] = book.over(month, 1)[:, 0]
+        month = month_of(book.taken + timedelta(days_before + 15))
+        off = abs((then := book.days_before(month)) - days_before)
+        if actuals.first_month <= month <= actuals.as_of and off <= nearest.get(month, DAYS_APART):
+            units = book.over(month, 1)[:, 0] * _left(days_before) / _left(then)
+            booked[:, month - actuals.first_month], nearest[month] = units, off
     known = ~np.isnan(booked + actuals.sales)
     weights = recency(actuals.months, HALF_LIFE)
     ordered, sold = (np.where(known, each, 0).clip(0) @ weights for each in (booked, actuals.sales))

@@ -14,6 +14,7 @@ from mpdr_core.arrays import (
     whole_by_running_total,
 )
 from mpdr_core.estimates import Estimate, demand_variation
+from mpdr_core.estimates.variation import without_copies_of_sales
 from mpdr_core.forecast import Projection, project
 from mpdr_core.forecast.bands import Misses
 from mpdr_core.forecast.bookings import bookings
@@ -98,7 +99,7 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
         low, high = firm + band
         return (np.floor(low + 1e-9), np.ceil(high - 1e-9)) if whole else (low, high)
 
-    given_before = situation.foreseen.over(actuals.first_month, actuals.months)
+    given_before = without_copies_of_sales(situation.foreseen, actuals)
     past = np.where(np.isnan(given_before), projection.past, given_before)
     variation = demand_variation(settings.demand, sales, past)
     spread = log_spread(np.array([estimate.value for estimate in variation]))

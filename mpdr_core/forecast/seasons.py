@@ -19,6 +19,7 @@ SCEPTICISM = 1.5
 LOADINGS_VARY = 0.35
 """How far an item's part in the plant's season usually lies from the whole of it."""
 LEAST_INDEX = 0.05
+FEWEST_PEERS = 3
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,12 @@ def seasons_of(sales: ItemMonths, hours_per_unit: PerItem) -> list[Season]:
         return [_own_season(row) for row in sales]
 
     common, seasons = np.nan_to_num(common), []
-    for row, loading in zip(sales, _loadings(excess, known * common), strict=True):
+    loadings, young = _loadings(excess, known * common, 1).clip(0, 2), ~known.any(axis=1)
+    # A young item starts from the season of the others, if there are enough that have it.
+    usual = np.median(loadings[~young]) if np.count_nonzero(~young) >= FEWEST_PEERS else 0
+    own, plants = (_about_its_mean(x + 0 * sales[young]) for x in (sales[young], 1 + common))
+    loadings[young] = _loadings(own, plants, usual).clip(0, usual)
+    for row, loading in zip(sales, loadings, strict=True):
         swing, indices, unseen = (
             (1 + loading * each).clip(LEAST_INDEX)
             for each in (common, shared.indices - 1, shared.unseen - 1)
@@ -60,14 +66,20 @@ def seasons_of(sales: ItemMonths, hours_per_unit: PerItem) -> list[Season]:
     return seasons
 
 
-def _loadings(excess: ItemMonths, common: ItemMonths) -> PerItem:
-    """How far each item has swung with the plant. One that is too young to tell swings with it."""
-    swung = (common**2).sum(axis=1)
+def _loadings(excess: ItemMonths, common: ItemMonths, expected: float) -> PerItem:
+    """How far each item has swung with the plant, shrunk toward `expected` by its noise."""
+    swung, months = (common**2).sum(axis=1), np.count_nonzero(common, axis=1)
     slope = (excess * common).sum(axis=1) / swung.clip(1e-12)
-    months = np.count_nonzero(common, axis=1)
     noise = ((excess - slope[:, None] * common) ** 2).sum(axis=1) / months.clip(2) + 1e-12
-    evidence = LOADINGS_VARY**2 * swung
-    return np.asarray(1 + (slope - 1) * evidence / (evidence + noise)).clip(0, 2)
+    evidence = LOADINGS_VARY**2 * swung * (months > 2)
+    return np.asarray(expected + (slope - expected) * evidence / (evidence + noise))
+
+
+def _about_its_mean(rows: ItemMonths) -> ItemMonths:
+    """Each figure over its row's mean, less 1; 0 where it is unknown."""
+    known = ~np.isnan(rows)
+    mean = np.nansum(rows, axis=1, keepdims=True) / known.sum(axis=1, keepdims=True).clip(1)
+    return np.asarray(np.divide(rows, mean, out=np.ones_like(rows), where=known & (mean > 0)) - 1)
 
 
 def _trend(sales: Monthly) -> Monthly:

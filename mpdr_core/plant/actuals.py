@@ -74,5 +74,5 @@ class Actuals:
         records = {each.name: getattr(self, each.name) for each in fields(self)}
         cut = {name: a[..., :kept] for name, a in records.items() if isinstance(a, np.ndarray)}
         by_crew = {name: a[:, :kept] for name, a in self.by_crew.items()}
-        books = tuple(book for book in self.books if book.through <= month)
+        books = tuple(book for book in self.books if book.was_there_to_plan(month + 1))
         return replace(self, by_crew=by_crew, books=books, **cut)  # type: ignore[arg-type]

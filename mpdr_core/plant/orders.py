@@ -6,21 +6,16 @@ from datetime import date, timedelta
 import numpy as np
 
 from mpdr_core.arrays import Dated, ItemMonths, PerItem
-from mpdr_core.months import Month, month_of
+from mpdr_core.months import Month, first_day, month_of
 
 LAST_WEEKEND = timedelta(days=3)
 """A month's last working day may be so long before the next month's first."""
-FIRST_DAYS = 7
+FIRST_WEEK = 7
 
 
 def months_ended(day: date) -> Month:
     """The last month whose work was over on that day."""
     return month_of(day + LAST_WEEKEND) - 1
-
-
-def is_mid_month(day: date) -> bool:
-    """By then a good part of the month's own orders has been delivered, and has left the book."""
-    return day.day > FIRST_DAYS and months_ended(day) < month_of(day)
 
 
 @dataclass(frozen=True)
@@ -30,9 +25,20 @@ class Book:
     taken: date
     due: Dated
 
+    def __bool__(self) -> bool:
+        """An export with no order in it only withdraws the one before."""
+        return bool((self.due.values > 0).any())
+
     @property
     def through(self) -> Month:
         return months_ended(self.taken)
+
+    def days_before(self, month: Month) -> int:
+        """Negative once the month has begun."""
+        return (first_day(month) - self.taken).days
+
+    def was_there_to_plan(self, month: Month) -> bool:
+        return self.days_before(month) > -FIRST_WEEK
 
     def over(self, first_month: Month, months: int) -> ItemMonths:
         return np.nan_to_num(self.due.over(first_month, months)).clip(0)
@@ -40,11 +46,3 @@ class Book:
     def due_by(self, month: Month) -> PerItem:
         first = self.due.first_month
         return np.asarray(self.over(first, max(month - first + 1, 0)).sum(axis=1))
-
-    def is_whole_for(self, month: Month) -> bool:
-        """Whether it was taken before any number of that month's orders had been delivered."""
-        return month > self.through + is_mid_month(self.taken)
-
-    def __bool__(self) -> bool:
-        """An export with no order in it only withdraws the one before."""
-        return bool((self.due.values > 0).any())

@@ -70,6 +70,8 @@ def _on_path(problem: Problem, level: Monthly, optimum: Decisions) -> Problem:
     outlook = problem.outlook
     outlook = replace(outlook, demand=outlook.booked + level * outlook.unbooked)
     path = before_rounding(formulate(problem.situation, problem.coefficients, outlook))
+    # The paths share units and hours, so a unit must take as long on each.
+    path = replace(path, hours_per_unit_ahead=problem.hours_per_unit_ahead)
     met = Statement.of(
         path, replace(optimum, lost=np.minimum(optimum.lost, path.demand))
     ).quantities

@@ -99,3 +99,14 @@ def test_on_real_sales_it_lays_off_far_fewer_for_the_same_money():
     assert np.mean([ours.total_cost / theirs.total_cost for ours, theirs in pairs]) <= 1.005
     ours, theirs = np.sum([[each.layoffs.sum() for each in pair] for pair in pairs], axis=0)
     assert ours <= 0.6 * theirs
+
+
+def test_learning_does_not_empty_the_months_that_will_be_frozen():
+    settings = merged(
+        SETTINGS, plan={"frozen_months": 2}, learning={"rate": 0.9}, demand={"cv": 0.2}
+    )
+    items = item_table([10], holding_cost=25, backorder_cost=400, cumulative_units=50_000)
+    situation = situation_of(
+        settings | {"standards_as_of": "2024-12"}, items, forecast=[1600] * 19, headcount=100
+    )
+    assert solve(situation).production[0, :3] == pytest.approx([1600] * 3, rel=0.1)

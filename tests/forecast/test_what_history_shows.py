@@ -68,3 +68,12 @@ def test_the_band_holds_about_nine_in_ten_whatever_the_tails(tails):
     sales = (500 * np.exp(0.1 * np.random.default_rng(tails).standard_t(tails, (120, 42)))).round()
     low, high = (each[:, :6] for each in ahead(sales[:, :36]).band)
     assert 0.88 <= np.mean((low <= sales[:, 36:]) & (sales[:, 36:] <= high)) <= 0.98
+
+
+@pytest.mark.parametrize(("peers", "months"), [(1, 3), (1, 16), (5, 6), (5, 16)])
+def test_a_young_item_is_not_given_a_season_that_its_own_months_or_too_few_others_show(
+    peers, months
+):
+    sales = noisy(np.vstack([np.tile(100 * SEASON**3, (peers, 1)), np.full(48, 200)]), 0.03)
+    sales[-1, :-months] = np.nan
+    assert project(sales, 12, np.ones(peers + 1)).mean[-1] == pytest.approx([200] * 12, rel=0.1)

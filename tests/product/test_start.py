@@ -22,7 +22,7 @@ def test_the_demo_is_simulated_and_its_estimates_find_the_simulated_truth(mpdr, 
     assert not re.search(r"\de-\d|-0\.?0*\s", fractional + stored.out)
 
     table = mpdr("backtest", "-C", tmp_path / "demo", "--months", 1).out
-    assert "than actual (what the plant did)" in table
+    assert "than actual, with 0 layoffs (what the plant did)" in table
 
 
 def test_the_demo_and_init_leave_a_folder_in_use_alone(command, plant):

@@ -39,3 +39,38 @@ def test_closed_lines_are_asked_about(read):
 @pytest.mark.parametrize("column", ["Delivered", "Qty shipped", "Remaining"])
 def test_so_is_a_quantity_of_which_some_has_gone_out(read, column):
     assert column in read(f"Due,Item,Qty,{column}\n2024-07-15,A,30,10\n", "open_orders").error
+
+
+@pytest.mark.parametrize(
+    ("column", "sound", "doubtful"),
+    [
+        ("Cancelled", "FALSE", "TRUE"),
+        ("Closed", "N", "Y"),
+        ("Status", "Open", "C"),
+        ("Status", "Released", "Order Cancelled"),
+        ("Reason for rejection", "", "Too late"),
+        ("Actual Ship Date", "", "2024-06-20"),
+        ("Type", "Order", "Quote"),
+        ("Snapshot Date", "2024-06-30", "2024-07-31"),
+    ],
+)
+def test_however_a_line_is_marked_as_no_open_order(read, column, sound, doubtful):
+    text = (
+        f"Due,Item,Qty,{column}\n2024-07-15,A,30,{sound}\n2024-07-16,A,99,{doubtful}\n"
+        f"2024-08-15,A,5,{sound}\n"
+    )
+    assert column in (found := read(text, "open_orders")).error
+    assert read(text, "open_orders", **found.advice[0]).monthly == JULY
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Past Due,Jul 2024,Aug 2024\nA,9,30,5\n",
+        "Date,Item,Qty,Wanted\n2024-06-20,A,30,2024-07-15\n",
+        "Due,Item,Quantity,Qty. to Ship\n2024-07-15,A,30,0\n",
+        "Due,Item,Quantity,Backlog\n2024-07-15,A,30,3000.50\n",
+    ],
+)
+def test_what_could_be_meant_either_way_is_not_guessed(read, text):
+    assert read(text, "open_orders").errors

@@ -1,5 +1,6 @@
 import os
 from datetime import datetime
+from itertools import pairwise
 
 import pytest
 
@@ -162,7 +163,7 @@ def test_an_order_for_an_unknown_item_is_refused(fresh):
 
 
 def test_a_look_back_sees_no_later_book(fresh):
-    book(fresh, ("2024-07", "A", 500))
+    book(fresh, ("2024-06-29", "A", 300), ("2024-07-15", "A", 500), saved="2024-06-26")
     assert not plan(fresh, "2024-05").problem.outlook.booked.any()
 
 
@@ -190,3 +191,61 @@ def test_a_backtest_knows_what_had_been_stored_by_each_month_and_judges_the_fore
     assert judged.statistical_error < 0.01
     assert str(judged).endswith("It has hurt.")
     assert (str(judged),) in rows(june, "SELECT text FROM assumptions WHERE run_id = 6")
+
+
+def test_a_book_is_compared_only_with_those_from_the_same_time_of_month(fresh):
+    forecast(fresh, 100)
+    half_booked_so_far(fresh)
+    for taken, due in pairwise(PAST):
+        book(fresh, (due, "A", 20), name=f"open_orders_{taken}-15.csv")
+    book(fresh, ("2024-07", "A", 50))
+    assert demand(fresh) == [100, 100]
+    book(fresh, ("2024-07", "A", 40), saved="2024-07-05")  # a fifth of the orders have gone out
+    assert demand(fresh, 1) == [pytest.approx(100, abs=4)]
+
+
+def test_a_later_export_wins_though_its_newest_order_was_cancelled(fresh):
+    book(fresh, ("2024-08", "A", 20, "2024-05"), ("2024-07", "A", 180, "2024-06"))
+    replan(fresh)
+    book(fresh, ("2024-08", "A", 20, "2024-05"))
+    assert plan(fresh).problem.outlook.booked.sum() == 20
+
+
+def test_a_part_stands_until_its_own_next_export(fresh):
+    adding = ['files.open_orders.overlap="add"']
+    book(fresh, ("2024-07", "A", 110), name="open_orders_east_2024-07-02.csv")
+    book(fresh, ("2024-07", "A", 120), name="open_orders_west_2024-07-02.csv")
+    replan(fresh, None, adding)
+    book(fresh, ("2024-07", "A", 115), name="open_orders_east_2024-07-09.csv")
+    assert plan(fresh, None, adding).demand[0, 0] == 235
+
+
+def test_a_wrong_export_is_not_outdone_by_an_older_one_or_by_deleting_it(fresh):
+    book(fresh, ("2024-07", "A", 900), name=(wrong := "open_orders_2024-07-09.csv"))
+    replan(fresh)
+    (fresh / "inbox" / wrong).unlink()
+    book(fresh, ("2024-07", "A", 120), name="open_orders_2024-06.csv")
+    assert "is passed over" in warnings(fresh)[0]
+    assert "has left the inbox" in warnings(fresh)[1]
+    book(fresh, name=wrong)
+    assert demand(fresh, 1) == [120]
+
+
+def test_an_order_that_was_not_yet_due_on_the_day_of_the_export_is_not_overdue(fresh):
+    book(fresh, ("2024-06-29", "A", 40), ("2024-06-20", "A", 7), saved="2024-06-28")
+    assert accept(fresh).actuals.overdue.tolist() == [7, 0]
+
+
+def test_a_large_item_that_the_export_lacks_is_doubted(fresh):
+    for taken, due, *sold in zip(PAST, PAST[1:], SALES["A"][1:], SALES["B"][1:], strict=False):
+        book(fresh, *zip([due] * 2, "AB", sold, strict=True), name=f"open_orders_{taken}.csv")
+    book(fresh, ("2024-07", "A", 100))
+    replan(fresh)
+    assert rows(fresh, """FROM checks WHERE NOT passed AND detail LIKE '%none for "B"%'""")
+
+
+def test_a_month_that_the_planner_got_exactly_right_counts_for_them(june):
+    write(june / "inbox/forecast.csv", "month,item,quantity", [("2024-07", "A", 250)])
+    replan(june)
+    close(june, "2024-07", {"A": 250, "B": 40})
+    assert any("forecast missed sales by 0.0%" in note for note in plan(june).problem.outlook.notes)

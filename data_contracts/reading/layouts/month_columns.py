@@ -14,6 +14,7 @@ from data_contracts.reading.layouts.dated import dating_offers, stated_year
 from data_contracts.reading.layouts.figure_columns import measured_figures
 from data_contracts.reading.layouts.item_column import label_columns
 from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
+from data_contracts.reading.layouts.orders import refuse_undated_overdue
 from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import usual_header
@@ -36,7 +37,7 @@ from data_contracts.reading.words import (
     plain,
     says,
 )
-from data_contracts.tables import Table
+from data_contracts.tables import OPEN_ORDERS, Table
 from mpdr_core.wording import listed
 
 _SUMMARY = re.compile(
@@ -63,6 +64,8 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
     else:
         cells = Column.stacked([sheet.column(at) for at in months])
         figures = {"quantity": cells} if table.by_item else _by_row(matcher, table, free, cells)
+    if table == OPEN_ORDERS:
+        refuse_undated_overdue(matcher)
     matcher.settle()
     assert dates is not None
 

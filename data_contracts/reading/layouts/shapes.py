@@ -17,7 +17,7 @@ from data_contracts.reading.layouts.item_column import label_columns, require_it
 from data_contracts.reading.layouts.layout import Layout, check_captions, mention_passed
 from data_contracts.reading.layouts.mixed_series import names_a_series
 from data_contracts.reading.layouts.month_columns import column_per_month
-from data_contracts.reading.layouts.orders import take_ordered_on
+from data_contracts.reading.layouts.orders import ask_which_date_is_due, take_ordered_on
 from data_contracts.reading.layouts.sheet import Sheet
 from data_contracts.reading.usual_headers import ANY_FIGURE, ANY_QUANTITY, REMARK, usual_header
 from data_contracts.reading.values.date_spellings import month_number
@@ -49,6 +49,8 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
         return _column_per_item(matcher, table, dates, items)
 
     require_figures(matcher, table)
+    if table == OPEN_ORDERS:
+        ask_which_date_is_due(matcher)
     if table.by_item:
         require_item(matcher)
     check_captions(matcher, list(figures.values()), spread=False)
