@@ -30,6 +30,12 @@ class Finding:
     detail: str
     passed: bool = False
     advice: tuple[Advice, ...] = field(default=(), compare=False)
+    asked: str = field(default="", compare=False)
+
+    @property
+    def question(self) -> str:
+        """The detail without the advice that ends it."""
+        return self.asked or self.detail
 
     @property
     def refuses(self) -> bool:

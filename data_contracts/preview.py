@@ -13,6 +13,7 @@ from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
+from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.versions import as_rows
 from data_contracts.tables import ITEM_MONTHS, TABLES, with_crews
 from mpdr_core.months import label, spans
@@ -68,6 +69,11 @@ def preview(
     frame = frame.rename(columns={"item": "crew"} if table.crews else {})
     understood = *reading.understood, f"{', '.join(size)}."
     return Preview(frame, understood, tuple(findings), reading.families)
+
+
+def preview_in_plant(folder: Path, path: Path, table_name: str) -> Preview:
+    settings = reading_settings(folder)
+    return preview(path, table_name, settings.for_file(table_name, path.name), settings.crew_names)
 
 
 def _given(frame: pd.DataFrame) -> pd.DataFrame:

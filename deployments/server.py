@@ -24,6 +24,7 @@ START_SECONDS = 180
 ADDRESS = "serving"
 """The file in which `mpdr serve` leaves its API's address, and then LOGIN if it has one."""
 LOGIN = "login"
+LOCK = "prefect.lock"
 
 progress = logging.getLogger("mpdr.progress")
 
@@ -62,6 +63,29 @@ def lasting_server(folder: Path, port: int, login: bool = False) -> Iterator[str
                 address.unlink(missing_ok=True)
 
 
+@contextmanager
+def own_prefect_home(folder: Path) -> Iterator[None]:
+    """For importing Prefect before there is a server. It must keep out of the user's profile."""
+    with environment(_home(folder), os.environ.get("PREFECT_API_URL", ""), None):
+        yield
+
+
+def is_served(folder: Path) -> bool:
+    """Whether `mpdr serve` is running. One that was killed leaves its address, but no lock."""
+    if not _served(folder):
+        return False
+    try:
+        with FileLock(state_folder(folder) / LOCK, timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
+def _home(folder: Path) -> Path:
+    (home := state_folder(folder) / "prefect").mkdir(exist_ok=True)
+    return home
+
+
 def _served(folder: Path) -> list[str]:
     with suppress(FileNotFoundError):
         return (state_folder(folder) / ADDRESS).read_text("utf-8").splitlines()
@@ -81,7 +105,7 @@ def _password_for(folder: Path, url: str) -> str | None:
 def _claim(folder: Path) -> Iterator[str | None]:
     """The address of the plant's `mpdr serve`; or None, and sole use of its Prefect state."""
     state, patience = state_folder(folder), wait_seconds(TURN_SECONDS)
-    lock, deadline, told = FileLock(state / "prefect.lock"), time.monotonic() + patience, False
+    lock, deadline, told = FileLock(state / LOCK), time.monotonic() + patience, False
     while not lock.is_locked:
         with suppress(Timeout):
             lock.acquire(timeout=0.5)
@@ -110,9 +134,7 @@ def _session(
     temporary: bool,
     preload: Sequence[str],
 ) -> Iterator[str]:
-    home = state_folder(folder) / "prefect"
-    home.mkdir(exist_ok=True)
-    port = 0 if url else _free_port(port)
+    home, port = _home(folder), 0 if url else free_port(port)
     address = url or f"http://127.0.0.1:{port}/api"
     with environment(home, address, password), ExitStack() as stack:
         if not url:
@@ -174,7 +196,7 @@ def _running(
             process.wait()
 
 
-def _free_port(wanted: int) -> int:
+def free_port(wanted: int) -> int:
     with socket.socket() as probe:
         if os.name == "posix":
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

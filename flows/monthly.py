@@ -9,9 +9,11 @@ from data_contracts.findings import FilesLate
 from mpdr_ledger.errors import LedgerBusy
 from tasks.attempt import attempt, month_given
 from tasks.inputs import ingest, validate
+from tasks.last_inputs import circumstances
 from tasks.outputs import (
     Outcome,
     compare,
+    noted,
     persist,
     report,
     report_what_was_cut_short,
@@ -48,17 +50,19 @@ def monthly_replan(
         with attempt(folder, trigger, reason, overrides or (), store=not dry_run) as run:
             if not dry_run:
                 report_what_was_cut_short(run)
+            before = circumstances(run.folder, as_of, overrides or ())
             intake = ingest(run.folder, overrides or ())
             situation = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
             if not (force or dry_run) and (outcome := unchanged(run, situation)):
-                return outcome
+                return noted(run, before, situation, outcome)
             coefficients = estimate(situation)
             demand = forecast(situation)
             plan = optimise(situation, coefficients, demand)
             review = check_plan(run.folder, situation, plan)
             if dry_run:
                 return what_if(review, compare(run.folder, situation, plan))
-            return report(run, persist(run, situation, plan, review))
+            outcome = report(run, persist(run, situation, plan, review))
+            return noted(run, before, situation, outcome)
     except (FilesLate, LedgerBusy) as cause:
         if not scheduled:
             raise

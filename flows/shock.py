@@ -21,6 +21,7 @@ from tasks.outputs import (
     what_if,
 )
 from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.previews import insist_on
 from tasks.retry import try_again_later
 from tasks.shocks import declare, is_for_another_plant, repeated_event
 
@@ -39,12 +40,13 @@ def shock_replan(
     overrides: list[str] | None = None,
     event: str = "",
     families: list[str] | None = None,
+    previewed: str = "",
 ) -> Outcome:
     """Declare a change in demand, or cancel one, and replan from the latest plan's month.
 
     Args:
         folder: The plant's folder.
-        change: A percentage like -30%, or units a month like +200.
+        change: A percentage like -30%, or units a month like +200. Empty for `overrides` alone.
         months: How many months it lasts.
         reason: What happened, for the record.
         items: The items that it hits; all, if none is named.
@@ -55,6 +57,7 @@ def shock_replan(
         overrides: Settings for this run, each like workforce.max=200.
         event: Filled in by a shock event, in place of the shock above. Leave it empty.
         families: Families whose items it hits, beside those named.
+        previewed: Filled in by the desk, to insist on the plan that it showed. Leave it empty.
     """
     wanted = Declaration(
         change,
@@ -85,6 +88,7 @@ def shock_replan(
             coefficients = estimate(situation)
             demand = forecast(situation)
             plan = optimise(situation, coefficients, demand)
+            insist_on(previewed, run.folder, plan)
             review = check_plan(run.folder, situation, plan)
             effect = compare(run.folder, situation, plan)
             if dry_run:

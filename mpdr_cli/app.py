@@ -27,6 +27,7 @@ app = typer.Typer(
 PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Start": (preparing.demo, preparing.init, preparing.read, preparing.check),
     "Plan": (
+        serving.desk,
         planning.run,
         shocks.shock,
         verdicts.approve,

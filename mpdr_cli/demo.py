@@ -1,19 +1,31 @@
 """The demo: the paper's eight trucks and their costs, with three years of simulated history."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from string import Template
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from data_contracts.settings.folder import FILE
 from data_contracts.tables import WORKFORCE
+from deployments import prefect_server
+from mpdr_cli.planning import LIBRARIES
 from mpdr_cli.starter import TEMPLATES, write_table
+from mpdr_cli.terminal import complain
 from mpdr_core.months import label, month_of
 from mpdr_ledger.audit import Rows
+from mpdr_ledger.verdicts import acting_as
+from tasks.verdicts import decide
+
+if TYPE_CHECKING:
+    from flows import Outcome
 
 NAME = "Truck plant (simulated)"
-MONTHS, HOURS_PER_WORKER = 36, 200
+MONTHS, MONTHS_LIVED, HOURS_PER_WORKER = 36, 3, 200
 TRUCKS = {
     # Tables 1 and 2, then simulated: hours per unit, units built before, and sales a month.
     "T1": (2250, 0.85, 1450, 1.0, 195, 900, 33),
@@ -37,17 +49,61 @@ COLUMNS = (
 TURNOVER, LEARNING, CEILING = 0.019, 0.88, 0.93
 
 
-def make_demo(folder: Path) -> None:
+def live_through(folder: Path, overrides: list[str] | None) -> "Outcome":
+    """Three month ends and a fleet order, and then a strike whose plan is left to the reader."""
+    make_demo(folder, months_to_come=MONTHS_LIVED - 1)
+    with prefect_server(folder, preload=LIBRARIES):
+        from flows import monthly_replan, shock_replan
+
+        def settled(outcome: "Outcome", story: str) -> None:
+            if outcome.held and outcome.run_id:
+                with acting_as("the demo"):
+                    decide(folder, outcome.run_id, "approved", "a simulated approval")
+            complain(f"Run {outcome.run_id}: {story}{', which was approved' * bool(outcome.held)}.")
+
+        with _quietly():
+            for to_come in reversed(range(MONTHS_LIVED)):
+                month = _export(folder, to_come)
+                settled(monthly_replan(folder, overrides=overrides), f"the plan after {month}")
+                if to_come == MONTHS_LIVED - 1:
+                    order = shock_replan(
+                        folder, "+15", 3, "a fleet order", ["T2"], label(month_of(date.today()))
+                    )
+                    settled(order, "a replan for a fleet order")
+            complain("And now a port strike.\n")
+            return shock_replan(folder, "-35%", 4, "a port strike")
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    progress = logging.getLogger("mpdr.progress")
+    progress.disabled = True
+    try:
+        yield
+    finally:
+        progress.disabled = False
+
+
+def make_demo(folder: Path, months_to_come: int = 0) -> None:
     """The history ends last month, so the schedule finds it current. Its figures never change."""
-    first = month_of(date.today()) - MONTHS
     items = [(name, *row[:-1]) for name, row in TRUCKS.items()]
     write_table(folder / "items.csv", Rows(("item", *COLUMNS), list(items)))
-    for name, rows in _history(first).items():
-        write_table(folder / "inbox" / f"{name}_simulated.csv", rows)
+    _export(folder, months_to_come)
     template = Template((TEMPLATES / "demo.toml").read_text("utf-8"))
+    standards_as_of = label(month_of(date.today()) - MONTHS - 1)
     (folder / FILE).write_text(
-        template.substitute(name=NAME, standards_as_of=label(first - 1)), "utf-8"
+        template.substitute(name=NAME, standards_as_of=standards_as_of), "utf-8"
     )
+
+
+def _export(folder: Path, months_to_come: int) -> str:
+    """Each table up to a month, in place of its last export. Returns that month."""
+    today = month_of(date.today())
+    last = label(today - 1 - months_to_come)
+    for name, table in _history(today - MONTHS).items():
+        (path := folder / "inbox" / f"{name}_simulated.csv").unlink(missing_ok=True)
+        write_table(path, Rows(table.columns, [row for row in table.rows if row[0] <= last]))
+    return last
 
 
 def _history(first: int) -> dict[str, Rows]:

@@ -43,10 +43,15 @@ def run(
 ) -> None:
     """Take in the inbox, plan the months ahead, and store the run."""
     from deployments import prefect_server
+    from tasks.last_inputs import unchanged_since
 
     plants = list(dict.fromkeys(p.resolve() for p in [*(named or ()), *(folders or ())] or [HERE]))
     if len(plants) == 1 and not dask:
-        with prefect_server(plant_folder(plants[0]), preload=LIBRARIES):
+        plant_folder(plants[0])
+        if not (force or dry_run) and (same := unchanged_since(plants[0], as_of, overrides or ())):
+            _show_plan(plants[0], *same, form, is_new=False)
+            return
+        with prefect_server(plants[0], preload=LIBRARIES):
             from flows import monthly_replan
 
             outcome = monthly_replan(plants[0], as_of, overrides, force, reason, dry_run=dry_run)
@@ -65,14 +70,20 @@ def run(
 def show_outcome(folder: Path, outcome: "Outcome", form: Format) -> None:
     if outcome.run_id is None:
         show_what_if(outcome, form)
-        return
+    else:
+        _show_plan(folder, outcome.run_id, outcome.warnings, form, is_new=outcome.stored)
+
+
+def _show_plan(
+    folder: Path, run_id: int, warnings: tuple[str, ...], form: Format, *, is_new: bool
+) -> None:
     note = say if form is Format.TABLE else complain
-    if not outcome.stored:
-        note(f"Nothing has changed since run {outcome.run_id}, so no new run was stored.\n")
-    show_run(folder, outcome.run_id, form)
-    for warning in outcome.warnings:
+    if not is_new:
+        note(f"Nothing has changed since run {run_id}, so no new run was stored.\n")
+    show_run(folder, run_id, form)
+    for warning in warnings:
         complain(f"warning: {warning}", "yellow")
-    if (page := folder / "reports" / f"run-{outcome.run_id}.html").exists():
+    if (page := folder / "reports" / f"run-{run_id}.html").exists():
         note(f"\nReport: {page}")
 
 

@@ -1,6 +1,6 @@
 """The commands that come before a first plan: `demo`, `init`, `read` and `check`."""
 
-from contextlib import suppress
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,11 +10,11 @@ from data_contracts.findings import Finding, InputRefused, refuse_errors
 from data_contracts.settings.folder import FILE, plant_folder
 from data_contracts.tables import LISTS, TABLES
 from mpdr_cli.options import HERE, AsOf, Folder, Format, Formatted, Overrides
-from mpdr_cli.planning import run
+from mpdr_cli.planning import run, show_outcome
 from mpdr_cli.reading_options import Given, file_settings, with_options, with_reading_options
 from mpdr_cli.terminal import complain, say, section, show_rows
 from mpdr_core.months import label
-from mpdr_core.wording import counted
+from mpdr_core.wording import argument, counted
 from mpdr_ledger.audit import Rows
 
 
@@ -26,16 +26,26 @@ def demo(
     overrides: Overrides = None,
     form: Formatted = Format.TABLE,
 ) -> None:
-    """Make a simulated truck plant, and plan it."""
-    from mpdr_cli.demo import NAME, make_demo
+    """Make a simulated truck plant, and plan it through a few months."""
+    from mpdr_cli.demo import NAME, live_through
 
     folder = where or folder or Path("mpdr-demo")
     if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
-        make_demo(folder)
-        complain(f"Made a truck plant with three years of simulated history in {folder}.")
-    elif not ((folder / FILE).is_file() and NAME.encode() in (folder / FILE).read_bytes()):
+        complain(f"Making a truck plant with three years of simulated history in {folder}.")
+        show_outcome(folder.resolve(), live_through(folder, overrides), form)
+    elif (folder / FILE).is_file() and NAME.encode() in (folder / FILE).read_bytes():
+        run([folder], overrides=overrides, form=form)
+    else:
         raise typer.BadParameter(f"{folder} is in use; name a new or empty folder")
-    run([folder], overrides=overrides, form=form)
+    desk = f"{_program()} desk -C {argument(str(folder))}"
+    (say if form is Format.TABLE else complain)(f"\nTo open the planner's desk: {desk}", "bold")
+
+
+def _program() -> str:
+    """`make demo` and `uv run` put it on the path for one command alone."""
+    script = Path(sys.argv[0]).absolute()
+    is_local = script.stem == "mpdr" and script.parent.parent == Path.cwd() / ".venv"
+    return str(script.relative_to(Path.cwd())) if is_local else "mpdr"
 
 
 @with_reading_options
@@ -73,18 +83,13 @@ def read(
 ) -> None:
     """Show a file as it is understood, by month and item. It needs no plant."""
     from data_contracts.preview import preview
-    from data_contracts.settings.files import FileSettings
-    from data_contracts.settings.plant_toml import input_settings_from, read_toml, settings_from
+    from data_contracts.settings.plant_toml import InputSettings, reading_settings
 
     if table not in (*TABLES, *LISTS):
         raise typer.BadParameter(f"--table must be one of {', '.join((*TABLES, *LISTS))}")
-    known = None
-    if (folder / FILE).exists():
-        known = input_settings_from(written := read_toml(folder))
-        with suppress(InputRefused):
-            known = settings_from(written)
-    own = known.for_file(table, file.name) if known else FileSettings()
-    seen = preview(file, table, file_settings(table, own, given), known.crew_names if known else ())
+    known = reading_settings(folder) if (folder / FILE).exists() else InputSettings()
+    own = file_settings(table, known.for_file(table, file.name), given)
+    seen = preview(file, table, own, known.crew_names)
     refuse_errors(map(with_options, seen.findings))
     show_rows(Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None))), form)
     note = say if form is Format.TABLE else complain

@@ -1,6 +1,8 @@
-"""`mpdr serve`."""
+"""`mpdr desk` and `mpdr serve`."""
 
 import os
+import time
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,17 +14,39 @@ from mpdr_cli.terminal import say
 if TYPE_CHECKING:
     from deployments.serving import Serving
 
+DESK_PORT = 4300
+
+
+def desk(
+    folder: Folder = HERE,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Its port, on loopback.")] = DESK_PORT,
+) -> None:
+    """Open the planner's web page, until Ctrl-C."""
+    from mpdr_desk.server import open_desk
+
+    with open_desk(plant_folder(folder), port) as address, suppress(KeyboardInterrupt):
+        say("The planner's desk is open. This address logs in whoever opens it:", "bold")
+        say(address)
+        say("Press Ctrl-C to stop.")
+        while True:
+            time.sleep(3600)
+    say("Stopped.")
+
 
 def serve(
     folder: Folder = HERE,
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="Prefect's port, on loopback.")
     ] = 4200,
+    desk_port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port of the planner's desk, on loopback.")
+    ] = DESK_PORT,
 ) -> None:
-    """Run the monthly schedule, with Prefect's UI, until Ctrl-C."""
+    """Run the monthly schedule, with the planner's desk and Prefect's UI, until Ctrl-C."""
     from data_contracts.settings.plant_toml import read_toml, settings_from
     from deployments.login import password_file
     from deployments.server import lasting_server
+    from mpdr_desk.server import open_desk
 
     folder, shared = plant_folder(folder), bool(os.environ.get("PREFECT_API_URL"))
     settings = settings_from(read_toml(folder))
@@ -33,11 +57,15 @@ def serve(
         login = f"the line in {password_file(folder)}"
     else:
         login = "none, so anyone on this machine can start runs. Set login = true under [serve]."
-    with lasting_server(folder, port, settings.serve.login) as api_url:
+    with (
+        lasting_server(folder, port, settings.serve.login) as api_url,
+        open_desk(folder, desk_port) as desk_address,
+    ):
         from deployments.serving import serve as serve_deployments
 
         def announce(serving: "Serving") -> None:
             say(f"Serving {folder}", "bold")
+            say(f"  The desk:      {desk_address}")
             say(f"  Prefect's UI:  {api_url.removesuffix('/api')}")
             say(f"  Its API:       {api_url}")
             say(f"  Login:         {login}")

@@ -40,12 +40,12 @@ def seal(db: Ledger, run_id: int) -> None:
         "INSERT INTO store.seals SELECT $1, unnest($2), unnest($3), unnest($4)",
         [run_id, list(seals), *map(list, zip(*seals.values(), strict=True))],
     )
-    db.execute("INSERT INTO store.chain VALUES (?, ?)", [run_id, _link(_last_hash(db), seals)])
+    db.execute("INSERT INTO store.chain VALUES (?, ?)", [run_id, _link(last_hash(db), seals)])
     db.execute("UPDATE store.format SET last_run = ?", [run_id])
 
 
 def seal_approval(db: Ledger, approval: Approval) -> str:
-    link = _link(_last_hash(db), approval)
+    link = _link(last_hash(db), approval)
     db.execute(
         "INSERT INTO store.approvals SELECT ?, ?, ?, ?, ?, last_run, ? FROM store.format",
         [*approval, link],
@@ -118,7 +118,7 @@ def _link(before: str, sealed: Seals | Approval) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _last_hash(db: Ledger) -> str:
+def last_hash(db: Ledger) -> str:
     sql = """
         SELECT coalesce(a.hash, c.hash) FROM store.format
         JOIN store.chain c ON c.run_id = last_run

@@ -25,6 +25,7 @@ from mpdr_ledger.audit import LATEST, Run, plan_in_force
 from mpdr_ledger.connection import Ledger, check_readable, exists, reading
 from mpdr_ledger.frames import by_crew, by_item, frame_of, monthly
 from mpdr_ledger.merges import merges
+from mpdr_ledger.pending import files_planned_on
 from mpdr_ledger.stored_plant import stored_plant
 
 
@@ -33,7 +34,6 @@ def holdings(folder: Path) -> Holdings:
         return Holdings.nothing()
     with reading(folder) as db:
         check_readable(db)
-        met = "SELECT DISTINCT file, sha256 FROM store.files WHERE table_name != ''"
         accepted = """
             SELECT count(*) FROM store.sources WHERE run_id <= (
                 SELECT max(coalesce(r.facts_through, run_id))
@@ -43,7 +43,7 @@ def holdings(folder: Path) -> Holdings:
         return Holdings(
             _versions(db),
             _facts(db, LATEST),
-            frozenset(db.execute(met).fetchall()),
+            frozenset(files_planned_on(db)),
             db.execute(accepted, [LATEST]).fetchall()[0][0],
             tuple(item for (item,) in db.execute(items).fetchall()),
         )

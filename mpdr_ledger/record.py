@@ -159,7 +159,7 @@ class _Run:
             self.add("cancellations", [{"shock_id": cancelled}])
 
     def checks(self, findings: Iterable[Finding]) -> None:
-        rows = pd.DataFrame(map(vars, findings)).drop(columns="advice", errors="ignore")
+        rows = pd.DataFrame(map(vars, findings)).drop(columns=["advice", "asked"], errors="ignore")
         rows = rows.rename_axis("position").reset_index()
         self.add("checks", rows.rename(columns={"table": "table_name", "check": "expectation"}))
 

@@ -1,6 +1,9 @@
 """Approving or rejecting a proposed plan."""
 
 import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
@@ -13,6 +16,7 @@ from mpdr_ledger.run_lock import run_lock
 from mpdr_ledger.standing import standing
 
 Verdict = Literal["approved", "rejected"]
+_ACTOR = ContextVar("actor", default="")
 
 
 def give_verdict(folder: Path, run_id: int, verdict: Verdict, reason: str) -> str:
@@ -25,9 +29,19 @@ def give_verdict(folder: Path, run_id: int, verdict: Verdict, reason: str) -> st
         return seal_approval(db, Approval(run_id, verdict, current_user(), utc_now(), reason))
 
 
+@contextmanager
+def acting_as(name: str) -> Iterator[None]:
+    """For a person at the desk, who is not the user that it runs as."""
+    token = _ACTOR.set(name)
+    try:
+        yield
+    finally:
+        _ACTOR.reset(token)
+
+
 def current_user() -> str:
     try:
-        return getpass.getuser()
+        return _ACTOR.get() or getpass.getuser()
     except (KeyError, OSError):
         return "unknown"
 

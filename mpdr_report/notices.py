@@ -8,8 +8,12 @@ from mpdr_ledger.chain import Approval
 from mpdr_ledger.stored_plan import StoredPlan
 
 
+def doubts(plan: StoredPlan) -> list[str]:
+    return [c.detail for c in plan.checks if c.table_name == RECORDS and not c.passed]
+
+
 def notices(plan: StoredPlan) -> Iterator[str]:
-    yield from (c.detail for c in plan.checks if c.table_name == RECORDS and not c.passed)
+    yield from doubts(plan)
     run, stands = plan.run, plan.standing
     meanwhile = f"Run {stands.in_force} is in force." if stands.in_force else "No plan is in force."
     if stands.approval and run.status == "rejected":

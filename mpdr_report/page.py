@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from mpdr_core.wording import figure
 from mpdr_ledger.audit import Rows
 from mpdr_report.charts import Chart
 from mpdr_report.phrases import month_name, printable
@@ -30,44 +31,49 @@ def render(
     template: str, charts: Sequence[Chart], items: Sequence[Any] = (), **shown: Any
 ) -> bytes:
     """`items` are for the picker, each with the figures that a series' `sources` name."""
-    page = _environment().get_template(template)
+    page = environment().get_template(template)
     return page.render(
         charts={chart.key: chart for chart in charts},
-        data=_embedded({"charts": charts, "items": items}),
-        style=Markup((HERE / "static" / "report.css").read_text("utf-8")),
+        data=embedded({"charts": charts, "items": items}),
+        style=Markup(assets()[0].read_text("utf-8")),
         scripts=_scripts(),
         **shown,
     ).encode()
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(HERE / "templates"),
+def environment(*more_templates: Path) -> Environment:
+    made = Environment(
+        loader=FileSystemLoader([HERE / "templates", *more_templates]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters |= {"month_name": month_name, "table": _table}
-    return environment
+    made.filters |= {"figure": figure, "month_name": month_name, "table": _table}
+    return made
+
+
+def assets() -> list[Path]:
+    """The style, and then the scripts in the order in which they run."""
+    plotly = find_spec("plotly")
+    assert plotly is not None
+    library = Path(str(plotly.origin)).parent / "package_data" / "plotly.min.js"
+    style, *scripts = (HERE / "static" / name for name in ("report.css", "charts.js", "page.js"))
+    return [style, library, *scripts]
 
 
 @cache
 def _scripts() -> list[Script]:
-    plotly = find_spec("plotly")
-    assert plotly is not None
-    library = Path(str(plotly.origin)).parent / "package_data" / "plotly.min.js"
-    paths = library, HERE / "static" / "charts.js", HERE / "static" / "page.js"
-    sources = (path.read_text("utf-8") for path in paths)
+    sources = (path.read_text("utf-8") for path in assets()[1:])
     return [
         Script(Markup(source), base64.b64encode(hashlib.sha256(source.encode()).digest()).decode())
         for source in sources
     ]
 
 
-def _embedded(data: object) -> Markup:
+def embedded(data: object) -> Markup:
     """JSON that a browser accepts, and without a "<" by which a name could close its element."""
 
     def plain(value: object) -> object:
@@ -91,7 +97,7 @@ def _column(cells: tuple[Any, ...]) -> list[str]:
     """Text to the left; figures to the right, all with the decimals that the finest needs."""
     heading, *values = cells
     if any(isinstance(value, str) for value in values):
-        texts = (f'<td class="text">{escape(printable(value))}</td>' for value in values)
+        texts = (f'<td class="text">{escape(printable(value or ""))}</td>' for value in values)
         return [f'<th scope="col" class="text">{escape(heading)}</th>', *texts]
     fractions = [value for value in values if value and abs(value - round(value)) > 1e-6]
     exact = (n for n in range(MOST_DECIMALS + 1) if all(round(f, n) == f for f in fractions))

@@ -35,7 +35,7 @@ def run_page(contents: Contents) -> bytes:
         run=plan.run,
         plant=plan.run.setting("name"),
         summary=summarise(plan),
-        tiles=list(_tiles(plan)),
+        tiles=list(tiles(plan)),
         many_items=len(contents.items) > MOST_ITEMS,
         schedules=_schedules(contents),
         across=_across(contents),
@@ -50,7 +50,7 @@ def run_page(contents: Contents) -> bytes:
     )
 
 
-def _tiles(plan: StoredPlan) -> Iterator[Tile]:
+def tiles(plan: StoredPlan) -> Iterator[Tile]:
     run, first, last = plan.run, plan.months[0], plan.months[-1]
     by_the_end = f"{figure(last.headcount)} by {month_name(last.month)}"
     yield Tile(f"People in {first.month:%B}", figure(first.headcount), by_the_end)

@@ -18,7 +18,9 @@ from mpdr_ledger.run_lock import STATE, state_folder
 from mpdr_ledger.stored_plan import stored_plan
 from mpdr_report import write_reports
 from mpdr_report.messages import of_plan
+from mpdr_report.notify import undelivered
 from mpdr_report.summary import summarise
+from tasks import last_inputs
 from tasks.artifacts import publish_checks, publish_summary
 from tasks.attempt import Attempt, tell
 from tasks.costing import costs_to_store
@@ -103,9 +105,22 @@ def compare(folder: Path, situation: Accepted, plan: Plan) -> Effect:
 
 
 def what_if(review: Review, effect: Effect) -> Outcome:
+    return Outcome(None, False, warnings_of(review), effect, review.held, review.assumptions)
+
+
+def warnings_of(review: Review) -> tuple[str, ...]:
+    """Doubts about the records first."""
     failed = [finding for finding in review.findings if not finding.passed]
-    warnings = (f.detail for f in sorted(failed, key=lambda finding: finding.table != RECORDS))
-    return Outcome(None, False, tuple(warnings), effect, review.held, review.assumptions)
+    return tuple(f.detail for f in sorted(failed, key=lambda finding: finding.table != RECORDS))
+
+
+def noted(attempt: Attempt, before: str, situation: Accepted, outcome: Outcome) -> Outcome:
+    """So that a run with nothing new need not start Prefect, unless it has a message to resend."""
+    if outcome.run_id and not undelivered(attempt.folder):
+        files = ((file.name, file.sha256) for file in situation.files)
+        warnings = () if outcome.stored else outcome.warnings
+        last_inputs.note(attempt.folder, before, files, outcome.run_id, warnings)
+    return outcome
 
 
 @step("Storing the run")

@@ -60,11 +60,13 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
     )
 
     declared, standing = None, tuple(shocks.values())
-    if wanted.cancel is None:
+    only_settings = overrides and wanted.reason and wanted == Declaration(reason=wanted.reason)
+    if wanted.cancel is not None:
+        if wanted.cancel not in shocks or states[wanted.cancel] == "cancelled":
+            raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
+    elif not only_settings:
         declared = _shock(wanted, situation)
         standing = standing if declared in standing else (*standing, declared)
-    elif wanted.cancel not in shocks or states[wanted.cancel] == "cancelled":
-        raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
 
     findings = []
     if run.status != "planned":

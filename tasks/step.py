@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.runtime import task_run
 
@@ -20,7 +21,7 @@ recent_task_runs: deque[str] = deque(maxlen=100)
 
 
 def step(doing: str, retries: int = 0) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Run the function as a task that announces `doing`, and retries only a passing fault."""
+    """In a flow, the function is a task that announces `doing` and retries a passing fault."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         named = _call.with_options(
@@ -33,6 +34,8 @@ def step(doing: str, retries: int = 0) -> Callable[[Callable[P, R]], Callable[P,
 
         @functools.wraps(function)
         def as_task(*args: P.args, **kwargs: P.kwargs) -> R:
+            if FlowRunContext.get() is None:
+                return function(*args, **kwargs)
             progress.info(doing)
             return cast(R, named(functools.partial(function, *args, **kwargs)))
 

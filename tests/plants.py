@@ -120,14 +120,14 @@ def replan(folder, as_of=None, overrides=()):
 def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None, **more):
     """Declare a shock or cancel one, and return the run's id."""
     wanted = Declaration(change, items, first, months, reason, cancel, **more)
-    situation = declare.__wrapped__(folder, (), wanted)
+    situation = declare(folder, (), wanted)
     return store(folder, _plan(situation), occasion("shock", (), reason))
 
 
 def store(folder, planned, asked):
     situation = planned.problem.situation
-    found = check_plan.__wrapped__(folder, situation, planned)
-    return persist.__wrapped__(Attempt(folder, asked), situation, planned, found).run_id
+    found = check_plan(folder, situation, planned)
+    return persist(Attempt(folder, asked), situation, planned, found).run_id
 
 
 def occasion(trigger="manual", overrides=(), reason=""):
@@ -135,8 +135,8 @@ def occasion(trigger="manual", overrides=(), reason=""):
 
 
 def _plan(situation):
-    coefficients, demand = estimate.__wrapped__(situation), forecast.__wrapped__(situation)
-    return optimise.__wrapped__(situation, coefficients, demand)
+    coefficients, demand = estimate(situation), forecast(situation)
+    return optimise(situation, coefficients, demand)
 
 
 def rows(folder, sql, parameters=()):

@@ -208,7 +208,7 @@ def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[F
 
 
 def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[Finding]:
-    """A forecast or order book that was deleted may be thought gone, so say that it still counts."""
+    """A deleted forecast or order book may be thought gone, so say that it still counts."""
     orders = facts[facts["table_name"] == "open_orders"]
     orders = orders[(orders["field"] == orders["field"].max()) & (orders["value"] != 0)]
     ahead = facts[(facts["table_name"] == "forecast") | facts.index.isin(orders.index)]

@@ -128,7 +128,8 @@ def _advised(finding: Finding, advice: list[Advice]) -> Finding:
     which = "one of these" if len(advice) > 1 else "this"
     purpose = "It can be read with" if finding.refuses else "To settle it, put"
     lead = f"{finding.detail} {purpose} {which} under [files.{finding.table}] in plant.toml:"
-    return replace(finding, detail="\n".join([lead, *lines]), advice=tuple(advice))
+    detail = "\n".join([lead, *lines])
+    return replace(finding, detail=detail, advice=tuple(advice), asked=finding.detail)
 
 
 def _value(value: object) -> str:

@@ -116,7 +116,8 @@ _HEADERS = {
         | words(
             "due, need, delivery, deliver, ship, shipping, shipment, dispatch, requested, request,"
             "req, required, promised, promise, confirmed, planned, scheduled, expected, by, on,"
-            "납기, 납품, 출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison, prévue"
+            "납기, 납품, 출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison,"
+            "prévue"
         ),
     ),
     "ordered_on": re.compile(

@@ -1,6 +1,7 @@
 """``--set section.key=value``."""
 
 import csv
+import io
 import tomllib
 
 from mpdr_core.wording import without_addresses
@@ -22,6 +23,13 @@ def parse_override(text: str) -> tuple[tuple[str, ...], object]:
         return path, tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:
         return path, value
+
+
+def as_override(path: tuple[str, ...], value: float) -> str:
+    """The inverse of `parse_override`, for a figure."""
+    key = io.StringIO()
+    csv.writer(key, delimiter=".", lineterminator="").writerow(path)
+    return f"{key.getvalue()}={value:.15g}"
 
 
 def variants_of(text: str | None) -> list[str]:

@@ -165,12 +165,12 @@ class _Notifying(Section):
 
 
 def read_toml(folder: Path) -> dict[str, Any]:
-    return _parsed(_lines(folder))
+    return _parsed(toml_lines(folder))
 
 
 def notify_settings(folder: Path, overrides: Sequence[str] = ()) -> NotifySettings:
     """The section alone, so that people can be told of a fault anywhere else in the file."""
-    lines = _lines(folder)
+    lines = toml_lines(folder)
     try:
         written = _parsed(lines)
     except InputRefused:
@@ -190,7 +190,7 @@ def _section(lines: list[str], name: str) -> list[str]:
     return kept
 
 
-def _lines(folder: Path) -> list[str]:
+def toml_lines(folder: Path) -> list[str]:
     try:
         content = (plant_folder(folder) / FILE).read_bytes()
     except OSError as cause:
@@ -260,6 +260,14 @@ def _validated(model: type[Model], written: Mapping[str, Any], overrides: Sequen
 def stored_settings(stored: Mapping[str, Any], overrides: Sequence[str] = ()) -> Settings:
     """A past run's. Its schedule shaped no plan, and may be one that is refused today."""
     return settings_from({**stored, "schedule": {}}, overrides)
+
+
+def reading_settings(folder: Path) -> InputSettings:
+    """As much as is sound, for looking at a file while the rest is still being filled in."""
+    written = read_toml(folder)
+    with suppress(InputRefused):
+        return settings_from(written)
+    return input_settings_from(written) or InputSettings()
 
 
 def input_settings_from(written: Mapping[str, Any]) -> InputSettings | None:

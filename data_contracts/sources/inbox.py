@@ -27,11 +27,11 @@ NOT_ACTUALS = re.compile(
 
 def read_inbox(folder: Path, settings: InputSettings) -> Delivery:
     files, findings, versions = [], [], []
-    for path in _candidates(folder):
+    for path in inbox_files(folder):
         shown_as = name_within(folder, path)
-        tables = _tables_of(path, settings)
+        tables = tables_of(path, settings)
         if not tables:
-            findings.append(_not_read(path, shown_as))
+            findings.append(not_read(path, shown_as))
         for table in tables:
             try:
                 sha256 = file_hash(path)
@@ -72,7 +72,7 @@ def every_file(folder: Path) -> list[Input]:
     paths = [
         folder / FILE,
         *sorted(p for name in LISTS for p in folder.glob(f"{name}.*")),
-        *_candidates(folder),
+        *inbox_files(folder),
     ]
     files = []
     for path in paths:
@@ -91,7 +91,7 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _candidates(folder: Path) -> list[Path]:
+def inbox_files(folder: Path) -> list[Path]:
     """Shortest name first, so that "sales - Copy.csv" is the one taken for the copy."""
     inbox = folder / "inbox"
     paths = inbox.iterdir() if inbox.is_dir() else ()
@@ -99,7 +99,7 @@ def _candidates(folder: Path) -> list[Path]:
     return sorted(visible, key=lambda path: (len(path.name), path.name))
 
 
-def _tables_of(path: Path, settings: InputSettings) -> list[Table]:
+def tables_of(path: Path, settings: InputSettings) -> list[Table]:
     if path.is_dir() or path.suffix.lower() not in SUFFIXES:
         return []
     name = unicodedata.normalize("NFC", path.name).casefold()
@@ -117,7 +117,7 @@ def _tables_of(path: Path, settings: InputSettings) -> list[Table]:
     return by_pattern or by_name
 
 
-def _not_read(path: Path, shown_as: str) -> Finding:
+def not_read(path: Path, shown_as: str) -> Finding:
     if path.is_dir():
         why = "it is a folder"
     elif path.suffix.lower() not in SUFFIXES:

@@ -1,6 +1,8 @@
 """The demand to plan for: the statistical forecast, the planner's own figures, and shocks."""
 
+import pickle
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -72,7 +74,13 @@ def history(situation: Situation) -> ItemMonths:
 def statistical_forecast(situation: Situation, months: int) -> Projection:
     plant, actuals = situation.plant, situation.actuals
     days = customer_days(plant.settings, actuals.first_month, actuals.months + months)
-    return project(history(situation), months, plant.labour, days)
+    return _remembered(pickle.dumps((history(situation), months, plant.labour, days)))
+
+
+@lru_cache(maxsize=2)
+def _remembered(arguments: bytes) -> Projection:
+    """What-ifs share their history, and forecasting is most of their work."""
+    return project(*pickle.loads(arguments))
 
 
 def outlook(situation: Situation, projection: Projection | None = None) -> Outlook:

@@ -1,0 +1,91 @@
+"""Who may come in, and whether a change comes from the desk's own form."""
+
+import secrets
+from typing import Annotated
+
+from fastapi import APIRouter, Form, HTTPException, Request
+from fastapi.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from data_contracts.reading import MAX_FILE_BYTES
+from mpdr_desk.pages import page
+
+OPEN_TO_ALL = ("/login", "/static/report.css", "/static/desk.css")
+UPLOAD = "/files/upload"
+LARGEST_FORM = 100_000
+HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; img-src data:; "
+    "style-src 'self' 'unsafe-inline'; form-action 'self'; base-uri 'none'",
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+router = APIRouter()
+
+
+class Gate:
+    """Turns away strangers and oversized requests, before any of the body is read."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                for name, value in HEADERS.items():
+                    MutableHeaders(scope=message).setdefault(name, value)
+            await send(message)
+
+        refusal = _refusal(Request(scope)) if scope["type"] == "http" else None
+        await (refusal or self._app)(scope, receive, send_with_headers)
+
+
+def _refusal(request: Request) -> Response | None:
+    path, length = request.url.path, request.headers.get("content-length", "0")
+    if "token" not in request.session and path not in OPEN_TO_ALL:
+        return page(request, "login.html", status=401, wrong=False)
+    if "transfer-encoding" in request.headers:
+        return PlainTextResponse("A request must say how long it is.", 411)
+    if int(length) > LARGEST_FORM + MAX_FILE_BYTES * (path == UPLOAD):
+        line = f"That is too large. A file may have {MAX_FILE_BYTES / 1e6:,.0f} MB."
+        return page(request, "problem.html", status=413, lines=[line])
+    return None
+
+
+async def from_our_own_form(request: Request) -> None:
+    """Only the desk's pages know the login's token, so no other page can forge a change."""
+    if request.method != "GET":
+        token = (await request.form()).get("token")
+        if not _matches(str(token), request.session["token"]):
+            raise HTTPException(403, "This form is out of date. Load its page again.")
+
+
+@router.get("/login")
+def by_address(request: Request, key: str = "") -> Response:
+    return _log_in(request, key, request.app.state.key)
+
+
+@router.post("/login")
+def by_password(request: Request, password: Annotated[str, Form()] = "") -> Response:
+    return _log_in(request, password.strip(), request.app.state.password)
+
+
+@router.post("/logout")
+async def log_out(request: Request) -> Response:
+    await from_our_own_form(request)
+    request.session.clear()
+    return RedirectResponse("/login", 303)
+
+
+def _log_in(request: Request, given: str, right: str) -> Response:
+    if _matches(given, right):
+        request.session.setdefault("token", secrets.token_urlsafe(24))
+    if "token" in request.session:
+        return RedirectResponse("/", 303)
+    return page(request, "login.html", status=401, wrong=bool(given))
+
+
+def _matches(given: str, right: str) -> bool:
+    return secrets.compare_digest(given.encode(errors="replace"), right.encode())

@@ -1,0 +1,56 @@
+"""The desk's pages, behind its guards."""
+
+import hashlib
+from pathlib import Path
+
+from fastapi import Depends, FastAPI, HTTPException, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, Response
+from starlette.exceptions import HTTPException as Refused
+from starlette.middleware.sessions import SessionMiddleware
+from starlette.types import ASGIApp
+
+from deployments.guard import guarded
+from mpdr_desk import access, files, history, now, what_if
+from mpdr_desk.pages import EXPECTED, HERE, page, sentences
+from mpdr_report.page import assets
+
+LOGIN_SECONDS = 12 * 3600
+
+
+def create_app(folder: Path, password: str, key: str) -> ASGIApp:
+    """Either the plant's `password` or this desk's `key` logs a person in."""
+    app = FastAPI(openapi_url=None)
+    app.state.folder, app.state.password, app.state.key = folder, password, key
+    app.include_router(access.router)
+    for part in now, files, what_if, history:
+        app.include_router(part.router, dependencies=[Depends(access.from_our_own_form)])
+    app.add_api_route("/static/{name}", _static)
+    for kind in *EXPECTED, Refused, RequestValidationError:
+        app.add_exception_handler(kind, _problem)
+    app.add_middleware(access.Gate)
+    app.add_middleware(
+        SessionMiddleware,
+        secret_key=password,
+        # Ports share their cookies, and each plant has a desk of its own.
+        session_cookie=f"mpdr-{hashlib.sha256(bytes(folder)).hexdigest()[:8]}",
+        max_age=LOGIN_SECONDS,
+    )
+    return guarded(app)
+
+
+def _static(name: str) -> FileResponse:
+    known = {path.name: path for path in (*assets(), *(HERE / "static").iterdir())}
+    if name not in known:
+        raise HTTPException(404)
+    return FileResponse(known[name], headers={"Cache-Control": "private, max-age=600"})
+
+
+def _problem(request: Request, fault: Exception) -> Response:
+    if isinstance(fault, Refused):
+        status, lines = fault.status_code, [fault.detail]
+    elif isinstance(fault, RequestValidationError):
+        status, lines = 400, [f"Give the {each['loc'][-1]}." for each in fault.errors()]
+    else:
+        status, lines = 409, sentences(fault)
+    return page(request, "problem.html", status=status, lines=lines)

@@ -1,0 +1,88 @@
+"""Filling in a template, with the report's own parts, and saying what went wrong."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import Depends, Form, HTTPException, Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from data_contracts.findings import InputRefused
+from data_contracts.settings.plant_toml import read_toml
+from mpdr_ledger.errors import LedgerError, NotInLedger
+from mpdr_report.charts import Chart
+from mpdr_report.page import embedded, environment
+from mpdr_report.phrases import printable
+
+HERE = Path(__file__).parent
+EXPECTED = (InputRefused, LedgerError, NotInLedger, OSError)
+LONGEST_NAME, LONGEST_REASON = 80, 1000
+
+
+def _folder(request: Request) -> Path:
+    return Path(request.app.state.folder)
+
+
+def _name(request: Request, name: Annotated[str, Form()] = "") -> str:
+    """It goes on the record as it was typed, and is offered again in the next form."""
+    request.session["name"] = name = _filled(name, "your name", LONGEST_NAME)
+    return name
+
+
+def _reason(reason: Annotated[str, Form()] = "") -> str:
+    return _filled(reason, "a reason", LONGEST_REASON)
+
+
+def _filled(text: str, what: str, longest: int) -> str:
+    if not 0 < len(text := " ".join(printable(text).split())) <= longest:
+        raise HTTPException(400, f"Give {what}, for the record, in at most {longest:,} letters.")
+    return text
+
+
+Folder = Annotated[Path, Depends(_folder)]
+Name = Annotated[str, Depends(_name)]
+Reason = Annotated[str, Depends(_reason)]
+
+
+def page(
+    request: Request, template: str, charts: Sequence[Chart] = (), status: int = 200, **shown: Any
+) -> HTMLResponse:
+    return HTMLResponse(filled(request, template, charts, **shown), status)
+
+
+def filled(request: Request, template: str, charts: Sequence[Chart] = (), **shown: Any) -> str:
+    session, folder = request.session, _folder(request)
+    return (
+        environment(HERE / "templates")
+        .get_template(template)
+        .render(
+            plant=_plant_name(folder) if "token" in session else "mpdr",
+            path=request.url.path,
+            token=session.get("token"),
+            name=session.get("name", ""),
+            news=session.pop("news", ()),
+            charts={chart.key: chart for chart in charts},
+            data=embedded({"charts": charts, "items": ()}),
+            **shown,
+        )
+    )
+
+
+def onward(request: Request, path: str, *news: str) -> RedirectResponse:
+    """To a page that opens with the news. A cookie carries them, and has little room."""
+    request.session["news"] = [line[:150] for line in news[:2]]
+    return RedirectResponse(path, 303)
+
+
+def sentences(fault: BaseException) -> list[str]:
+    said = str(fault).splitlines()
+    if not isinstance(fault, EXPECTED):
+        said = [f"Something went wrong in mpdr itself ({type(fault).__name__}).", *said]
+    return [*said, *getattr(fault, "__notes__", ())]
+
+
+def _plant_name(folder: Path) -> str:
+    with suppress(InputRefused):
+        return str(read_toml(folder).get("name", folder.name))
+    return folder.name

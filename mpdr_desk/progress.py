@@ -1,0 +1,67 @@
+"""Running a flow, with a page that grows by a line as each step begins."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from queue import SimpleQueue
+
+from fastapi import Request
+from fastapi.responses import StreamingResponse
+
+from deployments import prefect_server
+from flows import Outcome
+from mpdr_desk.pages import HERE, filled, sentences
+from mpdr_ledger.verdicts import acting_as
+from mpdr_report.page import environment
+from tasks.step import progress
+
+STEPS_GO_HERE = "<!-- steps -->"
+_ONE_FLOW = threading.Lock()
+"""A flow's server is named in the environment, which the whole process shares."""
+
+
+class _Steps(logging.Handler):
+    """Those of the thread that made it."""
+
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        super().__init__()
+        self._tell, self._thread = tell, threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self._tell(record.getMessage())
+
+
+def with_progress(
+    request: Request, folder: Path, name: str, flow: Callable[[], Outcome]
+) -> StreamingResponse:
+    """The flow runs to its end even if the page is closed."""
+    said: SimpleQueue[str | Outcome | BaseException] = SimpleQueue()
+    top, bottom = filled(request, "progress.html").rsplit(STEPS_GO_HERE, 1)
+    parts = environment(HERE / "templates").get_template("steps.html")
+
+    def run() -> None:
+        progress.addHandler(steps := _Steps(said.put))
+        try:
+            if _ONE_FLOW.locked():
+                said.put("Waiting for another plan to finish")
+            with _ONE_FLOW, acting_as(name), prefect_server(folder):
+                said.put(flow())
+        except BaseException as fault:
+            said.put(fault)
+        finally:
+            progress.removeHandler(steps)
+
+    def lines() -> Iterator[str]:
+        yield top
+        while isinstance(step := said.get(), str):
+            yield parts.render(step=step)
+        if isinstance(step, Outcome):
+            yield parts.render(outcome=step)
+        else:
+            yield parts.render(problems=sentences(step))
+        yield bottom
+
+    threading.Thread(target=run, daemon=True).start()
+    return StreamingResponse(lines(), media_type="text/html")

@@ -1,0 +1,141 @@
+"""A what-if as its form states it, and as `mpdr shock` would be told it."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from data_contracts.findings import InputRefused, error
+from data_contracts.settings.overrides import as_override
+from data_contracts.shock_event import Declaration
+from mpdr_core.months import parse_month, spans
+from mpdr_core.wording import figure
+
+PEOPLE = {
+    "max_layoffs": "Most layoffs in a month",
+    "max_hires": "Most hires in a month",
+    "min": "Fewest people",
+    "max": "Most people",
+    "wage": "Wage for a month",
+    "hire_cost": "Cost of a hire",
+    "layoff_cost": "Cost of a layoff",
+}
+OVERTIME = {
+    "max_overtime": "Most overtime hours in a month",
+    "overtime_cost": "Cost of an overtime hour",
+}
+MACHINE = {"hours": "Regular hours in a month", **OVERTIME}
+PINNED = {"headcount": "People", "hires": "Hires", "layoffs": "Layoffs"}
+
+Month = Annotated[str, Field(pattern=r"^([12]\d{3}-(0[1-9]|1[0-2]))?$")]
+Amount = Annotated[
+    Annotated[float, Field(ge=0, le=1e12)] | None, BeforeValidator(lambda x: None if x == "" else x)
+]
+
+
+class Choice(NamedTuple):
+    """A setting's words, the parts of its key, and what it is now."""
+
+    label: str
+    key: tuple[str, ...]
+    now: float | None = None
+
+
+class Choices(NamedTuple):
+    """What can be changed in a plant, each by the value that the form sends for it."""
+
+    settings: dict[str, Choice]
+    pins: dict[str, Choice]
+
+    @classmethod
+    def of(cls, settings: dict[str, Any], items: list[str]) -> "Choices":
+        kinds = _settings(settings), _pins(settings, items)
+        return cls(*({".".join(each.key): each for each in kind} for kind in kinds))
+
+
+class Scenario(BaseModel):
+    """Any of its three parts may be left blank. `scope` is like "item:T1" or "family:Pumps"."""
+
+    model_config = ConfigDict(frozen=True)
+
+    way: Literal["falls", "rises"] = "falls"
+    by: Amount = None
+    unit: Literal["%", "units"] = "%"
+    scope: str = ""
+    start: Month = ""
+    months: Annotated[int, Field(ge=1, le=120)] = 3
+    setting: str = ""
+    value: Amount = None
+    pin: str = ""
+    pin_month: Month = ""
+    pin_value: Amount = None
+
+    def declaration(self, reason: str) -> Declaration:
+        if not self.by:
+            return Declaration(reason=reason)
+        kind, _, name = self.scope.partition(":")
+        return Declaration(
+            f"{'-' if self.way == 'falls' else '+'}{self.by:f} {self.unit}",
+            (name,) if kind == "item" else (),
+            self.start or None,
+            self.months,
+            reason,
+            families=(name,) if kind == "family" else (),
+        )
+
+    def overrides(self, choices: Choices) -> list[str]:
+        return [as_override(key, value) for _, key, value in self._set(choices)]
+
+    def in_words(self, choices: Choices) -> list[str]:
+        lines = [f"{label}: {figure(value)}." for label, _, value in self._set(choices)]
+        if self.by:
+            whose = self.scope.partition(":")[2] or "all items"
+            size = figure(self.by) + ("%" if self.unit == "%" else " units a month")
+            first = parse_month(self.start) if self.start else None
+            when = f" in {spans(range(first, first + self.months))}" if first else ""
+            lines.insert(0, f"Demand for {whose} {self.way} by {size}{when}.")
+        if not lines:
+            raise _refusal("Change demand, a limit or a cost, or pin a month.")
+        return lines
+
+    def _set(self, choices: Choices) -> Iterator[tuple[str, tuple[str, ...], float]]:
+        if self.setting or self.value is not None:
+            if self.setting not in choices.settings or self.value is None:
+                raise _refusal("Choose a limit or a cost, and give its new value.")
+            label, key, _ = choices.settings[self.setting]
+            yield label, key, self.value
+        if self.pin or self.pin_value is not None:
+            if self.pin not in choices.pins or self.pin_value is None or not self.pin_month:
+                raise _refusal("Choose what to pin and in which month, and give its value.")
+            label, key, _ = choices.pins[self.pin]
+            yield f"{label} in {self.pin_month}", ("pins", self.pin_month, *key), self.pin_value
+
+
+def _settings(settings: dict[str, Any]) -> Iterator[Choice]:
+    sections: list[tuple[str, tuple[str, ...], dict[str, str]]]
+    sections = [("", ("workforce",), PEOPLE), ("", ("hours",), OVERTIME)]
+    for name, crew in settings.get("crews", {}).items():
+        sections.append((name, ("crews", name), PEOPLE if crew.get("helps") else PEOPLE | OVERTIME))
+    sections += [(name, ("machines", name), MACHINE) for name in settings.get("machines", ())]
+    if "storage" in settings:
+        sections.append(("", ("storage",), {"space": "Space in the store"}))
+    for whose, place, labels in sections:
+        section = settings[place[0]][whose] if whose else settings[place[0]]
+        for key, label in labels.items():
+            each = ", for each person" * (key == "max_overtime" and place[0] != "machines")
+            yield Choice(
+                label + each + f" ({whose})" * bool(whose), (*place, key), section.get(key)
+            )
+
+
+def _pins(settings: dict[str, Any], items: list[str]) -> Iterator[Choice]:
+    crews = settings.get("crews", {})
+    main = f" ({settings['workforce'].get('name', 'main')})" * bool(crews)
+    yield from (Choice(label + main, (key,)) for key, label in PINNED.items())
+    for crew in crews:
+        yield from (Choice(f"{label} ({crew})", ("crews", crew, k)) for k, label in PINNED.items())
+    yield from (Choice(f"Units of {item} to build", ("production", item)) for item in items)
+
+
+def _refusal(detail: str) -> InputRefused:
+    return InputRefused([error("request", "valid what-if", detail)])

@@ -1,0 +1,35 @@
+"""The desk's server, on loopback, in a thread of the command that starts it."""
+
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import uvicorn
+
+from deployments.login import kept_password
+from deployments.server import free_port, own_prefect_home
+
+
+@contextmanager
+def open_desk(folder: Path, port: int) -> Iterator[str]:
+    """Yields an address that logs its opener in, for as long as this desk is open."""
+    with own_prefect_home(folder):
+        from mpdr_desk.app import create_app
+        from mpdr_desk.previews import warm_up
+
+    key = secrets.token_urlsafe(24)
+    app = create_app(folder, kept_password(folder), key)
+    config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=2)
+    server = uvicorn.Server(config)
+    with socket.create_server(("127.0.0.1", free_port(port))) as listener:
+        serving = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        serving.start()
+        threading.Thread(target=warm_up, args=(folder,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}/login?key={key}"
+        finally:
+            server.should_exit = True
+            serving.join(5)

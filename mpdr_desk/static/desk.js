@@ -1,0 +1,22 @@
+"use strict";
+// Everything works without this. It lets a file be dropped anywhere, and shows that a form was sent.
+
+const upload = document.getElementById("upload");
+if (upload) {
+  for (const name of ["dragover", "dragleave", "drop"]) {
+    addEventListener(name, (event) => {
+      event.preventDefault();
+      upload.classList.toggle("over", name === "dragover");
+    });
+  }
+  addEventListener("drop", ({ dataTransfer: { files } }) => {
+    const field = upload.elements.file;
+    field.setCustomValidity(files.length > 1 ? "Drop one file at a time." : "");
+    field.files = files;
+    upload.requestSubmit();
+  });
+  upload.elements.file.addEventListener("change", ({ target }) => target.setCustomValidity(""));
+}
+
+addEventListener("submit", () => document.body.classList.add("busy"));
+addEventListener("pageshow", () => document.body.classList.remove("busy"));
