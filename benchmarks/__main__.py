@@ -12,6 +12,7 @@ NAMES = (
     "growth",
     "real_plant",
     "whole_run",
+    "desk",
     "audit",
     "reading",
     "database",

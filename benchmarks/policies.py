@@ -8,8 +8,6 @@ from statistics import median
 import numpy as np
 
 from benchmarks.measuring import table, timed
-from mpdr_core.arrays import Floats
-from mpdr_core.backtest.accuracy import MONTHS_AHEAD, accuracy, coverage
 from mpdr_core.backtest.policies import ROLLING, SIMPLE
 from mpdr_core.backtest.replay import Replay
 from mpdr_core.backtest.results import Track
@@ -35,7 +33,6 @@ def main() -> None:
             found = pool.map(replayed, REAL_SALES, [with_country] * len(REAL_SALES))
             replays, tracks = zip(*found, strict=True)
             costs(tracks)
-            bands(replays, tracks)
     planning(replays)
 
 
@@ -70,20 +67,6 @@ def costs(plants: tuple[dict[str, Track], ...]) -> None:
         f"Hedged over optimal: cost {np.mean(cost[hedged, :-1] / cost[optimal, :-1]):.4f}, "
         f"layoffs {layoffs[hedged, -1] / layoffs[optimal, -1]:.2f}\n"
     )
-
-
-def bands(replays: tuple[Replay, ...], plants: tuple[dict[str, Track], ...]) -> None:
-    def cells(shares: Floats) -> list[str]:
-        return [f"{items:.0%} / {total:.0%}" for items, total in shares]
-
-    held = np.array([[(x.items, x.total) for x in coverage(replay)] for replay in replays])
-    rows = []
-    for plant, replay, tracks, shares in zip(REAL_SALES, replays, plants, held, strict=True):
-        errors = accuracy(replay.situation, tracks["mpdr"].forecast).values()
-        rows.append([plant, *cells(shares), " / ".join(f"{x.mase:.2f}" for x in errors)])
-    ahead = (f"Band holds, {months} ahead: items / total" for months in MONTHS_AHEAD)
-    mean = ["Mean", *cells(held.mean(axis=0)), ""]
-    table(["Plant", *ahead, "MASE / seasonal naive's"], [*rows, mean])
 
 
 def planning(replays: tuple[Replay, ...]) -> None:

@@ -57,11 +57,10 @@ def live_through(folder: Path, overrides: list[str] | None) -> "Outcome":
 
         def settled(outcome: "Outcome", story: str) -> None:
             if outcome.held and outcome.run_id:
-                with acting_as("the demo"):
-                    decide(folder, outcome.run_id, "approved", "a simulated approval")
+                decide(folder, outcome.run_id, "approved", "a simulated approval")
             complain(f"Run {outcome.run_id}: {story}{', which was approved' * bool(outcome.held)}.")
 
-        with _quietly():
+        with _quietly(), acting_as("the demo"):
             for to_come in reversed(range(MONTHS_LIVED)):
                 month = _export(folder, to_come)
                 settled(monthly_replan(folder, overrides=overrides), f"the plan after {month}")

@@ -31,6 +31,7 @@ class SideBySide:
     """`totals` are over the `months` that all the plans cover. The first plan is the yardstick."""
 
     plans: Mapping[str, Months]
+    currency: str
     causes: Sequence[str] = ()
 
     @property
@@ -68,7 +69,7 @@ class SideBySide:
             Chart(
                 f"compared-{x}",
                 FIGURES[x],
-                "",
+                self.currency if x == "cost" else "",
                 lines(x),
                 number_format=ROUGH if x == "cost" else AMOUNT,
             )
@@ -95,9 +96,10 @@ def stored_months(db: Ledger, run_id: int) -> Months:
 
 
 def difference(db: Ledger, before: int, after: int, names: tuple[str, str]) -> SideBySide:
-    causes = [each.detail for each in compare(db, before, after).moved]
+    compared = compare(db, before, after)
+    causes, currency = [each.detail for each in compared.moved], compared.after.setting("currency")
     plans = stored_months(db, before), stored_months(db, after)
-    return SideBySide(dict(zip(names, plans, strict=True)), causes)
+    return SideBySide(dict(zip(names, plans, strict=True)), currency, causes)
 
 
 def _rounded(amount: float, figure: str) -> float:

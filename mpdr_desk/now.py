@@ -20,7 +20,7 @@ from mpdr_desk.pages import Folder, Name, Reason, onward, page, sentences
 from mpdr_ledger import audit
 from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.pending import Pending, pending
-from mpdr_ledger.stored_plan import stored_plan
+from mpdr_ledger.stored_plan import StoredPlan, stored_plan
 from mpdr_ledger.verdicts import Verdict, acting_as
 from mpdr_report.contents import read_contents
 from mpdr_report.notices import doubts
@@ -42,7 +42,7 @@ def now(request: Request, folder: Folder) -> Response:
         with reading(folder) as db:
             in_force, proposed = audit.plan_in_force(db), audit.open_proposal(db)
             contents, ledger = in_force and read_contents(db, in_force.run_id), pending(db)
-            proposal = proposed and stored_plan(db, proposed.run_id)
+            proposal = stored_plan(db, proposed.run_id) if proposed else None
             if in_force and proposed:
                 changes = difference(db, in_force.run_id, proposed.run_id, ("In force", "Proposed"))
     charts = [chart for chart in run_charts(contents) if chart.key in CHARTS] if contents else []
@@ -54,7 +54,7 @@ def now(request: Request, folder: Folder) -> Response:
         proposal=proposal,
         changes=changes,
         stopped=ledger.stopped,
-        waiting=list(_waiting(folder, ledger)),
+        waiting=list(_waiting(folder, ledger, proposal)),
         schedule=_schedule(folder),
         summarise=summarise,
         tiles=tiles,
@@ -76,7 +76,9 @@ def verdict(
     return onward(request, "/", decided.outcome, *decided.warnings)
 
 
-def _waiting(folder: Path, ledger: Pending) -> Iterator[str]:
+def _waiting(folder: Path, ledger: Pending, proposal: StoredPlan | None) -> Iterator[str]:
+    if proposal:
+        yield f"A verdict on run {proposal.run.run_id}."
     for what, last in ("sales", ledger.last_sales), ("headcount", ledger.last_headcount):
         if last is None:
             yield f"The first {what}."

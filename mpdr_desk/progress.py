@@ -42,6 +42,7 @@ def with_progress(
     parts = environment(HERE / "templates").get_template("steps.html")
 
     def run() -> None:
+        progress.setLevel(logging.INFO)
         progress.addHandler(steps := _Steps(said.put))
         try:
             if _ONE_FLOW.locked():

@@ -58,7 +58,8 @@ def what_if(
         except InputRefused as refusal:
             problems += sentences(refusal)
     lettered = dict(zip(LETTERS, kept[-len(LETTERS) :], strict=False))
-    compared = SideBySide(plans | {letter: each.found.months for letter, each in lettered.items()})
+    plans |= {letter: each.found.months for letter, each in lettered.items()}
+    compared, said = SideBySide(plans, basis.setting("currency")), [x.found.warnings for x in kept]
     return page(
         request,
         "what_if.html",
@@ -72,6 +73,8 @@ def what_if(
         problems=problems,
         kept=lettered,
         compared=compared,
+        yardstick=shown,
+        of_all=[line for line in said[0] if all(line in each for each in said)] if said else [],
     )
 
 

@@ -125,7 +125,8 @@ def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     """
     for name, then, now in rows_of(db, sql, before.run_id, after.run_id).rows:
         what = "Mean demand variation" if name == "demand_cv" else name.capitalize()
-        yield f"{what} went from {then:.2%} to {now:.2%}."
+        if f"{then:.2%}" != f"{now:.2%}":
+            yield f"{what} went from {then:.2%} to {now:.2%}."
 
 
 def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:

@@ -116,7 +116,7 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
 def _next_month(plan: StoredPlan) -> Rows:
     names = {"Demand": "demand", "Build": "production", "Closing stock": "closing_stock"}
     if any(item.booked for item in plan.next_month):
-        names = {"Demand": "demand", "Booked": "booked"} | names
+        names["Booked"] = "booked"
     if any(round(item.subcontracted, 2) for item in plan.next_month):
         names["Buy in"] = "subcontracted"
     if any(round(item.lost, 2) for item in plan.next_month):

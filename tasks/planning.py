@@ -6,7 +6,7 @@ from typing import cast
 from data_contracts.accepted import Accepted
 from data_contracts.checks.open_orders import order_book
 from data_contracts.checks.workload import batches, workload
-from data_contracts.findings import NO_PROPOSAL, RECORDS, Finding, warning
+from data_contracts.findings import RECORDS, Finding, warning
 from data_contracts.settings.plant_toml import Settings
 from mpdr_core import estimates
 from mpdr_core.forecast.outlook import Outlook, outlook
@@ -20,11 +20,10 @@ from mpdr_core.review.approval import reasons_to_hold
 from mpdr_core.review.notes import assumptions
 from mpdr_core.solve import planner
 from mpdr_core.wording import argument, figure
-from mpdr_ledger.audit import open_proposal
-from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.earlier_runs import expected_sales
 from mpdr_ledger.record import Review
 from mpdr_report.notify import undelivered
+from tasks.earlier_plans import left_behind
 from tasks.step import step
 
 
@@ -54,7 +53,7 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
         *batches(situation, plan.problem.outlook),
         *order_book(situation, plan.problem.outlook),
         *(Finding("plan", promise, "error", "", passed=True) for promise in kept),
-        *_overtaking(folder),
+        *left_behind(folder, situation),
         *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),
     ]
     plant, as_of, back = situation.plant, situation.actuals.as_of, situation.looks_back
@@ -67,21 +66,6 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
         approval, plan, implausible=any(f.table == RECORDS and not f.passed for f in findings)
     )
     return Review(tuple(findings), held, assumptions(plan))
-
-
-def _overtaking(folder: Path) -> list[Finding]:
-    if not exists(folder):
-        return []
-    with reading(folder) as db:
-        if (proposal := open_proposal(db)) is None:
-            return []
-    detail = f"Run {proposal.run_id} was not approved, and once this plan is stored it cannot be."
-    if proposal.trigger == "shock":
-        detail += (
-            f" What it proposed ({proposal.reason}) is not carried over: if that still holds, give "
-            "its `mpdr shock` command again."
-        )
-    return [warning("approval", NO_PROPOSAL, detail)]
 
 
 def _flagged(situation: Situation, surprise: Surprise) -> Finding:

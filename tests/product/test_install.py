@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from tests.desks import Visitor
 from tests.plants import ROOT, replan, rows
 from tests.processes import Api, eventually, read_until, running
 
@@ -35,14 +36,19 @@ def test_the_demo_and_a_served_deployment_work(installer, source, tmp_path, newc
     else:
         call(UV, "pip", "install", "--python", bin_folder / "python", package, cwd=tmp_path)
 
-    assert "run-1.html" in call(bin_folder / "mpdr", "demo", **newcomer)
-    with running(bin_folder / "mpdr", "serve", "-C", "mpdr-demo", "--port", 0, **newcomer) as serve:
-        api = Api(re.search(r"http://127.0.0.1:\d+/api", read_until(serve, "Ctrl-C"))[0])
+    assert "run-5.html" in call(bin_folder / "mpdr", "demo", **newcomer)
+    ports = "--port", 0, "--desk-port", 0
+    with running(bin_folder / "mpdr", "serve", "-C", "mpdr-demo", *ports, **newcomer) as serve:
+        said = read_until(serve, "Ctrl-C")
+        with Visitor(re.search(r"The desk: +(\S+)", said)[1]) as visitor:
+            assert "Needs a verdict" in visitor.get(visitor.address).text
+            assert visitor.get("/static/plotly.min.js").status_code == 200
+        api = Api(re.search(r"http://127.0.0.1:\d+/api", said)[0])
         monthly = api.get("/deployments/name/monthly-replan/mpdr-demo")
         api.start(monthly, parameters={"force": True})
         assert eventually(lambda: api.runs(monthly, "Completed"), 240)
     runs = rows(newcomer["cwd"] / "mpdr-demo", "SELECT trigger, status FROM runs ORDER BY run_id")
-    assert runs == [("manual", "planned"), ("schedule", "planned")]
+    assert runs[5:] == [("schedule", "planned")]
 
 
 def test_the_ledger_and_its_export_open_in_duckdb_1_4(command, plant):

@@ -13,8 +13,9 @@ import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+from tests.desks import Visitor, words
 from tests.listeners import Listener, webhook
-from tests.plants import ROOT, replan, rows, small_plant, value
+from tests.plants import ROOT, edit, replan, rows, small_plant, value
 from tests.processes import BIN, Api, alive, as_a_newcomer, eventually, family, read_until, running
 
 pytestmark = pytest.mark.service
@@ -29,6 +30,7 @@ class Served:
     api: Api
     user: dict
     hook: Listener
+    desk: str
 
     def deployment(self, flow):
         return self.api.get(f"/deployments/name/{flow}-replan/my-plant")
@@ -41,13 +43,14 @@ class Served:
 
 @contextmanager
 def serving(plant, user, hook):
-    with running(BIN / "mpdr", "serve", "-C", plant, "--port", 0, **user) as process:
+    ports = "--port", 0, "--desk-port", 0
+    with running(BIN / "mpdr", "serve", "-C", plant, *ports, **user) as process:
         said = read_until(process, "Ctrl-C")
         password = plant / ".mpdr/password"
         assert ("Set login = true" in said) != password.exists()
         url = re.search(r"http://127.0.0.1:\d+/api", said)[0]
         api = Api(url, password.read_text().strip() if password.exists() else None)
-        yield Served(plant, process, api, user, hook)
+        yield Served(plant, process, api, user, hook, re.search(r"The desk: +(\S+)", said)[1])
 
 
 @pytest.fixture(scope="module")
@@ -98,6 +101,17 @@ def test_the_ui_shows_nothing_before_the_login(served, browser):
     page.get_by_text("my-plant").first.wait_for()
 
 
+def test_its_desk_knows_the_schedule_and_plans_on_its_server(served):
+    with Visitor(served.desk) as visitor:
+        visitor.log_in()
+        assert re.search(r"Next scheduled run \w+day 3 ", words(visitor.get("/")))
+        edit(served.plant / "items.csv", "A,20", "A,20.5")
+        assert "A plan on" in words(visitor.get("/"))
+        assert "is now in force" in words(visitor.submit("/plan", name="planner"))
+    flow_run = value(served.plant, "SELECT flow_run_id FROM runs WHERE actor = 'planner'")
+    assert served.api.get(f"/flow_runs/{flow_run}")["state_name"] == "Completed"
+
+
 def test_commands_find_the_password_and_a_wrong_one_is_explained(served, tmp_path):
     def run(plant, **more):
         options = served.user | {"env": served.user["env"] | more}
@@ -131,7 +145,7 @@ def test_the_manuals_event_runs_our_own_flow_whatever_the_deployment_says(served
     }
     served.api.request("PATCH", f"/deployments/{shock['id']}", changed).raise_for_status()
 
-    manual = (ROOT / "docs/schedule-and-shocks.md").read_text("utf-8")
+    manual = (ROOT / "docs/service.md").read_text("utf-8")
     (program,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     options = served.user | {"cwd": served.plant.parent}
     subprocess.run([sys.executable, "-c", program], check=True, **options)

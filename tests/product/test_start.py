@@ -8,9 +8,16 @@ import pytest
 from tests.plants import months, replan, rows, shared, shared_plant, value, write
 
 
-def test_the_demo_is_simulated_and_its_estimates_find_the_simulated_truth(mpdr, tmp_path):
-    assert "Truck plant (simulated)" in mpdr("demo", tmp_path / "demo").out
-    found = dict(rows(tmp_path / "demo", "SELECT name, value FROM estimates WHERE source = 'data'"))
+def test_the_demo_lives_through_months_and_finds_the_simulated_truth(mpdr, tmp_path):
+    said = mpdr("demo", tmp_path / "demo").out
+    assert "Truck plant (simulated)" in said
+    assert said.endswith(f"mpdr desk -C {tmp_path / 'demo'}\n")
+    runs = "SELECT count(DISTINCT as_of), list(status ORDER BY run_id) FROM runs"
+    assert rows(tmp_path / "demo", runs) == [(3, [*["planned"] * 4, "proposed"])]
+    assert "Run 5 (a port strike) is still waiting" in mpdr("demo", tmp_path / "demo").err
+
+    estimates = "SELECT name, value FROM estimates WHERE source = 'data' AND run_id = 4"
+    found = dict(rows(tmp_path / "demo", estimates))
     assert found["learning"] == pytest.approx(0.88, abs=0.01)
     assert found["turnover"] == pytest.approx(0.019, rel=0.2)
     assert found["utilization"] == pytest.approx(0.93 - 3.6 / 60, abs=0.02)

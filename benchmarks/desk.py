@@ -1,0 +1,84 @@
+"""A what-if at the desk, a run with nothing new, and the demo, each against a command."""
+
+import re
+import subprocess
+from functools import partial
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.measuring import MPDR, in_turn, table, timed
+from benchmarks.whole_run import with_forecast
+from mpdr_cli.demo import make_demo
+from tests.desks import Visitor
+from tests.plants import write_sales
+from tests.problems import linear_plant
+from tests.processes import read_until, running
+
+ROUNDS = 3
+
+
+def main() -> None:
+    with TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        make_demo(root / "demo")
+        plants = {"The demo's 8 items": root / "demo", "100 items": with_history(root / "100", 100)}
+        rows = [[name, *what_if(each), *rerun(each)] for name, each in plants.items()]
+        header = "What-if, s", "To `shock --dry-run`", "Nothing new, s", "To `run --force`"
+        table(["Plant", *header], rows)
+        times = [demo(root / str(turn)) for turn in range(ROUNDS)]
+    lived, first = map(median, zip(*times, strict=True))
+    table(
+        ["The demo, s", "To a first run of its plant"], [[f"{lived:.1f}", f"{lived / first:.2f}"]]
+    )
+
+
+def with_history(folder: Path, count: int) -> Path:
+    """Its demand has to be forecast, from three years of simulated sales."""
+    with_forecast(folder, count)
+    (folder / "inbox/forecast.csv").unlink()
+    situation = linear_plant(count)
+    year, rng = situation.actuals.forecast.values[:, :12], np.random.default_rng(0)
+    sales = rng.poisson(np.tile(year, 3))
+    write_sales(
+        folder / "inbox/sales.csv",
+        dict(zip(situation.plant.items.names, sales, strict=True)),
+        "2022-01",
+    )
+    return folder
+
+
+def what_if(folder: Path) -> list[str]:
+    """The whole page, for a change that it has not met. It takes turns with the command."""
+    seconds("run", "-C", folder, "--set", "approval.when=never")
+    times = []
+    with running(MPDR, "desk", "-C", folder, "--port", 0) as desk:
+        address = re.findall(r"http://\S+", read_until(desk, "Ctrl-C"))[0]
+        with Visitor(address) as visitor:
+            visitor.log_in()
+            for by in range(10, 11 + ROUNDS):
+                shock = f"--change=-{by}%", "--months", 3, "--reason", "test", "--dry-run"
+                command = seconds("shock", "-C", folder, *shock)
+                page, took = timed(partial(visitor.get, f"/what-if?way=falls&by={by}"))
+                assert "Adopt A" in page.text
+                times.append((took, command))
+    took, command = map(median, zip(*times[1:], strict=True))
+    return [f"{took:.2f}", f"{took / command:.3f}"]
+
+
+def rerun(folder: Path) -> list[str]:
+    run = [MPDR, "run", "-C", folder]
+    real, same = in_turn({"real": [*run, "--force"], "same": run}, ROUNDS).values()
+    return [f"{same:.2f}", f"{same / real:.3f}"]
+
+
+def demo(root: Path) -> tuple[float, float]:
+    make_demo(root / "first")
+    return seconds("demo", root / "lived"), seconds("run", "-C", root / "first")
+
+
+def seconds(*arguments: object) -> float:
+    command = list(map(str, [MPDR, *arguments]))
+    return timed(lambda: subprocess.run(command, check=True, capture_output=True))[1]
