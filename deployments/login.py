@@ -1,4 +1,4 @@
-"""The password of a plant's server. Prefect takes it with a user's name, as ``user:password``."""
+"""The passwords of a plant's servers. Prefect takes one with a name, as ``user:password``."""
 
 import os
 import secrets
@@ -17,12 +17,11 @@ def password_file(folder: Path) -> Path:
     return state_folder(folder) / "password"
 
 
-def kept_password(folder: Path) -> str:
-    """The plant's lasting password. It is made on first use, in a file only its owner reads."""
-    path = password_file(folder)
+def kept_password(path: Path) -> str:
+    """A lasting password. It is made on first use, in a file that only its owner reads."""
     with suppress(FileNotFoundError):
         path.chmod(0o600)
-        if password := read_password(folder):
+        if password := path.read_text("utf-8").strip():
             return password
     with open(
         path, "w", encoding="utf-8", opener=lambda p, flags: os.open(p, flags, 0o600)

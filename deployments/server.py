@@ -53,7 +53,7 @@ def lasting_server(folder: Path, port: int, login: bool = False) -> Iterator[str
         if served:
             raise LedgerBusy(f"`mpdr serve` is already running for {folder}, at {served}.")
         shared = os.environ.get("PREFECT_API_URL")
-        password = kept_password(folder) if login and not shared else None
+        password = kept_password(password_file(folder)) if login and not shared else None
         with _session(folder, shared, port, password, False, ["flows"]) as url:
             address = state_folder(folder) / ADDRESS
             address.write_text(f"{url}\n{LOGIN}" if password else url, encoding="utf-8")

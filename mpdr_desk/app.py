@@ -19,7 +19,7 @@ LOGIN_SECONDS = 12 * 3600
 
 
 def create_app(folder: Path, password: str, key: str) -> ASGIApp:
-    """Either the plant's `password` or this desk's `key` logs a person in."""
+    """Either the lasting `password` or this start's `key` logs a person in."""
     app = FastAPI(openapi_url=None)
     app.state.folder, app.state.password, app.state.key = folder, password, key
     app.include_router(access.router)

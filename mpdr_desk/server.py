@@ -11,6 +11,10 @@ import uvicorn
 
 from deployments.login import kept_password
 from deployments.server import free_port, own_prefect_home
+from mpdr_ledger.run_lock import state_folder
+
+PASSWORD = "desk-password"
+"""Not Prefect's, since a system that may send shocks must not be able to approve them."""
 
 
 @contextmanager
@@ -21,7 +25,7 @@ def open_desk(folder: Path, port: int) -> Iterator[str]:
         from mpdr_desk.previews import warm_up
 
     key = secrets.token_urlsafe(24)
-    app = create_app(folder, kept_password(folder), key)
+    app = create_app(folder, kept_password(state_folder(folder) / PASSWORD), key)
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=2)
     server = uvicorn.Server(config)
     with socket.create_server(("127.0.0.1", free_port(port))) as listener:

@@ -56,9 +56,9 @@ def test_nothing_is_shown_or_done_before_the_login(stranger):
         assert stranger.submit(path, **FORM).status_code == 401, path
 
 
-def test_the_plants_password_logs_in_until_logging_out(stranger, folder):
+def test_its_password_logs_in_until_logging_out(stranger, folder):
     assert stranger.post("/login", data={"password": "guess"}).status_code == 401
-    password = (folder / ".mpdr/password").read_text()
+    password = (folder / ".mpdr/desk-password").read_text()
     assert "Small works" in stranger.post("/login", data={"password": password}).text
     stranger.log_in()
     stranger.submit("/logout")

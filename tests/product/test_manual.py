@@ -43,7 +43,9 @@ def test_commands(mpdr, demo, page):
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line)
         assert program == "mpdr"
-        if {"serve", "north", "notify"} & set(arguments):  # tests of their own run these for real
+        if {"serve", "desk", "north", "notify"} & set(
+            arguments
+        ):  # tests of their own run these for real
             mpdr(*arguments, "--help")
             continue
         assert mpdr(*arguments).out
@@ -82,5 +84,24 @@ def test_every_setting_and_view_is_documented(demo):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https:)([^)#]+)", PAGES[page].read_text("utf-8"))
-    assert [link for link in links if not (PAGES[page].parent / link).exists()] == []
+    for file, anchor in re.findall(
+        r"\]\((?!https:)([^)#]*)#?(.*?)\)", PAGES[page].read_text("utf-8")
+    ):
+        target = PAGES[page].parent / (file or page)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_troubleshooting_quotes_messages_that_are_given():
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["mypy"]["packages"]
+    files = (path for name in packages for path in (ROOT / name).rglob("*"))
+    source = "".join(path.read_text("utf-8") for path in files if path.suffix in (".py", ".html"))
+    source = re.sub(r'["\']\n\s+f?["\']', "", source)  # a message may be written over several lines
+    cells = re.findall(
+        r"^\| (`.*?) \|", PAGES["troubleshooting.md"].read_text("utf-8"), re.MULTILINE
+    )
+    quotes = re.findall("`(.*?)`", " ".join(cells))
+    assert quotes
+    assert [quote for quote in quotes if quote not in source] == []

@@ -103,6 +103,8 @@ def test_the_ui_shows_nothing_before_the_login(served, browser):
 
 def test_its_desk_knows_the_schedule_and_plans_on_its_server(served):
     with Visitor(served.desk) as visitor:
+        prefects = (served.plant / ".mpdr/password").read_text()
+        assert visitor.post("/login", data={"password": prefects}).status_code == 401
         visitor.log_in()
         assert re.search(r"Next scheduled run \w+day 3 ", words(visitor.get("/")))
         edit(served.plant / "items.csv", "A,20", "A,20.5")
