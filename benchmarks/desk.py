@@ -13,7 +13,7 @@ from benchmarks.measuring import MPDR, in_turn, table, timed
 from benchmarks.whole_run import with_forecast
 from mpdr_cli.demo import make_demo
 from tests.desks import Visitor
-from tests.plants import write_sales
+from tests.plants import SETTINGS, write_sales
 from tests.problems import linear_plant
 from tests.processes import read_until, running
 
@@ -25,6 +25,7 @@ def main() -> None:
         root = Path(scratch)
         make_demo(root / "demo")
         plants = {"The demo's 8 items": root / "demo", "100 items": with_history(root / "100", 100)}
+        plants["100 items, which `auto` hedges"] = with_history(root / "auto", 100, "auto")
         rows = [[name, *what_if(each), *rerun(each)] for name, each in plants.items()]
         header = "What-if, s", "To `shock --dry-run`", "Nothing new, s", "To `run --force`"
         table(["Plant", *header], rows)
@@ -35,10 +36,11 @@ def main() -> None:
     )
 
 
-def with_history(folder: Path, count: int) -> Path:
+def with_history(folder: Path, count: int, method: str = "mpdr") -> Path:
     """Its demand has to be forecast, from three years of simulated sales."""
     with_forecast(folder, count)
     (folder / "inbox/forecast.csv").unlink()
+    (folder / "plant.toml").write_text(f'{SETTINGS}[plan]\nmethod = "{method}"\n')
     situation = linear_plant(count)
     year, rng = situation.actuals.forecast.values[:, :12], np.random.default_rng(0)
     sales = rng.poisson(np.tile(year, 3))

@@ -69,8 +69,9 @@ class SideBySide:
             Chart(
                 f"compared-{x}",
                 FIGURES[x],
-                self.currency if x == "cost" else "",
+                "",
                 lines(x),
+                unit=self.currency if x == "cost" else "",
                 number_format=ROUGH if x == "cost" else AMOUNT,
             )
             for x in CHARTED

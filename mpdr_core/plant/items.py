@@ -57,6 +57,13 @@ class Items:
     def row(self) -> dict[str, int]:
         return {name: row for row, name in enumerate(self.names)}
 
+    @property
+    def filled_in(self) -> list[list[str]]:
+        """Each item's figures that are not its own."""
+        return [
+            f"{a} {b}".split() for a, b in zip(self.from_family, self.from_defaults, strict=True)
+        ]
+
     def meant_by(self, key: Key) -> Flags:
         """Those that a change is for. That of a family, or of the defaults, fills blanks alone."""
         section, name, figure = key

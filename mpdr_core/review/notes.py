@@ -137,10 +137,7 @@ def _changes(situation: Situation, plan: Plan) -> Iterator[str]:
 
 def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
     items, hours = situation.plant.items, (plan.problem.effort * plan.demand).sum(axis=1)
-    taken = [
-        f"{a} {b}".split() for a, b in zip(items.from_family, items.from_defaults, strict=True)
-    ]
-    guessed = [set(names) & set(GUESSES) for names in taken]
+    guessed = [set(names) & set(GUESSES) for names in items.filled_in]
     if rows := sorted(
         (row for row in range(len(items)) if guessed[row]), key=lambda row: -hours[row]
     ):
@@ -156,12 +153,11 @@ def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
 
 def _not_waiting(situation: Situation, plan: Plan) -> Iterator[str]:
     items = situation.plant.items
-    filled = [
-        f"{a} {b}".split() for a, b in zip(items.from_family, items.from_defaults, strict=True)
-    ]
     own = [
         name
-        for name, names, cost in zip(items.names, filled, items.backorder_cost, strict=True)
+        for name, names, cost in zip(
+            items.names, items.filled_in, items.backorder_cost, strict=True
+        )
         if "lost_sale_cost" in names and "backorder_cost" not in names and cost > 0
     ]
     if own:

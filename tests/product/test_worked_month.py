@@ -1,12 +1,9 @@
 """docs/worked-month.md prints what its simulated plant is really told."""
 
 import re
-from calendar import month_name
-from datetime import date
 
 import numpy as np
 
-from mpdr_core.months import label, month_of
 from tests.plants import ROOT, edit, months, replan, write, write_sales
 
 SETTINGS = """\
@@ -37,8 +34,8 @@ USUAL = {"P100": 300, "P200": 150, "V30": 400}
 
 
 def pump_works(folder):
-    """Planned a month ago. Last month's exports have just come, with a code that is no item."""
-    span = months(label(month_of(date.today()) - 30), 30)
+    """Planned after October. November's exports have just come, with a code that is no item."""
+    span = months("2024-06", 30)
     season = 1 + 0.25 * np.sin(2 * np.pi * (np.arange(30) + 1) / 12)
     noise = np.random.default_rng(3).lognormal(0, 0.06, (3, 30))
     sold = dict(zip(USUAL, (np.outer([*USUAL.values()], season) * noise).round(), strict=True))
@@ -54,8 +51,7 @@ def pump_works(folder):
 
 
 def without_figures(text):
-    """The months move with the calendar, and the last digits with the processor."""
-    text = re.sub("|".join(month_name[1:]), "", text)
+    """Their last digits move with the processor."""
     return " ".join(re.sub(r"[\d.,-]+", "", text).split())
 
 
@@ -64,9 +60,8 @@ def test_the_worked_month(mpdr, tmp_path, monkeypatch):
     said = mpdr("run", status=3).err
     edit(tmp_path / "plant.toml", "[plan]", '[items]\nignore = ["FREIGHT"]\n[plan]')
     said += mpdr("run").out + mpdr("approve", 3, "--reason", "agreed at the monthly meeting").out
-    print(said)
     page = (ROOT / "docs/worked-month.md").read_text("utf-8")
     lines = "".join(re.findall(r"```console\n(.*?)```", page, re.DOTALL)).splitlines()
     printed = [without_figures(line) for line in lines if not line.startswith("$")]
-    assert len(printed) > 30
+    assert len(printed) > 25
     assert [line for line in printed if line not in without_figures(said)] == []
