@@ -81,7 +81,7 @@ def shock_replan(
             if outcome := stored_before_a_restart(run):
                 return outcome
             situation = declare(run.folder, overrides or (), wanted)
-            if outcome := unchanged(run, situation):
+            if not previewed and (outcome := unchanged(run, situation)):
                 if event:
                     raise repeated_event(wanted, outcome.run_id)
                 return outcome

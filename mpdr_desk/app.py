@@ -50,7 +50,7 @@ def _problem(request: Request, fault: Exception) -> Response:
     if isinstance(fault, Refused):
         status, lines = fault.status_code, [fault.detail]
     elif isinstance(fault, RequestValidationError):
-        status, lines = 400, [f"Give the {each['loc'][-1]}." for each in fault.errors()]
+        status, lines = 400, [f'"{each["loc"][-1]}": {each["msg"]}.' for each in fault.errors()]
     else:
         status, lines = 409, sentences(fault)
     return page(request, "problem.html", status=status, lines=lines)

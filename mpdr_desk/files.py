@@ -14,7 +14,7 @@ from data_contracts.reading.advice import as_toml
 from data_contracts.settings.answers import keep_answer
 from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.inbox import file_hash, inbox_files, name_within, not_read, tables_of
-from data_contracts.sources.uploads import add_to_inbox, set_aside
+from data_contracts.sources.uploads import add_to_inbox, set_aside, settle
 from data_contracts.tables import TABLES
 from flows import monthly_replan
 from mpdr_core.wording import as_text
@@ -26,6 +26,7 @@ from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.pending import files_planned_on
 
 MOST_ROWS = 200
+TO_CORRECT = "To correct it, add a file of the same name. One with only the header withdraws it."
 
 Text = Annotated[str, Form()]
 router = APIRouter()
@@ -52,9 +53,21 @@ def files(request: Request, folder: Folder) -> Response:
 
 @router.post(UPLOAD)
 def upload(request: Request, folder: Folder, file: UploadFile, table: Text = "") -> Response:
-    path, is_new = add_to_inbox(folder, file.filename or "", file.file, TABLES.get(table))
+    path, is_new, waits = add_to_inbox(folder, file.filename or "", file.file, TABLES.get(table))
+    if waits:
+        return page(request, "same_name.html", file=path.name, upload=waits)
     news = f"It is in the inbox as {path.name}." if is_new else "The inbox has this file already."
     return onward(request, _address(path), news)
+
+
+@router.post("/files/same-name")
+def same_name(
+    request: Request, folder: Folder, file: Text, upload: Text, replaces: Annotated[bool, Form()]
+) -> Response:
+    path = _in_inbox(folder, file)
+    if kept := settle(folder, path, upload, replaces=replaces):
+        return onward(request, _address(path), f"The old one is now {name_within(folder, kept)}.")
+    return onward(request, "/files", "The new file was not added.")
 
 
 @router.get("/files/view")
@@ -65,6 +78,7 @@ def view(request: Request, folder: Folder, file: str) -> Response:
         request,
         "file.html",
         export=export,
+        to_correct=TO_CORRECT,
         unread="" if seen else not_read(path, export.name).detail,
         readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
         is_refused=any(f.refuses for each in seen.values() for f in each.findings),
@@ -87,7 +101,7 @@ def answer(request: Request, folder: Folder, file: Text, table: Text, answer: Te
 def take_back(request: Request, folder: Folder, file: Text) -> Response:
     (export,) = _exports(folder, [path := _in_inbox(folder, file)])
     if not export.is_new:
-        raise HTTPException(409, "A plan rests on this file. Add a corrected export instead.")
+        raise HTTPException(409, f"A plan rests on this file. {TO_CORRECT}")
     moved = set_aside(folder, path)
     return onward(request, "/files", f"It is now {name_within(folder, moved)}, and is not read.")
 

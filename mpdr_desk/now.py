@@ -79,6 +79,11 @@ def verdict(
 def _waiting(folder: Path, ledger: Pending, proposal: StoredPlan | None) -> Iterator[str]:
     if proposal:
         yield f"A verdict on run {proposal.run.run_id}."
+    elif ledger.turned_down:
+        yield (
+            f"A new plan. Run {ledger.turned_down} was rejected, so its records are in no plan "
+            "that is in force. Correct a file or a setting and plan again, or adopt a what-if."
+        )
     for what, last in ("sales", ledger.last_sales), ("headcount", ledger.last_headcount):
         if last is None:
             yield f"The first {what}."

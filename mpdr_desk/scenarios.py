@@ -69,17 +69,20 @@ class Scenario(BaseModel):
     pin: str = ""
     pin_month: Month = ""
     pin_value: Amount = None
+    unfreeze: bool = False
 
     def declaration(self, reason: str) -> Declaration:
         if not self.by:
-            return Declaration(reason=reason)
+            return Declaration(reason=reason, unfreeze=self.unfreeze)
         kind, _, name = self.scope.partition(":")
+        size = f"{self.by:f}".rstrip("0").rstrip(".")
         return Declaration(
-            f"{'-' if self.way == 'falls' else '+'}{self.by:f} {self.unit}",
+            f"{'-' if self.way == 'falls' else '+'}{size}{' ' * (self.unit != '%')}{self.unit}",
             (name,) if kind == "item" else (),
             self.start or None,
             self.months,
             reason,
+            unfreeze=self.unfreeze,
             families=(name,) if kind == "family" else (),
         )
 
@@ -96,7 +99,7 @@ class Scenario(BaseModel):
             lines.insert(0, f"Demand for {whose} {self.way} by {size}{when}.")
         if not lines:
             raise _refusal("Change demand, a limit or a cost, or pin a month.")
-        return lines
+        return lines + ["Frozen months may change."] * self.unfreeze
 
     def _set(self, choices: Choices) -> Iterator[tuple[str, tuple[str, ...], float]]:
         if self.setting or self.value is not None:

@@ -101,6 +101,7 @@ def adopt(
             reason,
             list(wanted.items),
             wanted.first_month,
+            wanted.unfreeze,
             overrides=overrides,
             families=list(wanted.families),
             previewed=previewed,

@@ -133,7 +133,7 @@ def any_run(db: Ledger, run_id: int) -> Run:
             FROM store.runs
         ) USING (run_id) WHERE run_id = ?
     """
-    if found := fetch(db, Run, sql, run_id):
+    if abs(run_id) < 2**63 and (found := fetch(db, Run, sql, run_id)):
         return found[0]
     raise NotInLedger(f"There is no run {run_id}. `mpdr history` lists the runs.")
 

@@ -134,13 +134,17 @@ def projected(db: Ledger, plant: Plant, run_id: int) -> Dated:
 
 
 def with_what_was_told(folder: Path, situation: Situation, months: range) -> Situation:
-    """For each month, the planner's forecast and shocks as they were stored before it closed."""
+    """For each month, the planner's forecast and shocks as stored before any of its sales were."""
     if not exists(folder):
         return situation
     plant, told = situation.plant, {}
     last_runs = """
         SELECT max(run_id), max(run_id) FILTER (main.runs.status = 'planned')
-        FROM store.runs r JOIN main.runs USING (run_id) WHERE coalesce(closed_through, r.as_of) < ?
+        FROM store.runs r JOIN main.runs USING (run_id)
+        WHERE coalesce(closed_through, r.as_of) < $1 AND run_id < ALL (
+            SELECT min(run_id) FROM store.facts WHERE table_name = 'sales' AND month = $1
+            GROUP BY month
+        )
     """
     forecast = "SELECT month, item, value FROM facts_after(?) WHERE table_name = 'forecast'"
     with reading(folder) as db:

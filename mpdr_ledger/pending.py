@@ -9,12 +9,16 @@ from mpdr_ledger.connection import Ledger
 
 
 class Pending(NamedTuple):
-    """`planned_on` has the hashes of the last plan's files. The last run may have `stopped`."""
+    """`planned_on` has the hashes of the last plan's files. The last run may have `stopped`.
+
+    `turned_down` is a rejected monthly run that no later plan has made up for.
+    """
 
     last_sales: date | None = None
     last_headcount: date | None = None
     planned_on: Collection[str] = ()
     stopped: str | None = None
+    turned_down: int | None = None
 
 
 class RunAndVerdict(NamedTuple):
@@ -43,7 +47,9 @@ def pending(db: Ledger) -> Pending:
             (SELECT max(month) FROM main.workforce WHERE headcount IS NOT NULL),
             (SELECT coalesce(list(sha256), []) FROM store.files WHERE run_id = $1),
             (SELECT arg_max(if(as_of IS NULL, message, ''), run_id) FROM store.runs
-             WHERE as_of IS NOT NULL OR trigger != 'shock')
+             WHERE as_of IS NOT NULL OR trigger != 'shock'),
+            (SELECT arg_max_null(if(status = 'rejected', run_id, NULL), run_id) FROM main.runs
+             WHERE status = 'planned' OR (as_of IS NOT NULL AND trigger != 'shock'))
     """
     return Pending(*rows_of(db, sql, last_to_plan(db)).rows[0])
 

@@ -1,6 +1,7 @@
 """The steps of a backtest. Forecasts and policies are submitted, so they run side by side."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,10 +46,12 @@ def forecast_each_month(situations: Mapping[str, Situation], months: range) -> d
         }
         for country, each in {_country(each): each for each in situations.values()}.items()
     }
-    return {
+    replays = {
         name: Replay.of(each, {m: made.result() for m, made in futures[_country(each)].items()})
         for name, each in situations.items()
     }
+    # Or a variant would gain or lose by how its last stock is valued.
+    return {n: replace(each, wanted_later=replays[""].wanted_later) for n, each in replays.items()}
 
 
 def _country(situation: Situation) -> str | None:
@@ -108,4 +111,4 @@ def _taking_part(replay: Replay) -> Iterator[str]:
         if months := [each.first_month for each in replay.problems if has(each.situation)]:
             yield f"{kind} take part in planning {spans(months)}, as they stood then."
         elif has(replay.situation):
-            yield f"{kind} are left out: none had been stored before these months closed."
+            yield f"{kind} are left out: none came in time for these months."

@@ -37,7 +37,7 @@ def token_of(folder: Path, plan: Plan) -> str:
 def insist_on(previewed: str, folder: Path, plan: Plan) -> None:
     if previewed and previewed != token_of(folder, plan):
         detail = (
-            "Another plan was made or approved since this what-if was shown, so it was not "
-            "adopted. Look at it again."
+            "This is no longer the plan that was shown, so it was not adopted. Another was made or "
+            "approved since, or the same change is in force under that reason. Look at it again."
         )
         raise InputRefused([error("request", "as previewed", detail)])

@@ -10,25 +10,25 @@ from typing import Any
 from prefect import get_client
 
 from data_contracts.accepted import Accepted
-from data_contracts.findings import InputRefused, error, refuse_errors, warning
+from data_contracts.findings import InputRefused, error, refuse_errors
 from data_contracts.reconcile.crews import uncounted_crews
 from data_contracts.settings.folder import resource_id
 from data_contracts.settings.items import mismatches, uncosted
 from data_contracts.settings.plant_toml import Settings, read_toml
 from data_contracts.settings.routings import unused_parts
 from data_contracts.shock_event import Declaration
-from data_contracts.sources.inbox import every_file
 from mpdr_core.months import label
 from mpdr_core.plant.items import Items
 from mpdr_core.plant.section import LONGEST_HORIZON
 from mpdr_core.plant.shocks import Shock, parse_change
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import as_text, did_you_mean, listed
+from mpdr_core.wording import as_text, did_you_mean
 from mpdr_ledger import earlier_runs, recall
-from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
+from mpdr_ledger.audit import LATEST, Run, plan_to_shock, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
 from tasks.attempt import month_given
+from tasks.shock_warnings import of_its_basis, without_effect
 from tasks.step import step
 
 
@@ -51,7 +51,10 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
             cancelling=wanted.cancel,
         )
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
-        inherited = overrides_behind(db, run)
+        findings = (
+            *of_its_basis(folder, db, run, situation.files),
+            *without_effect(overrides, situation),
+        )
     plant = situation.plant
     assert isinstance(plant.settings, Settings)
     crews = uncounted_crews(plant, situation.actuals, situation.facts)
@@ -60,7 +63,8 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
     )
 
     declared, standing = None, tuple(shocks.values())
-    only_settings = overrides and wanted.reason and wanted == Declaration(reason=wanted.reason)
+    no_shock = Declaration(reason=wanted.reason, unfreeze=wanted.unfreeze)
+    only_settings = overrides and wanted.reason and wanted == no_shock
     if wanted.cancel is not None:
         if wanted.cancel not in shocks or states[wanted.cancel] == "cancelled":
             raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
@@ -68,28 +72,11 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         declared = _shock(wanted, situation)
         standing = standing if declared in standing else (*standing, declared)
 
-    findings = []
-    if run.status != "planned":
-        detail = (
-            f"This plan rests on the data and settings of run {run.run_id}, which is not in force "
-            f"({run.status}) but has the last closed month."
-        )
-        findings.append(warning("approval", "starts from the plan in force", detail))
-    if inherited:
-        detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
-        findings.append(warning("settings", "as in plant.toml", detail))
-    seen = {file.sha256 for file in situation.files}
-    if unseen := [file.name for file in every_file(folder) if file.sha256 not in seen]:
-        detail = (
-            f"This plan rests on the data and settings of run {run.run_id}. {listed(unseen)} "
-            "changed since; `mpdr run` takes that in, and keeps the shock."
-        )
-        findings.append(warning("inbox", "up to date", detail))
     return replace(
         situation,
         shocks=standing,
         unfrozen=wanted.unfreeze,
-        findings=tuple(findings),
+        findings=findings,
         declared=None if declared in shocks.values() else declared,
         cancelled=wanted.cancel,
     )

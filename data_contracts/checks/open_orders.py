@@ -21,10 +21,26 @@ TELLING_SHARE = 0.1
 def order_book(situation: Situation, outlook: Outlook) -> list[Finding]:
     if (book := situation.actuals.book) is None:
         return []
-    return [
+    doubts = [
         warning(RECORDS, "open orders fit the forecast", f"The open orders of {book.taken} {doubt}")
         for doubt in _doubts(situation, outlook)
     ]
+    return [*doubts, *_damped_shocks(situation, outlook)]
+
+
+def _damped_shocks(situation: Situation, outlook: Outlook) -> Iterator[Finding]:
+    plant, months = situation.plant, situation.plant.settings.plan.horizon
+    orders, usual = bookings(situation.actuals, months), outlook.usual[:, :months]
+    shocked = with_shocks(usual, situation.first_month, plant.items, situation.shocks)
+    declared, felt = shocked - usual, orders.unbooked(shocked) - orders.unbooked(usual)
+    if (damped := np.abs(declared - felt).sum(axis=0) >= 1).any():
+        then, now = (units[:, damped].sum() for units in (declared, felt))
+        detail = (
+            f"A shock changes only demand that is not booked yet. So in {situation.when(damped)} "
+            f"the shocks change it by {now:+z,.0f} units, and not by {then:+z,.0f}. If an order is "
+            "new or cancelled, export the open orders again."
+        )
+        yield warning("open_orders", "shocks count in full", detail)
 
 
 def _doubts(situation: Situation, outlook: Outlook) -> Iterator[str]:

@@ -10,6 +10,7 @@ from data_contracts.reconcile.facts import Holdings
 from data_contracts.sources.versions import Version, kind_of
 from mpdr_core.wording import joined, listed
 
+AS_BEFORE = "read as before"
 _COLUMN = "the column of "
 
 
@@ -35,7 +36,7 @@ def changed_readings(
                 f"{version.name} is understood otherwise than {last}: {joined(changes)}. Check its "
                 "figures before you act on this plan."
             )
-            findings.append(warning(RECORDS, "read as before", detail))
+            findings.append(warning(RECORDS, AS_BEFORE, detail))
     return findings
 
 

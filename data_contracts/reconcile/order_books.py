@@ -57,15 +57,16 @@ def order_books(
 
 
 def books_from(facts: pd.DataFrame, items: Items) -> tuple[Book, ...]:
-    """Oldest first. All that was overdue stands in the month that had just ended."""
+    """Oldest first. What was overdue for longer than a horizon stands in the first month."""
     books = []
     for field, rows in facts[facts["table_name"] == TABLE].groupby("field"):
         through = months_ended(taken := date.fromisoformat(field))
         rows = rows[rows["month"] <= through + 2 * LONGEST_HORIZON]
-        ahead = (rows["month"].to_numpy(int) - through).clip(0)
+        first = max(rows["month"].to_numpy(int).min(initial=through), through - LONGEST_HORIZON)
+        ahead = (rows["month"].to_numpy(int) - first).clip(0)
         due = np.zeros((len(items), ahead.max(initial=0) + 1))
         np.add.at(due, (rows["item"].map(items.row).to_numpy(int), ahead), rows["value"])
-        books.append(Book(taken, Dated(through, due)))
+        books.append(Book(taken, Dated(int(first), due)))
     return tuple(books)
 
 

@@ -6,6 +6,7 @@ import shutil
 import threading
 import tomllib
 from collections.abc import Mapping
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from data_contracts.findings import InputRefused, error
+from data_contracts.preview import Preview, preview_in_plant
 from data_contracts.reading import read_table
 from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
@@ -60,26 +62,36 @@ def _own_pattern(
     if re.match(r"\d", str(answer.get("dated"))):
         return None if before.pattern == exact else exact
 
-    def reads_otherwise(other: Path) -> bool:
-        kind = with_crews(TABLES[table], settings.crew_names)
-        then, now = (read_table(other, kind, each) for each in (before, before.changed(**answer)))
-        was_sound = not any(finding.refuses for finding in then.findings)
-        return was_sound and (
-            not then.frame.equals(now.frame) or any(f.refuses for f in now.findings)
-        )
-
-    harmed = [
-        other.name
-        for other in inbox_files(folder)
-        if other != path
-        and TABLES[table] in tables_of(other, settings)
-        and settings.for_file(table, other.name) == before
-        and reads_otherwise(other)
-    ]
-    if not harmed or "overlap" in answer:
+    kind, alike = with_crews(TABLES[table], settings.crew_names), re.sub(r"\d+", "*", exact)
+    files = [x for x in inbox_files(folder) if TABLES[table] in tables_of(x, settings)]
+    if "overlap" in answer:
+        _refuse_shared_months(table, {x.name: preview_in_plant(folder, x, table) for x in files})
         return None
-    alike = re.sub(r"\d+", "*", exact)
+
+    def is_harmed(other: Path) -> bool:
+        """An open question is answered along with this one only in a file with a name like it."""
+        then, now = (read_table(other, kind, each) for each in (before, before.changed(**answer)))
+        if any(finding.refuses for finding in then.findings):
+            return then.findings != now.findings and not FileSettings(pattern=alike).fits(
+                other.name
+            )
+        return not then.frame.equals(now.frame) or any(f.refuses for f in now.findings)
+
+    others = (x for x in files if x != path and settings.for_file(table, x.name) == before)
+    if not (harmed := [other.name for other in others if is_harmed(other)]):
+        return None
     return exact if any(map(FileSettings(pattern=alike).fits, harmed)) else alike
+
+
+def _refuse_shared_months(table: str, files: Mapping[str, Preview]) -> None:
+    for (one, ours), (other, theirs) in combinations(files.items(), 2):
+        if shared := set(ours.frame.get("month", ())) & set(theirs.frame.get("month", ())):
+            detail = (
+                f"That answer holds for all files of {table}, so it would also add up {one} and "
+                f"{other} in {min(shared)}. If that is right, put it in {FILE} yourself. If not, "
+                "mend the repeated line."
+            )
+            raise InputRefused([error("settings", "valid settings", detail)])
 
 
 def _write(

@@ -1,7 +1,7 @@
 """``--set section.key=value``."""
 
 import csv
-import io
+import re
 import tomllib
 
 from mpdr_core.wording import without_addresses
@@ -9,8 +9,9 @@ from mpdr_core.wording import without_addresses
 
 def parse_override(text: str) -> tuple[tuple[str, ...], object]:
     """The key's path and its value, read as in TOML; text needs no quotes."""
-    key, equals, value = (part.strip() for part in text.partition("="))
-    if not (key and equals and value):
+    parts = re.fullmatch(r'((?:"[^"]*"|[^="])*)=(.*)', text, re.DOTALL)
+    key, value = map(str.strip, parts.groups() if parts else text.partition("=")[::2])
+    if not (key and value):
         raise ValueError(f'"{without_addresses(text)}" should look like section.key=value')
     path = tuple(next(csv.reader([key], delimiter=".")))
     is_address = path == ("notify", "urls") or (path[0], path[-1]) == ("databases", "url")
@@ -27,9 +28,8 @@ def parse_override(text: str) -> tuple[tuple[str, ...], object]:
 
 def as_override(path: tuple[str, ...], value: float) -> str:
     """The inverse of `parse_override`, for a figure."""
-    key = io.StringIO()
-    csv.writer(key, delimiter=".", lineterminator="").writerow(path)
-    return f"{key.getvalue()}={value:.15g}"
+    quoted = ('"{}"'.format(x.replace('"', '""')) if re.search('[.="]', x) else x for x in path)
+    return f"{'.'.join(quoted)}={value:.15g}"
 
 
 def variants_of(text: str | None) -> list[str]:

@@ -1,31 +1,35 @@
-"""Putting a file into the inbox, and taking one back. Neither ever overwrites another."""
+"""Putting a file into the inbox, and taking one back. No file that was there is ever lost."""
 
-import filecmp
 import re
 import shutil
 import tempfile
 import unicodedata
-from collections.abc import Iterator
-from itertools import count, product
+from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
-from string import ascii_lowercase
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from data_contracts.findings import InputRefused, error
 from data_contracts.reading import MAX_FILE_BYTES, SUFFIXES
 from data_contracts.settings.plant_toml import reading_settings
-from data_contracts.sources.inbox import PASSED_OVER, tables_of
+from data_contracts.sources.inbox import PASSED_OVER, file_hash, tables_of
 from data_contracts.tables import Table
 
 SET_ASIDE = "set-aside"
 LONGEST_STEM = 150
-"""In bytes, which leaves room for a prefix and a letter within any system's limit."""
+"""In bytes, which leaves room for a prefix and a number within any system's limit."""
 
 
-def add_to_inbox(
-    folder: Path, name: str, content: BinaryIO, table: Table | None = None
-) -> tuple[Path, bool]:
-    """Where it lies, and whether it is new. Its name is made to say which `table` it is."""
+class Upload(NamedTuple):
+    """One whose name is taken by another file `waits` under its hash, and is not read."""
+
+    path: Path
+    is_new: bool = True
+    waits: str = ""
+
+
+def add_to_inbox(folder: Path, name: str, content: BinaryIO, table: Table | None = None) -> Upload:
+    """Its name is made to say which `table` it is."""
     inbox = folder / "inbox"
     path = _as_table(inbox / _harmless(name), table, folder)
     inbox.mkdir(exist_ok=True)
@@ -35,17 +39,35 @@ def add_to_inbox(
             shutil.copyfileobj(content, file)
         if arriving.stat().st_size > MAX_FILE_BYTES:
             raise _refusal(f"{path.name} is too large: at most {MAX_FILE_BYTES:,} bytes are read.")
-        for taken in _names_for(path):
-            if not taken.exists():
-                break
-            if filecmp.cmp(taken, arriving, shallow=False):
-                return taken, False
-        return _moved(arriving, path), True
+        if _claimed(path):
+            return Upload(arriving.replace(path))
+        if (sha256 := file_hash(arriving)) == file_hash(path):
+            return Upload(path, is_new=False)
+        arriving.replace(_waiting(path, sha256))
+        return Upload(path, waits=sha256)
+
+
+def settle(folder: Path, path: Path, sha256: str, *, replaces: bool) -> Path | None:
+    """Discard a waiting upload, or put it in the place of the file. Returns where that went.
+
+    It must have the same name, since the name says which figures it corrects and how it is read.
+    """
+    if not re.fullmatch("[0-9a-f]{64}", sha256) or not (new := _waiting(path, sha256)).exists():
+        raise _refusal("That upload is no longer waiting. Add the file again.")
+    if not replaces:
+        new.unlink()
+        return None
+    kept = Path(shutil.copy2(path, _place_aside(folder, path)))
+    new.replace(path)
+    return kept
 
 
 def set_aside(folder: Path, path: Path) -> Path:
-    (folder / SET_ASIDE).mkdir(exist_ok=True)
-    return _moved(path, folder / SET_ASIDE / path.name)
+    return path.replace(_place_aside(folder, path))
+
+
+def _waiting(path: Path, sha256: str) -> Path:
+    return path.with_name(f".waiting-{sha256}")
 
 
 def _harmless(name: str) -> Path:
@@ -71,23 +93,18 @@ def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
     )
 
 
-def _moved(file: Path, wanted: Path) -> Path:
+def _place_aside(folder: Path, path: Path) -> Path:
+    (aside := folder / SET_ASIDE).mkdir(exist_ok=True)
+    names = chain([path.name], (f"{path.stem} ({n}){path.suffix}" for n in count(2)))
+    return next(filter(_claimed, map(aside.joinpath, names)))
+
+
+def _claimed(path: Path) -> bool:
     """Making the file claims its name, even against someone who wants it at the same moment."""
-    names = _names_for(wanted)
-    while True:
-        try:
-            (path := next(names)).touch(exist_ok=False)
-        except FileExistsError:
-            continue
-        return file.replace(path)
-
-
-def _names_for(path: Path) -> Iterator[Path]:
-    """With letters, since a number could pass for a part of the date in the name."""
-    yield path
-    for length in count(1):
-        for letters in product(ascii_lowercase[1:], repeat=length):
-            yield path.with_stem(f"{path.stem} ({''.join(letters)})")
+    with suppress(FileExistsError):
+        path.touch(exist_ok=False)
+        return True
+    return False
 
 
 def _refusal(detail: str) -> InputRefused:

@@ -36,7 +36,7 @@ def _with_sales_known(replay: Replay) -> Problem:
     first = monthly[0]
     start = with_stock(first.situation, first.opening_stock)
     start = start.with_plan_settings(horizon=1, whole_numbers=False)
-    certain = replace(first.outlook, demand=sales.clip(0), booked=0 * sales)
+    certain = replace(first.outlook, demand=sales, booked=0 * sales)
     problem = formulate(start, first.coefficients, certain, len(monthly))
     form, holding = problem.stock_cost, terms.of_items("holding_cost")
     if not np.isnan(holding + terms.shortage_cost).any():

@@ -39,10 +39,14 @@ def before(situation: Situation, month: Month) -> Situation:
 
 @dataclass(frozen=True)
 class Replay:
-    """What all policies share. Each month's problem has the plant's own people and stock."""
+    """What all policies share. Each month's problem has the plant's own people and stock.
+
+    `wanted_later` is the stock that has a use after the last month: what its horizon will sell.
+    """
 
     situation: Situation
     problems: tuple[Problem, ...]
+    wanted_later: PerItem
 
     @classmethod
     def of(cls, situation: Situation, projections: Projections) -> "Replay":
@@ -51,7 +55,9 @@ class Replay:
             coefficients = estimate(known.plant, known.actuals)
             return formulate(known, coefficients, outlook(known, projections[month]))
 
-        return cls(situation, tuple(map(problem, projections)))
+        *_, last = problems = tuple(map(problem, projections))
+        ahead = last.outlook.demand[:, 1 : last.months + 1]
+        return cls(situation, problems, ahead.sum(axis=1) if ahead.size else last.demand[:, 0])
 
     @property
     def months(self) -> range:
@@ -66,18 +72,12 @@ class Replay:
         actuals = self.situation.actuals
         return Dated(actuals.first_month, actuals.sales).over(self.months[0], len(self.months))
 
-    @property
-    def wanted_later(self) -> PerItem:
-        """The stock that has a use after the last month: what the rest of its horizon will sell."""
-        last = self.problems[-1]
-        ahead = last.outlook.demand[:, 1 : last.months + 1]
-        return np.asarray(ahead.sum(axis=1) if ahead.size else last.demand[:, 0])
-
     @cached_property
     def unit_value(self) -> PerItem:
         """What a unit takes to make in regular time, or to buy if that is less."""
         last, terms = self.problems[-1], self.terms
-        hour = terms.people.wage[:, -1] / max(last.hours_per_worker_ahead.mean(), 1)
+        usual_hours = self.situation.hours_per_worker(last.first_month, 12).mean()
+        hour = terms.people.wage[:, -1] / max(usual_hours, 1)
         hour = hour + terms.hours.load_cost[:, -1]
         labour = last.effort[:, 0] * (hour.clip(0) @ last.plant.crew_shares)
         making = labour + np.nan_to_num(terms.of_items("production_cost")[:, -1])

@@ -31,6 +31,13 @@ def recorded(replay: Replay) -> Track | None:
     production = actuals.production[:, span]
     if any(np.isnan(figures).any() for figures in (*costs.values(), opening_stock, production)):
         return None
+    # No table records purchases, so they are what stock rose by beyond the plant's own output.
+    price, sales = replay.terms.of_items("subcontract_cost"), replay.sales
+    bought = (actuals.stock[:, span] - opening_stock - production + sales).clip(0) * ~np.isnan(
+        price
+    )
+    if bought.any():
+        costs["subcontracting"] = np.nansum(price * bought, axis=0)
     costs["ending"] = replay.stock_used_up(opening_stock[:, 0], actuals.stock[:, -1])
     return Track(
         headcount=actuals.headcount[span],
@@ -40,8 +47,8 @@ def recorded(replay: Replay) -> Track | None:
         opening_stock=opening_stock,
         forecast=np.full_like(production, np.nan),
         production=production,
-        subcontracted=np.zeros_like(production),
-        sales=actuals.sales[:, span],
+        subcontracted=bought,
+        sales=sales,
         costs=costs,
     )
 
@@ -115,7 +122,10 @@ def _after(known: Situation, last: Plan, stock: PerItem) -> Situation:
     totals = {name: figures.sum(axis=0) for name, figures in crews.items()}
     by_crew = known.actuals.by_crew and {**known.actuals.by_crew, **crews}
     actuals = replace(known.actuals, by_crew=by_crew, **totals)
-    return with_stock(replace(known, actuals=actuals, in_force=last.in_force()), stock)
+    expected = last.problem.coefficients.turnover.value * last.problem.opening_crews
+    put_off = last.problem.situation.leavers_put_off + expected - last.decisions.leavers[:, 0]
+    known = replace(known, actuals=actuals, in_force=last.in_force(), leavers_put_off=put_off)
+    return with_stock(known, stock)
 
 
 def _revisions(plans: list[Plan]) -> tuple[float | None, float | None]:

@@ -10,7 +10,7 @@ from mpdr_core.months import Month, first_day, month_of
 
 LAST_WEEKEND = timedelta(days=3)
 """A month's last working day may be so long before the next month's first."""
-FIRST_WEEK = 7
+HALF_A_MONTH = 15
 
 
 def months_ended(day: date) -> Month:
@@ -38,7 +38,7 @@ class Book:
         return (first_day(month) - self.taken).days
 
     def was_there_to_plan(self, month: Month) -> bool:
-        return self.days_before(month) > -FIRST_WEEK
+        return self.days_before(month) > -HALF_A_MONTH
 
     def over(self, first_month: Month, months: int) -> ItemMonths:
         return np.nan_to_num(self.due.over(first_month, months)).clip(0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mpdr_core.arrays import CrewMonths, Dated, Flags, Monthly
+from mpdr_core.arrays import CrewMonths, Dated, Flags, Floats, Monthly
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.calendar import hours_per_worker
@@ -51,7 +51,7 @@ class Situation:
     """`foreseen` is the planner's own forecast as it stood before each month's sales were known.
 
     `projected` is the statistical forecast that each month was planned with. Only a backtest
-    needs `told`.
+    needs `told`, and `leavers_put_off`: each crew's expected leavers that rounding has so far kept.
     """
 
     plant: Plant
@@ -62,6 +62,7 @@ class Situation:
     foreseen: Dated = _NO_MONTHS
     projected: Dated = _NO_MONTHS
     told: Mapping[Month, Told] = field(default_factory=dict)
+    leavers_put_off: Floats | float = 0
 
     @property
     def first_month(self) -> Month:

@@ -82,7 +82,7 @@ class Direct:
         built, bought, lost = self.supply()
         built = np.where(variant.may_build, built.clip(0), variant.committed[0])
         bought = np.where(variant.may_buy, bought.clip(0), variant.committed[1])
-        supply = built, bought, lost.clip(0, variant.demand)
+        supply = built, bought, lost.clip(0, variant.demand.clip(0))
         duals = {n: self.cost.unit * self.program.prices(x) for n, x in self._limited.items()}
         bound = found.bound - 1e-9 * abs(found.bound)  # a hair below, for the solver's tolerance
         return Optimum(headcount, variant.leavers(headcount), *supply, found.cost, bound, duals)

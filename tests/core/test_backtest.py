@@ -5,7 +5,8 @@ import pytest
 
 from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
-from tests.plants import accept, shared
+from mpdr_core.backtest.simulation import recorded
+from tests.plants import accept, months, shared, small_plant, write, write_sales
 from tests.problems import AS_OF, PAPER, item_table, merged, situation_of
 from tests.replays import booking_plant, replay_of, replay_of_folder, tracks_of
 
@@ -19,6 +20,14 @@ HOLDING, BACKORDER = np.array([60, 80]), np.array([200, 150])
 def plant(sales=SALES, **settings):
     items = item_table([200, 200], holding_cost=HOLDING, backorder_cost=BACKORDER)
     return situation_of(merged(PAPER, demand={"estimate": True}, **settings), items, sales=sales)
+
+
+def works(folder, sales):
+    """The small plant, with these sales and 21 people."""
+    write_sales(small_plant(folder) / "inbox/sales.csv", sales)
+    staff = [(month, 21) for month in months("2024-01", len(sales["A"]))]
+    write(folder / "inbox/workforce.csv", "month,headcount", staff)
+    return folder
 
 
 def replayed(situation, months, *policies):
@@ -134,3 +143,30 @@ def test_on_real_sales_the_rule_beats_chase_and_level_and_holds_its_own_with_ste
     cost = {policy: each.total_cost for policy, each in found.items()}
     assert cost["mpdr"] <= 0.90 * min(cost["chase"], cost["level"])
     assert cost["mpdr"] <= 1.01 * cost["steady"]
+
+
+def test_leavers_follow_the_turnover_though_each_month_expects_under_half_of_one(tmp_path):
+    flat = {"A": [100] * 18, "B": [40] * 18}
+    replay = replay_of_folder(works(tmp_path, flat), 12)
+    for each in tracks_of(replay, "mpdr", "optimal", "steady").values():
+        assert each.leavers.sum() == pytest.approx(0.02 * each.headcount.sum(), abs=1)
+
+
+@pytest.mark.parametrize("lost_sale_cost", ["", 900])
+def test_a_month_of_returns_puts_nothing_below_hindsight(tmp_path, lost_sale_cost):
+    folder = works(tmp_path, {"A": [100] * 12, "B": [40] * 10 + [-20, 40]})
+    header = "item,hours_per_unit,holding_cost,backorder_cost,lost_sale_cost"
+    write(folder / "items.csv", header, [("A", 20, 15, 90, ""), ("B", 32, 25, 140, lost_sale_cost)])
+    found = tracks_of(replay_of_folder(folder, 3), "optimal", "hindsight")
+    assert found["hindsight"].total_cost <= found["optimal"].total_cost
+
+
+def test_the_plant_pays_for_what_it_must_have_bought_in(tmp_path):
+    folder, year = works(tmp_path, {"A": [100] * 12}), months("2024-01", 12)
+    header = "item,hours_per_unit,holding_cost,backorder_cost,subcontract_cost"
+    write(folder / "items.csv", header, [("A", 30, 15, 90, 700)])
+    write_sales(folder / "inbox/production.csv", {"A": [85] * 12})
+    write_sales(folder / "inbox/stock.csv", {"A": [10] * 12})
+    header = "month,headcount,hires,quits,layoffs,overtime_hours"
+    write(folder / "inbox/workforce.csv", header, [(m, 19, 0, 0, 0, 0) for m in year])
+    assert recorded(replay_of_folder(folder, 3)).total_cost == 3 * (19 * 3000 + 10 * 15 + 15 * 700)

@@ -7,14 +7,14 @@ import pytest
 
 from data_contracts.reading import MAX_FILE_BYTES
 from mpdr_ledger.connection import writing
-from tests.desks import Visitor, at_the_desk, words
+from tests.desks import Visitor, at_the_desk, field, words
 from tests.plants import replan, small_plant, value
 from tests.processes import holding
 
 PAGES = "/", "/files", "/files/view?file=sales.csv", "/what-if", "/history", "/runs/1/report"
 CHANGES = (
     *("/runs/1/verdict", "/files/upload", "/files/answer", "/files/set-aside", "/plan"),
-    *("/what-if/adopt", "/logout"),
+    *("/files/same-name", "/what-if/adopt", "/logout"),
 )
 FORM = {"verdict": "approved", "name": "someone", "reason": "because"}
 JULY = b"month,item,quantity\n2024-07,A,5\n"
@@ -105,7 +105,6 @@ def test_an_oversized_request_is_refused_before_its_body_is_sent(visitor):
 @pytest.mark.parametrize(
     ("name", "table", "lands_as"),
     [
-        ("sales.csv", "", "sales (b).csv"),
         ("../../sales_up.csv", "", "sales_up.csv"),
         ("C:\\exports\\sales_down.csv", "", "sales_down.csv"),
         ("../items.csv", "sales", "sales_items.csv"),
@@ -126,12 +125,23 @@ def test_an_upload_lands_in_the_inbox_and_changes_nothing(visitor, folder, name,
         assert files_in(folder) == before | {f"set-aside/{lands_as}": JULY}
 
 
+def test_an_upload_under_a_name_that_is_taken_waits_for_an_answer(visitor, folder):
+    before = files_in(folder)
+    upload = field(visitor.upload("sales.csv", JULY), "upload")
+    assert files_in(folder) == before | {f"inbox/.waiting-{upload}": JULY}
+    for given, status in ("/../../items.csv", 409), (upload, 200), (upload, 409):
+        reply = visitor.submit("/files/same-name", file="sales.csv", upload=given, replaces="false")
+        assert reply.status_code == status
+    assert files_in(folder) == before
+
+
 def test_only_files_of_the_inbox_can_be_named(visitor, folder):
     before = files_in(folder)
     for name in "../items.csv", str(folder / "plant.toml"):
         assert visitor.get(httpx.URL("/files/view", params={"file": name})).status_code == 404
         assert visitor.submit("/files/set-aside", file=name).status_code == 404
     assert "A plan rests on" in words(visitor.submit("/files/set-aside", file="sales.csv"))
+    assert "There is no run" in words(visitor.get(f"/runs/{10**50}/report"))
     assert visitor.get("/static/..%2Fapp.py").status_code == 404
     assert files_in(folder) == before
 

@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 
+from data_contracts.findings import InputRefused
 from data_contracts.preview import preview_in_plant
 from data_contracts.settings.answers import keep_answer
 from tests.plants import SETTINGS, small_plant, write
@@ -63,3 +64,19 @@ def test_a_column_named_like_a_setting_stays_a_name(tmp_path):
     written = tomllib.loads((folder / "plant.toml").read_text())
     assert written["workforce"]["wage"] == 3000
     assert written["files"]["sales"][0]["quantity"] == name
+
+
+def test_an_answer_leaves_the_question_of_another_kind_of_file_open(tmp_path):
+    folder = small_plant(tmp_path)
+    other = unclear(folder, "sales_north.csv", "2024-07")
+    keep_answer(folder, unclear(folder, "sales_south.csv", "2024-08"), "sales", SHIPPED)
+    assert quantities(folder, "sales_south.csv") == [5]
+    assert any(each.refuses for each in preview_in_plant(folder, other, "sales").findings)
+
+
+def test_adding_up_a_repeated_line_must_not_add_up_two_files(tmp_path):
+    folder = small_plant(tmp_path)
+    write(path := folder / "inbox/sales_q2.csv", "month,item,quantity", [("2024-06", "A", 5)] * 2)
+    with pytest.raises(InputRefused, match=r"add up sales\.csv and sales_q2\.csv in 2024-06"):
+        keep_answer(folder, path, "sales", {"overlap": "add"})
+    assert (folder / "plant.toml").read_text() == SETTINGS

@@ -249,3 +249,30 @@ def test_a_month_that_the_planner_got_exactly_right_counts_for_them(june):
     replan(june)
     close(june, "2024-07", {"A": 250, "B": 40})
     assert any("forecast missed sales by 0.0%" in note for note in plan(june).problem.outlook.notes)
+
+
+@pytest.mark.parametrize("day", ["2024-07-02", "2024-07-29", "2024-08-01"])
+def test_overdue_orders_count_though_the_export_is_ahead_of_the_sales(fresh, day):
+    write(fresh / "inbox/stock.csv", "month,item,quantity", [("2024-06", x, 0) for x in "AB"])
+    book(fresh, ("2024-05-15", "A", 80), ("2024-09-20", "A", 10), name=f"open_orders_{day}.csv")
+    assert plan(fresh).problem.opening_stock.tolist() == [-80, 0]
+
+
+def test_a_shock_says_how_much_of_it_the_orders_leave(fresh):
+    half_booked_so_far(fresh)
+    book(fresh, ("2024-07", "A", 50), name="open_orders_2024-06.csv")
+    replan(fresh)
+    shock(fresh, "+60", 1, ("A",))
+    ((said,),) = rows(fresh, "SELECT detail FROM checks WHERE expectation = 'shocks count in full'")
+    assert "in 2024-07 the shocks change it by +30 units, and not by +60" in said
+
+
+def test_a_backtest_has_a_book_of_the_8th_but_no_forecast_that_came_with_the_sales(june):
+    book(june, ("2024-07", "B", 70), name="open_orders_2024-07-08.csv")
+    replan(june)
+    close(june, "2024-07", {"A": 170, "B": 75})
+    late = (june / "inbox/workforce_2024-07.csv").rename(june / "late.csv")
+    forecast(june, 170)
+    replan(june)
+    late.rename(june / "inbox/workforce_2024-07.csv")
+    assert replay_of_folder(june, 1).problems[0].demand[:, 0] == pytest.approx([100, 70], abs=3)

@@ -20,7 +20,7 @@ class LostSales(Part):
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
         these = np.where(problem.loses, 1, np.nan)
-        yield Limit("", "lost", high=these * problem.demand, size=problem.lot)
+        yield Limit("", "lost", high=these * problem.demand.clip(0), size=problem.lot)
         yield Limit("", "closing_stock", 0 * these * problem.demand, size=problem.lot)
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:

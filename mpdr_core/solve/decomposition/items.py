@@ -74,7 +74,7 @@ def item_costs(problem: Problem, stock: ItemMonths, supply: tuple[ItemMonths, ..
 @compiled
 def _supply(items: _Items, making: ItemMonths, losing: ItemMonths) -> tuple[ItemMonths, ItemMonths]:
     """What is added to the base stock by making or buying, and by giving up sales."""
-    demand, months = items.form.demand, making.shape[1]
+    demand, months = np.maximum(items.form.demand, 0.0), making.shape[1]
     added, lost = np.zeros_like(making), np.zeros_like(making)
     unit_cost, loses = np.zeros(months), np.zeros(months, np.bool_)
     totals, starts, levels = np.zeros(months), np.zeros(months, np.int64), np.zeros(months)

@@ -1,0 +1,55 @@
+"""What a shock's plan takes over from the run that it starts from, and what it cannot change."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from data_contracts.findings import RECORDS, Finding, warning
+from data_contracts.reconcile.changed_reading import AS_BEFORE
+from data_contracts.settings.overrides import parse_override
+from data_contracts.sources.inbox import every_file
+from data_contracts.sources.versions import Input
+from mpdr_core.months import parse_month
+from mpdr_core.plant.situation import Situation
+from mpdr_core.wording import listed
+from mpdr_ledger.audit import Run, overrides_behind
+from mpdr_ledger.connection import Ledger
+from mpdr_ledger.stored_plan import stored_plan
+
+
+def of_its_basis(folder: Path, db: Ledger, run: Run, seen: Sequence[Input]) -> Iterator[Finding]:
+    """`seen` are the run's files. Doubts about them stand until someone has accepted a plan."""
+    rests_on = f"This plan rests on the data and settings of run {run.run_id}"
+    if run.status != "planned":
+        detail = f"{rests_on}, which is not in force ({run.status}) but has the last closed month."
+        yield warning("approval", "starts from the plan in force", detail)
+        for check in stored_plan(db, run.run_id).checks:
+            if check.expectation == AS_BEFORE and not check.passed:
+                yield warning(RECORDS, AS_BEFORE, check.detail)
+    if inherited := overrides_behind(db, run):
+        detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
+        yield warning("settings", "as in plant.toml", detail)
+    hashes = {file.sha256 for file in seen}
+    if unseen := [file.name for file in every_file(folder) if file.sha256 not in hashes]:
+        detail = (
+            f"{rests_on}. {listed(unseen)} changed since; `mpdr run` takes that in, and keeps the "
+            "shock."
+        )
+        yield warning("inbox", "up to date", detail)
+
+
+def without_effect(overrides: Sequence[str], situation: Situation) -> Iterator[Finding]:
+    settings, first = situation.plant.settings, situation.first_month
+    months = settings.plan.horizon
+    for override in overrides:
+        key, _ = parse_override(override)
+        overruled = [each.holds(first, months) for each in settings.changes if key in each.figures]
+        if np.any(overruled):
+            detail = (
+                f"{override} has no effect in {situation.when(np.any(overruled, axis=0))}, where "
+                "[[changes]] in plant.toml sets that figure."
+            )
+            yield warning("settings", "takes effect", detail)
+        elif key[0] == "pins" and key[1:] and not 0 <= parse_month(key[1]) - first < months:
+            yield warning("settings", "takes effect", f"{override} is for no month of this plan.")

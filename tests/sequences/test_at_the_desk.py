@@ -1,0 +1,85 @@
+"""Files and what-ifs at the desk, month after month. Plans are made without Prefect."""
+
+from urllib.parse import urlencode
+
+import pytest
+
+from mpdr_ledger.verdicts import give_verdict
+from tests.desks import at_the_desk, field, words
+from tests.plants import close, edit, months, replan, rows, shock, value, write
+
+LARGE = '[approval]\nwhen = "large"\n'
+
+
+def add_settings(folder, text):
+    edit(folder / "plant.toml", "[turnover]", f"{text}\n[turnover]")
+
+
+def in_its_place(visitor, name, text):
+    upload = field(visitor.upload(name, text.encode()), "upload")
+    visitor.submit("/files/same-name", file=name, upload=upload, replaces="true").raise_for_status()
+
+
+def test_a_corrected_forecast_replaces_the_whole_of_the_old_one_which_is_kept(june):
+    lines = [(month, item, 200) for month in months("2024-07", 6) for item in "AB"]
+    write(june / "inbox/forecast.csv", "month,item,quantity", lines)
+    old = (june / "inbox/forecast.csv").read_bytes()
+    replan(june)
+    with at_the_desk(june) as visitor:
+        in_its_place(visitor, "forecast.csv", "month,item,quantity\n2024-07,A,110\n")
+    assert value(june, f"SELECT max(demand) FROM item_plan WHERE run_id = {replan(june)}") == 110
+    assert (june / "set-aside/forecast.csv").read_bytes() == old
+
+
+def test_a_corrected_part_is_not_added_to_itself_and_can_be_put_back(fresh):
+    add_settings(fresh, '[files.workforce]\noverlap = "add"')
+    write(fresh / "inbox/workforce_annex.csv", "month,headcount", [("2024-06", 3)])
+    replan(fresh)
+    with at_the_desk(fresh) as visitor:
+        for people in 2, 3:
+            in_its_place(visitor, "workforce_annex.csv", f"month,headcount\n2024-06,{people}\n")
+            replan(fresh)
+            assert value(fresh, "SELECT arg_max(headcount, month) FROM workforce") == 20 + people
+    assert len(list((fresh / "set-aside").iterdir())) == 2
+
+
+def test_a_rejected_month_is_waited_for_and_its_doubts_hold_a_later_shock(june):
+    add_settings(june, LARGE)
+    close(june, "2024-07")
+    edit(june / "inbox/sales_2024-07.csv", "quantity", "units")
+    give_verdict(june, replan(june), "rejected", "check the export")
+    with at_the_desk(june) as visitor:
+        assert "A new plan. Run 2 was rejected" in words(visitor.get("/"))
+        run = shock(june, "-1%", 1, first="2025-03")
+        assert rows(june, "SELECT status FROM runs WHERE run_id = ?", [run]) == [("proposed",)]
+        give_verdict(june, run, "approved", "it is right")
+        assert "was rejected" not in words(visitor.get("/"))
+
+
+@pytest.mark.parametrize(
+    ("asked", "said"),
+    [
+        (
+            {"setting": "workforce.max_layoffs", "value": 0},
+            "workforce.max_layoffs=0 has no effect in 2024-09 to 2025-04",
+        ),
+        ({"pin": "hires", "pin_month": "2024-01", "pin_value": 2}, "is for no month of this plan"),
+    ],
+)
+def test_a_what_if_says_where_it_has_no_effect(fresh, asked, said):
+    add_settings(fresh, '[[changes]]\nfrom = "2024-09"\nworkforce.max_layoffs = 10')
+    replan(fresh)
+    with at_the_desk(fresh) as visitor:
+        assert said in words(visitor.get(f"/what-if?way=falls&{urlencode(asked)}"))
+
+
+def test_a_frozen_month_changes_only_if_that_is_asked_for(fresh):
+    name = 'B=1 "x".y'
+    edit(fresh / "items.csv", "B,", '"B=1 ""x"".y",')
+    edit(fresh / "inbox/sales.csv", ",B,", ',"B=1 ""x"".y",')
+    add_settings(fresh, "[plan]\nfrozen_months = 1")
+    replan(fresh)
+    pin = urlencode({"pin": f"production.{name}", "pin_month": "2024-07", "pin_value": 7})
+    with at_the_desk(fresh) as visitor:
+        assert "cannot all hold" in words(visitor.get(f"/what-if?way=falls&{pin}"))
+        assert "Adopt A" in words(visitor.get(f"/what-if?way=falls&{pin}&unfreeze=true"))
