@@ -26,7 +26,10 @@ from mpdr_ledger.connection import exists, reading
 from mpdr_ledger.pending import files_planned_on
 
 MOST_ROWS = 200
-TO_CORRECT = "To correct it, add a file of the same name. One with only the header withdraws it."
+TO_CORRECT = (
+    "To correct its figures, add a file of the same name. If its months were wrong, first withdraw "
+    "it: add one of that name with only the header line, and plan."
+)
 
 Text = Annotated[str, Form()]
 router = APIRouter()
@@ -52,19 +55,34 @@ def files(request: Request, folder: Folder) -> Response:
 
 
 @router.post(UPLOAD)
-def upload(request: Request, folder: Folder, file: UploadFile, table: Text = "") -> Response:
-    path, is_new, waits = add_to_inbox(folder, file.filename or "", file.file, TABLES.get(table))
+def upload(
+    request: Request,
+    folder: Folder,
+    file: UploadFile,
+    table: Text = "",
+    saved: Annotated[float | None, Form()] = None,
+) -> Response:
+    name = file.filename or ""
+    path, is_new, waits = add_to_inbox(folder, name, file.file, TABLES.get(table), saved)
     if waits:
-        return page(request, "same_name.html", file=path.name, upload=waits)
+        (old,) = _exports(folder, [path])
+        return page(request, "same_name.html", old=old, upload=waits, was=file_hash(path))
     news = f"It is in the inbox as {path.name}." if is_new else "The inbox has this file already."
     return onward(request, _address(path), news)
 
 
 @router.post("/files/same-name")
 def same_name(
-    request: Request, folder: Folder, file: Text, upload: Text, replaces: Annotated[bool, Form()]
+    request: Request,
+    folder: Folder,
+    file: Text,
+    upload: Text,
+    was: Text,
+    replaces: Annotated[bool, Form()],
 ) -> Response:
     path = _in_inbox(folder, file)
+    if replaces and file_hash(path) != was:
+        raise HTTPException(409, f"Someone has changed {file} meanwhile. Look at it first.")
     if kept := settle(folder, path, upload, replaces=replaces):
         return onward(request, _address(path), f"The old one is now {name_within(folder, kept)}.")
     return onward(request, "/files", "The new file was not added.")

@@ -79,10 +79,10 @@ def verdict(
 def _waiting(folder: Path, ledger: Pending, proposal: StoredPlan | None) -> Iterator[str]:
     if proposal:
         yield f"A verdict on run {proposal.run.run_id}."
-    elif ledger.turned_down:
+    elif ledger.not_in_force:
         yield (
-            f"A new plan. Run {ledger.turned_down} was rejected, so its records are in no plan "
-            "that is in force. Correct a file or a setting and plan again, or adopt a what-if."
+            f"A new plan. Run {ledger.not_in_force} took in records that no plan in force has. "
+            "Correct a file or a setting and plan again, or adopt a what-if."
         )
     for what, last in ("sales", ledger.last_sales), ("headcount", ledger.last_headcount):
         if last is None:

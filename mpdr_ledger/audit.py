@@ -181,11 +181,15 @@ def plan_in_force(db: Ledger, known_through: date = date.max) -> Run | None:
     return any_run(db, run_id) if run_id else None
 
 
+def last_monthly_plan(db: Ledger) -> Run | None:
+    """The last to take in the records as they stood, whatever became of it."""
+    sql = "SELECT max(run_id) FROM store.runs WHERE NOT looked_back AND trigger != 'shock'"
+    return any_run(db, run_id) if (run_id := run_id_of(db, sql)) else None
+
+
 def plan_to_shock(db: Ledger) -> Run:
     """The plan in force, unless a proposal has found that another month is the last closed one."""
-    in_force = plan_in_force(db)
-    sql = "SELECT max(run_id) FROM store.runs WHERE NOT looked_back"
-    newest = (run_id := run_id_of(db, sql)) and any_run(db, run_id)
+    in_force, newest = plan_in_force(db), last_monthly_plan(db)
     if newest and not (in_force and in_force.as_of == newest.as_of):
         return newest
     return in_force or planned_run(db)

@@ -4,21 +4,21 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import NamedTuple
 
-from mpdr_ledger.audit import Run, fetch, last_to_plan, rows_of
+from mpdr_ledger.audit import Run, fetch, last_to_plan, plan_in_force, rows_of
 from mpdr_ledger.connection import Ledger
 
 
 class Pending(NamedTuple):
     """`planned_on` has the hashes of the last plan's files. The last run may have `stopped`.
 
-    `turned_down` is a rejected monthly run that no later plan has made up for.
+    `not_in_force` is the last run to take in records, if the plan in force lacks them.
     """
 
     last_sales: date | None = None
     last_headcount: date | None = None
     planned_on: Collection[str] = ()
     stopped: str | None = None
-    turned_down: int | None = None
+    not_in_force: int | None = None
 
 
 class RunAndVerdict(NamedTuple):
@@ -48,10 +48,10 @@ def pending(db: Ledger) -> Pending:
             (SELECT coalesce(list(sha256), []) FROM store.files WHERE run_id = $1),
             (SELECT arg_max(if(as_of IS NULL, message, ''), run_id) FROM store.runs
              WHERE as_of IS NOT NULL OR trigger != 'shock'),
-            (SELECT arg_max_null(if(status = 'rejected', run_id, NULL), run_id) FROM main.runs
-             WHERE status = 'planned' OR (as_of IS NOT NULL AND trigger != 'shock'))
+            (SELECT max(run_id) FROM store.facts WHERE run_id > $2)
     """
-    return Pending(*rows_of(db, sql, last_to_plan(db)).rows[0])
+    known = in_force.facts_through if (in_force := plan_in_force(db)) else 0
+    return Pending(*rows_of(db, sql, last_to_plan(db), known).rows[0])
 
 
 def runs_with_verdicts(db: Ledger) -> list[RunAndVerdict]:

@@ -12,6 +12,7 @@ from mpdr_core.months import parse_month
 from mpdr_ledger.audit import Run, open_proposal, overrides_behind, plan_in_force
 from mpdr_ledger.connection import exists, reading
 
+LAPSED = "as the plan in force"
 LIMITS_AND_COSTS = ("workforce", "hours", "crews", "machines", "storage", "pins")
 
 
@@ -30,7 +31,7 @@ def left_behind(folder: Path, situation: Accepted) -> Iterator[Finding]:
                 f"Run {in_force.run_id} was planned with {', '.join(lapsed)}, and this plan is "
                 "not. What is to last must go into plant.toml."
             )
-            yield warning("settings", "as the plan in force", detail)
+            yield warning("settings", LAPSED, detail)
 
 
 def _overtaken(proposal: Run) -> Finding:

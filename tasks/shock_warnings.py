@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from data_contracts.findings import RECORDS, Finding, warning
+from data_contracts.findings import Finding, warning
 from data_contracts.reconcile.changed_reading import AS_BEFORE
 from data_contracts.settings.overrides import parse_override
 from data_contracts.sources.inbox import every_file
@@ -16,6 +16,7 @@ from mpdr_core.wording import listed
 from mpdr_ledger.audit import Run, overrides_behind
 from mpdr_ledger.connection import Ledger
 from mpdr_ledger.stored_plan import stored_plan
+from tasks.earlier_plans import LAPSED
 
 
 def of_its_basis(folder: Path, db: Ledger, run: Run, seen: Sequence[Input]) -> Iterator[Finding]:
@@ -25,8 +26,8 @@ def of_its_basis(folder: Path, db: Ledger, run: Run, seen: Sequence[Input]) -> I
         detail = f"{rests_on}, which is not in force ({run.status}) but has the last closed month."
         yield warning("approval", "starts from the plan in force", detail)
         for check in stored_plan(db, run.run_id).checks:
-            if check.expectation == AS_BEFORE and not check.passed:
-                yield warning(RECORDS, AS_BEFORE, check.detail)
+            if check.expectation in (AS_BEFORE, LAPSED) and not check.passed:
+                yield warning(check.table_name, check.expectation, check.detail)
     if inherited := overrides_behind(db, run):
         detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
         yield warning("settings", "as in plant.toml", detail)

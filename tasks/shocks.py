@@ -24,7 +24,7 @@ from mpdr_core.plant.shocks import Shock, parse_change
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import as_text, did_you_mean
 from mpdr_ledger import earlier_runs, recall
-from mpdr_ledger.audit import LATEST, Run, plan_to_shock, shock_list
+from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
 from tasks.attempt import month_given
@@ -53,7 +53,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
         findings = (
             *of_its_basis(folder, db, run, situation.files),
-            *without_effect(overrides, situation),
+            *without_effect([*overrides_behind(db, run), *overrides], situation),
         )
     plant = situation.plant
     assert isinstance(plant.settings, Settings)

@@ -117,11 +117,21 @@ def replan(folder, as_of=None, overrides=()):
     return store(folder, plan(folder, as_of, overrides), occasion("manual", overrides))
 
 
-def shock(folder, change="", months=0, items=(), first=None, reason="test", cancel=None, **more):
+def shock(
+    folder,
+    change="",
+    months=0,
+    items=(),
+    first=None,
+    reason="test",
+    cancel=None,
+    overrides=(),
+    **more,
+):
     """Declare a shock or cancel one, and return the run's id."""
     wanted = Declaration(change, items, first, months, reason, cancel, **more)
-    situation = declare(folder, (), wanted)
-    return store(folder, _plan(situation), occasion("shock", (), reason))
+    situation = declare(folder, overrides, wanted)
+    return store(folder, _plan(situation), occasion("shock", overrides, reason))
 
 
 def store(folder, planned, asked):

@@ -49,11 +49,12 @@ def in_order(versions: Sequence[Version], closed: Month) -> list[Export]:
     for version in versions:
         export = _export(version, version.closed_through or closed)
         others = [each for each in exports if each.name != export.name]
-        if not export.is_named_for_it:
+        if export.rows.empty and len(others) < len(exports) and not is_query(export.name):
+            exports = others  # the file is withdrawn, with all its versions
+        elif export.is_named_for_it:
+            exports = [*others, export]  # under the same date it is a correction
+        else:
             exports.append(replace(export, taken=max(x.taken for x in (export, *exports))))
-        else:  # under the same date it is a correction, or with no rows a withdrawal
-            is_withdrawn = export.rows.empty and len(others) < len(exports)
-            exports = others if is_withdrawn else [*others, export]
     return sorted(exports, key=lambda each: each.taken)
 
 

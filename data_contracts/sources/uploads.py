@@ -1,8 +1,10 @@
 """Putting a file into the inbox, and taking one back. No file that was there is ever lost."""
 
+import os
 import re
 import shutil
 import tempfile
+import time
 import unicodedata
 from contextlib import suppress
 from itertools import chain, count
@@ -12,7 +14,7 @@ from typing import BinaryIO, NamedTuple
 from data_contracts.findings import InputRefused, error
 from data_contracts.reading import MAX_FILE_BYTES, SUFFIXES
 from data_contracts.settings.plant_toml import reading_settings
-from data_contracts.sources.inbox import PASSED_OVER, file_hash, tables_of
+from data_contracts.sources.inbox import PASSED_OVER, file_hash, inbox_files, tables_of
 from data_contracts.tables import Table
 
 SET_ASIDE = "set-aside"
@@ -28,10 +30,13 @@ class Upload(NamedTuple):
     waits: str = ""
 
 
-def add_to_inbox(folder: Path, name: str, content: BinaryIO, table: Table | None = None) -> Upload:
-    """Its name is made to say which `table` it is."""
+def add_to_inbox(
+    folder: Path, name: str, content: BinaryIO, table: Table | None, saved: float | None
+) -> Upload:
+    """Its name is made to say which `table` it is. When it was `saved` can date its figures."""
     inbox = folder / "inbox"
     path = _as_table(inbox / _harmless(name), table, folder)
+    path = next((x for x in inbox_files(folder) if x.name.casefold() == path.name.casefold()), path)
     inbox.mkdir(exist_ok=True)
     # Hidden until it is whole, since a scheduled run may read the inbox at any time.
     with tempfile.TemporaryDirectory(prefix=".upload-", dir=inbox) as hidden:
@@ -39,6 +44,8 @@ def add_to_inbox(folder: Path, name: str, content: BinaryIO, table: Table | None
             shutil.copyfileobj(content, file)
         if arriving.stat().st_size > MAX_FILE_BYTES:
             raise _refusal(f"{path.name} is too large: at most {MAX_FILE_BYTES:,} bytes are read.")
+        if saved and 0 < saved < time.time():
+            os.utime(arriving, (saved, saved))
         if _claimed(path):
             return Upload(arriving.replace(path))
         if (sha256 := file_hash(arriving)) == file_hash(path):

@@ -28,17 +28,26 @@ class Staff:
 
     def distance(self, problem: Problem, planned: Decisions) -> list[Expression]:
         """In people. Running totals count, so that what one month rounds off another makes up."""
-        net_hires = planned.headcount - problem.previous(planned.headcount) + planned.leavers
         so_far, settled = np.tri(problem.months).T, np.nan_to_num(problem.settled_hires)
-        fewest = settled - _layoffs_meant(problem, np.maximum(settled - net_hires, 0))
+        kept = self._frozen_leavers(problem)
+        is_open, growth = np.isnan(kept), planned.headcount - problem.previous(planned.headcount)
+        leavers = np.where(is_open, planned.leavers, kept)
+        fewest = settled - np.ceil(np.maximum(settled - growth - leavers, 0) - 1e-3)
+        expected = planned.leavers @ so_far + np.reshape(problem.situation.leavers_put_off, (-1, 1))
+        gone = np.where(is_open, expected, leavers @ so_far)
         odd = problem.opening_crews[:, None] % 1  # leaves in the first month
-        late = np.reshape(problem.situation.leavers_put_off, (-1, 1))
         return [
             self._away(self.headcount, planned.headcount),
-            0.9 * self._away(self.net_hires @ so_far, net_hires @ so_far + late),
-            1.1 * self._away(self.leavers @ so_far - odd, planned.leavers @ so_far - odd + late),
+            0.9 * self._away(self.net_hires @ so_far, growth @ so_far + gone),
+            1.1 * self._away(self.leavers @ so_far - odd, gone - odd),
             UNPLANNED_LAYOFF * bool(self.whole) * positive_part(fewest - self.net_hires),
         ]
+
+    def _frozen_leavers(self, problem: Problem) -> CrewMonths:
+        """As they were rounded then. Rounded anew, they would change the hires and the layoffs."""
+        leavers = problem.situation.decided("leavers", problem.months)
+        leavers[:, problem.situation.frozen_months if self.whole else 0 :] = np.nan
+        return leavers
 
     def solved(self, decisions: Decisions) -> Decisions:
         headcount, leavers = (self._program.value(x).clip(0) for x in self.given.values())
@@ -52,14 +61,6 @@ class Staff:
         below = np.floor(target) if self.whole else target
         share, off = target - below, people - below
         return 2 * ((1 - share) * positive_part(off) + share * positive_part(off - 1)) - off + share
-
-
-def _layoffs_meant(problem: Problem, layoffs: CrewMonths) -> CrewMonths:
-    """Rounded up, except in a frozen month whose plan counted on a leaver for that fraction."""
-    fewest, most = np.floor(layoffs + 1e-3), np.ceil(layoffs - 1e-3)
-    decided = problem.situation.decided("layoffs", problem.months)
-    decided[:, problem.situation.frozen_months :] = np.nan
-    return np.asarray(np.fmin(most, np.maximum(fewest, decided)))
 
 
 def before_rounding(problem: Problem) -> Problem:

@@ -1,5 +1,6 @@
 "use strict";
-// Everything works without this. It lets a file be dropped anywhere, and shows that a form was sent.
+// Everything works without this. It lets a file be dropped anywhere, tells when that was saved,
+// and shows that a form was sent.
 
 const upload = document.getElementById("upload");
 if (upload) {
@@ -16,6 +17,9 @@ if (upload) {
     upload.requestSubmit();
   });
   upload.elements.file.addEventListener("change", ({ target }) => target.setCustomValidity(""));
+  upload.addEventListener("submit", () => {
+    upload.elements.saved.value = upload.elements.file.files[0].lastModified / 1000;
+  });
 }
 
 addEventListener("submit", () => document.body.classList.add("busy"));

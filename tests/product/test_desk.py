@@ -115,6 +115,11 @@ def test_from_an_empty_inbox_to_an_approved_plan(server, browser, tmp_path):
     assert rows(folder, "SELECT run_id, verdict, actor, reason FROM approvals") == [
         (2, "approved", "manager", "as discussed")
     ]
+    saved = [
+        path.stat().st_mtime
+        for path in (tmp_path / "export.csv", folder / "inbox/sales_export.csv")
+    ]
+    assert saved[0] == pytest.approx(saved[1], abs=0.01, rel=0)
     assert ALWAYS in (folder / "plant.toml").read_text()
 
 

@@ -130,7 +130,9 @@ def test_an_upload_under_a_name_that_is_taken_waits_for_an_answer(visitor, folde
     upload = field(visitor.upload("sales.csv", JULY), "upload")
     assert files_in(folder) == before | {f"inbox/.waiting-{upload}": JULY}
     for given, status in ("/../../items.csv", 409), (upload, 200), (upload, 409):
-        reply = visitor.submit("/files/same-name", file="sales.csv", upload=given, replaces="false")
+        reply = visitor.submit(
+            "/files/same-name", file="sales.csv", upload=given, was="-", replaces="false"
+        )
         assert reply.status_code == status
     assert files_in(folder) == before
 

@@ -15,9 +15,36 @@ def add_settings(folder, text):
     edit(folder / "plant.toml", "[turnover]", f"{text}\n[turnover]")
 
 
+def replacing(visitor, question):
+    sent = {name: field(question, name) for name in ("file", "upload", "was")}
+    return visitor.submit("/files/same-name", replaces="true", **sent)
+
+
 def in_its_place(visitor, name, text):
-    upload = field(visitor.upload(name, text.encode()), "upload")
-    visitor.submit("/files/same-name", file=name, upload=upload, replaces="true").raise_for_status()
+    replacing(visitor, visitor.upload(name, text.encode())).raise_for_status()
+
+
+def test_replacing_warns_of_a_file_that_no_plan_has_and_stops_at_one_that_has_changed(june):
+    with at_the_desk(june) as visitor:
+        first = visitor.upload("Sales.CSV", b"month,item,quantity\n2024-07,A,5\n")
+        assert "No plan has taken" not in words(first)
+        in_its_place(visitor, "sales.csv", "month,item,quantity\n2024-07,A,6\n")
+        assert "Someone has changed sales.csv" in words(replacing(visitor, first))
+        assert "No plan has taken" in words(visitor.upload("sales.csv", b"month,item,quantity\n"))
+
+
+def test_a_rejected_what_if_leaves_nothing_and_a_lapsed_limit_is_still_named(june):
+    replan(june, overrides=["workforce.max_layoffs=0"])
+    add_settings(june, '[approval]\nwhen = "always"')
+    close(june, "2024-07")
+    replan(june)
+    give_verdict(june, shock(june, overrides=["workforce.max=12"]), "rejected", "too few")
+    with at_the_desk(june) as visitor:
+        assert "A new plan. Run 3 took in" in words(visitor.get("/"))
+    run = shock(june, "+1%", 3)
+    assert value(june, f"SELECT min(headcount) FROM workforce_plan WHERE run_id = {run}") > 12
+    said = rows(june, "SELECT detail FROM checks WHERE run_id = ? AND NOT passed", [run])
+    assert "planned with workforce.max_layoffs=0, and this plan is not" in str(said)
 
 
 def test_a_corrected_forecast_replaces_the_whole_of_the_old_one_which_is_kept(june):
@@ -49,11 +76,11 @@ def test_a_rejected_month_is_waited_for_and_its_doubts_hold_a_later_shock(june):
     edit(june / "inbox/sales_2024-07.csv", "quantity", "units")
     give_verdict(june, replan(june), "rejected", "check the export")
     with at_the_desk(june) as visitor:
-        assert "A new plan. Run 2 was rejected" in words(visitor.get("/"))
+        assert "A new plan. Run 2 took in" in words(visitor.get("/"))
         run = shock(june, "-1%", 1, first="2025-03")
         assert rows(june, "SELECT status FROM runs WHERE run_id = ?", [run]) == [("proposed",)]
         give_verdict(june, run, "approved", "it is right")
-        assert "was rejected" not in words(visitor.get("/"))
+        assert "A new plan" not in words(visitor.get("/"))
 
 
 @pytest.mark.parametrize(

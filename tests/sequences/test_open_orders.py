@@ -276,3 +276,12 @@ def test_a_backtest_has_a_book_of_the_8th_but_no_forecast_that_came_with_the_sal
     replan(june)
     late.rename(june / "inbox/workforce_2024-07.csv")
     assert replay_of_folder(june, 1).problems[0].demand[:, 0] == pytest.approx([100, 70], abs=3)
+
+
+@pytest.mark.parametrize(("withdrawn", "left"), [("open_orders", 170), ("open_orders_new", 150)])
+def test_withdrawing_one_export_leaves_the_other(fresh, withdrawn, left):
+    for name, units in ("open_orders", 150), ("open_orders_new", 170):
+        book(fresh, ("2024-07", "A", units), name=f"{name}.csv")
+        replan(fresh)
+    book(fresh, name=f"{withdrawn}.csv")
+    assert demand(fresh, 1) == [left]
