@@ -70,7 +70,7 @@ def live_through(folder: Path, overrides: list[str] | None) -> "Outcome":
                     )
                     settled(order, "a replan for a fleet order")
             complain("And now a port strike.\n")
-            return shock_replan(folder, "-35%", 4, "a port strike")
+            return shock_replan(folder, "-40%", 6, "a port strike")
 
 
 @contextmanager

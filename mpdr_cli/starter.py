@@ -88,7 +88,8 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
             if sales
             else [f"Put your sales export in {inbox}, under a name that starts with sales."]
         ),
-        f"In {folder / FILE}, fill in the figures marked FILL IN.",
+        f"In {folder / FILE}, fill in the figures marked FILL IN, and take the # off their lines: "
+        "the wage, the costs of a hire, a layoff and overtime, and a typical item's figures.",
         f"In {folder / 'items.csv'}, {listed} its own hours and costs where you know them. A blank "
         f"takes {'that of its family or ' * bool(families)}the default in {FILE}.",
         f"In {inbox / 'workforce.csv'}, fill in the headcount at each month's end.",

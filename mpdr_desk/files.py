@@ -11,7 +11,7 @@ from data_contracts.findings import Advice, Finding
 from data_contracts.preview import Preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
-from data_contracts.settings.answers import keep_answer
+from data_contracts.settings.answers import answers_for, forget_answer, keep_answer
 from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.inbox import file_hash, inbox_files, name_within, not_read, tables_of
 from data_contracts.sources.uploads import add_to_inbox, set_aside, settle
@@ -51,7 +51,16 @@ class Question(NamedTuple):
 @router.get("/files")
 def files(request: Request, folder: Folder) -> Response:
     exports = sorted(_exports(folder, inbox_files(folder)), key=lambda each: not each.is_new)
-    return page(request, "files.html", exports=exports, tables=TABLES, suffixes=sorted(SUFFIXES))
+    settings = reading_settings(folder)
+    by_pattern = any(each.pattern for table in TABLES for each in settings.layouts(table))
+    return page(
+        request,
+        "files.html",
+        exports=exports,
+        tables=TABLES,
+        suffixes=sorted(SUFFIXES),
+        prefixes=[""] if by_pattern else [x for table in TABLES.values() for x in table.prefixes],
+    )
 
 
 @router.post(UPLOAD)
@@ -97,6 +106,7 @@ def view(request: Request, folder: Folder, file: str) -> Response:
         "file.html",
         export=export,
         to_correct=TO_CORRECT,
+        answered={table: answers_for(folder, path, table) for table in seen},
         unread="" if seen else not_read(path, export.name).detail,
         readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
         is_refused=any(f.refuses for each in seen.values() for f in each.findings),
@@ -113,6 +123,15 @@ def answer(request: Request, folder: Folder, file: Text, table: Text, answer: Te
             keep_answer(folder, path, table, advice.settings)
             return onward(request, _address(path), "Your answer is kept in plant.toml.")
     raise HTTPException(409, "That question is no longer open. Look at the file again.")
+
+
+@router.post("/files/ask-again")
+def ask_again(request: Request, folder: Folder, file: Text, table: Text, key: Text) -> Response:
+    path = _in_inbox(folder, file)
+    if table not in TABLES or key not in answers_for(folder, path, table):
+        raise HTTPException(409, "That is no answer about this file. Look at the file again.")
+    forget_answer(folder, path, table, key)
+    return onward(request, _address(path), "That answer is taken out of plant.toml.")
 
 
 @router.post("/files/set-aside")

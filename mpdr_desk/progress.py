@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 
@@ -11,9 +12,13 @@ from fastapi.responses import StreamingResponse
 
 from deployments import prefect_server
 from flows import Outcome
-from mpdr_desk.pages import HERE, filled, sentences
+from mpdr_desk.pages import EXPECTED, HERE, filled, sentences
+from mpdr_ledger.connection import reading
+from mpdr_ledger.stored_plan import stored_plan
 from mpdr_ledger.verdicts import acting_as
+from mpdr_report.notices import doubts
 from mpdr_report.page import environment
+from mpdr_report.summary import summarise
 from tasks.step import progress
 
 STEPS_GO_HERE = "<!-- steps -->"
@@ -59,10 +64,19 @@ def with_progress(
         while isinstance(step := said.get(), str):
             yield parts.render(step=step)
         if isinstance(step, Outcome):
-            yield parts.render(outcome=step)
+            yield parts.render(outcome=step, **_told(folder, step))
         else:
             yield parts.render(problems=sentences(step))
         yield bottom
 
     threading.Thread(target=run, daemon=True).start()
     return StreamingResponse(lines(), media_type="text/html")
+
+
+def _told(folder: Path, outcome: Outcome) -> dict[str, list[str]]:
+    """The plan is stored by now, so a busy ledger must not hide that."""
+    with suppress(*EXPECTED), reading(folder) as db:
+        summary = summarise(plan := stored_plan(db, outcome.run_id))
+        warnings = [*summary.warnings, *outcome.warnings]
+        return {"decision": summary.decision[:1], "doubts": doubts(plan), "warnings": warnings}
+    return {"decision": [], "doubts": [], "warnings": [*outcome.warnings]}

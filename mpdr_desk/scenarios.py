@@ -10,6 +10,9 @@ from data_contracts.settings.overrides import as_override
 from data_contracts.shock_event import Declaration
 from mpdr_core.months import parse_month, spans
 from mpdr_core.wording import figure
+from mpdr_ledger.audit import Run, shock_list
+from mpdr_ledger.connection import Ledger
+from mpdr_ledger.pending import items_and_families
 
 PEOPLE = {
     "max_layoffs": "Most layoffs in a month",
@@ -28,9 +31,8 @@ MACHINE = {"hours": "Regular hours in a month", **OVERTIME}
 PINNED = {"headcount": "People", "hires": "Hires", "layoffs": "Layoffs"}
 
 Month = Annotated[str, Field(pattern=r"^([12]\d{3}-(0[1-9]|1[0-2]))?$")]
-Amount = Annotated[
-    Annotated[float, Field(ge=0, le=1e12)] | None, BeforeValidator(lambda x: None if x == "" else x)
-]
+OR_BLANK = BeforeValidator(lambda given: None if given == "" else given)
+Amount = Annotated[Annotated[float, Field(ge=0, le=1e12)] | None, OR_BLANK]
 
 
 class Choice(NamedTuple):
@@ -46,15 +48,22 @@ class Choices(NamedTuple):
 
     settings: dict[str, Choice]
     pins: dict[str, Choice]
+    shocks: dict[int, str]
 
     @classmethod
-    def of(cls, settings: dict[str, Any], items: list[str]) -> "Choices":
-        kinds = _settings(settings), _pins(settings, items)
-        return cls(*({".".join(each.key): each for each in kind} for kind in kinds))
+    def of(cls, db: Ledger, run: Run) -> "Choices":
+        kinds = _settings(run.setting()), _pins(run.setting(), items_and_families(db, run)[0])
+        settings, pins = ({".".join(each.key): each for each in kind} for kind in kinds)
+        shocks = {
+            row["shock_id"]: f"{row['description']} ({row['reason']})"
+            for row in shock_list(db).records()
+            if row["state"] == "in force"
+        }
+        return cls(settings, pins, shocks)
 
 
 class Scenario(BaseModel):
-    """Any of its three parts may be left blank. `scope` is like "item:T1" or "family:Pumps"."""
+    """Any of its parts may be left blank. `scope` is like "item:T1" or "family:Pumps"."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -70,10 +79,11 @@ class Scenario(BaseModel):
     pin_month: Month = ""
     pin_value: Amount = None
     unfreeze: bool = False
+    cancel: Annotated[int | None, OR_BLANK] = None
 
     def declaration(self, reason: str) -> Declaration:
         if not self.by:
-            return Declaration(reason=reason, unfreeze=self.unfreeze)
+            return Declaration(reason=reason, cancel=self.cancel, unfreeze=self.unfreeze)
         kind, _, name = self.scope.partition(":")
         size = f"{self.by:f}".rstrip("0").rstrip(".")
         return Declaration(
@@ -91,6 +101,10 @@ class Scenario(BaseModel):
 
     def in_words(self, choices: Choices) -> list[str]:
         lines = [f"{label}: {figure(value)}." for label, _, value in self._set(choices)]
+        if self.cancel is not None:
+            if self.by or self.cancel not in choices.shocks:
+                raise _refusal("Either change demand, or end a shock that is in force.")
+            lines.insert(0, f"Shock {self.cancel} ends: {choices.shocks[self.cancel]}.")
         if self.by:
             whose = self.scope.partition(":")[2] or "all items"
             size = figure(self.by) + ("%" if self.unit == "%" else " units a month")

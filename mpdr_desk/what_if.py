@@ -48,7 +48,8 @@ def what_if(
         shown = in_force or basis
         plans = {"In force" if in_force else f"Run {shown.run_id}": stored_months(db, shown.run_id)}
         months, (items, families) = stored_months(db, basis.run_id), items_and_families(db, basis)
-    choices, asked = Choices.of(basis.setting(), items), _scenario(request.url.query)
+        choices = Choices.of(db, basis)
+    asked = _scenario(request.url.query)
     scenarios = [*map(_scenario, keep or ()), *[asked] * ("way" in request.query_params)]
 
     kept, problems = [], []
@@ -88,8 +89,7 @@ def adopt(
     reason: Reason,
 ) -> Response:
     with reading(folder) as db:
-        basis = audit.plan_to_shock(db)
-        choices = Choices.of(basis.setting(), items_and_families(db, basis)[0])
+        choices = Choices.of(db, audit.plan_to_shock(db))
     chosen = _scenario(scenario)
     wanted, overrides = chosen.declaration(reason), chosen.overrides(choices)
 
@@ -102,6 +102,7 @@ def adopt(
             list(wanted.items),
             wanted.first_month,
             wanted.unfreeze,
+            cancel=wanted.cancel,
             overrides=overrides,
             families=list(wanted.families),
             previewed=previewed,

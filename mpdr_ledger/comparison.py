@@ -58,7 +58,7 @@ def _actuals(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     first, last = sorted([month_of(before.as_of), month_of(after.as_of)])
     if first < last:
         later = before if before.as_of > after.as_of else after
-        yield f"Run {later.run_id} also knows {spans(range(first + 1, last + 1))}."
+        yield f"Run {later.run_id} also knows the records of {spans(range(first + 1, last + 1))}."
     yield from _changed_facts(db, before, after, forecasts=False)
     sql = """
         SELECT list(item ORDER BY item), sum(a.opening_stock), sum(b.opening_stock)
@@ -124,7 +124,7 @@ def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
         HAVING max(abs(a.value - b.value)) > 5e-5 ORDER BY 1 DESC
     """
     for name, then, now in rows_of(db, sql, before.run_id, after.run_id).rows:
-        what = "Mean demand variation" if name == "demand_cv" else name.capitalize()
+        what = "The forecast's usual miss" if name == "demand_cv" else name.capitalize()
         if f"{then:.2%}" != f"{now:.2%}":
             yield f"{what} went from {then:.2%} to {now:.2%}."
 
@@ -132,7 +132,11 @@ def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
 def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     then, now = (dict(_flat(json.loads(run.settings))) for run in (before, after))
     for key in sorted(then.keys() | now.keys()):
-        if then.get(key) != now.get(key) and not key.startswith(MOVE_NO_PLAN):
+        if then.get(key) == now.get(key) or key.startswith(MOVE_NO_PLAN):
+            continue
+        if key.startswith("files.") and key.count(".") == 1:
+            yield f"The settings under [{key}], which say how those files are read, changed."
+        else:
             yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
     sql = """
         SELECT DISTINCT item FROM (

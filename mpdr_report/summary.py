@@ -18,7 +18,7 @@ COMPONENTS = {
     "machines": "machine overtime",
     "lost_sales": "lost sales",
     "hours": "overtime and idle time",
-    "ending": "stock left short at the end",
+    "ending": "making up stock after the last month",
 }
 ESTIMATES = {"turnover": "Turnover", "learning": "Learning rate", "utilization": "Utilization"}
 

@@ -35,7 +35,7 @@ def left_behind(folder: Path, situation: Accepted) -> Iterator[Finding]:
 
 
 def _overtaken(proposal: Run) -> Finding:
-    detail = f"Run {proposal.run_id} was not approved, and once this plan is stored it cannot be."
+    detail = f"Run {proposal.run_id} was not approved, and after this plan it cannot be."
     if proposal.trigger == "shock":
         detail += (
             f" What it proposed ({proposal.reason}) is not carried over: if that still holds, "

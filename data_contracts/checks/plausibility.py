@@ -112,7 +112,9 @@ class Plausibility:
         items = items[~items["month"].isin(totals["month"][totals["distance"] > 1])]
         frame = pd.concat([totals, items]) if len(items) else totals
         frame = frame[frame["month"].isin(self._watched)].sort_values("month", kind="stable")
-        frame["file"] = frame["month"].map(sales.groupby("month")["file"].last())
+        of_item = frame.merge(sales[["month", "item", "file"]], "left", ["month", "item"])["file"]
+        of_month = frame["month"].map(sales.groupby("month")["file"].last())
+        frame["file"] = np.where(of_item.isna(), of_month, of_item)
 
         def say(row: Any) -> str:
             whose = f'sales of "{row.item}"' if row.item else "total sales"

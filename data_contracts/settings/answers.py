@@ -5,16 +5,18 @@ import re
 import shutil
 import threading
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from data_contracts.findings import InputRefused, error
-from data_contracts.preview import Preview, preview_in_plant
+from data_contracts.preview import Preview, preview, preview_in_plant
 from data_contracts.reading import read_table
 from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
@@ -26,6 +28,7 @@ from data_contracts.settings.plant_toml import (
     toml_lines,
 )
 from data_contracts.sources.inbox import inbox_files, tables_of
+from data_contracts.sources.versions import kind_of
 from data_contracts.tables import TABLES, with_crews
 
 _ONE_WRITER = threading.Lock()
@@ -37,21 +40,67 @@ def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, objec
         settings = reading_settings(folder)
         before = settings.for_file(table, path.name)
         pattern = _own_pattern(folder, path, table, settings, answer)
-        try:
-            document = tomlkit.parse("\n".join(toml_lines(folder)))
-            _write(document, table, settings, before, pattern, answer)
-            text = tomlkit.dumps(document)
-            now = input_settings_from(tomllib.loads(text))
-        except (TOMLKitError, ValueError):
-            now = None
-        wanted = before.changed(**answer, pattern=pattern or before.pattern)
-        if now is None or now.for_file(table, path.name) != wanted:
-            detail = (
-                f"{FILE} could not be changed for you. Put {' and '.join(as_toml(answer))} under "
-                f"[files.{table}] there."
-            )
-            raise InputRefused([error("settings", "valid settings", detail)])
-        _save(folder / FILE, text)
+        _change(
+            folder,
+            path,
+            table,
+            partial(
+                _write,
+                table=table,
+                settings=settings,
+                before=before,
+                pattern=pattern,
+                answer=answer,
+            ),
+            before.changed(**answer, pattern=pattern or before.pattern),
+            f"Put {' and '.join(as_toml(answer))} under",
+        )
+
+
+def answers_for(folder: Path, path: Path, table: str) -> dict[str, str]:
+    """By key, the lines of plant.toml without which the reader would ask about this file."""
+    settings = reading_settings(folder)
+    own = settings.for_file(table, path.name)
+
+    def is_an_answer(key: str) -> bool:
+        seen = preview(path, table, _without(own, key), settings.crew_names)
+        return any(finding.refuses and finding.advice for finding in seen.findings)
+
+    given = {key: each for key, each in own.given().items() if key not in ("pattern", "overlap")}
+    return {key: as_toml({key: each})[0] for key, each in given.items() if is_an_answer(key)}
+
+
+def forget_answer(folder: Path, path: Path, table: str, key: str) -> None:
+    with _ONE_WRITER:
+        settings = reading_settings(folder)
+        before = settings.for_file(table, path.name)
+
+        def remove(document: tomlkit.TOMLDocument) -> None:
+            del _sections(document, table)[settings.layouts(table).index(before)][key]
+
+        _change(folder, path, table, remove, _without(before, key), f"Take {key} out of")
+
+
+def _without(settings: FileSettings, key: str) -> FileSettings:
+    return FileSettings.model_validate({k: x for k, x in settings.given().items() if k != key})
+
+
+def _change(
+    folder: Path,
+    path: Path,
+    table: str,
+    edit: Callable[[tomlkit.TOMLDocument], None],
+    wanted: FileSettings,
+    by_hand: str,
+) -> None:
+    """Saved only if the file at `path` then has the `wanted` settings."""
+    with suppress(TOMLKitError, ValueError, KeyError):
+        edit(document := tomlkit.parse("\n".join(toml_lines(folder))))
+        now = input_settings_from(tomllib.loads(text := tomlkit.dumps(document)))
+        if now and now.for_file(table, path.name) == wanted:
+            return _save(folder / FILE, text)
+    detail = f"{FILE} could not be changed for you. {by_hand} [files.{table}] there."
+    raise InputRefused([error("settings", "valid settings", detail)])
 
 
 def _own_pattern(
@@ -62,7 +111,7 @@ def _own_pattern(
     if re.match(r"\d", str(answer.get("dated"))):
         return None if before.pattern == exact else exact
 
-    kind, alike = with_crews(TABLES[table], settings.crew_names), re.sub(r"\d+", "*", exact)
+    kind, alike = with_crews(TABLES[table], settings.crew_names), _any_month(exact)
     files = [x for x in inbox_files(folder) if TABLES[table] in tables_of(x, settings)]
     if "overlap" in answer:
         _refuse_shared_months(table, {x.name: preview_in_plant(folder, x, table) for x in files})
@@ -81,6 +130,11 @@ def _own_pattern(
     if not (harmed := [other.name for other in others if is_harmed(other)]):
         return None
     return exact if any(map(FileSettings(pattern=alike).fits, harmed)) else alike
+
+
+def _any_month(pattern: str) -> str:
+    """With a star for each number, and for each name of a month."""
+    return re.sub(r"\d+|[^\W\d_]+", lambda word: word[0] if kind_of(word[0]) else "*", pattern)
 
 
 def _refuse_shared_months(table: str, files: Mapping[str, Preview]) -> None:
@@ -102,9 +156,7 @@ def _write(
     pattern: str | None,
     answer: Mapping[str, object],
 ) -> None:
-    files: Any = document.setdefault("files", tomlkit.table(is_super_table=True))
-    written = files.setdefault(table, tomlkit.table())
-    sections = written if isinstance(written, list) else [written]
+    sections = _sections(document, table)
     if pattern is None and before in settings.layouts(table):
         sections[settings.layouts(table).index(before)].update(_values(answer))
         return
@@ -112,7 +164,13 @@ def _write(
     own.update(_values(before.changed(**answer, pattern=pattern).given()))
     for section in own, *sections:  # the first pattern that fits is used
         layouts.append(section)
-    files[table] = layouts
+    cast(Any, document["files"])[table] = layouts
+
+
+def _sections(document: tomlkit.TOMLDocument, table: str) -> list[Any]:
+    files: Any = document.setdefault("files", tomlkit.table(is_super_table=True))
+    written = files.setdefault(table, tomlkit.table())
+    return written if isinstance(written, list) else [written]
 
 
 def _values(settings: Mapping[str, object]) -> dict[str, Any]:

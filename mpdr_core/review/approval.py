@@ -21,7 +21,7 @@ def reasons_to_hold(
     """A sentence for each reason; none if the plan can go into force at once."""
     if settings.when == "never":
         return ()
-    reasons = ["The records look implausible."] if implausible else []
+    reasons = ["The records look implausible, or were read in a new way."] * implausible
     # Next month, and those after it that the next run will find frozen: this plan commits them.
     for t in range(plan.problem.settings.plan.frozen_months + 1):
         reasons += _large_changes(settings, plan, t)

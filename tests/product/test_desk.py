@@ -84,8 +84,13 @@ def test_from_an_empty_inbox_to_an_approved_plan(server, browser, tmp_path):
         assert "The first sales." in page.inner_text("#waiting")
         page.get_by_role("link", name="Add files").click()
         page.set_input_files("[name=file]", tmp_path / "export.csv")
+        press(page, "Add")
+        assert page.evaluate("document.activeElement.name") == "table"
         page.get_by_label("It holds").select_option("sales")
         press(page, "Add")
+        page.get_by_label('"Ordered"').check()
+        press(page, "Use this answer")
+        press(page, "Ask again")
         page.get_by_label('"Shipped"').check()
         press(page, "Use this answer")
         assert "2 items, 2024-01 to 2024-06, 844 in all" in page.inner_text(".lead")
@@ -99,10 +104,12 @@ def test_from_an_empty_inbox_to_an_approved_plan(server, browser, tmp_path):
         page.get_by_text("Read as workforce").wait_for()
         press(page, "Plan now")
         assert "Run 2 is proposed" in page.inner_text("#outcome")
+        assert "In July 2024" in page.inner_text("#outcome")
         assert "Forecasting demand" in page.locator(".step").all_inner_texts()
 
         page.get_by_role("link", name="See the plan").click()
-        assert "Every plan waits for approval" in page.inner_text("#proposal")
+        for said in "Every plan waits for approval", "Stock has never been counted":
+            assert said in page.inner_text("#proposal")
         sign(page, "manager", "as discussed")
         press(page, "Approve")
         assert "Run 2" in page.inner_text("#in-force h2")
@@ -249,6 +256,16 @@ def test_a_what_if_is_not_adopted_once_another_plan_was_made(server, plant):
         reply = visitor.submit("/what-if/adopt", name="planner", reason="late", **sent)
     assert "so it was not adopted" in words(reply)
     assert value(plant, "SELECT count(*) FROM shocks") == 0
+
+
+def test_a_shock_is_ended(server, plant):
+    replan(plant)
+    shock(plant, "-30%", 5)
+    with at_the_desk(plant) as visitor:
+        shown = visitor.get("/what-if?way=falls&cancel=1")
+        sent = {name: field(shown, name) for name in ("scenario", "previewed")}
+        visitor.submit("/what-if/adopt", name="planner", reason="it is over", **sent)
+    assert rows(plant, PLAN, [3]) == rows(plant, PLAN, [1]) != rows(plant, PLAN, [2])
 
 
 def test_two_people_who_plan_at_once_get_one_run(server, plant):

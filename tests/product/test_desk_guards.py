@@ -14,7 +14,7 @@ from tests.processes import holding
 PAGES = "/", "/files", "/files/view?file=sales.csv", "/what-if", "/history", "/runs/1/report"
 CHANGES = (
     *("/runs/1/verdict", "/files/upload", "/files/answer", "/files/set-aside", "/plan"),
-    *("/files/same-name", "/what-if/adopt", "/logout"),
+    *("/files/same-name", "/files/ask-again", "/what-if/adopt", "/logout"),
 )
 FORM = {"verdict": "approved", "name": "someone", "reason": "because"}
 JULY = b"month,item,quantity\n2024-07,A,5\n"
@@ -151,6 +151,8 @@ def test_only_files_of_the_inbox_can_be_named(visitor, folder):
 def test_only_an_answer_that_was_offered_becomes_a_setting(visitor, folder):
     before = files_in(folder)
     reply = visitor.submit("/files/answer", file="sales.csv", table="sales", answer='pattern = "*"')
+    assert reply.status_code == 409
+    reply = visitor.submit("/files/ask-again", file="sales.csv", table="sales", key="pattern")
     assert reply.status_code == 409
     assert files_in(folder) == before
 

@@ -51,6 +51,12 @@ def test_an_answer_serves_the_next_export_and_keeps_all_else(tmp_path, section, 
     assert tomllib.loads(after) | {"files": {}} == tomllib.loads(before) | {"files": {}}
 
 
+def test_an_answer_for_a_new_layout_serves_files_named_for_other_months(tmp_path):
+    folder = small_plant(tmp_path)
+    keep_answer(folder, unclear(folder, "sales_oct.csv", "2024-10"), "sales", SHIPPED)
+    assert quantities(folder, unclear(folder, "sales_nov.csv", "2024-11").name) == [5]
+
+
 def test_an_answer_spares_a_file_of_the_same_kind_of_name_that_reads_well(tmp_path):
     folder = small_plant(tmp_path)
     write(folder / "inbox/sales_7.csv", "month,item,quantity,Shipped", [("2024-07", "A", 3, 4)])
