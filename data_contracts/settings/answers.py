@@ -7,7 +7,6 @@ import threading
 import tomllib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
 from itertools import combinations
 from pathlib import Path
 from typing import Any, cast
@@ -40,21 +39,12 @@ def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, objec
         settings = reading_settings(folder)
         before = settings.for_file(table, path.name)
         pattern = _own_pattern(folder, path, table, settings, answer)
-        _change(
-            folder,
-            path,
-            table,
-            partial(
-                _write,
-                table=table,
-                settings=settings,
-                before=before,
-                pattern=pattern,
-                answer=answer,
-            ),
-            before.changed(**answer, pattern=pattern or before.pattern),
-            f"Put {' and '.join(as_toml(answer))} under",
-        )
+        wanted = before.changed(**answer, pattern=pattern or before.pattern)
+
+        def write(document: tomlkit.TOMLDocument) -> None:
+            _write(document, table, settings, before, pattern, answer)
+
+        _change(folder, path, table, write, wanted, f"Put {' and '.join(as_toml(answer))} under")
 
 
 def answers_for(folder: Path, path: Path, table: str) -> dict[str, str]:
@@ -117,19 +107,19 @@ def _own_pattern(
         _refuse_shared_months(table, {x.name: preview_in_plant(folder, x, table) for x in files})
         return None
 
+    is_alike = FileSettings(pattern=alike).fits
+
     def is_harmed(other: Path) -> bool:
         """An open question is answered along with this one only in a file with a name like it."""
         then, now = (read_table(other, kind, each) for each in (before, before.changed(**answer)))
         if any(finding.refuses for finding in then.findings):
-            return then.findings != now.findings and not FileSettings(pattern=alike).fits(
-                other.name
-            )
+            return then.findings != now.findings and not is_alike(other.name)
         return not then.frame.equals(now.frame) or any(f.refuses for f in now.findings)
 
     others = (x for x in files if x != path and settings.for_file(table, x.name) == before)
     if not (harmed := [other.name for other in others if is_harmed(other)]):
         return None
-    return exact if any(map(FileSettings(pattern=alike).fits, harmed)) else alike
+    return exact if any(map(is_alike, harmed)) else alike
 
 
 def _any_month(pattern: str) -> str:

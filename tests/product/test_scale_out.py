@@ -13,7 +13,10 @@ pytestmark = [
     pytest.mark.skipif(not find_spec("prefect_dask"), reason="needs the dask extra"),
 ]
 
-POLICIES = ["mpdr", "optimal", "paper", "chase", "level", "steady", "hindsight"]
+POLICIES = [
+    *("mpdr", "optimal", "hedged", "paper"),
+    *("chase", "level", "steady", "smoothed", "fixed", "hindsight"),
+]
 
 
 @pytest.fixture(scope="module")
