@@ -44,7 +44,7 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
 
     ordered = take_ordered_on(matcher) if table == OPEN_ORDERS else None
     dates = take_dates(matcher, snapshot=table == STOCK)
-    figures = {} if sheet.measures else take_figures(matcher, table)
+    figures = {} if sheet.measures and table.by_item else take_figures(matcher, table)
     if table.by_item and dates and not figures and (items := _item_columns(matcher)):
         return _column_per_item(matcher, table, dates, items)
 
