@@ -14,6 +14,7 @@ from mpdr_ledger.comparison import compare
 from mpdr_ledger.connection import reading
 from mpdr_report import write_reports
 from tasks.replay import replay
+from tests.desks import at_the_desk, words
 from tests.plants import ROOT, edit, replan, rows, shock, value
 
 
@@ -115,3 +116,15 @@ def test_a_kill_during_the_upgrade_loses_nothing(released, at):
     assert value(released, "SELECT version FROM store.format") == schema.current_version()
     with duckdb.connect(released / "ledger.format-1.backup.duckdb", True) as backup:
         assert backup.sql("FROM store.format").fetchall() == [(1, 8)]
+
+
+def test_it_opens_at_the_desk(released):
+    with at_the_desk(released) as visitor:
+        for path, said in (
+            ("/", "In force"),
+            ("/files", "taken in"),
+            ("/history?before=1&after=3", "lost a customer"),
+            ("/what-if?way=rises&by=10", "Adopt A"),
+        ):
+            assert said in words(visitor.get(path)), path
+    assert_as_released(released)

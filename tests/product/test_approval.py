@@ -49,7 +49,7 @@ def test_records_that_do_not_fit_open_the_summary_and_hold_the_plan(mpdr, plant)
     assert "do not fit together" in mpdr("check", "-C", plant).out
     _, _, first, *rest = mpdr("run", "-C", plant).out.splitlines()
     assert first.startswith("The records do not fit together")
-    assert "The records look implausible" in rest
+    assert "The records look implausible, or were read in a new way." in rest
     assert rows(plant, "FROM decisions") == []
 
 

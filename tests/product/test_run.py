@@ -151,3 +151,17 @@ def test_one_plants_failure_does_not_stop_the_rest(mpdr, tmp_path):
         "refused",
         "planned",
     ]
+
+
+def test_varying_the_horizon_does_not_change_what_the_last_stock_is_worth(mpdr, plant):
+    write(plant / "inbox/stock.csv", "month,item,quantity", [("2024-05", "A", 900)])
+    found = mpdr(
+        "backtest", "-C", plant, "--months", 1, "--vary", "plan.horizon=3,10", "--format", "json"
+    )
+    for variant in found.json["variants"].values():
+        (month,) = variant["policies"]["steady"]["months"]
+        hours = sum(
+            (month["sales"][item] - month["production"][item]) * each
+            for item, each in (("A", 20), ("B", 32))
+        )
+        assert month["costs"]["ending"] == pytest.approx(hours * 3000 / 160)
