@@ -283,7 +283,7 @@ def test_two_people_who_plan_at_once_get_one_run(server, plant):
         ("way=falls&by=5&scope=item:Z", '"Z" is not in the item list.'),
         ("way=falls&setting=notify.urls&value=1", "Choose a limit or a cost"),
         ("way=falls&pin=headcount&pin_value=3", "in which month"),
-        ("way=falls&by=nan", "by"),
+        ("way=falls&by=nan", '"by": Input should be'),
     ],
 )
 def test_a_what_if_that_cannot_be_planned_says_why(original, asked, said):

@@ -48,7 +48,8 @@ def test_the_demo_and_a_served_deployment_work(installer, source, tmp_path, newc
         api.start(monthly, parameters={"force": True})
         assert eventually(lambda: api.runs(monthly, "Completed"), 240)
     runs = rows(newcomer["cwd"] / "mpdr-demo", "SELECT trigger, status FROM runs ORDER BY run_id")
-    assert runs[5:] == [("schedule", "planned")]
+    demos = [(trigger, "planned") for trigger in ("manual", "shock", "manual", "manual")]
+    assert runs == [*demos, ("shock", "proposed"), ("schedule", "planned")]
 
 
 def test_the_ledger_and_its_export_open_in_duckdb_1_4(command, plant):
