@@ -1,7 +1,6 @@
 """A what-if at the desk, a run with nothing new, and the demo, each against a command."""
 
 import re
-import subprocess
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -9,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.measuring import MPDR, in_turn, table, timed
+from benchmarks.measuring import MPDR, in_turn, seconds_for, table, timed
 from benchmarks.whole_run import with_forecast
 from mpdr_cli.demo import make_demo
 from tests.desks import Visitor
@@ -54,7 +53,7 @@ def with_history(folder: Path, count: int, method: str = "mpdr") -> Path:
 
 def what_if(folder: Path) -> list[str]:
     """The whole page, for a change that it has not met. It takes turns with the command."""
-    seconds("run", "-C", folder, "--set", "approval.when=never")
+    seconds_for(MPDR, "run", "-C", folder, "--set", "approval.when=never")
     times = []
     with running(MPDR, "desk", "-C", folder, "--port", 0) as desk:
         address = re.findall(r"http://\S+", read_until(desk, "Ctrl-C"))[0]
@@ -62,7 +61,7 @@ def what_if(folder: Path) -> list[str]:
             visitor.log_in()
             for by in range(10, 11 + ROUNDS):
                 shock = f"--change=-{by}%", "--months", 3, "--reason", "test", "--dry-run"
-                command = seconds("shock", "-C", folder, *shock)
+                command = seconds_for(MPDR, "shock", "-C", folder, *shock)
                 page, took = timed(partial(visitor.get, f"/what-if?way=falls&by={by}"))
                 assert "Adopt A" in page.text
                 times.append((took, command))
@@ -78,9 +77,4 @@ def rerun(folder: Path) -> list[str]:
 
 def demo(root: Path) -> tuple[float, float]:
     make_demo(root / "first")
-    return seconds("demo", root / "lived"), seconds("run", "-C", root / "first")
-
-
-def seconds(*arguments: object) -> float:
-    command = list(map(str, [MPDR, *arguments]))
-    return timed(lambda: subprocess.run(command, check=True, capture_output=True))[1]
+    return seconds_for(MPDR, "demo", root / "lived"), seconds_for(MPDR, "run", "-C", root / "first")

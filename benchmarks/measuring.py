@@ -26,14 +26,14 @@ def timed(work: Callable[[], Result], rounds: int = 1) -> tuple[Result, float]:
     return result, min(times)
 
 
+def seconds_for(*command: object) -> float:
+    arguments = list(map(str, command))
+    return timed(lambda: subprocess.run(arguments, check=True, capture_output=True))[1]
+
+
 def in_turn(commands: dict[str, Sequence[object]], rounds: int) -> dict[str, float]:
     """Each command's median time. They take turns, after a round that warms the caches."""
-
-    def once(command: Sequence[object]) -> float:
-        arguments = list(map(str, command))
-        return timed(lambda: subprocess.run(arguments, check=True, capture_output=True))[1]
-
-    times = [{name: once(c) for name, c in commands.items()} for _ in range(rounds + 1)][1:]
+    times = [{name: seconds_for(*c) for name, c in commands.items()} for _ in range(rounds + 1)][1:]
     return {name: median(each[name] for each in times) for name in commands}
 
 

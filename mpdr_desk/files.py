@@ -101,15 +101,16 @@ def same_name(
 def view(request: Request, folder: Folder, file: str) -> Response:
     (export,) = _exports(folder, [path := _in_inbox(folder, file)])
     seen = {table: preview_in_plant(folder, path, table) for table in export.tables}
+    is_refused = any(f.refuses for each in seen.values() for f in each.findings)
     return page(
         request,
         "file.html",
         export=export,
         to_correct=TO_CORRECT,
-        answered={table: answers_for(folder, path, table) for table in seen},
+        answered={table: answers_for(folder, path, table) for table in seen if not is_refused},
         unread="" if seen else not_read(path, export.name).detail,
         readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
-        is_refused=any(f.refuses for each in seen.values() for f in each.findings),
+        is_refused=is_refused,
     )
 
 

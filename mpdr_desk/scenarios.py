@@ -49,17 +49,20 @@ class Choices(NamedTuple):
     settings: dict[str, Choice]
     pins: dict[str, Choice]
     shocks: dict[int, str]
+    items: list[str]
+    families: list[str]
 
     @classmethod
     def of(cls, db: Ledger, run: Run) -> "Choices":
-        kinds = _settings(run.setting()), _pins(run.setting(), items_and_families(db, run)[0])
+        stored, (items, families) = run.setting(), items_and_families(db, run)
+        kinds = _settings(stored), _pins(stored, items)
         settings, pins = ({".".join(each.key): each for each in kind} for kind in kinds)
         shocks = {
             row["shock_id"]: f"{row['description']} ({row['reason']})"
             for row in shock_list(db).records()
             if row["state"] == "in force"
         }
-        return cls(settings, pins, shocks)
+        return cls(settings, pins, shocks, items, families)
 
 
 class Scenario(BaseModel):

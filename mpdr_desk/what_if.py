@@ -19,7 +19,6 @@ from mpdr_desk.progress import with_progress
 from mpdr_desk.scenarios import Choices, Scenario
 from mpdr_ledger import audit
 from mpdr_ledger.connection import exists, reading
-from mpdr_ledger.pending import items_and_families
 
 LETTERS = "ABC"
 
@@ -47,8 +46,7 @@ def what_if(
         basis, in_force = audit.plan_to_shock(db), audit.plan_in_force(db)
         shown = in_force or basis
         plans = {"In force" if in_force else f"Run {shown.run_id}": stored_months(db, shown.run_id)}
-        months, (items, families) = stored_months(db, basis.run_id), items_and_families(db, basis)
-        choices = Choices.of(db, basis)
+        months, choices = stored_months(db, basis.run_id), Choices.of(db, basis)
     asked = _scenario(request.url.query)
     scenarios = [*map(_scenario, keep or ()), *[asked] * ("way" in request.query_params)]
 
@@ -67,8 +65,6 @@ def what_if(
         compared.charts if kept else (),
         basis=basis,
         months=list(months),
-        items=items,
-        families=families,
         choices=choices,
         form=asked if problems else Scenario(),
         problems=problems,

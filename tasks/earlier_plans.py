@@ -19,12 +19,13 @@ LIMITS_AND_COSTS = ("workforce", "hours", "crews", "machines", "storage", "pins"
 def left_behind(folder: Path, situation: Accepted) -> Iterator[Finding]:
     if not exists(folder):
         return
+    starts_afresh = not (situation.is_shock or situation.looks_back)
     with reading(folder) as db:
-        proposal, in_force = open_proposal(db), plan_in_force(db)
+        proposal, in_force = open_proposal(db), plan_in_force(db) if starts_afresh else None
         overrides = overrides_behind(db, in_force) if in_force else []
     if proposal:
         yield _overtaken(proposal)
-    if in_force and not (situation.is_shock or situation.looks_back):
+    if in_force:
         latest = {parse_override(each)[0]: each for each in overrides}
         if lapsed := [each for each in latest.values() if _lapses(each, situation)]:
             detail = (

@@ -13,29 +13,33 @@ from data_contracts.sources.versions import Input
 from mpdr_core.months import parse_month
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import listed
-from mpdr_ledger.audit import Run, overrides_behind
+from mpdr_ledger.audit import Run
 from mpdr_ledger.connection import Ledger
 from mpdr_ledger.stored_plan import stored_plan
 from tasks.earlier_plans import LAPSED
 
 
-def of_its_basis(folder: Path, db: Ledger, run: Run, seen: Sequence[Input]) -> Iterator[Finding]:
-    """`seen` are the run's files. Doubts about them stand until someone has accepted a plan."""
-    rests_on = f"This plan rests on the data and settings of run {run.run_id}"
+def of_its_basis(db: Ledger, run: Run, inherited: Sequence[str]) -> Iterator[Finding]:
+    """Doubts about the run's files stand until someone has accepted a plan."""
     if run.status != "planned":
-        detail = f"{rests_on}, which is not in force ({run.status}) but has the last closed month."
+        detail = (
+            f"{_rests_on(run)}, which is not in force ({run.status}) but has the last closed month."
+        )
         yield warning("approval", "starts from the plan in force", detail)
         for check in stored_plan(db, run.run_id).checks:
             if check.expectation in (AS_BEFORE, LAPSED) and not check.passed:
                 yield warning(check.table_name, check.expectation, check.detail)
-    if inherited := overrides_behind(db, run):
+    if inherited:
         detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
         yield warning("settings", "as in plant.toml", detail)
+
+
+def of_newer_files(folder: Path, run: Run, seen: Sequence[Input]) -> Iterator[Finding]:
     hashes = {file.sha256 for file in seen}
     if unseen := [file.name for file in every_file(folder) if file.sha256 not in hashes]:
         detail = (
-            f"{rests_on}. {listed(unseen)} changed since; `mpdr run` takes that in, and keeps the "
-            "shock."
+            f"{_rests_on(run)}. {listed(unseen)} changed since; `mpdr run` takes that in, and "
+            "keeps the shock."
         )
         yield warning("inbox", "up to date", detail)
 
@@ -54,3 +58,7 @@ def without_effect(overrides: Sequence[str], situation: Situation) -> Iterator[F
             yield warning("settings", "takes effect", detail)
         elif key[0] == "pins" and key[1:] and not 0 <= parse_month(key[1]) - first < months:
             yield warning("settings", "takes effect", f"{override} is for no month of this plan.")
+
+
+def _rests_on(run: Run) -> str:
+    return f"This plan rests on the data and settings of run {run.run_id}"

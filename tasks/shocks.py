@@ -28,7 +28,7 @@ from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shoc
 from mpdr_ledger.connection import check_readable, reading
 from mpdr_ledger.errors import NotInLedger
 from tasks.attempt import month_given
-from tasks.shock_warnings import of_its_basis, without_effect
+from tasks.shock_warnings import of_its_basis, of_newer_files, without_effect
 from tasks.step import step
 
 
@@ -51,10 +51,8 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
             cancelling=wanted.cancel,
         )
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
-        findings = (
-            *of_its_basis(folder, db, run, situation.files),
-            *without_effect([*overrides_behind(db, run), *overrides], situation),
-        )
+        inherited = overrides_behind(db, run)
+        taken_over = list(of_its_basis(db, run, inherited))
     plant = situation.plant
     assert isinstance(plant.settings, Settings)
     crews = uncounted_crews(plant, situation.actuals, situation.facts)
@@ -76,7 +74,11 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         situation,
         shocks=standing,
         unfrozen=wanted.unfreeze,
-        findings=findings,
+        findings=(
+            *taken_over,
+            *of_newer_files(folder, run, situation.files),
+            *without_effect([*inherited, *overrides], situation),
+        ),
         declared=None if declared in shocks.values() else declared,
         cancelled=wanted.cancel,
     )

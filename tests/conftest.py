@@ -9,7 +9,7 @@ _HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]
 os.environ.update(
-    PREFECT_HOME=_HOME.name, DO_NOT_TRACK="1", PREFECT_SERVER_ALLOW_EPHEMERAL_MODE="false"
+    PREFECT_HOME=_HOME.name, DO_NOT_TRACK="1", PREFECT_SERVER_EPHEMERAL_ENABLED="false"
 )
 
 

@@ -21,17 +21,19 @@ TELLING_SHARE = 0.1
 def order_book(situation: Situation, outlook: Outlook) -> list[Finding]:
     if (book := situation.actuals.book) is None:
         return []
-    doubts = [
-        warning(RECORDS, "open orders fit the forecast", f"The open orders of {book.taken} {doubt}")
-        for doubt in _doubts(situation, outlook)
-    ]
-    return [*doubts, *_damped_shocks(situation, outlook)]
-
-
-def _damped_shocks(situation: Situation, outlook: Outlook) -> Iterator[Finding]:
     plant, months = situation.plant, situation.plant.settings.plan.horizon
     orders, usual = bookings(situation.actuals, months), outlook.usual[:, :months]
     shocked = with_shocks(usual, situation.first_month, plant.items, situation.shocks)
+    doubts = [
+        warning(RECORDS, "open orders fit the forecast", f"The open orders of {book.taken} {doubt}")
+        for doubt in _doubts(situation, orders, shocked)
+    ]
+    return [*doubts, *_damped_shocks(situation, orders, usual, shocked)]
+
+
+def _damped_shocks(
+    situation: Situation, orders: Bookings, usual: ItemMonths, shocked: ItemMonths
+) -> Iterator[Finding]:
     declared, felt = shocked - usual, orders.unbooked(shocked) - orders.unbooked(usual)
     if (damped := np.abs(declared - felt).sum(axis=0) >= 1).any():
         then, now = (units[:, damped].sum() for units in (declared, felt))
@@ -43,11 +45,8 @@ def _damped_shocks(situation: Situation, outlook: Outlook) -> Iterator[Finding]:
         yield warning("open_orders", "shocks count in full", detail)
 
 
-def _doubts(situation: Situation, outlook: Outlook) -> Iterator[str]:
+def _doubts(situation: Situation, orders: Bookings, forecast: ItemMonths) -> Iterator[str]:
     plant, actuals, first = situation.plant, situation.actuals, situation.first_month
-    months = plant.settings.plan.horizon
-    orders = bookings(actuals, months)
-    forecast = with_shocks(outlook.usual[:, :months], first, plant.items, situation.shocks)
     booked, usual, whole = (
         plant.labour @ units
         for units in (orders.booked, np.nan_to_num(orders.share) * forecast, forecast)

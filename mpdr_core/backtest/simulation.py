@@ -11,6 +11,7 @@ from mpdr_core.backtest.replay import Replay
 from mpdr_core.backtest.results import Track
 from mpdr_core.model.parts import Hours, LostSales
 from mpdr_core.model.parts.part import Costs, Quantities
+from mpdr_core.model.parts.purchases import Purchases
 from mpdr_core.model.parts.stock import cost_once_sold
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.statement import actual_costs
@@ -32,12 +33,11 @@ def recorded(replay: Replay) -> Track | None:
     if any(np.isnan(figures).any() for figures in (*costs.values(), opening_stock, production)):
         return None
     # No table records purchases, so they are what stock rose by beyond the plant's own output.
-    price, sales = replay.terms.of_items("subcontract_cost"), replay.sales
-    bought = (actuals.stock[:, span] - opening_stock - production + sales).clip(0) * ~np.isnan(
-        price
-    )
+    terms, sales = replay.terms, replay.sales
+    gained = actuals.stock[:, span] - opening_stock - production + sales
+    bought = gained.clip(0) * ~np.isnan(terms.of_items("subcontract_cost"))
     if bought.any():
-        costs["subcontracting"] = np.nansum(price * bought, axis=0)
+        costs |= Purchases().costs(terms, Quantities(subcontracted=np.nan_to_num(bought)))
     costs["ending"] = replay.stock_used_up(opening_stock[:, 0], actuals.stock[:, -1])
     return Track(
         headcount=actuals.headcount[span],
