@@ -4,14 +4,19 @@ UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 RUN := $(UV) run --no-project
 PIN := $(UV) pip compile --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header --no-annotate $(UPGRADE)
+SHARED_OUT := --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+APART := erp or install or long or service
 
-.PHONY: demo test test-quick test-service test-erp test-install test-long lint benchmarks pins
+.PHONY: demo test test-journeys test-quick test-service test-erp test-install test-long lint benchmarks pins
 
 demo: .venv/run.installed
 	$(RUN) mpdr demo
 
 test: .venv/dev.installed
-	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(RUN) pytest $(SHARED_OUT) -m "not (journey or $(APART))"
+
+test-journeys: .venv/dev.installed
+	$(RUN) pytest $(SHARED_OUT) -m "journey and not ($(APART))"
 
 test-quick: .venv/dev.installed
 	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not (slow or long)" \

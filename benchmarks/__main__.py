@@ -12,6 +12,7 @@ NAMES = (
     "growth",
     "real_plant",
     "whole_run",
+    "large_run",
     "desk",
     "audit",
     "reading",
@@ -20,6 +21,7 @@ NAMES = (
     "forecast",
     "real_forecast",
     "policies",
+    "steadiness",
 )
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.measuring import MPDR, in_turn, table
 from mpdr_cli.demo import make_demo
 from mpdr_core.months import label
-from tests.plants import accept, occasion, plan, store
+from tests.support.plants import accept, occasion, plan, store
 
 MONTHS, RUNS_A_MONTH = 24, 10
 

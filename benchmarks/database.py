@@ -11,7 +11,7 @@ import sqlalchemy
 from benchmarks.measuring import in_child, peak_megabytes, timed
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.databases import read_databases
-from tests.postgres import postgres
+from tests.support.postgres import postgres
 
 ROWS = 1_000_000
 ROUNDS = 3

@@ -11,10 +11,10 @@ import numpy as np
 from benchmarks.measuring import MPDR, in_turn, seconds_for, table, timed
 from benchmarks.whole_run import with_forecast
 from mpdr_cli.demo import make_demo
-from tests.desks import Visitor
-from tests.plants import SETTINGS, write_sales
-from tests.problems import linear_plant
-from tests.processes import read_until, running
+from tests.support.desks import Visitor
+from tests.support.plants import SETTINGS, write_sales
+from tests.support.problems import linear_plant
+from tests.support.processes import read_until, running
 
 ROUNDS = 3
 
@@ -24,7 +24,7 @@ def main() -> None:
         root = Path(scratch)
         make_demo(root / "demo")
         plants = {"The demo's 8 items": root / "demo", "100 items": with_history(root / "100", 100)}
-        plants["100 items, which `auto` hedges"] = with_history(root / "auto", 100, "auto")
+        plants["100 items under `auto`"] = with_history(root / "auto", 100, "auto")
         rows = [[name, *what_if(each), *rerun(each)] for name, each in plants.items()]
         header = "What-if, s", "To `shock --dry-run`", "Nothing new, s", "To `run --force`"
         table(["Plant", *header], rows)

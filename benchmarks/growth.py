@@ -5,7 +5,7 @@ from itertools import product
 
 from benchmarks.measuring import in_child, peak_megabytes, table, timed
 from mpdr_core.solve.planner import optimise
-from tests.problems import linear_plant, problem_of, seasonal_plant
+from tests.support.problems import linear_plant, problem_of, seasonal_plant
 
 SIZES = 8, 100, 1_000, 10_000
 PLANTS = {

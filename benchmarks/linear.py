@@ -8,8 +8,8 @@ from scipy.special import ndtr, ndtri
 from benchmarks.measuring import table, timed
 from mpdr_core.model.problem import Problem
 from mpdr_core.solve.planner import optimise
-from tests.plants import SHARED, accept
-from tests.problems import problem_of
+from tests.support.plants import SHARED, accept
+from tests.support.problems import problem_of
 
 PLANTS = "brazil-vehicles", "korea-gas", "australian-wines", "norway-cars"
 TANGENTS = 10

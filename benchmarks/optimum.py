@@ -5,8 +5,8 @@ import numpy as np
 
 from benchmarks.measuring import table, timed
 from mpdr_core.model.problem import Problem
-from mpdr_core.solve.optimum import Optimiser
-from tests.problems import problem_of, seasonal_plant
+from mpdr_core.solve.optimum.cheapest import Optimiser
+from tests.support.problems import problem_of, seasonal_plant
 
 
 def with_cvxpy(problem: Problem) -> float:

@@ -14,8 +14,8 @@ from mpdr_core.backtest.results import Track
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.problem import Problem
 from mpdr_core.solve.planner import optimise
-from tests.plants import SHARED
-from tests.replays import REAL_SALES, booking_plant, replay_of_folder, tracks_of
+from tests.support.plants import SHARED
+from tests.support.replays import REAL_SALES, booking_plant, replay_of_folder, tracks_of
 
 MONTHS = 24
 METHODS = ("mpdr", "optimal", "hedged")

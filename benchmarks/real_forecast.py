@@ -11,8 +11,8 @@ from mpdr_core.backtest.accuracy import MONTHS_AHEAD, coverage
 from mpdr_core.backtest.replay import before
 from mpdr_core.forecast import project, projection, seasons
 from mpdr_core.forecast.outlook import history, statistical_forecast
-from tests.plants import SHARED, accept
-from tests.replays import REAL_SALES, last_months, replay_of
+from tests.support.plants import SHARED, accept
+from tests.support.replays import REAL_SALES, last_months, replay_of
 
 MONTHS, FIRST_HISTORY = 24, 36
 

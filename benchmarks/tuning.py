@@ -8,7 +8,7 @@ from mpdr_core.arrays import Floats
 from mpdr_core.model.plan import Parameters
 from mpdr_core.solve.rule.decision_rule import Rule
 from mpdr_core.solve.rule.tuning import tune
-from tests.problems import problem_of, seasonal_plant
+from tests.support.problems import problem_of, seasonal_plant
 
 REPEATS = 3
 

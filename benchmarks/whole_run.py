@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import MPDR, in_turn, table
 from mpdr_cli.demo import make_demo
-from tests.plants import SETTINGS, write, write_sales
-from tests.problems import linear_plant
+from tests.support.plants import SETTINGS, write, write_sales
+from tests.support.problems import linear_plant
 
 FLOOR = """
 import sys

@@ -1,13 +1,16 @@
 """A situation that has passed its checks, with where it came from."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from data_contracts.findings import Finding
+from data_contracts.settings.adjustments import Adjustment, adjusted, as_it_was_run
 from data_contracts.sources.versions import Input, Version
 from mpdr_core.months import Month
 from mpdr_core.plant.items import Plant
+from mpdr_core.plant.settings import ModelSettings
 from mpdr_core.plant.shocks import Shock
 from mpdr_core.plant.situation import Situation
 
@@ -20,6 +23,9 @@ class Accepted(Situation):
     `looks_back` says that later months are closed too, up to `closed_through`.
     `own_plant` is the plant without the run's overrides, whose rates price the closed months.
     A shock takes in nothing. It plans on the facts as they stood after the run `facts_through`.
+    The plant has the `adjustments` worked in, and `unadjusted` are its settings without them.
+    It no longer has those that this run has `ended`. Its `anchor` is as the plans stood after
+    `anchor_run`.
     """
 
     files: tuple[Input, ...]
@@ -35,7 +41,27 @@ class Accepted(Situation):
     facts_through: int | None = None
     declared: Shock | None = None
     cancelled: int | None = None
+    adjustments: tuple[Adjustment, ...] = ()
+    unadjusted: ModelSettings | None = None
+    ended: tuple[Adjustment, ...] = ()
+    anchor_run: int = 0
 
     @property
     def is_shock(self) -> bool:
         return self.facts_through is not None
+
+    @property
+    def adopted(self) -> list[Adjustment]:
+        """The adjustments that are new with this run."""
+        return [each for each in self.adjustments if each.adjustment_id is None]
+
+    def with_adjustments(self, adjustments: Iterable[Adjustment]) -> "Accepted":
+        if not (every := tuple(adjustments)):
+            return self
+        return replace(
+            self,
+            plant=adjusted(self.plant, every, self.first_month),
+            own_plant=self.own_plant and as_it_was_run(self.own_plant, every),
+            adjustments=every,
+            unadjusted=self.plant.settings,
+        )

@@ -7,7 +7,10 @@ from typing import Literal
 Severity = Literal["error", "warning"]
 
 NO_PROPOSAL = "no proposal is open"
+CORRECTS_OR_FOLLOWS = "corrects or follows"
+ABSENT_STOCK = "absent from the count"
 REACHABLE = "can be reached"
+READABLE = "readable"
 RECORDS = "records"
 """In place of a table, for a check on them all. If one fails, the records look implausible."""
 
@@ -22,7 +25,16 @@ class Advice:
 
 @dataclass(frozen=True)
 class Finding:
-    """The outcome of one check. A failure's `detail` says where, what, and what to do."""
+    """The outcome of one check.
+
+    Args:
+        table: What was checked: a table like "sales", or "settings", "inbox" or "request".
+        check: The check's name, as in the ledger's `checks` view.
+        severity: An "error" that has not `passed` refuses the input; a "warning" does not.
+        detail: For a failure: where, what, and what to do.
+        advice: Settings with which the file could be read.
+        asked: The detail without that advice, if it has any.
+    """
 
     table: str
     check: str
@@ -43,7 +55,12 @@ class Finding:
 
 
 class InputRefused(Exception):
-    """The input cannot be planned on. `findings` holds every problem, not just the first."""
+    """The input cannot be planned on. `findings` holds every problem, not just the first.
+
+    `data_docs` is a page of HTML, if it was the validation that refused.
+    """
+
+    data_docs = ""
 
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = tuple(findings)

@@ -20,13 +20,12 @@ def fingerprint(situation: Situation) -> str:
     digest.update(plant.settings.model_dump_json(include=shaping).encode())
     digest.update(np.array(cast(Settings, plant.settings).checks.load_range, float).tobytes())
     digest.update(repr([shock for shock in situation.shocks if shock.months]).encode())
-    for part in _parts(
-        [plant.items, plant.routings, replace(situation.actuals, calendar=situation.calendar)]
-    ):
-        is_array = isinstance(part, np.ndarray)
-        digest.update(
-            np.nan_to_num(part + 0.0, nan=np.inf).tobytes() if is_array else repr(part).encode()
-        )
+    actuals = replace(situation.actuals, calendar=situation.calendar)
+    for part in _parts([plant.items, plant.routings, actuals]):
+        if isinstance(part, np.ndarray):
+            digest.update(np.nan_to_num(part + 0.0, nan=np.inf).tobytes())
+        else:
+            digest.update(repr(part).encode())
     return digest.hexdigest()
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from data_contracts.findings import Finding, InputRefused, error, warning
 from data_contracts.reconcile.arrivals import arrivals
 from data_contracts.reconcile.changed_reading import changed_readings
 from data_contracts.reconcile.codes import as_stored
-from data_contracts.reconcile.facts import Holdings
+from data_contracts.reconcile.holdings import Holdings
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import (
     InputSettings,
@@ -42,6 +42,7 @@ class Intake:
     holdings: Holdings
     arrivals: tuple[Version, ...]
     findings: tuple[Finding, ...]
+    overrides: tuple[str, ...] = ()
 
     @property
     def complete_settings(self) -> Settings | None:
@@ -103,6 +104,8 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         findings += reading.findings
     delivery = read_inbox(folder, settings) + queried
     arrived, noticed = arrivals(delivery, holdings, settings)
+    if corrected := {source_id for version in arrived for source_id in version.corrects}:
+        holdings = replace(holdings, versions=holdings.without(corrected))
     noticed += changed_readings(holdings, arrived, delivery.versions)
     return Intake(
         settings,
@@ -113,4 +116,5 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         holdings,
         arrived,
         (*findings, *noticed),
+        tuple(overrides),
     )

@@ -52,9 +52,9 @@ def preview(
         twice = rows[rows.duplicated(ROW_KEY)].head(25).itertuples()
         details = dict.fromkeys(repeated(table, rows, row) for row in twice)
         findings += [error(table.name, "unique keys", detail) for detail in details]
-    findings += closed(table, rows, date.today(), weekly=[path.name] * is_by_week(reading.aspects))[
-        1
-    ]
+    weekly = [path.name] if is_by_week(reading.aspects) else []
+    _, unclosed = closed(table, rows, date.today(), weekly=weekly)
+    findings += unclosed
 
     facts = monthly(table, rows)
     frame = facts.pivot(index=["month", "item"], columns="field", values="value")

@@ -15,7 +15,12 @@ LONGEST_QUOTE = 300
 
 @dataclass(frozen=True)
 class Declaration:
-    """A shock as the planner words it, or the id of one to cancel. `problems` refuse it."""
+    """A shock as the planner words it, or the id of one to cancel. `problems` refuse it.
+
+    `adjustments` are limits, costs and pins, each like workforce.max=200. A pin names its month,
+    and the others hold for the shock's. With no `change`, to `unfreeze` is for the `items` alone.
+    One that `counts_once` is no second shock for having another reason.
+    """
 
     change: str = ""
     items: tuple[str, ...] = ()
@@ -26,6 +31,13 @@ class Declaration:
     unfreeze: bool = False
     problems: tuple[str, ...] = ()
     families: tuple[str, ...] = ()
+    adjustments: tuple[str, ...] = ()
+    counts_once: bool = False
+
+    @property
+    def on_the_record(self) -> str:
+        """The reason that its run is stored with."""
+        return self.reason or (f"cancelled shock {self.cancel}" if self.cancel else "")
 
 
 def _listed(value: Any) -> Any:
@@ -53,7 +65,7 @@ class _Payload(BaseModel):
 def declaration_in(event: str, resource_id: str) -> Declaration:
     """`event` is JSON, with the `resource` that it was sent to and its `payload`."""
     try:
-        sent = json.loads(event)
+        sent = json.loads(event, parse_float=str)
         resource, payload = sent["resource"], dict(sent["payload"])
     except (ValueError, TypeError, KeyError):
         return _refused(event, ["it is not JSON with a resource and a payload."])

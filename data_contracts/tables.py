@@ -10,13 +10,13 @@ class Table:
 
     `prefixes` start the names of its files. `quantity_headers` are the words that head its
     quantity, and those that may stand beside them. A month `closes` once its "transactions" are all
-    in, once a "count" is filled in, or "when given". With `crews`, a row has its crew where
-    others have an item.
+    in, once a "count" is filled in, or "when given". Unless it `has_items`, a row is of the
+    whole plant, or of one of its `crews`.
     """
 
     name: str
     prefixes: tuple[str, ...]
-    by_item: bool = True
+    has_items: bool = True
     figures: tuple[str, ...] = ("quantity",)
     quantity_headers: tuple[str, str] = ("", "")
     levels: tuple[str, ...] = ()
@@ -26,7 +26,7 @@ class Table:
 
     @property
     def keys(self) -> tuple[str, ...]:
-        return ("month", "item") if self.by_item else ("month",)
+        return ("month", "item") if self.has_items else ("month",)
 
 
 SALES = Table(
@@ -43,7 +43,7 @@ SALES = Table(
 WORKFORCE = Table(
     "workforce",
     ("workforce", "headcount", "roster", "인원"),
-    by_item=False,
+    has_items=False,
     figures=(
         "headcount",
         "hires",
@@ -98,7 +98,9 @@ OPEN_ORDERS = Table(
     ),
     looks_ahead=True,
 )
-CALENDAR = Table("calendar", ("calendar",), False, ("hours", "working_days"), looks_ahead=True)
+CALENDAR = Table(
+    "calendar", ("calendar",), has_items=False, figures=("hours", "working_days"), looks_ahead=True
+)
 
 UNTIMED = "untimed_quantity"
 """A figure of production that no file has a column for: the units on lines without hours."""

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Cancelled
@@ -40,12 +40,11 @@ def catch_up(client: SyncPrefectClient, deployment_id: UUID, schedule: ScheduleS
 
 
 def flow_runs(client: SyncPrefectClient, deployment_id: UUID, **where: object) -> list[FlowRun]:
+    """The deployment's runs, the latest first. `where` are fields of a `FlowRunFilter`."""
+    wanted = FlowRunFilter.model_validate({"deployment_id": {"any_": [deployment_id]}, **where})
     runs: list[FlowRun] = []
     while page := client.read_flow_runs(
-        deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment_id]}}),
-        flow_run_filter=FlowRunFilter.model_validate(where),
-        sort=FlowRunSort.EXPECTED_START_TIME_DESC,
-        offset=len(runs),
+        flow_run_filter=wanted, sort=FlowRunSort.EXPECTED_START_TIME_DESC, offset=len(runs)
     ):
         runs += page
     return runs

@@ -19,6 +19,7 @@ DRAIN_SECONDS = 15
 
 @contextmanager
 def connected(api_url: str, password: str | None, wait_for_records: bool) -> Iterator[None]:
+    """`password` is user:password. A server that stops with us needs `wait_for_records`."""
     login = password or PREFECT_API_AUTH_STRING.value()
     with temporary_settings({PREFECT_API_URL: api_url, PREFECT_API_AUTH_STRING: login}):
         _greet(api_url)
@@ -57,8 +58,6 @@ def _wait_for_task_records() -> None:
     with get_client(sync_client=True) as client:
         while time.monotonic() < deadline:
             runs = client.read_task_runs(task_run_filter=ours)
-            if sum(bool(r.state and r.state.is_final()) for r in runs) == len(
-                set(recent_task_runs)
-            ):
+            if set(recent_task_runs) <= {str(r.id) for r in runs if r.state and r.state.is_final()}:
                 return
             time.sleep(0.05)

@@ -17,7 +17,7 @@ MOST_TRIES = 3
 
 
 def close_open_runs(client: SyncPrefectClient, monthly: UUID, shock: UUID) -> None:
-    """At start. A monthly run that was cut short is made up for by the schedule's catch-up."""
+    """At start, for the two deployments' ids. The catch-up makes up for a monthly run."""
     for deployment in monthly, shock:
         for run in _in_state(client, deployment, "CANCELLING"):
             client.set_flow_run_state(run.id, Cancelled(message=STOPPED), force=True)
@@ -30,7 +30,7 @@ def close_open_runs(client: SyncPrefectClient, monthly: UUID, shock: UUID) -> No
 def see_to_crashes(
     client: SyncPrefectClient, folder: Path, monthly: UUID, shock: UUID
 ) -> list[str]:
-    """Returns what went wrong in announcing them."""
+    """`monthly` and `shock` are deployments' ids. Returns what went wrong in announcing."""
     faults = []
     for run in _unseen_crashes(client, monthly) + _unseen_crashes(client, shock):
         is_shock = run.deployment_id == shock

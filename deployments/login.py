@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from deployments.errors import ServerUnavailable
-from mpdr_ledger.run_lock import state_folder
+from mpdr_ledger.storage.run_lock import state_folder
 
 
 def new_password() -> str:

@@ -13,7 +13,7 @@ from prefect.events.schemas.events import ReceivedEvent
 
 from deployments.catch_up import flow_runs
 from deployments.definitions import SHOCK_EVENT
-from mpdr_ledger.run_lock import state_folder
+from mpdr_ledger.storage.run_lock import state_folder
 
 LAST_START = "last_start"
 CLOCK_ERROR = timedelta(days=365)
@@ -21,7 +21,7 @@ CLOCK_ERROR = timedelta(days=365)
 
 
 def run_missed_events(client: SyncPrefectClient, folder: Path, shock: UUID) -> None:
-    """At start, for each event that came between the last start and this one and has no run."""
+    """At start, run the `shock` deployment for each event since the last start that has no run."""
     record = state_folder(folder) / LAST_START
     start = datetime.fromtimestamp(psutil.Process().create_time(), UTC)
     if record.exists():

@@ -15,10 +15,11 @@ from filelock import FileLock, Timeout
 
 from deployments.environment import environment
 from deployments.errors import ServerUnavailable
+from deployments.faults import naming_the_machine
 from deployments.login import kept_password, new_password, password_file, read_password
-from mpdr_ledger.connection import wait_seconds
 from mpdr_ledger.errors import LedgerBusy
-from mpdr_ledger.run_lock import TURN_SECONDS, busy, state_folder
+from mpdr_ledger.storage.connection import wait_seconds
+from mpdr_ledger.storage.run_lock import TURN_SECONDS, busy, state_folder
 
 START_SECONDS = 180
 ADDRESS = "serving"
@@ -35,10 +36,16 @@ def prefect_server(
 ) -> Iterator[str]:
     """Run flows against PREFECT_API_URL, the plant's `mpdr serve`, or else a `temporary` server.
 
-    Yields the API's address. The modules in `preload` are imported while a server starts.
+    Args:
+        folder: The plant's.
+        preload: Modules to import while a server starts.
+        temporary: Without it, having no server is an error.
+
+    Yields:
+        The API's address.
     """
     folder = Path(folder).resolve()
-    with ExitStack() as stack:
+    with naming_the_machine(folder), ExitStack() as stack:
         url = os.environ.get("PREFECT_API_URL") or stack.enter_context(_claim(folder))
         if not (url or temporary):
             raise ServerUnavailable(f"`mpdr serve` is not running for {folder}.")
@@ -197,6 +204,7 @@ def _running(
 
 
 def free_port(wanted: int) -> int:
+    """The `wanted` port, or any free one if that is taken or 0."""
     with socket.socket() as probe:
         if os.name == "posix":
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

@@ -21,7 +21,7 @@ from deployments.catch_up import catch_up
 from deployments.definitions import add_deployments, full_names, refuse_namesake
 from deployments.interrupted import close_open_runs, see_to_crashes
 from deployments.missed_events import run_missed_events
-from mpdr_ledger.run_lock import state_folder
+from mpdr_ledger.storage.run_lock import state_folder
 from tasks.attempt import SERVED_PLANT
 from tasks.step import progress
 

@@ -8,7 +8,7 @@ from data_contracts.settings.folder import plant_folder
 from data_contracts.settings.overrides import variants_of
 from mpdr_core.backtest.results import Backtest
 from mpdr_core.plant.situation import Situation
-from mpdr_ledger.earlier_runs import with_what_was_told
+from mpdr_ledger.planning.earlier_runs import with_vintages
 from tasks.attempt import limits_as_input, month_given
 from tasks.backtest import compare, forecast_each_month, months_to_replay, replay_policies
 from tasks.inputs import ingest, validate
@@ -38,7 +38,7 @@ def backtest(
 
     situations = {"": under()} | {setting: under(setting) for setting in variants_of(vary)}
     span = months_to_replay(situations[""], months)
-    told = {name: with_what_was_told(folder, each, span) for name, each in situations.items()}
+    known = {name: with_vintages(folder, each, span) for name, each in situations.items()}
     with limits_as_input():
-        replays = forecast_each_month(told, span)
+        replays = forecast_each_month(known, span)
         return compare(replays[""], replay_policies(replays))

@@ -1,26 +1,18 @@
 """The monthly replan."""
 
 from pathlib import Path
-from typing import cast
 
 from prefect import flow
 
 from data_contracts.findings import FilesLate
 from mpdr_ledger.errors import LedgerBusy
-from tasks.attempt import attempt, month_given
+from tasks.attempt import Request, attempt, month_given
 from tasks.inputs import ingest, validate
 from tasks.last_inputs import circumstances
-from tasks.outputs import (
-    Outcome,
-    compare,
-    noted,
-    persist,
-    report,
-    report_what_was_cut_short,
-    unchanged,
-    what_if,
-)
+from tasks.messages import notify, notifying_of_stops
+from tasks.outputs import Outcome, compare, noted, persist, report, what_if
 from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.repeats import report_what_was_cut_short, unchanged
 from tasks.retry import try_again_later
 
 
@@ -45,13 +37,14 @@ def monthly_replan(
         scheduled: Insist on last month's files, and try again later while they are missing.
         dry_run: Only show the plan beside the one in force, and store nothing.
     """
-    trigger = "schedule" if scheduled else "manual"
+    request = Request(
+        folder, "schedule" if scheduled else "manual", reason, overrides or (), dry_run
+    )
     try:
-        with attempt(folder, trigger, reason, overrides or (), store=not dry_run) as run:
-            if not dry_run:
-                report_what_was_cut_short(run)
-            before = circumstances(run.folder, as_of, overrides or ())
-            intake = ingest(run.folder, overrides or ())
+        with notifying_of_stops(request), attempt(request) as run:
+            report_what_was_cut_short(run)
+            before = circumstances(run.folder, as_of, request.overrides)
+            intake = ingest(run.folder, request.overrides)
             situation = validate(run.folder, intake, month_given(as_of, "as_of"), scheduled)
             if not (force or dry_run) and (outcome := unchanged(run, situation)):
                 return noted(run, before, situation, outcome)
@@ -61,10 +54,7 @@ def monthly_replan(
             review = check_plan(run.folder, situation, plan)
             if dry_run:
                 return what_if(review, compare(run.folder, situation, plan))
-            outcome = report(run, persist(run, situation, plan, review))
-            return noted(run, before, situation, outcome)
+            outcome, message = report(run, persist(run, situation, plan, review))
+            return noted(run, before, situation, notify(run, outcome, message))
     except (FilesLate, LedgerBusy) as cause:
-        if not scheduled:
-            raise
-        # Prefect makes a returned state the run's own, and raises its cause to a caller.
-        return cast(Outcome, try_again_later(folder, cause))
+        return try_again_later(request, cause)

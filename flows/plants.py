@@ -7,7 +7,7 @@ from prefect import flow
 
 from flows.monthly import monthly_replan
 from tasks.outputs import Outcome
-from tasks.step import submit
+from tasks.step import step
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,19 @@ class PlantOutcome:
     error: BaseException | None
 
 
+@step("Replanning a plant")
+def replan_plant(
+    folder: Path,
+    as_of: str | None,
+    overrides: list[str] | None,
+    force: bool,
+    reason: str,
+    dry_run: bool,
+) -> Outcome:
+    """A flow cannot be submitted, but a task that calls it can."""
+    return monthly_replan(folder, as_of, overrides, force, reason, dry_run=dry_run)
+
+
 @flow(name="replan-plants", persist_result=False)
 def replan_plants(
     folders: list[Path],
@@ -28,18 +41,18 @@ def replan_plants(
     reason: str = "",
     dry_run: bool = False,
 ) -> list[PlantOutcome]:
-    """Replan each plant into its own ledger. One plant's failure does not stop the rest."""
+    """Replan each plant into its own ledger. One plant's failure does not stop the rest.
+
+    Args:
+        folders: The plants' folders.
+        as_of: Plan on nothing later than this month, like 2025-06.
+        overrides: Settings for every plant's run, each like workforce.max=200.
+        force: Store a run even if nothing has changed.
+        reason: Why they are run, for the record.
+        dry_run: Only show each plan beside the one in force, and store nothing.
+    """
     futures = [
-        submit(
-            "replan-plant",
-            monthly_replan,
-            folder.resolve(),
-            as_of,
-            overrides,
-            force,
-            reason,
-            dry_run=dry_run,
-        )
+        replan_plant.submit(folder.resolve(), as_of, overrides, force, reason, dry_run)
         for folder in folders
     ]
     outcomes = []

@@ -1,29 +1,19 @@
 """The replan after a shock."""
 
 from pathlib import Path
-from typing import cast
 
 from prefect import flow
-from prefect.runtime import deployment
 
-from data_contracts.settings.folder import resource_id
-from data_contracts.shock_event import Declaration, declaration_in
+from data_contracts.shock_event import Declaration
 from mpdr_ledger.errors import LedgerBusy
-from tasks.attempt import attempt, plant_of
-from tasks.outputs import (
-    Outcome,
-    compare,
-    persist,
-    report,
-    report_what_was_cut_short,
-    stored_before_a_restart,
-    unchanged,
-    what_if,
-)
+from tasks.attempt import Request, attempt
+from tasks.messages import notify, notifying_of_stops
+from tasks.outputs import Outcome, compare, persist, report, what_if
 from tasks.planning import check_plan, estimate, forecast, optimise
 from tasks.previews import insist_on
+from tasks.repeats import declared_already, report_what_was_cut_short, stored_already
 from tasks.retry import try_again_later
-from tasks.shocks import declare, is_for_another_plant, repeated_event
+from tasks.shocks import declare, shock_wanted
 
 
 @flow(name="shock-replan", persist_result=False)
@@ -41,6 +31,7 @@ def shock_replan(
     event: str = "",
     families: list[str] | None = None,
     previewed: str = "",
+    adjustments: list[str] | None = None,
 ) -> Outcome:
     """Declare a change in demand, or cancel one, and replan from the latest plan's month.
 
@@ -51,15 +42,17 @@ def shock_replan(
         reason: What happened, for the record.
         items: The items that it hits; all, if none is named.
         first_month: When it starts, like 2025-07; the plan's first month if empty.
-        unfreeze: Let the frozen months change too.
+        unfreeze: Let the frozen months change too; with no change, only for the `items`.
         dry_run: Only show what would change, and store nothing.
-        cancel: The id of a shock to end, in place of declaring one.
+        cancel: The id of a shock or an adjustment to end, in place of declaring one.
         overrides: Settings for this run, each like workforce.max=200.
         event: Filled in by a shock event, in place of the shock above. Leave it empty.
         families: Families whose items it hits, beside those named.
         previewed: Filled in by the desk, to insist on the plan that it showed. Leave it empty.
+        adjustments: Limits or costs for those months, like workforce.max=200; or pins, like
+            pins.2025-07.hires=0. Each lasts until its months have closed, or it is cancelled.
     """
-    wanted = Declaration(
+    form = Declaration(
         change,
         tuple(items or ()),
         first_month,
@@ -68,33 +61,29 @@ def shock_replan(
         cancel,
         unfreeze,
         families=tuple(families or ()),
+        adjustments=tuple(adjustments or ()),
+        counts_once=bool(previewed),
     )
-    if event:
-        if is_for_another_plant(event, plant_of(folder)):
-            return Outcome(None, stored=False)
-        wanted = declaration_in(event, resource_id(plant_of(folder)))
-    why = wanted.reason or (f"cancelled shock {cancel}" if cancel else "")
+    if not (wanted := shock_wanted(folder, form, event)):
+        return Outcome(None, stored=False)
+    request = Request(folder, "shock", wanted.on_the_record, overrides or (), dry_run, previewed)
     try:
-        with attempt(folder, "shock", why, overrides or (), store=not dry_run) as run:
-            if not dry_run:
-                report_what_was_cut_short(run)
-            if outcome := stored_before_a_restart(run):
+        with notifying_of_stops(request), attempt(request) as run:
+            report_what_was_cut_short(run)
+            if outcome := stored_already(run):
                 return outcome
-            situation = declare(run.folder, overrides or (), wanted)
-            if not previewed and (outcome := unchanged(run, situation)):
-                if event:
-                    raise repeated_event(wanted, outcome.run_id)
+            situation = declare(run.folder, request.overrides, wanted)
+            if outcome := declared_already(run, situation, event):
                 return outcome
             coefficients = estimate(situation)
             demand = forecast(situation)
             plan = optimise(situation, coefficients, demand)
-            insist_on(previewed, run.folder, plan)
+            insist_on(previewed, run.folder, wanted, plan)
             review = check_plan(run.folder, situation, plan)
             effect = compare(run.folder, situation, plan)
             if dry_run:
                 return what_if(review, effect)
-            return report(run, persist(run, situation, plan, review, effect))
+            outcome, message = report(run, persist(run, situation, plan, review, effect))
+            return notify(run, outcome, message)
     except LedgerBusy as cause:
-        if not deployment.id:
-            raise
-        return cast(Outcome, try_again_later(folder, cause, is_shock=True))
+        return try_again_later(request, cause)

@@ -9,12 +9,26 @@ import logging
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mpdr_cli import audit, backtesting, notifying, planning, preparing, serving, shocks, verdicts
+from mpdr_cli import (
+    audit,
+    backtesting,
+    notifying,
+    planning,
+    preparing,
+    serving,
+    shocks,
+    verdicts,
+    withdrawing,
+)
 from mpdr_cli.failures import EXPECTED, explain
+from mpdr_cli.mending import mending
+from mpdr_ledger.errors import MachineFault
+from mpdr_ledger.storage.machine import fault_behind
 
 app = typer.Typer(
     name="mpdr",
@@ -32,6 +46,7 @@ PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         shocks.shock,
         verdicts.approve,
         verdicts.reject,
+        withdrawing.withdraw,
         serving.serve,
         notifying.notify,
         backtesting.backtest,
@@ -49,7 +64,7 @@ PANELS: dict[str, tuple[Callable[..., None], ...]] = {
 }
 for panel, commands in PANELS.items():
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
+        app.command(rich_help_panel=panel)(mending(command) if panel == "Audit" else command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -83,5 +98,9 @@ def main() -> None:
         app()
     except EXPECTED as failure:
         sys.exit(explain(failure))
+    except Exception as failure:
+        if not (lack := fault_behind(failure, Path())):
+            raise
+        sys.exit(explain(MachineFault(lack)))
     finally:
         gc.freeze()  # spares the exit a search of every loaded library for garbage

@@ -11,11 +11,12 @@ from mpdr_cli.options import HERE, Folder, Format, Formatted, RunId, RunNumber
 from mpdr_cli.showing import show_provenance, show_run
 from mpdr_cli.terminal import say, section, show_rows
 from mpdr_core.wording import counted
-from mpdr_ledger import audit, chain
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import reading
-from mpdr_report.phrases import money
+from mpdr_ledger.reporting import audit
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.storage import chain
+from mpdr_ledger.storage.connection import Ledger, reading
+from mpdr_report.phrases import in_currency, money
 from mpdr_report.text_formats import to_json
 
 
@@ -29,7 +30,7 @@ class ExportFormat(StrEnum):
 def history(folder: Folder = HERE, form: Formatted = Format.TABLE) -> None:
     """List the runs."""
     with reading(folder) as db:
-        runs = audit.history(db)
+        runs, currency = audit.history(db), _currency(db)
     if form is Format.TABLE:
         rows = [
             (
@@ -44,9 +45,8 @@ def history(folder: Folder = HERE, form: Formatted = Format.TABLE) -> None:
             )
             for run in runs.records()
         ]
-        runs = Rows(
-            ("Run", "On", "Trigger", "Status", "As of", "People", "Cost", "Why"), list(rows)
-        )
+        columns = "Run", "On", "Trigger", "Status", "As of", "People", in_currency("Cost", currency)
+        runs = Rows((*columns, "Why"), rows)
     show_rows(runs, form)
 
 
@@ -66,18 +66,27 @@ def diff(
     costs = found.before.total_cost, found.after.total_cost
     if form is Format.JSON:
         totals = {"before": before, "after": after, "cost_before": costs[0], "cost_after": costs[1]}
-        print(to_json(totals | {"moved": found.moved, "months": found.months}))
+        tables = {"months": found.months, "crews": found.crews, "decisions": found.further}
+        print(to_json(totals | {"moved": found.moved} | tables))
     elif form is Format.CSV:
         show_rows(found.months, form)
     else:
-        change = f"the cost goes from {money(costs[0])} to {money(costs[1])}"
+        then, now = (run.setting("currency") for run in (found.before, found.after))
+        change = f"the cost goes from {money(costs[0], then)} to {money(costs[1], now)}"
         if found.before.as_of != found.after.as_of:
             change += ", each over its own months"
         say(f"Run {before} to run {after}: {change}.", "bold")
-        names = ("People", "Demand", "Build", "Cost")
+        names = ("People", "Demand", "Build", in_currency("Cost", now))
         columns = ("Month", *(f"{name}\nrun {run}" for name in names for run in (before, after)))
         rows = [(month, *(n and round(n, 0) for n in rest)) for month, *rest in found.months.rows]
-        show_rows(Rows(columns, list(rows)))
+        show_rows(Rows(columns, rows))
+        if found.crews:
+            say()
+            show_rows(Rows(("Month", "Crew", *columns[1:3]), found.crews))
+        if found.further.rows:
+            say()
+            runs = f"Run {before}", f"Run {after}"
+            show_rows(Rows(("Month", "Decision", *runs), found.further.rows))
         moved = [f"{each.input}: {each.detail}" for each in found.moved]
         section("Inputs that moved", moved or ["None."])
 
@@ -161,11 +170,17 @@ def replay(run: RunNumber, folder: Folder = HERE, form: Formatted = Format.TABLE
             heading = f"Run {run}, made by mpdr {found.version}, does not replay"
             section(heading, list(found.differences))
         else:
-            cost = money(found.replayed_cost)
+            with reading(folder) as db:
+                cost = money(found.replayed_cost, audit.any_run(db, run).setting("currency"))
             say(f"Run {run} replays to the same decisions, at a cost of {cost}.")
         for line in f"The tolerance is: {found.tolerance}.", *found.remarks:
             say(line)
     raise typer.Exit(FAILED if found.differences else 0)
+
+
+def _currency(db: Ledger) -> str:
+    last = audit.last_to_plan(db)
+    return audit.any_run(db, last).setting("currency") if last else ""
 
 
 def _shortened(text: str, width: int = 60) -> str:

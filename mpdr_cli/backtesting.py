@@ -9,7 +9,7 @@ from data_contracts.settings.folder import plant_folder
 from data_contracts.settings.overrides import variants_of
 from mpdr_cli.options import HERE, AsOf, Dask, Folder, Format, Formatted, Overrides, checked_by
 from mpdr_cli.planning import LIBRARIES
-from mpdr_cli.terminal import complain, say, section, show_rows
+from mpdr_cli.terminal import complain, say, section, show_rows, warn
 from mpdr_report.text_formats import to_json
 
 
@@ -55,13 +55,16 @@ def backtest(
         say(tables.title(result), "bold")
         for line in tables.verdict(result):
             say(line)
-        for table in tables.service(result), tables.components(result), tables.variants(result):
-            if table.rows:
-                say()
-                show_rows(table)
+        say()
+        show_rows(tables.service(result))
+        say(f"\nCost by component ({result.currency})" if result.currency else "")
+        show_rows(tables.components(result))
+        if (variants := tables.variants(result)).rows:
+            say()
+            show_rows(variants)
         section("The forecast", tables.forecast_accuracy(result))
         section("Assumed", list(result.notes))
     try:
         complain(f"\nReport: {write_backtest_page(folder, result)}")
     except OSError as cause:
-        complain(f"warning: the report could not be written ({cause}).", "yellow")
+        warn(f"the report could not be written ({cause}).")

@@ -17,8 +17,8 @@ from mpdr_cli.planning import LIBRARIES
 from mpdr_cli.starter import TEMPLATES, write_table
 from mpdr_cli.terminal import complain
 from mpdr_core.months import label, month_of
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.verdicts import acting_as
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.writing.verdicts import acting_as
 from tasks.verdicts import decide
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _quietly() -> Iterator[None]:
 def make_demo(folder: Path, months_to_come: int = 0) -> None:
     """The history ends last month, so the schedule finds it current. Its figures never change."""
     items = [(name, *row[:-1]) for name, row in TRUCKS.items()]
-    write_table(folder / "items.csv", Rows(("item", *COLUMNS), list(items)))
+    write_table(folder / "items.csv", Rows(("item", *COLUMNS), items))
     _export(folder, months_to_come)
     template = Template((TEMPLATES / "demo.toml").read_text("utf-8"))
     standards_as_of = label(month_of(date.today()) - MONTHS - 1)
@@ -136,8 +136,8 @@ def _history(first: int) -> dict[str, Rows]:
 
     by_item = ("month", "item", "quantity")
     return {
-        "sales": Rows(by_item, list(sales)),
-        "production": Rows((*by_item, "hours"), list(production)),
-        "stock": Rows(by_item, list(counts)),
-        "workforce": Rows(("month", *WORKFORCE.figures), list(workforce)),
+        "sales": Rows(by_item, sales),
+        "production": Rows((*by_item, "hours"), production),
+        "stock": Rows(by_item, counts),
+        "workforce": Rows(("month", *WORKFORCE.figures), workforce),
     }

@@ -4,10 +4,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from mpdr_cli.options import Format
-from mpdr_cli.terminal import complain, say, section, show_rows
+from mpdr_cli.terminal import say, section, show_rows, warn
 from mpdr_core.months import first_day
-from mpdr_ledger.audit import Rows
-from mpdr_report.phrases import money, month_name, staffing
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_report.phrases import money, month_name, ordered, staffing
 from mpdr_report.summary import MOST_ITEMS, alternatives
 from mpdr_report.text_formats import to_json
 
@@ -35,11 +35,15 @@ def show_effect(outcome: "Outcome") -> None:
     effect = outcome.effect
     assert effect is not None
     show_rows(_titled(by_month(effect)))
+    if len(effect.crews) > 1:
+        say()
+        show_rows(_titled(_by_crew(effect)))
     (before, after), month = effect.cost, month_name(first_day(effect.months[0]))
-    cost = "is" if before is None else f"goes from {money(before)} to"
+    cost = "is" if before is None else f"goes from {money(before, effect.currency)} to"
     lines = [
         *(f"With {shock}." for shock in effect.shocks),
         f"In {month}, {staffing(effect.hires[0], effect.layoffs[0])}.",
+        *ordered(first_day(effect.months[0]), {n: x[0] for n, x in effect.further.items()}),
         f"The planned cost {cost} {money(after, effect.currency)}.",
         *alternatives(after, effect.waiting_cost, effect.old_plan_cost, effect.currency),
     ]
@@ -52,8 +56,7 @@ def show_effect_as_data(outcome: "Outcome", form: Format) -> None:
         show_rows(by_month(outcome.effect), form)
     else:
         print(to_json(effect_as_data(outcome)))
-    for warning in outcome.warnings:
-        complain(f"warning: {warning}", "yellow")
+    warn(*outcome.warnings)
 
 
 def effect_as_data(outcome: "Outcome") -> dict[str, Any]:
@@ -67,6 +70,8 @@ def effect_as_data(outcome: "Outcome") -> dict[str, Any]:
         "old_plan_cost": effect.old_plan_cost,
         "held": outcome.held,
         "months": by_month(effect),
+        "crews": effect.crews,
+        "decisions": {label: figures.tolist() for label, figures in effect.further.items()},
     }
 
 
@@ -76,13 +81,22 @@ def by_month(effect: "Effect") -> Rows:
     return Rows(columns, list(zip(map(first_day, effect.months), *figures, strict=True)))
 
 
+def _by_crew(effect: "Effect") -> Rows:
+    _, *columns = effect.crews[0]._fields
+    rows = [
+        (crew, *(None if math.isnan(figure) else round(figure, 2) for figure in figures))
+        for crew, *figures in effect.crews
+    ]
+    return Rows((f"crew in {first_day(effect.months[0]):%Y-%m}", *columns), rows)
+
+
 def _most_changed(effect: "Effect") -> Rows:
     """Next month's production of the items for which it moves most."""
     before, after = (_known(each[:, 0]) for each in effect.item_production)
     rows = list(zip(effect.items, before, after, strict=True))
     rows.sort(key=lambda row: -abs((row[2] or 0) - (row[1] or 0)))
     month = f"{first_day(effect.months[0]):%Y-%m}"
-    return Rows((f"item in {month}", "build_before", "build_after"), list(rows[:MOST_ITEMS]))
+    return Rows((f"item in {month}", "build_before", "build_after"), rows[:MOST_ITEMS])
 
 
 def _known(figures: Any) -> list[float | None]:

@@ -1,7 +1,7 @@
 """Expected failures: what the planner is told, and the exit status."""
 
 from data_contracts.findings import InputRefused
-from mpdr_cli.terminal import complain
+from mpdr_cli.terminal import complain, warn
 from mpdr_ledger.errors import BadQuery, LedgerBusy, LedgerError, LedgerRefused, NotInLedger
 
 DONE, FAILED, WRONG_USAGE, REFUSED, BUSY = range(5)
@@ -11,8 +11,7 @@ EXPECTED = (InputRefused, LedgerError, NotInLedger, BadQuery, OSError)
 
 def explain(failure: BaseException) -> int:
     """Print what went wrong, and return the exit status that goes with it."""
-    for note in getattr(failure, "__notes__", ()):
-        complain(f"warning: {note}", "yellow")
+    warn(*getattr(failure, "__notes__", ()))
     if isinstance(failure, InputRefused):
         failed = [finding for finding in failure.findings if not finding.passed]
         complain("The input was refused:", "bold red")

@@ -9,12 +9,13 @@ from data_contracts.findings import InputRefused
 from data_contracts.settings.folder import plant_folder
 from mpdr_cli.effects import by_month, effect_as_data, show_what_if
 from mpdr_cli.failures import DONE, explain
+from mpdr_cli.mending import mend_now
 from mpdr_cli.options import HERE, AsOf, Dask, DryRun, Format, Formatted, Overrides
 from mpdr_cli.showing import run_as_data, show_run, warn_of_notices
-from mpdr_cli.terminal import complain, say, show_rows
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.connection import reading
-from mpdr_ledger.stored_plan import flat_plan
+from mpdr_cli.terminal import complain, say, show_rows, warn
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.stored_plan import flat_plan
+from mpdr_ledger.storage.connection import reading
 from mpdr_report.text_formats import to_json
 
 if TYPE_CHECKING:
@@ -40,15 +41,26 @@ def run(
     dry_run: DryRun = False,
     dask: Dask = None,
     form: Formatted = Format.TABLE,
+    corrects: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="It corrects its last version, of which nothing stays."),
+    ] = None,
+    follows: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="It follows its last version, whose other dates stay."),
+    ] = None,
 ) -> None:
     """Take in the inbox, plan the months ahead, and store the run."""
     from deployments import prefect_server
     from tasks.last_inputs import unchanged_since
 
     plants = list(dict.fromkeys(p.resolve() for p in [*(named or ()), *(folders or ())] or [HERE]))
+    if corrects or follows:
+        _keep_words(plants, corrects or [], follows or [])
     if len(plants) == 1 and not dask:
         plant_folder(plants[0])
         if not (force or dry_run) and (same := unchanged_since(plants[0], as_of, overrides or ())):
+            mend_now(plants[0])
             _show_plan(plants[0], *same, form, is_new=False)
             return
         with prefect_server(plants[0], preload=LIBRARIES):
@@ -67,6 +79,15 @@ def run(
     raise typer.Exit(_show_plants(results, form))
 
 
+def _keep_words(plants: list[Path], corrects: list[str], follows: list[str]) -> None:
+    from tasks.arriving import give_word
+
+    if len(plants) > 1 or set(corrects) & set(follows):
+        raise typer.BadParameter("each file either --corrects or --follows, in one plant")
+    for name in *corrects, *follows:
+        give_word(plant_folder(plants[0]), name, corrects=name in corrects)
+
+
 def show_outcome(folder: Path, outcome: "Outcome", form: Format) -> None:
     if outcome.run_id is None:
         show_what_if(outcome, form)
@@ -81,8 +102,7 @@ def _show_plan(
     if not is_new:
         note(f"Nothing has changed since run {run_id}, so no new run was stored.\n")
     show_run(folder, run_id, form)
-    for warning in warnings:
-        complain(f"warning: {warning}", "yellow")
+    warn(*warnings)
     if (page := folder / "reports" / f"run-{run_id}.html").exists():
         note(f"\nReport: {page}")
 

@@ -12,10 +12,12 @@ from data_contracts.tables import LISTS, TABLES
 from mpdr_cli.options import HERE, AsOf, Folder, Format, Formatted, Overrides
 from mpdr_cli.planning import run, show_outcome
 from mpdr_cli.reading_options import Given, file_settings, with_options, with_reading_options
-from mpdr_cli.terminal import complain, say, section, show_rows
+from mpdr_cli.terminal import complain, say, section, show_rows, warn
 from mpdr_core.months import label
 from mpdr_core.wording import argument, counted
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.stored_plan import Check
+from mpdr_report.files import DATA_DOCS, write_data_docs
 
 
 def demo(
@@ -95,8 +97,7 @@ def read(
     note = say if form is Format.TABLE else complain
     for line in "", *seen.understood:
         note(line)
-    for finding in seen.findings:
-        complain(f"warning: {with_options(finding).detail}", "yellow")
+    warn(*(with_options(finding).detail for finding in seen.findings))
 
 
 def check(
@@ -104,26 +105,40 @@ def check(
     as_of: AsOf = None,
     overrides: Overrides = None,
     form: Formatted = Format.TABLE,
+    data_docs: Annotated[
+        bool, typer.Option("--data-docs", help=f"Write every result to {DATA_DOCS.as_posix()}.")
+    ] = False,
 ) -> None:
     """Validate the inbox and any databases, and store nothing."""
+    from data_contracts.checks.checkpoints import Checkpoints
     from data_contracts.checks.validation import validate
     from data_contracts.checks.workload import workload
     from data_contracts.intake import read_plant
     from data_contracts.sources.databases import ANSWERED
     from mpdr_core.estimates import estimate
     from mpdr_core.months import parse_month
-    from mpdr_ledger.recall import holdings, with_earlier_runs
+    from mpdr_ledger.planning.recall import holdings, with_earlier_runs
 
-    folder = plant_folder(folder)
+    folder, checkpoints = plant_folder(folder), Checkpoints()
+
+    def show(findings: tuple[Finding, ...]) -> None:
+        if form is not Format.TABLE:
+            rows = [(f.table, f.check, f.severity, f.passed, f.detail) for f in findings]
+            show_rows(Rows(Check._fields, rows), form)
+        if data_docs:
+            write_data_docs(folder, checkpoints.data_docs(findings))
+            complain(f"Data Docs: {folder / DATA_DOCS}")
+
     try:
         intake = read_plant(folder, overrides or (), holdings(folder))
-        accepted = validate(intake, intake.today, parse_month(as_of) if as_of else None)
+        last = parse_month(as_of) if as_of else None
+        accepted = validate(intake, intake.today, last, checkpoints=checkpoints)
     except InputRefused as refusal:
-        _show_findings(refusal.findings, form)
+        show(refusal.findings)
         raise
-    situation = with_earlier_runs(folder, accepted)
+    situation = with_earlier_runs(folder, accepted, intake.overrides)
     findings = workload(situation, estimate(situation.plant, situation.actuals)), *accepted.findings
-    _show_findings(findings, form)
+    show(findings)
     if form is Format.TABLE:
         passed = sum(finding.passed for finding in findings)
         say(
@@ -132,11 +147,3 @@ def check(
         )
         section("Databases", [f.detail for f in findings if f.check == ANSWERED])
         section("Warnings", [f.detail for f in findings if not f.passed])
-
-
-def _show_findings(findings: tuple[Finding, ...], form: Format) -> None:
-    if form is not Format.TABLE:
-        rows = [(f.table, f.check, f.severity, f.passed, f.detail) for f in findings]
-        show_rows(
-            Rows(("table_name", "expectation", "severity", "passed", "detail"), list(rows)), form
-        )

@@ -10,8 +10,8 @@ from mpdr_cli.options import HERE, DryRun, Folder, Format, Formatted, Overrides,
 from mpdr_cli.planning import show_outcome
 from mpdr_cli.showing import warn_of_notices
 from mpdr_cli.terminal import say, show_rows
-from mpdr_ledger.audit import shock_list
-from mpdr_ledger.connection import reading
+from mpdr_ledger.reporting.audit import shock_list
+from mpdr_ledger.storage.connection import reading
 
 
 def _parse_change(text: str) -> object:
@@ -44,21 +44,33 @@ def shock(
     reason: Annotated[str, typer.Option(help="What happened, for the record.")] = "",
     dry_run: DryRun = False,
     unfreeze: Annotated[
-        bool, typer.Option("--unfreeze", help="Let frozen months change too.")
+        bool,
+        typer.Option(
+            "--unfreeze", help="Let frozen months change too; with no --change, only for --item."
+        ),
     ] = False,
-    list_shocks: Annotated[bool, typer.Option("--list", help="List the declared shocks.")] = False,
+    list_shocks: Annotated[
+        bool, typer.Option("--list", help="List the shocks and adopted decisions.")
+    ] = False,
     cancel: Annotated[
-        int | None, typer.Option(metavar="ID", help="End a shock, and replan.")
+        int | None, typer.Option(metavar="ID", help="End one of those, and replan.")
     ] = None,
     folder: Folder = HERE,
     overrides: Overrides = None,
     form: Formatted = Format.TABLE,
 ) -> None:
     """Declare a change in demand, and replan at once."""
-    if list_shocks + (cancel is not None) + (change is not None) != 1:
-        raise typer.BadParameter("give one of --change, --list and --cancel")
+    only_unfreeze = unfreeze and change is None and cancel is None
+    if list_shocks + (cancel is not None) + (change is not None) + only_unfreeze != 1:
+        raise typer.BadParameter("give one of --change, --list, --cancel and --unfreeze")
     if change and not (months and (reason.strip() or dry_run)):
         raise typer.BadParameter("a shock needs --months and --reason")
+    if only_unfreeze and not (reason.strip() or dry_run):
+        raise typer.BadParameter("--unfreeze needs a --reason")
+    if change is None and (months or first_month or ((items or families) and not unfreeze)):
+        raise typer.BadParameter("--months, --from, --item and --family need a --change")
+    if list_shocks and (reason or dry_run or overrides):
+        raise typer.BadParameter("--list takes no --reason, --dry-run or --set")
     with reading(folder) as db:
         declared = shock_list(db)
     if list_shocks:

@@ -6,10 +6,17 @@ from typing import Any
 
 from mpdr_cli.options import Format
 from mpdr_cli.terminal import complain, say, section, show_rows, show_summary
-from mpdr_ledger.audit import Rows, Run, any_run, planned_run
-from mpdr_ledger.connection import Ledger, reading
-from mpdr_ledger.libraries import versions_of
-from mpdr_ledger.stored_plan import Check, checks, flat_plan, input_files, item_months, stored_plan
+from mpdr_ledger.reporting.audit import Rows, Run, any_run, planned_run
+from mpdr_ledger.reporting.stored_plan import (
+    Check,
+    checks,
+    flat_plan,
+    input_files,
+    item_months,
+    stored_plan,
+)
+from mpdr_ledger.storage.connection import Ledger, reading
+from mpdr_ledger.writing.libraries import versions_of
 from mpdr_report.notices import notices
 from mpdr_report.summary import summarise
 from mpdr_report.text_formats import to_json
@@ -61,11 +68,7 @@ def run_as_data(folder: Path, run_id: int | None) -> dict[str, Any]:
         data = run._asdict() | {"files": input_files(db, run_id), "checks": checks(db, run_id)}
         if run.made_a_plan:
             plan = stored_plan(db, run_id)
-            data |= {
-                name: value
-                for name, value in vars(plan).items()
-                if name not in ("run", "next_month")
-            }
+            data |= {k: v for k, v in vars(plan).items() if k not in ("run", "next_month")}
             data |= {"items": item_months(db, run_id), "settings": run.setting()}
             data |= {"libraries": versions_of(run), "notices": list(notices(plan))}
     return data
@@ -78,7 +81,7 @@ def _asked_for(db: Ledger, run_id: int | None) -> Run:
 def _show_stop(run: Run, found: list[Check], form: Format) -> None:
     failed = [check for check in found if not check.passed]
     if form is Format.CSV:
-        show_rows(Rows(Check._fields, list(failed)), form)
+        show_rows(Rows(Check._fields, failed), form)
     else:
         say(f"Run {run.run_id} made no plan: {run.status}", "bold")
         section("Why", [check.detail for check in failed] or [run.message or ""])

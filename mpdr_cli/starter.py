@@ -15,9 +15,9 @@ from data_contracts.settings.files import FileSettings
 from data_contracts.settings.folder import FILE
 from data_contracts.tables import ROUTING_COLUMNS, TABLES
 from mpdr_cli.reading_options import with_options
-from mpdr_cli.terminal import complain
+from mpdr_cli.terminal import warn
 from mpdr_core.wording import argument, counted
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.text_formats import write_csv
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -37,8 +37,7 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
         items = sorted(set(seen.frame["item"])) if "item" in seen.frame else ["product"]
         families = seen.families
         last_months = sorted(set(seen.frame["month"]))[-2:]
-        for finding in seen.findings:
-            complain(f"warning: {with_options(finding).detail}", "yellow")
+        warn(*(with_options(finding).detail for finding in seen.findings))
 
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
@@ -48,11 +47,8 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
         if settings.pattern and not settings.fits(name):
             raise typer.BadParameter(f"--pattern does not fit {sales.name}; nothing was changed")
         if sales.resolve().parent == inbox.resolve():
-            settings = (
-                settings
-                if name == sales.name
-                else settings.model_copy(update={"pattern": sales.name})
-            )
+            if name != sales.name:
+                settings = settings.model_copy(update={"pattern": sales.name})
         elif (inbox / name).exists():
             raise FileExistsError(f"{inbox / name} exists already; nothing was changed.")
         else:
@@ -82,12 +78,7 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
     (folder / FILE).write_text(text.rstrip() + "\n", "utf-8")
 
     listed = f"give each of the {counted(len(items), 'item')}" if items else "list each item, with"
-    return [
-        *(
-            []
-            if sales
-            else [f"Put your sales export in {inbox}, under a name that starts with sales."]
-        ),
+    steps = [
         f"In {folder / FILE}, fill in the figures marked FILL IN, and take the # off their lines: "
         "the wage, the costs of a hire, a layoff and overtime, and a typical item's figures.",
         f"In {folder / 'items.csv'}, {listed} its own hours and costs where you know them. A blank "
@@ -95,13 +86,16 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
         f"In {inbox / 'workforce.csv'}, fill in the headcount at each month's end.",
         f"Plan: mpdr run -C {argument(str(folder))}",
     ]
+    if not sales:
+        steps.insert(0, f"Put your sales export in {inbox}, under a name that starts with sales.")
+    return steps
 
 
 def _item_list(items: list[str], families: Mapping[str, str]) -> Rows:
     if not families:
         return Rows(("item", *ITEM_FIGURES), [(item, None, None, None) for item in items])
     rows = [(item, families.get(item), None, None, None) for item in items]
-    return Rows(("item", "family", *ITEM_FIGURES), list(rows))
+    return Rows(("item", "family", *ITEM_FIGURES), rows)
 
 
 def write_table(path: Path, rows: Rows) -> None:
@@ -109,9 +103,8 @@ def write_table(path: Path, rows: Rows) -> None:
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         text = "".join(str(cell) for row in rows.rows for cell in row)
-        with path.open(
-            "w", encoding="utf-8" if text.isascii() else "utf-8-sig", newline=""
-        ) as file:
+        encoding = "utf-8" if text.isascii() else "utf-8-sig"
+        with path.open("w", encoding=encoding, newline="") as file:
             write_csv(rows, file)
 
 

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from mpdr_cli.options import Format
 from mpdr_core.wording import figure
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.phrases import printable
 from mpdr_report.summary import Summary
 from mpdr_report.text_formats import to_json, write_csv
@@ -23,6 +23,11 @@ def say(text: str = "", style: str = "") -> None:
 
 def complain(text: str, style: str = "") -> None:
     Console(stderr=True).print(Text(printable(text), style), soft_wrap=True)
+
+
+def warn(*warnings: str) -> None:
+    for warning in warnings:
+        complain(f"warning: {warning}", "yellow")
 
 
 def section(heading: str, lines: list[str]) -> None:

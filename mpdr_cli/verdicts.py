@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from mpdr_cli.mending import mend_now
 from mpdr_cli.options import HERE, Folder, RunNumber
-from mpdr_cli.terminal import complain, say
-from mpdr_ledger.verdicts import Verdict
+from mpdr_cli.terminal import say, warn
+from mpdr_ledger.writing.verdicts import Verdict
 from tasks.verdicts import decide
 
 Reason = Annotated[str, typer.Option(help="Why, for the record.")]
@@ -26,8 +27,8 @@ def reject(run: RunNumber, reason: Reason, folder: Folder = HERE) -> None:
 
 
 def _give(folder: Path, run_id: int, verdict: Verdict, reason: str) -> None:
+    mend_now(folder)
     decided = decide(folder, run_id, verdict, reason)
     say(decided.outcome, "bold")
     say(f"The verdict's hash in the chain is {decided.chain_hash}.")
-    for warning in decided.warnings:
-        complain(f"warning: {warning}", "yellow")
+    warn(*decided.warnings)

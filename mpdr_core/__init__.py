@@ -1,3 +1,3 @@
-"""The mathematics, on arrays. It does no I/O, and is reached through the flows."""
+"""The mathematics, on arrays. It reads no file of a plant, and is reached through the flows."""
 
 __all__: list[str] = []

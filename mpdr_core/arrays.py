@@ -1,7 +1,7 @@
 """The shapes of arrays, named. Items or crews run down, and months run across."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,16 @@ class Dated:
         result = np.full((*self.values.shape[:-1], months), np.nan)
         result[..., given] = self.values[..., columns[given]]
         return result
+
+
+def shift(figures: Any, months: int = 1) -> Any:
+    """Numbers or expressions, each so many months later. The first months get 0."""
+    return figures @ np.eye(figures.shape[-1], k=months)
+
+
+def running_total(figures: Any) -> Any:
+    """Of numbers or expressions, along the months."""
+    return figures @ np.tri(figures.shape[-1]).T
 
 
 def whole_by_running_total(quantities: Floats) -> Floats:

@@ -6,6 +6,9 @@ import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+AT_A_TERMINAL, IN_THE_SETTINGS = " At a terminal: ", " In plant.toml: "
+"""What follows either in a line of a message is a command or a setting, which a page leaves out."""
+
 
 def counted(number: float, one: str, many: str = "") -> str:
     """``1 person``, ``3 people``."""

@@ -11,8 +11,9 @@ from starlette.middleware.sessions import SessionMiddleware
 from starlette.types import ASGIApp
 
 from deployments.guard import guarded
-from mpdr_desk import access, files, history, now, what_if
+from mpdr_desk import access, files, history, now, what_if, withdrawing
 from mpdr_desk.pages import EXPECTED, HERE, page, sentences
+from mpdr_desk.unsent import OutOfDate, offer_again
 from mpdr_report.page import assets
 
 LOGIN_SECONDS = 12 * 3600
@@ -23,7 +24,7 @@ def create_app(folder: Path, password: str, key: str) -> ASGIApp:
     app = FastAPI(openapi_url=None)
     app.state.folder, app.state.password, app.state.key = folder, password, key
     app.include_router(access.router)
-    for part in now, files, what_if, history:
+    for part in now, files, withdrawing, what_if, history:
         app.include_router(part.router, dependencies=[Depends(access.from_our_own_form)])
     app.add_api_route("/static/{name}", _static)
     for kind in *EXPECTED, Refused, RequestValidationError:
@@ -47,6 +48,8 @@ def _static(name: str) -> FileResponse:
 
 
 def _problem(request: Request, fault: Exception) -> Response:
+    if isinstance(fault, OutOfDate) and fault.unsent:
+        return offer_again(request, fault.unsent, fault.status_code)
     if isinstance(fault, Refused):
         status, lines = fault.status_code, [fault.detail]
     elif isinstance(fault, RequestValidationError):

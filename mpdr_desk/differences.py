@@ -1,29 +1,40 @@
 """Plans side by side, in a table and in the report's charts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import Ledger
-from mpdr_ledger.stored_plan import plan_months
+import numpy as np
+
+from mpdr_core.model.plan import Plan
+from mpdr_core.months import first_day
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.reporting.resources import crew_months, further_decisions
+from mpdr_ledger.reporting.stored_plan import plan_months
+from mpdr_ledger.storage.connection import Ledger
 from mpdr_report.charts import AMOUNT, ROUGH, Chart, Series
+from mpdr_report.phrases import in_currency
 
 FIGURES = {
     "headcount": "People",
     "hires": "Hires",
     "layoffs": "Layoffs",
     "overtime_hours": "Overtime hours",
+    "idle_hours": "Idle hours",
     "demand": "Demand",
     "production": "Units to build",
     "cost": "Cost",
 }
+OF_CREWS = ("headcount", "hires", "layoffs", "overtime_hours", "idle_hours")
 CHARTED = ("headcount", "production", "cost")
 COLOURS = ("grey", "blue", "amber", "teal")
 
 Months = dict[date, dict[str, float]]
-"""A plan's FIGURES in each of its months."""
+"""A plan's FIGURES in each of its months, and each crew's under keys like "hires:welders".
+
+A row of a further decision has its label after "further:".
+"""
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,15 @@ class SideBySide:
         return sorted(set.intersection(*map(set, self.plans.values())))
 
     @property
+    def crews(self) -> list[str]:
+        """Those of any plan, if every plan is told by crew and one of them has several."""
+        firsts = [next(iter(plan.values())) for plan in self.plans.values()]
+        prefix = "headcount:"
+        named = [[key.removeprefix(prefix) for key in x if key.startswith(prefix)] for x in firsts]
+        several = all(named) and max(map(len, named)) > 1
+        return list(dict.fromkeys(crew for crews in named for crew in crews)) if several else []
+
+    @property
     def first_month(self) -> Rows:
         return self._table(f"In {self.months[0]:%B %Y}", self.months[:1], list(FIGURES))
 
@@ -49,51 +69,88 @@ class SideBySide:
 
     @property
     def by_month(self) -> Rows:
-        columns = [(figure, name) for figure in CHARTED for name in self.plans]
+        columns = [(key, name) for key in self._charted for name in self.plans]
         rows = [
-            (f"{month:%b %Y}", *(self._cell(name, month, figure) for figure, name in columns))
+            (f"{month:%b %Y}", *(self._cell(name, month, key) for key, name in columns))
             for month in sorted(set().union(*self.plans.values()))
         ]
-        return Rows(("Month", *(f"{FIGURES[f]}: {name}" for f, name in columns)), list(rows))
+        return Rows(("Month", *(f"{self._label(key)}: {name}" for key, name in columns)), rows)
 
     @property
     def charts(self) -> list[Chart]:
-        def lines(figure: str) -> list[Series]:
-            return [
-                Series(name, "dashed" if colour == "grey" else "line", colour, [*plan], values)
-                for (name, plan), colour in zip(self.plans.items(), COLOURS, strict=False)
-                for values in [[month[figure] for month in plan.values()]]
-            ]
+        def lines(key: str) -> Iterator[Series]:
+            for (name, plan), colour in zip(self.plans.items(), COLOURS, strict=False):
+                values = [month.get(key, 0) for month in plan.values()]
+                yield Series(
+                    name, "dashed" if colour == "grey" else "line", colour, [*plan], values
+                )
 
         return [
             Chart(
-                f"compared-{x}",
-                FIGURES[x],
+                f"compared-{key if key in FIGURES else number}",
+                FIGURES.get(key) or self._label(key),
                 "",
-                lines(x),
-                unit=self.currency if x == "cost" else "",
-                number_format=ROUGH if x == "cost" else AMOUNT,
+                list(lines(key)),
+                unit=self.currency if key == "cost" else "",
+                number_format=ROUGH if key == "cost" else AMOUNT,
             )
-            for x in CHARTED
+            for number, key in enumerate(self._charted)
         ]
 
-    def _cell(self, name: str, month: date, figure: str) -> float | None:
+    @property
+    def _charted(self) -> list[str]:
+        return [*CHARTED, *(f"headcount:{crew}" for crew in self.crews)]
+
+    def _label(self, key: str) -> str:
+        figure, _, crew = key.partition(":")
+        if figure == "further":
+            return crew
+        label = in_currency(FIGURES[figure], self.currency if figure == "cost" else "")
+        return f"{label} in {crew}" if crew else label
+
+    def _cell(self, name: str, month: date, key: str) -> float | None:
         figures = self.plans[name].get(month)
-        return _rounded(figures[figure], figure) if figures else None
+        return _rounded(figures.get(key, 0), key) if figures else None
 
     def _table(self, title: str, months: list[date], figures: list[str]) -> Rows:
-        rows = []
-        for figure in figures:
+        """Each total is followed by the crews that have a part in it."""
+        rows, crews = [], self.crews
+        totals = [figure for figure in figures if crews or figure != "idle_hours"]
+        keys = [x for n in figures for x in (n, *(f"{n}:{crew}" for crew in crews))]
+        keys += sorted(
+            {k for p in self.plans.values() for k in p[months[0]] if k.startswith("further:")}
+        )
+        for key in (key for key in keys if key in totals or ":" in key):
             first, *others = (
-                _rounded(sum(plan[month][figure] for month in months), figure)
+                _rounded(sum(plan[month].get(key, 0) for month in months), key)
                 for plan in self.plans.values()
             )
-            rows.append((FIGURES[figure], (first, 0), *((each, each - first) for each in others)))
-        return Rows((title, *self.plans), list(rows))
+            if key in totals or first or any(others):
+                changes = ((each, each - first) for each in others)
+                rows.append((self._label(key), (first, 0), *changes))
+        return Rows((title, *self.plans), rows)
 
 
 def stored_months(db: Ledger, run_id: int) -> Months:
-    return {m.month: {name: getattr(m, name) for name in FIGURES} for m in plan_months(db, run_id)}
+    months = {m.month: {n: getattr(m, n) for n in FIGURES} for m in plan_months(db, run_id)}
+    for each in crew_months(db, run_id):
+        months[each.month] |= {f"{name}:{each.crew}": getattr(each, name) for name in OF_CREWS}
+    for cell in further_decisions(db, run_id):
+        months[cell.month][f"further:{cell.label}"] = cell.value
+    return months
+
+
+def planned_months(plan: Plan) -> Months:
+    """As `stored_months` would give them, if the plan were stored."""
+    figures = {name: getattr(plan, name) for name in FIGURES if name != "cost"}
+    figures["cost"] = np.array([*plan.costs.values()])
+    for row, crew in enumerate(plan.problem.plant.crews):
+        figures |= {f"{name}:{crew.name}": plan.figures[name][row] for name in OF_CREWS}
+    figures |= {f"further:{label}": values for label, values in plan.further.items()}
+    return {
+        first_day(month): {key: float(each[..., t].sum()) for key, each in figures.items()}
+        for t, month in enumerate(plan.months)
+    }
 
 
 def difference(db: Ledger, before: int, after: int, names: tuple[str, str]) -> SideBySide:
@@ -103,5 +160,5 @@ def difference(db: Ledger, before: int, after: int, names: tuple[str, str]) -> S
     return SideBySide(dict(zip(names, plans, strict=True)), currency, causes)
 
 
-def _rounded(amount: float, figure: str) -> float:
-    return round(amount, 1 if figure in ("headcount", "hires", "layoffs") else 0)
+def _rounded(amount: float, key: str) -> float:
+    return round(amount, 1 if key.startswith(("headcount", "hires", "layoffs", "further")) else 0)

@@ -11,27 +11,32 @@ from data_contracts.findings import Advice, Finding
 from data_contracts.preview import Preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
-from data_contracts.settings.answers import answers_for, forget_answer, keep_answer
-from data_contracts.settings.plant_toml import reading_settings
+from data_contracts.settings.answers import (
+    answers_for,
+    forget_answer,
+    keep_absent_stock,
+    keep_answer,
+)
+from data_contracts.settings.plant_toml import AbsentStock, reading_settings
 from data_contracts.sources.inbox import file_hash, inbox_files, name_within, not_read, tables_of
-from data_contracts.sources.uploads import add_to_inbox, set_aside, settle
+from data_contracts.sources.uploads import add_to_inbox, settle, waiting
 from data_contracts.tables import TABLES
 from flows import monthly_replan
 from mpdr_core.wording import as_text
 from mpdr_desk.access import UPLOAD
-from mpdr_desk.pages import Folder, Name, onward, page
+from mpdr_desk.pages import Folder, Name, Text, onward, page
 from mpdr_desk.progress import with_progress
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.connection import exists, reading
-from mpdr_ledger.pending import files_planned_on
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.pending import files_planned_on
+from mpdr_ledger.storage.connection import exists, reading
+from mpdr_report.files import DATA_DOCS
+from mpdr_report.totals import totals_table
+from tasks.arriving import Arriving, arriving, give_word
+from tasks.set_aside import left_the_inbox, set_aside
+from tasks.withdrawals import intent, take_out
 
 MOST_ROWS = 200
-TO_CORRECT = (
-    "To correct its figures, add a file of the same name. If its months were wrong, first withdraw "
-    "it: add one of that name with only the header line, and plan."
-)
 
-Text = Annotated[str, Form()]
 router = APIRouter()
 
 
@@ -57,10 +62,20 @@ def files(request: Request, folder: Folder) -> Response:
         request,
         "files.html",
         exports=exports,
+        gone=left_the_inbox(folder),
+        aside=[(each, each.path and file_hash(each.path)) for each in set_aside(folder)],
+        has_data_docs=(folder / DATA_DOCS).exists(),
         tables=TABLES,
         suffixes=sorted(SUFFIXES),
         prefixes=[""] if by_pattern else [x for table in TABLES.values() for x in table.prefixes],
     )
+
+
+@router.get("/files/data-docs")
+def data_docs(folder: Folder) -> Response:
+    if not (folder / DATA_DOCS).exists():
+        raise HTTPException(404, "There are no Data Docs. `mpdr check --data-docs` makes them.")
+    return Response((folder / DATA_DOCS).read_bytes(), media_type="text/html")
 
 
 @router.post(UPLOAD)
@@ -71,11 +86,15 @@ def upload(
     table: Text = "",
     saved: Annotated[float | None, Form()] = None,
 ) -> Response:
+    if table and table not in TABLES:
+        raise HTTPException(400, "Choose what the file holds from the list.")
     name = file.filename or ""
     path, is_new, waits = add_to_inbox(folder, name, file.file, TABLES.get(table), saved)
     if waits:
         (old,) = _exports(folder, [path])
-        return page(request, "same_name.html", old=old, upload=waits, was=file_hash(path))
+        totals = totals_table(arriving(folder, path, waiting(path, waits)).totals)
+        was = file_hash(path)
+        return page(request, "same_name.html", old=old, upload=waits, was=was, totals=totals)
     news = f"It is in the inbox as {path.name}." if is_new else "The inbox has this file already."
     return onward(request, _address(path), news)
 
@@ -90,6 +109,9 @@ def same_name(
     replaces: Annotated[bool, Form()],
 ) -> Response:
     path = _in_inbox(folder, file)
+    if file_hash(path) == upload:
+        waiting(path, upload).unlink(missing_ok=True)
+        return onward(request, _address(path), "It has taken that one's place.")
     if replaces and file_hash(path) != was:
         raise HTTPException(409, f"Someone has changed {file} meanwhile. Look at it first.")
     if kept := settle(folder, path, upload, replaces=replaces):
@@ -102,11 +124,14 @@ def view(request: Request, folder: Folder, file: str) -> Response:
     (export,) = _exports(folder, [path := _in_inbox(folder, file)])
     seen = {table: preview_in_plant(folder, path, table) for table in export.tables}
     is_refused = any(f.refuses for each in seen.values() for f in each.findings)
+    coming = Arriving([]) if is_refused else arriving(folder, path, path)
     return page(
         request,
         "file.html",
         export=export,
-        to_correct=TO_CORRECT,
+        totals=totals_table(coming.totals),
+        succession=coming.question,
+        sha256=file_hash(path),
         answered={table: answers_for(folder, path, table) for table in seen if not is_refused},
         unread="" if seen else not_read(path, export.name).detail,
         readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
@@ -135,13 +160,36 @@ def ask_again(request: Request, folder: Folder, file: Text, table: Text, key: Te
     return onward(request, _address(path), "That answer is taken out of plant.toml.")
 
 
+@router.post("/files/succession")
+def succession(
+    request: Request, folder: Folder, file: Text, sha256: Text, corrects: Annotated[bool, Form()]
+) -> Response:
+    if file_hash(path := _in_inbox(folder, file)) != sha256:
+        raise HTTPException(409, f"Someone has changed {file} meanwhile. Look at it first.")
+    give_word(folder, file, corrects=corrects)
+    return onward(request, _address(path), "Your answer is kept for the next plan.")
+
+
+@router.post("/files/absent-stock")
+def absent_stock(
+    request: Request, folder: Folder, answer: Annotated[AbsentStock, Form()]
+) -> Response:
+    keep_absent_stock(folder, answer)
+    return onward(request, "/files", "Your answer is kept, for later counts too. Now plan again.")
+
+
 @router.post("/files/set-aside")
 def take_back(request: Request, folder: Folder, file: Text) -> Response:
-    (export,) = _exports(folder, [path := _in_inbox(folder, file)])
-    if not export.is_new:
-        raise HTTPException(409, f"A plan rests on this file. {TO_CORRECT}")
-    moved = set_aside(folder, path)
-    return onward(request, "/files", f"It is now {name_within(folder, moved)}, and is not read.")
+    """Only for a file that no plan has taken in, so it needs no reason and leaves no record."""
+    (export,) = _exports(folder, [_in_inbox(folder, file)])
+    going = intent(folder, file, last_version=True)
+    if going.sources or not export.is_new:
+        raise HTTPException(409, "A plan rests on this file. To take it back, withdraw it.")
+    kept, answers = take_out(folder, going)
+    back = ["The version before it is back in the inbox."] * bool(going.earlier)
+    back += ["The answers that were given for it are taken back."] * bool(answers)
+    news = f"It is now {name_within(folder, kept or folder)}, and is not read."
+    return onward(request, "/files", news, *back)
 
 
 @router.post("/plan")
@@ -178,10 +226,7 @@ def _address(path: Path) -> str:
 
 def _questions(seen: Preview) -> list[Question]:
     return [
-        Question(
-            finding,
-            {", ".join(as_toml(way.settings)): way for way in finding.advice},
-        )
+        Question(finding, {", ".join(as_toml(way.settings)): way for way in finding.advice})
         for finding in sorted(seen.findings, key=lambda finding: not finding.refuses)
     ]
 

@@ -5,10 +5,11 @@ from fastapi.responses import HTMLResponse, Response
 
 from mpdr_desk.differences import difference
 from mpdr_desk.pages import Folder, page
-from mpdr_ledger import audit
-from mpdr_ledger.connection import exists, reading
-from mpdr_ledger.pending import runs_with_verdicts
+from mpdr_ledger.reporting import audit
+from mpdr_ledger.reporting.pending import runs_with_verdicts
+from mpdr_ledger.storage.connection import exists, reading
 from mpdr_report.contents import read_contents
+from mpdr_report.phrases import money
 from mpdr_report.run_page import run_page
 from mpdr_report.workbook import run_workbook
 
@@ -30,16 +31,16 @@ def history(
                     raise HTTPException(400, "Choose two different runs.")
                 changes = difference(db, before, after, (f"Run {before}", f"Run {after}"))
     plans = [run.run_id for run in runs if run.as_of]
+    last_two = dict(zip(("after", "before"), plans, strict=False))
     return page(
         request,
         "history.html",
         changes.charts if changes else (),
         runs=runs,
+        money=money,
         in_force=in_force and in_force.run_id,
         changes=changes,
-        chosen={"before": before, "after": after}
-        if changes
-        else dict(zip(("after", "before"), plans, strict=False)),
+        chosen={"before": before, "after": after} if changes else last_two,
     )
 
 

@@ -2,47 +2,61 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import Response
 
-from data_contracts.findings import InputRefused
+from data_contracts.findings import ABSENT_STOCK, InputRefused
 from data_contracts.settings.cron import next_time
-from data_contracts.settings.plant_toml import read_toml, settings_from
-from data_contracts.sources.inbox import every_file
+from data_contracts.settings.plant_toml import read_toml, reading_settings, settings_from
+from data_contracts.sources.inbox import changed_since
 from deployments.server import is_served
 from mpdr_core.months import first_day, month_of
 from mpdr_core.wording import listed
 from mpdr_desk.differences import difference
 from mpdr_desk.pages import Folder, Name, Reason, onward, page, sentences
-from mpdr_ledger import audit
-from mpdr_ledger.connection import exists, reading
-from mpdr_ledger.pending import Pending, pending
-from mpdr_ledger.stored_plan import StoredPlan, stored_plan
-from mpdr_ledger.verdicts import Verdict, acting_as
+from mpdr_ledger.errors import GivenAlready
+from mpdr_ledger.reporting import audit
+from mpdr_ledger.reporting.pending import Pending, pending, refused_by, rejected
+from mpdr_ledger.reporting.standing import standing
+from mpdr_ledger.reporting.stored_plan import StoredPlan, stored_plan
+from mpdr_ledger.reporting.this_month import from_month, unrecruited
+from mpdr_ledger.storage.connection import exists, reading
+from mpdr_ledger.writing.verdicts import Verdict, acting_as
 from mpdr_report.contents import read_contents
-from mpdr_report.notices import doubts
+from mpdr_report.files import DATA_DOCS
+from mpdr_report.notices import FROZEN_ITEM, doubts
+from mpdr_report.notices import verdict as verdict_in_words
 from mpdr_report.phrases import month_name
 from mpdr_report.run_charts import run_charts
-from mpdr_report.run_page import tiles
+from mpdr_report.run_page import Tile, tiles
 from mpdr_report.summary import summarise
-from tasks.verdicts import decide
+from tasks.mending import mend_in_passing
+from tasks.verdicts import decide, outdated
 
 CHARTS = ("demand", "headcount")
+MONTH_TILES = 2
 
 router = APIRouter()
 
 
 @router.get("/")
 def now(request: Request, folder: Folder) -> Response:
-    contents, proposal, changes, ledger = None, None, None, Pending()
+    contents, orders, proposal, changes, ledger = None, None, None, None, Pending()
+    faults, rejections, failed, stale, decisions = mend_in_passing(folder), [], [], [], []
     if exists(folder):
         with reading(folder) as db:
             in_force, proposed = audit.plan_in_force(db), audit.open_proposal(db)
-            contents, ledger = in_force and read_contents(db, in_force.run_id), pending(db)
-            proposal = stored_plan(db, proposed.run_id) if proposed else None
+            ledger, rejections, failed = pending(db), rejected(db), refused_by(db)
+            if in_force:
+                contents = read_contents(db, in_force.run_id)
+                orders = from_month(db, contents.plan, _running_month(in_force, ledger))
+                decisions = [x for x in audit.shock_list(db).records() if x["state"] == "in force"]
+            if proposed:
+                proposal, stale = stored_plan(db, proposed.run_id), outdated(db, folder, proposed)
             if in_force and proposed:
                 changes = difference(db, in_force.run_id, proposed.run_id, ("In force", "Proposed"))
     charts = [chart for chart in run_charts(contents) if chart.key in CHARTS] if contents else []
@@ -51,13 +65,22 @@ def now(request: Request, folder: Folder) -> Response:
         "now.html",
         [*charts, *(changes.charts if changes else ())],
         in_force=contents and contents.plan,
+        orders=orders,
+        decisions=decisions,
+        unrecruited=contents and orders and unrecruited(contents.plan, orders.months[0].month),
+        to_unfreeze=_to_unfreeze,
+        faults=faults,
+        rejections=[f"Run {x.run_id} is not in force. {verdict_in_words(x)}" for x in rejections],
         proposal=proposal,
+        stale=stale,
         changes=changes,
         stopped=ledger.stopped,
+        has_data_docs=failed and (folder / DATA_DOCS).exists(),
+        asks_of_stock=ABSENT_STOCK in failed and not reading_settings(folder).checks.absent_stock,
         waiting=list(_waiting(folder, ledger, proposal)),
         schedule=_schedule(folder),
         summarise=summarise,
-        tiles=tiles,
+        tiles=_tiles(contents.plan, orders) if contents else [],
         doubts=doubts,
     )
 
@@ -71,9 +94,37 @@ def verdict(
     name: Name,
     reason: Reason,
 ) -> Response:
-    with acting_as(name):
-        decided = decide(folder, run_id, verdict, reason)
+    try:
+        with acting_as(name):
+            decided = decide(folder, run_id, verdict, reason)
+    except GivenAlready:
+        with reading(folder) as db:
+            given = standing(db, audit.any_run(db, run_id)).approval
+        if not given or (given.actor, given.reason) != (name, reason):
+            raise  # someone else's, so this reason is not on the record
+        return onward(request, "/", f"Run {run_id} is {verdict}.", verdict_in_words(given))
     return onward(request, "/", decided.outcome, *decided.warnings)
+
+
+def _running_month(in_force: audit.Run, ledger: Pending) -> date:
+    """The one after the last that has closed, which a plan that is not in force may have seen."""
+    closed = min(ledger.last_sales or date.min, ledger.last_headcount or date.min)
+    return first_day(month_of(max(closed, in_force.as_of)) + 1)
+
+
+def _tiles(plan: StoredPlan, orders: StoredPlan | None) -> list[Tile]:
+    """Those of the running month, and then the whole plan's."""
+    return [
+        *(islice(tiles(orders), MONTH_TILES) if orders else ()),
+        *islice(tiles(plan), MONTH_TILES, None),
+    ]
+
+
+def _to_unfreeze(plan: StoredPlan) -> Iterator[str]:
+    warned = [each.detail for each in plan.checks if each.expectation == FROZEN_ITEM]
+    for each in plan.next_month:
+        if any(detail.startswith(f'"{each.item}" ') for detail in warned):
+            yield each.item
 
 
 def _waiting(folder: Path, ledger: Pending, proposal: StoredPlan | None) -> Iterator[str]:
@@ -81,16 +132,15 @@ def _waiting(folder: Path, ledger: Pending, proposal: StoredPlan | None) -> Iter
         yield f"A verdict on run {proposal.run.run_id}."
     elif ledger.not_in_force:
         yield (
-            f"A new plan. Run {ledger.not_in_force} took in records that no plan in force has. "
-            "Correct a file or a setting and plan again, or adopt a what-if."
+            f"A new plan. Run {ledger.not_in_force} took in or withdrew records, and no plan in "
+            "force has that. Plan again, with any file or setting corrected, or adopt a what-if."
         )
     for what, last in ("sales", ledger.last_sales), ("headcount", ledger.last_headcount):
         if last is None:
             yield f"The first {what}."
         elif (due := month_of(last) + 1) < month_of(date.today()):
             yield f"The {what} of {month_name(first_day(due))}."
-    new = [each.name for each in every_file(folder) if each.sha256 not in ledger.planned_on]
-    if new and ledger.planned_on:
+    if ledger.planned_on and (new := changed_since(folder, ledger.planned_on)):
         yield f"A plan on {listed(new)}, which changed since the last one."
 
 

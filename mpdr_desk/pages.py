@@ -1,5 +1,6 @@
 """Filling in a template, with the report's own parts, and saying what went wrong."""
 
+import json
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from mpdr_report.phrases import printable
 HERE = Path(__file__).parent
 EXPECTED = (InputRefused, LedgerError, NotInLedger, OSError)
 LONGEST_NAME, LONGEST_REASON = 80, 1000
+LONGEST_NEWS, ROOM_FOR_NEWS = 250, 1800
 
 
 def _folder(request: Request) -> Path:
@@ -40,6 +42,7 @@ def _filled(text: str, what: str, longest: int) -> str:
     return text
 
 
+Text = Annotated[str, Form()]
 Folder = Annotated[Path, Depends(_folder)]
 Name = Annotated[str, Depends(_name)]
 Reason = Annotated[str, Depends(_reason)]
@@ -61,7 +64,7 @@ def filled(request: Request, template: str, charts: Sequence[Chart] = (), **show
             path=request.url.path,
             token=session.get("token"),
             name=session.get("name", ""),
-            news=session.pop("news", ()),
+            news=session.pop("news", ()) if "token" in session else (),
             charts={chart.key: chart for chart in charts},
             data=embedded({"charts": charts, "items": ()}),
             **shown,
@@ -71,7 +74,10 @@ def filled(request: Request, template: str, charts: Sequence[Chart] = (), **show
 
 def onward(request: Request, path: str, *news: str) -> RedirectResponse:
     """To a page that opens with the news. A cookie carries them, and has little room."""
-    request.session["news"] = [line[:150] for line in news[:2]]
+    lines = [line[:LONGEST_NEWS] for line in news]
+    while len(json.dumps(lines)) > ROOM_FOR_NEWS:
+        lines.pop()
+    request.session["news"] = lines
     return RedirectResponse(path, 303)
 
 

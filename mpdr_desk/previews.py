@@ -7,14 +7,11 @@ from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
-import numpy as np
-
 from data_contracts.shock_event import Declaration
 from data_contracts.sources.inbox import every_file
-from mpdr_core.months import first_day
-from mpdr_desk.differences import FIGURES, Months
-from mpdr_ledger.chain import last_hash
-from mpdr_ledger.connection import reading
+from mpdr_desk.differences import Months, planned_months
+from mpdr_ledger.storage.chain import last_hash
+from mpdr_ledger.storage.connection import reading
 from tasks.outputs import warnings_of
 from tasks.previews import preview, token_of
 
@@ -32,32 +29,25 @@ class Tried:
     token: str
 
 
-def tried(folder: Path, wanted: Declaration, overrides: list[str]) -> Tried:
+def tried(folder: Path, wanted: Declaration) -> Tried:
     with reading(folder) as db:
         state = last_hash(db)
     with _ONE_AT_A_TIME:
-        return _tried(folder, wanted, tuple(overrides), (state, *every_file(folder)))
+        return _tried(folder, wanted, (state, *every_file(folder)))
 
 
 @lru_cache(maxsize=32)
-def _tried(folder: Path, wanted: Declaration, overrides: tuple[str, ...], _state: object) -> Tried:
+def _tried(folder: Path, wanted: Declaration, _state: object) -> Tried:
     """Remembered while the ledger and the files stand, so that only a new one takes time."""
-    plan, review = preview(folder, wanted, overrides)
-    figures = {
-        name: np.array([*plan.costs.values()]) if name == "cost" else getattr(plan, name)
-        for name in FIGURES
-    }
-    months = {
-        first_day(month): {name: float(each[..., t].sum()) for name, each in figures.items()}
-        for t, month in enumerate(plan.months)
-    }
+    plan, review = preview(folder, wanted)
+    months = planned_months(plan)
     return Tried(
-        months, warnings_of(review), review.held, review.assumptions, token_of(folder, plan)
+        months, warnings_of(review), review.held, review.assumptions, token_of(folder, wanted, plan)
     )
 
 
 def warm_up(folder: Path) -> None:
     """So that the first what-if does not wait for libraries, compiled code or the forecast."""
     with suppress(Exception):  # whatever is amiss, the first real one will say
-        tried(folder, Declaration("+1%", months=1, reason="warming up"), [])
+        tried(folder, Declaration("+1%", months=1, reason="warming up"))
     import_module("data_contracts.checks.validation")

@@ -13,9 +13,9 @@ from fastapi.responses import StreamingResponse
 from deployments import prefect_server
 from flows import Outcome
 from mpdr_desk.pages import EXPECTED, HERE, filled, sentences
-from mpdr_ledger.connection import reading
-from mpdr_ledger.stored_plan import stored_plan
-from mpdr_ledger.verdicts import acting_as
+from mpdr_ledger.reporting.stored_plan import StoredPlan, stored_plan
+from mpdr_ledger.storage.connection import reading
+from mpdr_ledger.writing.verdicts import acting_as
 from mpdr_report.notices import doubts
 from mpdr_report.page import environment
 from mpdr_report.summary import summarise
@@ -39,7 +39,7 @@ class _Steps(logging.Handler):
 
 
 def with_progress(
-    request: Request, folder: Path, name: str, flow: Callable[[], Outcome]
+    request: Request, folder: Path, name: str, flow: Callable[[], Outcome], *, adopts: bool = False
 ) -> StreamingResponse:
     """The flow runs to its end even if the page is closed."""
     said: SimpleQueue[str | Outcome | BaseException] = SimpleQueue()
@@ -64,7 +64,7 @@ def with_progress(
         while isinstance(step := said.get(), str):
             yield parts.render(step=step)
         if isinstance(step, Outcome):
-            yield parts.render(outcome=step, **_told(folder, step))
+            yield parts.render(outcome=step, adopts=adopts, **_told(folder, step))
         else:
             yield parts.render(problems=sentences(step))
         yield bottom
@@ -73,10 +73,23 @@ def with_progress(
     return StreamingResponse(lines(), media_type="text/html")
 
 
-def _told(folder: Path, outcome: Outcome) -> dict[str, list[str]]:
+def _told(folder: Path, outcome: Outcome) -> dict[str, object]:
     """The plan is stored by now, so a busy ledger must not hide that."""
     with suppress(*EXPECTED), reading(folder) as db:
         summary = summarise(plan := stored_plan(db, outcome.run_id))
-        warnings = [*summary.warnings, *outcome.warnings]
-        return {"decision": summary.decision[:1], "doubts": doubts(plan), "warnings": warnings}
-    return {"decision": [], "doubts": [], "warnings": [*outcome.warnings]}
+        return {
+            "state": _state(plan),
+            "decision": summary.decision[:1],
+            "doubts": doubts(plan),
+            "warnings": [*summary.warnings, *outcome.warnings],
+        }
+    state = "is proposed, and waits for a verdict" if outcome.held else "is now in force"
+    return {"state": state, "decision": [], "doubts": [], "warnings": [*outcome.warnings]}
+
+
+def _state(plan: StoredPlan) -> str:
+    if plan.standing.in_force == plan.run.run_id:
+        return "is now in force"
+    if plan.run.status == "proposed" and not plan.standing.overtaken_by:
+        return "is proposed, and waits for a verdict"
+    return "was rejected" if plan.run.status == "rejected" else "is not in force"

@@ -11,7 +11,7 @@ import uvicorn
 
 from deployments.login import kept_password
 from deployments.server import free_port, own_prefect_home
-from mpdr_ledger.run_lock import state_folder
+from mpdr_ledger.storage.run_lock import state_folder
 
 PASSWORD = "desk-password"
 """Not Prefect's, since a system that may send shocks must not be able to approve them."""

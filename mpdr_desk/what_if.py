@@ -1,7 +1,6 @@
 """What if: up to three plans beside the one in force. The page's address is all that keeps them."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated
 from urllib.parse import parse_qsl, urlencode
 
@@ -12,13 +11,15 @@ from pydantic import ValidationError
 
 from data_contracts.findings import InputRefused
 from flows import Outcome, shock_replan
+from mpdr_core.typed_numbers import as_typed, exactly
 from mpdr_desk.differences import SideBySide, stored_months
-from mpdr_desk.pages import Folder, Name, Reason, page, sentences
+from mpdr_desk.pages import Folder, Name, Reason, Text, page, sentences
 from mpdr_desk.previews import Tried, tried
 from mpdr_desk.progress import with_progress
-from mpdr_desk.scenarios import Choices, Scenario
-from mpdr_ledger import audit
-from mpdr_ledger.connection import exists, reading
+from mpdr_desk.scenarios import USUAL_MONTHS, Choices, Scenario, refuse_ambiguous_amounts
+from mpdr_ledger.reporting import audit
+from mpdr_ledger.storage.connection import exists, reading
+from tasks.previews import done_already
 
 LETTERS = "ABC"
 
@@ -32,7 +33,7 @@ class Kept:
     query: str
     lines: list[str]
     found: Tried
-    is_temporary: bool
+    is_lasting: bool
 
 
 @router.get("/what-if")
@@ -47,18 +48,29 @@ def what_if(
         shown = in_force or basis
         plans = {"In force" if in_force else f"Run {shown.run_id}": stored_months(db, shown.run_id)}
         months, choices = stored_months(db, basis.run_id), Choices.of(db, basis)
-    asked = _scenario(request.url.query)
-    scenarios = [*map(_scenario, keep or ()), *[asked] * ("way" in request.query_params)]
+    typed = {name: x for name, x in request.query_params.items() if name != "keep"}
+    asked, kept, problems, done = _scenario(typed), [], [], []
+    scenarios = [_scenario(dict(parse_qsl(each))) for each in keep or ()]
+    try:
+        refuse_ambiguous_amounts(typed)
+        scenarios += [asked] * bool(typed)
+    except InputRefused as refusal:
+        problems += sentences(refusal)
 
-    kept, problems = [], []
-    for scenario in list(dict.fromkeys(scenarios))[: len(LETTERS) + 1]:
+    for scenario in list(dict.fromkeys(scenarios))[-len(LETTERS) - 1 :]:
         try:
-            kept.append(_kept(folder, scenario, choices))
+            wanted, lines = scenario.declaration(choices, "what-if"), scenario.in_words(choices)
+            if said := done_already(folder, wanted):
+                done.append(" ".join([*lines, said]))
+            else:
+                query = urlencode(scenario.model_dump(exclude_defaults=True))
+                kept.append(Kept(query, lines, tried(folder, wanted), bool(wanted.adjustments)))
         except InputRefused as refusal:
             problems += sentences(refusal)
     lettered = dict(zip(LETTERS, kept[-len(LETTERS) :], strict=False))
     plans |= {letter: each.found.months for letter, each in lettered.items()}
-    compared, said = SideBySide(plans, basis.setting("currency")), [x.found.warnings for x in kept]
+    compared = SideBySide(plans, basis.setting("currency"))
+    warned = [each.found.warnings for each in kept]
     return page(
         request,
         "what_if.html",
@@ -68,10 +80,14 @@ def what_if(
         choices=choices,
         form=asked if problems else Scenario(),
         problems=problems,
+        done=done,
+        usual_months=USUAL_MONTHS,
+        as_typed=as_typed,
+        exactly=exactly,
         kept=lettered,
         compared=compared,
         yardstick=shown,
-        of_all=[line for line in said[0] if all(line in each for each in said)] if said else [],
+        of_all=[x for x in warned[0] if all(x in each for each in warned)] if warned else [],
     )
 
 
@@ -79,15 +95,14 @@ def what_if(
 def adopt(
     request: Request,
     folder: Folder,
-    scenario: Annotated[str, Form()],
+    scenario: Text,
     previewed: Annotated[str, Form(min_length=1)],
     name: Name,
     reason: Reason,
 ) -> Response:
     with reading(folder) as db:
         choices = Choices.of(db, audit.plan_to_shock(db))
-    chosen = _scenario(scenario)
-    wanted, overrides = chosen.declaration(reason), chosen.overrides(choices)
+    wanted = _scenario(dict(parse_qsl(scenario))).declaration(choices, reason)
 
     def flow() -> Outcome:
         return shock_replan(
@@ -99,23 +114,16 @@ def adopt(
             wanted.first_month,
             wanted.unfreeze,
             cancel=wanted.cancel,
-            overrides=overrides,
             families=list(wanted.families),
             previewed=previewed,
+            adjustments=list(wanted.adjustments),
         )
 
-    return with_progress(request, folder, name, flow)
+    return with_progress(request, folder, name, flow, adopts=True)
 
 
-def _scenario(query: str) -> Scenario:
+def _scenario(fields: dict[str, str]) -> Scenario:
     try:
-        return Scenario.model_validate(dict(parse_qsl(query)))
+        return Scenario.model_validate(fields)
     except ValidationError as invalid:
         raise RequestValidationError(invalid.errors()) from None
-
-
-def _kept(folder: Path, scenario: Scenario, choices: Choices) -> Kept:
-    lines, overrides = scenario.in_words(choices), scenario.overrides(choices)
-    found = tried(folder, scenario.declaration("what-if"), overrides)
-    query = urlencode(scenario.model_dump(exclude_defaults=True))
-    return Kept(query, lines, found, is_temporary=bool(overrides))

@@ -13,8 +13,16 @@ class LedgerRefused(LedgerError):
     """The file is damaged, is no ledger, or comes from a newer version."""
 
 
+class MachineFault(LedgerError):
+    """The machine lacks memory or disk space, or its clock is wrong. The ledger is sound."""
+
+
 class NotInLedger(LookupError):
     """The ledger, the run or the shock that was asked for does not exist."""
+
+
+class GivenAlready(NotInLedger):
+    """The proposal has had this very verdict."""
 
 
 class BadQuery(ValueError):

@@ -98,6 +98,23 @@ SELECT s.*, (first_month + to_months(months - 1))::DATE AS last_month, declared.
 FROM store.shocks s JOIN counted declared USING (run_id)
 LEFT JOIN (FROM store.cancellations JOIN counted USING (run_id)) c USING (shock_id);
 
+CREATE OR REPLACE MACRO standing_withdrawals() AS TABLE
+FROM store.withdrawals WHERE undoes IS NULL
+    AND run_id NOT IN (SELECT undoes FROM store.withdrawals WHERE undoes IS NOT NULL);
+
+CREATE OR REPLACE MACRO counted_sources() AS TABLE
+FROM store.sources WHERE source_id NOT IN (SELECT unnest(sources) FROM standing_withdrawals());
+
+CREATE OR REPLACE VIEW withdrawals AS
+SELECT w.run_id, w.file, len(w.sources) AS versions, w.set_aside_as, later.run_id AS put_back_by
+FROM store.withdrawals w LEFT JOIN store.withdrawals later ON later.undoes = w.run_id
+WHERE w.undoes IS NULL;
+
+CREATE OR REPLACE VIEW adjustments AS
+SELECT run_id, adjustment_id, adopted_by, array_to_string(key, '.') AS setting, value, first_month,
+    (first_month + to_months(months - 1))::DATE AS last_month, reason, description, overruled
+FROM store.adjustments;
+
 CREATE OR REPLACE VIEW run_files AS FROM store.files;
 CREATE OR REPLACE VIEW run_items AS SELECT * EXCLUDE (own_holding_cost) FROM store.items;
 CREATE OR REPLACE VIEW workforce_plan AS FROM store.workforce_plan;
@@ -106,7 +123,7 @@ CREATE OR REPLACE VIEW run_routings AS FROM store.routings;
 CREATE OR REPLACE VIEW machine_plan AS FROM store.machine_plan;
 CREATE OR REPLACE VIEW storage_plan AS FROM store.storage_plan;
 CREATE OR REPLACE VIEW limit_prices AS FROM store.limit_prices;
-CREATE OR REPLACE VIEW cost_history AS FROM store.costs;
+CREATE OR REPLACE VIEW cost_history AS SELECT * EXCLUDE (paid) FROM store.costs;
 CREATE OR REPLACE VIEW estimates AS FROM store.estimates;
 CREATE OR REPLACE VIEW rule_parameters AS FROM store.rule_parameters;
 CREATE OR REPLACE VIEW binding_limits AS FROM store.binding_limits;
@@ -115,11 +132,21 @@ SELECT * REPLACE (coalesce(booked, 0) AS booked) FROM store.forecasts WHERE item
 CREATE OR REPLACE VIEW checks AS SELECT * EXCLUDE (position) FROM store.checks;
 CREATE OR REPLACE VIEW assumptions AS SELECT * EXCLUDE (position) FROM store.assumptions;
 
+CREATE OR REPLACE VIEW transfer_plan AS
+SELECT run_id, month, keys[1] AS from_crew, keys[2] AS to_crew, value AS people
+FROM store.further_decisions WHERE quantity = 'transfers';
+
 -- A run that was stored before there were crews had one.
 CREATE OR REPLACE VIEW crew_plan AS
-FROM store.crew_plan UNION ALL BY NAME
-SELECT * EXCLUDE (utilization), 'main' AS crew, 0 AS lent_hours, 0 AS hire_lead_months
-FROM store.workforce_plan WHERE run_id NOT IN (SELECT run_id FROM store.crew_plan);
+SELECT * REPLACE (coalesce(moved_in, 0) AS moved_in, coalesce(moved_out, 0) AS moved_out) FROM (
+    FROM store.crew_plan UNION ALL BY NAME
+    SELECT * EXCLUDE (utilization), 'main' AS crew, 0 AS lent_hours, 0 AS hire_lead_months
+    FROM store.workforce_plan WHERE run_id NOT IN (SELECT run_id FROM store.crew_plan)
+) LEFT JOIN (
+    SELECT run_id, month, to_crew AS crew, sum(people) AS moved_in FROM transfer_plan GROUP BY ALL
+) USING (run_id, month, crew) LEFT JOIN (
+    SELECT run_id, month, from_crew AS crew, sum(people) AS moved_out FROM transfer_plan GROUP BY ALL
+) USING (run_id, month, crew);
 
 CREATE OR REPLACE VIEW sales AS
 SELECT month, item, value AS quantity, file, run_id
@@ -179,19 +206,49 @@ JOIN (
     FROM store.item_plan GROUP BY run_id, month
 ) USING (run_id, month);
 
+-- A cost that was stored without its paid part has that worked out, at its run's holding costs.
+-- Where those changed by the month, it is not known.
+CREATE OR REPLACE MACRO paid_costs() AS TABLE
+WITH stocks AS (
+    SELECT run_id, 'planned' AS kind, month, item, closing_stock AS units FROM store.item_plan
+    UNION ALL
+    SELECT c.run_id, kind, month, item, arg_max_null(value, f.run_id)
+    FROM store.costs c JOIN store.facts f USING (month)
+    WHERE kind = 'actual' AND component = 'inventory' AND table_name = 'stock' AND f.run_id <= c.run_id
+    GROUP BY c.run_id, kind, month, item
+),
+held AS (
+    SELECT run_id, kind, month,
+        fsum(greatest(units, 0) * CASE kind
+            WHEN 'actual' THEN coalesce(own_holding_cost, holding_cost) ELSE holding_cost
+        END ORDER BY position) AS holding,
+        count(holding_cost) = count(*) AND (kind = 'planned' OR min(units) < 0) AS has_notional
+    FROM stocks JOIN store.items USING (run_id, item)
+    SEMI JOIN (FROM store.costs WHERE paid IS NULL) USING (run_id)
+    GROUP BY run_id, kind, month
+)
+SELECT c.* REPLACE (coalesce(paid, CASE
+    WHEN component IN ('lost_sales', 'ending') THEN 0
+    WHEN component = 'inventory' AND has_notional THEN CASE WHEN run_id NOT IN (
+        SELECT run_id FROM store.runs WHERE contains(json_extract_string(settings, 'changes'), 'holding_cost')
+    ) THEN holding END
+    ELSE amount END) AS paid)
+FROM store.costs c LEFT JOIN held USING (run_id, kind, month);
+
 -- A NULL amount withdraws a cost.
 CREATE OR REPLACE MACRO actual_costs_after(run) AS TABLE
 SELECT * FROM (
-    SELECT month, component, amount FROM store.costs WHERE kind = 'actual' AND run_id <= run
+    SELECT month, component, amount, paid FROM paid_costs() WHERE kind = 'actual' AND run_id <= run
     QUALIFY run_id = max(run_id) OVER (PARTITION BY month, component)
 ) WHERE amount IS NOT NULL;
 
 CREATE OR REPLACE MACRO costs_after(run) AS TABLE
 SELECT month, component, p.amount AS planned, a.amount AS actual, a.amount - p.amount AS difference,
-    p.run_id AS plan_run_id
+    p.run_id AS plan_run_id, CASE WHEN a.paid IS NOT NULL THEN p.paid END AS planned_paid,
+    CASE WHEN p.amount IS NULL OR p.paid IS NOT NULL THEN a.paid END AS actual_paid
 FROM actual_costs_after(run) a
 LEFT JOIN (
-    FROM store.costs JOIN plans_in_force(run, DATE '9999-12-31') USING (run_id, month)
+    FROM paid_costs() JOIN plans_in_force(run, DATE '9999-12-31') USING (run_id, month)
     WHERE kind = 'planned'
 ) p USING (month, component);
 

@@ -5,13 +5,14 @@ from itertools import cycle
 
 import numpy as np
 
-from mpdr_core.arrays import Monthly
+from mpdr_core.arrays import ItemMonths, Monthly
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.months import first_day
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report import backtest_tables as tables
+from mpdr_report import stock
 from mpdr_report.charts import COLOURS, ROUGH, Chart, Series
-from mpdr_report.explanations import COMPONENTS
+from mpdr_report.explanations import in_legend_order
 from mpdr_report.page import render
 
 
@@ -38,7 +39,8 @@ def backtest_page(result: Backtest) -> bytes:
 def _totals(result: Backtest) -> Chart:
     names = sorted(result.policies, key=lambda name: result.policies[name].total_cost)
     series = []
-    for part, component in COMPONENTS.items():
+    parts = (part for track in result.policies.values() for part in track.costs)
+    for part, component in in_legend_order(parts).items():
         amounts = [float(np.sum(result.policies[name].costs.get(part, 0))) for name in names]
         if any(amounts):
             series.append(Series(component.label, "bars", component.colour, names, amounts))
@@ -66,9 +68,14 @@ def _month_by_month(result: Backtest) -> Iterator[Chart]:
     def spent(track: Track) -> Monthly:
         return np.asarray(np.sum(list(track.costs.values()), axis=0).cumsum())
 
-    def closing_stock(track: Track) -> Monthly:
-        stock = track.opening_stock + track.production + track.subcontracted - track.sales
-        return np.asarray(stock.sum(axis=0))
+    def closing_stock(track: Track) -> ItemMonths:
+        return track.opening_stock + track.production + track.subcontracted - track.sales
+
+    def on_hand(track: Track) -> Monthly:
+        return np.asarray(closing_stock(track).clip(0).sum(axis=0))
+
+    def owed(track: Track) -> Monthly:
+        return np.asarray((-closing_stock(track)).clip(0).sum(axis=0))
 
     extra = lines(lambda track: spent(track) - spent(result.policies["mpdr"]))
     note = "Added up month by month. Above zero, a policy has cost more than MPDR so far."
@@ -78,7 +85,12 @@ def _month_by_month(result: Backtest) -> Iterator[Chart]:
     production = lines(lambda track: track.production.sum(axis=0))
     yield Chart("production", "Production", "Units made in each month.", production, "units")
     note = "At month end. Below zero, orders are waiting."
-    yield Chart("stock", "Stock", note, lines(closing_stock), "units", from_zero=True)
+    net = lines(lambda track: closing_stock(track).sum(axis=0))
+    yield Chart("stock", "Stock", note, net, "units", from_zero=True)
+    tracks = result.policies.values()
+    if stock.parts(total for t in tracks for total in zip(on_hand(t), owed(t), strict=True)):
+        note = "Orders waiting at month end. Stock is what is on hand of other items, less these."
+        yield Chart("owed", "Owed", note, lines(owed), "units", from_zero=True)
 
 
 def _forecast(result: Backtest) -> Chart:

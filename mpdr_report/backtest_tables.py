@@ -6,14 +6,15 @@ from mpdr_core.backtest.policies import SIMPLE
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.months import label, spans
 from mpdr_core.wording import counted
-from mpdr_ledger.audit import Rows
-from mpdr_report.phrases import money
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_report.phrases import in_currency, money
 
+SUMMED = ("hires", "layoffs", "overtime_hours")
 MEANINGS = {
     "mpdr": "the tuned rule",
     "optimal": "the optimal plan for each month's forecast",
     "hedged": "the plan that costs least on average over five paths of demand",
-    "auto": "each month the rule's plan, or the hedged one where the optimum is over 1% cheaper",
+    "auto": "a plan that allows for forecast error, and moves only where that saves enough",
     "paper": "the rule with the paper's quadratic stock cost",
     "chase": "build next month's forecast plus target stock, and staff to match",
     "level": "staff and build to the horizon's mean forecast",
@@ -52,7 +53,8 @@ def verdict(result: Backtest) -> list[str]:
 
 
 def service(result: Backtest) -> Rows:
-    columns = ("Policy", "Cost", "vs MPDR", "Fill %", "Hires", "Layoffs", "Overtime")
+    cost = in_currency("Cost", result.currency)
+    columns = ("Policy", cost, "vs MPDR", "Fill %", "Hires", "Layoffs", "Overtime")
     base = result.policies["mpdr"].total_cost
     rows = [
         (
@@ -60,16 +62,13 @@ def service(result: Backtest) -> Rows:
             round(track.total_cost, 0),
             round(track.total_cost / base, 3) if base else None,
             round(100 * track.fill_rate, 1),
-            *(
-                float(each.sum().round())
-                for each in (track.hires, track.layoffs, track.overtime_hours)
-            ),
+            *(float(getattr(track, name).sum().round()) for name in SUMMED),
             track.headcount_revision and round(track.headcount_revision, 1),
             track.production_revision and round(100 * track.production_revision, 1),
         )
         for name, track in result.policies.items()
     ]
-    return Rows((*columns, "People\nrevised", "Build %\nrevised"), list(rows))
+    return Rows((*columns, "People\nrevised", "Build %\nrevised"), rows)
 
 
 def components(result: Backtest) -> Rows:
@@ -78,7 +77,7 @@ def components(result: Backtest) -> Rows:
     rows = [
         (name, *(round(each.get(part, 0.0), 0) for part in used)) for name, each in sums.items()
     ]
-    return Rows(("Policy", *map(str.capitalize, used)), list(rows))
+    return Rows(("Policy", *map(str.capitalize, used)), rows)
 
 
 def variants(result: Backtest) -> Rows:
@@ -93,7 +92,8 @@ def variants(result: Backtest) -> Rows:
         for setting, tracks in result.variants.items()
         for name, track in tracks.items()
     ]
-    return Rows(("Setting", "Policy", "Cost", "Fill %", "Layoffs"), list(rows))
+    cost = in_currency("Cost", result.currency)
+    return Rows(("Setting", "Policy", cost, "Fill %", "Layoffs"), rows)
 
 
 def forecast_accuracy(result: Backtest) -> list[str]:
@@ -119,7 +119,7 @@ def flat(result: Backtest) -> Rows:
         for setting, tracks in ({"": result.policies} | result.variants).items()
         for name, track in tracks.items()
     ]
-    return Rows(("setting", "policy", *_totals(result.policies["mpdr"]), *parts), list(rows))
+    return Rows(("setting", "policy", *_totals(result.policies["mpdr"]), *parts), rows)
 
 
 def as_data(result: Backtest) -> dict[str, Any]:
@@ -143,7 +143,7 @@ def _totals(track: Track) -> dict[str, Any]:
     return {
         "total_cost": track.total_cost,
         "fill_rate": track.fill_rate,
-        **{n: float(getattr(track, n).sum()) for n in ("hires", "layoffs", "overtime_hours")},
+        **{n: float(getattr(track, n).sum()) for n in SUMMED},
         "headcount_revision": track.headcount_revision,
         "production_revision": track.production_revision,
     }
@@ -158,9 +158,7 @@ def _months(result: Backtest, track: Track) -> list[dict[str, Any]]:
     return [
         {
             "month": label(month),
-            **{
-                n: getattr(track, n)[t] for n in ("headcount", "hires", "layoffs", "overtime_hours")
-            },
+            **{n: getattr(track, n)[t] for n in ("headcount", *SUMMED)},
             "costs": {name: amounts[t] for name, amounts in track.costs.items()},
             **{n: dict(zip(result.items, getattr(track, n)[:, t], strict=True)) for n in by_item},
         }

@@ -16,8 +16,8 @@ AMOUNT, PRECISE, ROUGH, SHARE = ",.2~f", ",.4~r", ",.0f", ".2~%"
 class Series:
     """A band lies between `y` and `upper`.
 
-    `sources` names the figures of an item that replace `y` and `upper` when that item is picked.
-    Series of the same name share one entry in the legend.
+    `sources` names the figures of an item that replace `y` and `upper` when that item is picked;
+    a series with none is then left out. Series of the same name share one entry in the legend.
     """
 
     name: str

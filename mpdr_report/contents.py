@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from mpdr_core.months import first_day, month_of
-from mpdr_ledger import series
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import Ledger
-from mpdr_ledger.stored_plan import (
+from mpdr_ledger.reporting import series
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.reporting.stored_plan import (
     StoredFile,
     StoredPlan,
     StoredShock,
@@ -16,6 +16,14 @@ from mpdr_ledger.stored_plan import (
     known_shocks,
     stored_plan,
 )
+from mpdr_ledger.storage.connection import Ledger
+
+
+class Compared(NamedTuple):
+    month: date
+    component: str
+    planned: float
+    actual: float
 
 
 @dataclass(frozen=True)
@@ -57,12 +65,22 @@ class Contents:
         return any(month.booked for month in self.plan.months)
 
     @property
-    def comparable_costs(self) -> list[tuple[date, str, float, float]]:
-        """Month, component, planned and actual, wherever both amounts are known."""
+    def paid_costs(self) -> list[Compared]:
+        """Wherever both amounts are known."""
         return [
-            (month, component, planned, actual)
-            for month, component, planned, actual in self.past_costs
-            if planned is not None and actual is not None
+            Compared(cost.month, cost.component, cost.planned_paid, cost.actual_paid)
+            for cost in self.past_costs
+            if cost.planned_paid is not None and cost.actual_paid is not None
+        ]
+
+    @property
+    def notional_costs(self) -> list[Compared]:
+        """The rest of those amounts, where there is any."""
+        return [
+            Compared(month, component, planned - planned_paid, actual - actual_paid)
+            for month, component, planned, actual, planned_paid, actual_paid in self.past_costs
+            if planned is not None and planned_paid is not None and actual_paid is not None
+            if round(planned - planned_paid, 2) or round(actual - actual_paid, 2)
         ]
 
 

@@ -1,12 +1,12 @@
 """The model's terms, and a run's origin, in a plant manager's words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from mpdr_core.wording import counted
-from mpdr_ledger.audit import Run
-from mpdr_ledger.libraries import versions_of
-from mpdr_ledger.stored_plan import StoredPlan
+from mpdr_ledger.reporting.stored_plan import StoredPlan
+from mpdr_ledger.writing.libraries import versions_of
+from mpdr_report.notices import verdict
 from mpdr_report.phrases import month_name
 
 
@@ -20,6 +20,7 @@ COMPONENTS = {
     "wages": Component("Wages", "regular pay and fixed staff cost", "blue"),
     "hiring": Component("Hiring", "finding and training people", "green"),
     "layoffs": Component("Layoffs", "letting people go", "red"),
+    "transfers": Component("Transfers", "moving people between crews", "ink"),
     "hours": Component("Hours", "overtime, less any pay saved when idle", "amber"),
     "machines": Component("Machines", "their overtime", "olive"),
     "inventory": Component("Inventory", "holding stock and delivering late", "teal"),
@@ -28,6 +29,14 @@ COMPONENTS = {
     "lost_sales": Component("Lost sales", "demand that is given up", "pink"),
     "ending": Component("Ending", "making up stock left short at the end", "grey"),
 }
+
+
+def component(name: str) -> Component:
+    return COMPONENTS.get(name, Component(name.replace("_", " ").capitalize(), "", "ink"))
+
+
+def in_legend_order(names: Iterable[str]) -> dict[str, Component]:
+    return {name: component(name) for name in (*COMPONENTS, *names)}
 
 
 class Parameter(NamedTuple):
@@ -59,12 +68,14 @@ def rule_in_words(plan: StoredPlan) -> Iterator[Parameter]:
         yield Parameter(name, plan.parameters[name], f"The {symbol} of the crew {crew}.")
 
 
-def provenance(run: Run) -> dict[str, str]:
+def provenance(plan: StoredPlan) -> dict[str, str]:
+    run, approval = plan.run, plan.standing.approval
     facts = {
         "Run": str(run.run_id),
         "Started": f"{run.started_at:%Y-%m-%d %H:%M} UTC",
         "By": f"{run.actor} ({run.trigger})",
         "Reason": run.reason,
+        "Verdict": verdict(approval) if approval else "",
         "Records through": month_name(run.as_of),
         "Replaces": f"run {run.supersedes}" if run.supersedes else "",
         "Method": run.method,

@@ -4,8 +4,8 @@ import os
 import shutil
 from pathlib import Path
 
-from mpdr_ledger import export as ledger_export
-from mpdr_ledger.connection import FILE, Ledger, reading
+from mpdr_ledger.reporting import export as ledger_export
+from mpdr_ledger.storage.connection import FILE, Ledger, reading
 from mpdr_report.files import write_tables
 from mpdr_report.text_formats import write_csv
 

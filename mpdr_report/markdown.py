@@ -3,7 +3,7 @@
 import re
 
 from mpdr_core.wording import figure
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.phrases import printable
 from mpdr_report.summary import Summary
 

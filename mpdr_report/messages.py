@@ -9,7 +9,7 @@ from data_contracts.findings import NO_PROPOSAL, REACHABLE, FilesLate, InputRefu
 from data_contracts.settings.service import Occasion
 from mpdr_core.wording import argument
 from mpdr_ledger.errors import LedgerBusy, NotInLedger
-from mpdr_ledger.stored_plan import StoredPlan
+from mpdr_ledger.reporting.stored_plan import StoredPlan
 from mpdr_report.files import REPORTS
 from mpdr_report.summary import summarise
 

@@ -4,18 +4,29 @@ from collections.abc import Iterator
 
 from data_contracts.findings import RECORDS
 from mpdr_core.months import month_of, spans
-from mpdr_ledger.chain import Approval
-from mpdr_ledger.stored_plan import StoredPlan
+from mpdr_core.wording import AT_A_TERMINAL, listed
+from mpdr_ledger.reporting.audit import LATEST
+from mpdr_ledger.reporting.stored_plan import StoredPlan
+from mpdr_ledger.storage.chain import Approval
+
+FROZEN_ITEM = "frozen units suit demand"
 
 
 def doubts(plan: StoredPlan) -> list[str]:
-    return [c.detail for c in plan.checks if c.table_name == RECORDS and not c.passed]
+    found = [c.detail for c in plan.checks if c.table_name == RECORDS and not c.passed]
+    return list(dict.fromkeys([*rests_on_withdrawn(plan.standing.withdrawn), *found]))
+
+
+def rests_on_withdrawn(files: list[str]) -> Iterator[str]:
+    if files:
+        yield f"This plan rests on figures that have been withdrawn ({listed(files)}). Plan again."
 
 
 def notices(plan: StoredPlan) -> Iterator[str]:
     yield from doubts(plan)
     run, stands = plan.run, plan.standing
-    meanwhile = f"Run {stands.in_force} is in force." if stands.in_force else "No plan is in force."
+    holds = {None: "No plan", LATEST: "A later plan"}.get(stands.in_force, f"Run {stands.in_force}")
+    meanwhile = f"{holds} is in force."
     if stands.approval and run.status == "rejected":
         yield f"This plan is not in force. {verdict(stands.approval)} {meanwhile}"
     elif stands.overtaken_by:
@@ -24,13 +35,19 @@ def notices(plan: StoredPlan) -> Iterator[str]:
         yield f"This plan is only proposed, and is held for approval. {meanwhile}"
         yield from run.held
         yield (
-            f"To put it in force: mpdr approve {run.run_id}. To turn it down: "
+            f"Someone must approve or reject it.{AT_A_TERMINAL}mpdr approve {run.run_id}, or "
             f'mpdr reject {run.run_id} --reason "say why".'
         )
     elif stands.fills is not None:
         fills = spans(map(month_of, stands.fills))
         changes = f"only fills {fills}, which had no plan" if fills else "changes no decision"
         yield f"This is a look back: later months have closed. It {changes}."
+    elif stands.replaced_by:
+        also = "" if stands.in_force in (stands.replaced_by, LATEST) else f" {meanwhile}"
+        yield (
+            f"This plan is no longer in force: run {stands.replaced_by} replaced it. Do not act on "
+            f"it.{also}"
+        )
     elif run.looked_back:
         yield (
             "This is a look back: later months have closed. With no ordinary plan yet it is in "
@@ -39,7 +56,7 @@ def notices(plan: StoredPlan) -> Iterator[str]:
     elif run.overrides and stands.in_force == run.run_id:
         yield (
             f"This plan is now in force, with {', '.join(run.overrides)}, until the next run "
-            "replaces it. To try a setting without that, add --dry-run."
+            f"replaces it.{AT_A_TERMINAL}mpdr run --dry-run tries a setting without that."
         )
 
 

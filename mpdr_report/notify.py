@@ -14,7 +14,7 @@ from data_contracts.findings import InputRefused
 from data_contracts.settings.plant_toml import notify_settings
 from data_contracts.settings.service import NotifySettings
 from mpdr_core.wording import as_text
-from mpdr_ledger.run_lock import STATE, state_folder
+from mpdr_ledger.storage.run_lock import STATE, state_folder
 from mpdr_report.files import publish
 from mpdr_report.messages import Message
 from mpdr_report.phrases import printable
@@ -66,10 +66,8 @@ def send(folder: Path, message: Message | None, overrides: Sequence[str] = ()) -
     unsent, down = {}, dict[str, str]()
     for name, each in due:
         text = json.dumps([name, each.title, each.paragraphs, each.cause])
-        digest, sent = (
-            hashlib.sha256(text.encode()).hexdigest(),
-            memory.sent.setdefault(each.topic, []),
-        )
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        sent = memory.sent.setdefault(each.topic, [])
         if digest in sent:
             continue
         if why := down.get(name) or _deliver(services[name], each):
@@ -131,18 +129,13 @@ def _deliver(service: Any, message: Message) -> str:
 
     if isinstance(service, str):
         return service
-    kind = {"planned": NotifyType.SUCCESS, "failed": NotifyType.FAILURE, None: NotifyType.INFO}
+    kinds = {"planned": NotifyType.SUCCESS, "failed": NotifyType.FAILURE, None: NotifyType.INFO}
+    kind = kinds.get(message.occasion, NotifyType.WARNING)
     title = printable(as_text(message.title)).replace("\n", " ")
     body = printable(as_text("\n\n".join(filter(None, message.paragraphs))))
     files = [Path(file).as_uri() for file in message.attachments if service.attachment_support]
     for attach in [files, None] if files else [None]:
         with suppress(Exception):  # whose text may quote the address
-            if Apprise(service).notify(
-                body,
-                title,
-                kind.get(message.occasion, NotifyType.WARNING),
-                NotifyFormat.TEXT,
-                attach=attach,
-            ):
+            if Apprise(service).notify(body, title, kind, NotifyFormat.TEXT, attach=attach):
                 return ""
     return "it could not be reached, or refused the message"

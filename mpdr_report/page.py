@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from datetime import date
 from functools import cache
@@ -13,8 +14,8 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from mpdr_core.wording import figure
-from mpdr_ledger.audit import Rows
+from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, figure
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.charts import Chart
 from mpdr_report.phrases import month_name, printable
 
@@ -49,10 +50,16 @@ def environment(*more_templates: Path) -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=_for_a_page,
     )
     made.filters |= {"figure": figure, "month_name": month_name, "table": _table}
     return made
+
+
+def _for_a_page(value: object) -> object:
+    if type(value) is not str:
+        return value
+    return printable(re.sub(f"({AT_A_TERMINAL}mpdr |{IN_THE_SETTINGS}).*", "", value))
 
 
 def assets() -> list[Path]:

@@ -2,14 +2,19 @@
 
 import math
 import re
+from collections.abc import Mapping
 from datetime import date
 
-from mpdr_core.wording import counted
+from mpdr_core.wording import counted, figure
 
 
 def money(amount: float, currency: str = "") -> str:
     digits = 2 if 0 < abs(amount) < 100 else 0
     return f"{round(amount, digits) + 0:,.{digits}f} {currency}".rstrip()
+
+
+def in_currency(heading: str, currency: str) -> str:
+    return f"{heading} ({currency})" if currency else heading
 
 
 def month_name(month: date) -> str:
@@ -30,6 +35,12 @@ def staffing(hires: float, layoffs: float) -> str:
         f"{verb} {people(n)}" for verb, n in (("hire", hires), ("lay off", layoffs)) if round(n, 2)
     ]
     return " and ".join(moves) or "no hires and no layoffs"
+
+
+def ordered(month: date, decided: Mapping[str, float]) -> list[str]:
+    """A month's further decisions, from their figures by label."""
+    when = month_name(month)
+    return [f"{label} in {when}: {figure(n)}." for label, n in decided.items() if round(n, 2)]
 
 
 def printable(text: str) -> str:

@@ -1,18 +1,27 @@
 """Crews, machines, families, lost sales and the prices of limits, in words and small tables."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from mpdr_core.months import month_of, spans
 from mpdr_core.wording import counted, figure, joined
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.resources import Load
-from mpdr_ledger.stored_plan import StoredPlan
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.resources import Load
+from mpdr_ledger.reporting.stored_plan import StoredPlan
+from mpdr_report import stock
 from mpdr_report.phrases import money, month_name, people, staffing
 
 MOST_PRICES = 6
 MOST_LOST = 5
 MOST_FAMILIES = 12
 NO_FAMILY = "(no family)"
+CREW_OUTLINE = {
+    "headcount": ("People", 1),
+    "hires": ("Hire", 1),
+    "layoffs": ("Lay off", 1),
+    "overtime_hours": ("Overtime", 0),
+    "idle_hours": ("Idle", 0),
+}
 
 
 def recruiting(plan: StoredPlan) -> Iterator[str]:
@@ -30,6 +39,40 @@ def by_crew(plan: StoredPlan) -> Iterator[str]:
     if len(first) > 1:
         moves = (f"{c.crew} {figure(c.headcount)} ({staffing(c.hires, c.layoffs)})" for c in first)
         yield f"By crew: {'; '.join(moves)}."
+
+
+def hours(plan: StoredPlan) -> Iterator[str]:
+    """Next month's overtime and idle hours, which fall on each crew's own people."""
+    for crew in plan.resources.crews:
+        for kind, amount in ("overtime", crew.overtime_hours), ("idle", crew.idle_hours):
+            if crew.month == plan.months[0].month and amount >= 0.5:
+                words = counted(round(amount), f"{kind} hour")
+                if plan.resources.has_crews:
+                    words += f" in {crew.crew}"
+                if 1 <= crew.headcount <= amount:
+                    words += f" ({amount / crew.headcount:,.1f} a person)"
+                yield words
+
+
+def crews(plan: StoredPlan) -> Rows:
+    """The outline's people and hours, crew by crew. Lines of nothing but zeros are left out."""
+    rows = [
+        (crew, label, *shown)
+        for name, (label, decimals) in CREW_OUTLINE.items()
+        for crew, figures in plan.resources.by_crew(name).items()
+        if plan.resources.has_crews and any(shown := [round(n, decimals) for n in figures])
+    ]
+    return Rows(("Crew", "Figure", *(f"{each.month:%Y-%m}" for each in plan.months)), rows)
+
+
+def further(plan: StoredPlan, quantity: str = "") -> Rows:
+    """The further decisions, or one of them, with the months across."""
+    lines = defaultdict(list)
+    for each in plan.resources.further:
+        if quantity in ("", each.quantity):
+            lines[each.label].append(round(each.value, 2))
+    months = (f"{each.month:%Y-%m}" for each in plan.months)
+    return Rows(("Decision", *months), [(label, *values) for label, values in lines.items()])
 
 
 def lost_sales(plan: StoredPlan) -> Iterator[str]:
@@ -78,6 +121,11 @@ def families(plan: StoredPlan) -> Rows:
     """Next month's figures."""
     found = plan.resources.families
     names = {"Demand": "demand", "Build": "production", "Closing stock": "closing_stock"}
+    groups = [*([each] for each in found[:MOST_FAMILIES]), found[MOST_FAMILIES:]]
+    names |= stock.parts(
+        (sum(each.on_hand[0] for each in group), sum(each.owed[0] for each in group))
+        for group in groups
+    )
     for label, name in ("Buy in", "subcontracted"), ("Lost", "lost"):
         names |= {label: name} if any(round(getattr(each, name)[0], 2) for each in found) else {}
     rows = [
@@ -88,7 +136,7 @@ def families(plan: StoredPlan) -> Rows:
         rows[MOST_FAMILIES:] = [
             (f"({counted(len(rest), 'other family', 'other families')})", *map(sum, figures))
         ]
-    return Rows(("Family", *names), list(rows))
+    return Rows(("Family", *names), rows)
 
 
 def _shares(load: Load) -> Iterator[str]:

@@ -8,10 +8,11 @@ from itertools import cycle
 from typing import Any
 
 from mpdr_core.wording import joined
-from mpdr_ledger.series import Fit
-from mpdr_report.charts import COLOURS, PRECISE, ROUGH, SHARE, Chart, Series, Span
+from mpdr_ledger.reporting.series import Fit
+from mpdr_report import stock
+from mpdr_report.charts import AMOUNT, COLOURS, PRECISE, ROUGH, SHARE, Chart, Series, Span
 from mpdr_report.contents import Contents
-from mpdr_report.explanations import COMPONENTS
+from mpdr_report.explanations import component, in_legend_order
 
 RECENT = 12
 
@@ -20,6 +21,7 @@ def run_charts(contents: Contents) -> list[Chart]:
     return [
         *_units(contents),
         *_people(contents),
+        *_crews(contents),
         *_loads(contents),
         _planned_cost(contents),
         _past_cost(contents),
@@ -69,11 +71,29 @@ def _units(contents: Contents) -> Iterator[Chart]:
         supply.append(of("lost", "Sales given up", "bars", "pink", ahead))
     yield chart("production", "Production", "Units made in each month.", supply, stacked=True)
 
-    stock = [
+    net = [
         of("counted", "Counted", "line", "ink", past),
         of("closing_stock", "Planned", "line", "blue", ahead),
     ]
-    yield chart("stock", "Stock", "At month end. Below zero, orders are waiting.", stock)
+    note = "At month end. Below zero, orders are waiting."
+    if parts := _stock_parts(contents):
+        note += " Over all items, it is what is on hand less what is owed."
+    yield chart("stock", "Stock", note, [*net, *parts])
+
+
+def _stock_parts(contents: Contents) -> list[Series]:
+    totals = {
+        closed.month: (counted + closed.owed, closed.owed)
+        for closed, counted in zip(contents.closed, contents.total.counted, strict=True)
+        if counted is not None
+    } | {each.month: (each.on_hand, each.owed) for each in contents.plan.months}
+    months = [*contents.closed_months, *contents.plan_months]
+    on_hand, owed = zip(*(totals.get(month, (None, None)) for month in months), strict=True)
+    series = [
+        Series("On hand", "dashed", "teal", months, on_hand),
+        Series("Owed", "dashed", "red", months, owed),
+    ]
+    return series if stock.parts(totals.values()) else []
 
 
 def _people(contents: Contents) -> Iterator[Chart]:
@@ -107,7 +127,30 @@ def _people(contents: Contents) -> Iterator[Chart]:
     ]
     title = "Required against regular hours"
     note = "Work required above the regular hours is overtime; below them, people are idle."
+    if contents.plan.resources.has_crews:
+        note = (
+            "All crews together. The lines can meet while one works overtime and another is idle."
+        )
     yield Chart("hours", title, note, hours, "hours", number_format=ROUGH, plan_from=ahead[0])
+
+
+def _crews(contents: Contents) -> Iterator[Chart]:
+    resources = contents.plan.resources
+    colours = dict(zip(resources.by_crew("headcount"), cycle(COLOURS)))
+    shown = {
+        "headcount": ("Headcount", "people", AMOUNT),
+        "overtime_hours": ("Overtime", "hours", ROUGH),
+        "idle_hours": ("Idle time", "hours", ROUGH),
+    }
+    for name, (title, unit, digits) in shown.items() if resources.has_crews else ():
+        series = [
+            Series(crew, "bars", colours[crew], contents.plan_months, figures)
+            for crew, figures in resources.by_crew(name).items()
+            if any(round(figure, 2) for figure in figures)
+        ]
+        note = "As planned for each month." if series else "None is planned."
+        key, title = f"crew-{name}", f"{title} by crew"
+        yield Chart(key, title, note, series, unit, number_format=digits, from_zero=True)
 
 
 def _loads(contents: Contents) -> Iterator[Chart]:
@@ -121,9 +164,9 @@ def _loads(contents: Contents) -> Iterator[Chart]:
         if load.has_limited_overtime:
             series.append(Series("With overtime", "dashed", "red", ahead, load.most))
         helpers = sorted({c.crew for c in contents.plan.resources.crews if c.helps == load.name})
-        note = f"A {load.kind}." * (
-            not is_store
-        ) + f" Its hours take in those of {joined(helpers)}." * bool(helpers)
+        note = "" if is_store else f"A {load.kind}."
+        if helpers:
+            note += f" Its hours take in those of {joined(helpers)}."
         unit = "space" if is_store else "hours"
         yield Chart(
             f"load-{number}", load.name, note, series, unit, number_format=ROUGH, from_zero=True
@@ -132,7 +175,7 @@ def _loads(contents: Contents) -> Iterator[Chart]:
 
 def _planned_cost(contents: Contents) -> Chart:
     series = [
-        Series(COMPONENTS[name].label, "bars", COMPONENTS[name].colour, contents.plan_months, costs)
+        Series(component(name).label, "bars", component(name).colour, contents.plan_months, costs)
         for name, costs in contents.planned_costs.items()
     ]
     currency = contents.plan.run.setting("currency")
@@ -143,7 +186,7 @@ def _planned_cost(contents: Contents) -> Chart:
 def _past_cost(contents: Contents) -> Chart:
     planned: dict[date, float] = defaultdict(float)
     actual: dict[date, float] = defaultdict(float)
-    for month, _, expected, spent in contents.comparable_costs:
+    for month, _, expected, spent in contents.paid_costs:
         planned[month] += expected
         actual[month] += spent
     if not planned:
@@ -152,20 +195,20 @@ def _past_cost(contents: Contents) -> Chart:
         Series("Planned", "bars", "blue", list(planned), list(planned.values())),
         Series("Actual", "bars", "grey", list(actual), list(actual.values())),
     ]
-    note = "Both count only the components that the records can cost."
+    note = "Both count only what is paid, of the components that the records can cost."
     currency = contents.plan.run.setting("currency")
     return Chart("past-cost", "Planned against actual cost", note, series, currency)
 
 
 def _recorded_cost(contents: Contents) -> Chart:
     months = contents.closed_months[-RECENT:]
-    spent = {(cost.component, cost.month): cost.actual for cost in contents.past_costs}
+    spent = {(cost.component, cost.month): cost.actual_paid for cost in contents.past_costs}
     series = [
-        Series(component.label, "bars", component.colour, months, amounts)
-        for name, component in COMPONENTS.items()
+        Series(each.label, "bars", each.colour, months, amounts)
+        for name, each in in_legend_order(name for name, _ in spent).items()
         if any(amounts := [spent.get((name, month)) for month in months])
     ]
-    note = "As far as the records tell. No plan covered these months."
+    note = "What was paid, as far as the records tell. No plan covered these months."
     currency = contents.plan.run.setting("currency")
     return Chart("past-cost", "Actual cost", note, series, currency, stacked=True)
 

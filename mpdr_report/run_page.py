@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from mpdr_core.months import month_of, spans
 from mpdr_core.wording import counted, figure
-from mpdr_ledger.audit import Rows
-from mpdr_ledger.stored_plan import Check, StoredPlan
-from mpdr_report import schedules
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.stored_plan import Check, StoredPlan
+from mpdr_report import resources, schedules
 from mpdr_report.contents import Contents
-from mpdr_report.explanations import COMPONENTS, provenance, rule_in_words
+from mpdr_report.explanations import component, in_legend_order, provenance, rule_in_words
 from mpdr_report.page import render
-from mpdr_report.phrases import money, month_name, percent_at_most
+from mpdr_report.phrases import in_currency, money, month_name, percent_at_most
 from mpdr_report.run_charts import run_charts
 from mpdr_report.summary import MOST_ITEMS, summarise
 
@@ -33,6 +33,7 @@ def run_page(contents: Contents) -> bytes:
         [item._asdict() for item in contents.items],
         contents=contents,
         run=plan.run,
+        approval=plan.standing.approval,
         plant=plan.run.setting("name"),
         summary=summarise(plan),
         tiles=list(tiles(plan)),
@@ -42,11 +43,12 @@ def run_page(contents: Contents) -> bytes:
         prices=_prices(contents),
         costs=_costs(contents),
         compared=_planned_against_actual(contents),
-        compared_months=spans(month_of(month) for month, *_ in contents.comparable_costs),
+        compared_months=spans(month_of(month) for month, *_ in contents.paid_costs),
+        notional=_notional(contents),
         rule=list(rule_in_words(plan)),
         check_counts=_check_counts(plan.checks),
         checks=_checks(plan.checks),
-        provenance=provenance(plan.run),
+        provenance=provenance(plan),
     )
 
 
@@ -80,7 +82,8 @@ def _across(contents: Contents) -> dict[str, Rows]:
         "lost": Rows(("Item", *months), schedules.lost_sales(contents)),
         "families": Rows(("Family", "", *months), schedules.families(contents)),
         "crews": Rows(("Crew", "", *months), schedules.crews(contents)),
-        "loads": Rows(("Resource", "", *months), list(rounded)),
+        "further": Rows(("Decision", *months), resources.further(contents.plan).rows),
+        "loads": Rows(("Resource", "", *months), rounded),
     }
 
 
@@ -90,23 +93,23 @@ def _prices(contents: Contents) -> Rows:
         (name, item or "", f"{month:%b %Y}", words, round(saving, 2))
         for name, item, month, words, saving in every.rows[:MOST_PRICES]
     ]
-    return Rows(every.columns, list(rows))
+    return Rows((*every.columns[:-1], *_amounts(contents, every.columns[-1])), rows)
 
 
 def _costs(contents: Contents) -> Rows:
     rows = [
-        (COMPONENTS[name].label, COMPONENTS[name].meaning, round(sum(amounts)))
+        (component(name).label, component(name).meaning, round(sum(amounts)))
         for name, amounts in contents.planned_costs.items()
     ]
     total = ("Total", "", round(contents.plan.run.total_cost))
-    return Rows(("Component", "What it pays for", "Planned"), [*rows, total])
+    return Rows(("Component", "What it pays for", *_amounts(contents, "Planned")), [*rows, total])
 
 
 def _planned_against_actual(contents: Contents) -> Rows:
-    costs = contents.comparable_costs
+    costs = contents.paid_costs
     groups = {
-        component.label: [cost for cost in costs if cost[1] == name]
-        for name, component in COMPONENTS.items()
+        each.label: [cost for cost in costs if cost[1] == name]
+        for name, each in in_legend_order(cost.component for cost in costs).items()
     }
     rows = []
     for label, group in (groups | {"Total": costs}).items():
@@ -114,16 +117,32 @@ def _planned_against_actual(contents: Contents) -> Rows:
             _, _, planned, actual = zip(*group, strict=True)
             amounts = round(sum(planned)), round(sum(actual))
             rows.append((label, *amounts, amounts[1] - amounts[0]))
-    return Rows(("Component", "Planned", "Actual", "Difference"), list(rows))
+    return Rows(("Component", *_amounts(contents, "Planned", "Actual", "Difference")), rows)
+
+
+def _notional(contents: Contents) -> str:
+    if not (costs := contents.notional_costs):
+        return ""
+    currency = contents.plan.run.setting("currency")
+    _, _, planned, actual = zip(*costs, strict=True)
+    return (
+        f"Apart from that, the plans allowed {money(sum(planned), currency)} for the risk of "
+        f"running short, which nobody pays. The backlog on record comes to "
+        f"{money(sum(actual), currency)} at the same rates."
+    )
+
+
+def _amounts(contents: Contents, *headings: str) -> list[str]:
+    return [in_currency(heading, contents.plan.run.setting("currency")) for heading in headings]
 
 
 def _check_counts(checks: list[Check]) -> Rows:
     count = Counter((check.table_name, check.passed) for check in checks)
     tables = dict.fromkeys(check.table_name for check in checks)
     rows = [(table.capitalize(), count[table, True], count[table, False]) for table in tables]
-    return Rows(("Checked", "Passed", "Warnings"), list(rows))
+    return Rows(("Checked", "Passed", "Warnings"), rows)
 
 
 def _checks(checks: list[Check]) -> Rows:
     rows = [(c.table_name, c.expectation, "passed" if c.passed else c.detail) for c in checks]
-    return Rows(("Table", "Check", "Result"), list(rows))
+    return Rows(("Table", "Check", "Result"), rows)

@@ -2,55 +2,70 @@
 
 from typing import Any
 
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_report import stock
 from mpdr_report.contents import Contents
 from mpdr_report.resources import NO_FAMILY
 
 Lines = list[tuple[Any, ...]]
 
-CREW_LINES = {
+PLAN_LINES = {
     "headcount": "Headcount",
     "hires": "Hires",
     "layoffs": "Layoffs",
     "leavers": "Expected to leave",
-}
-FAMILY_LINES = {
+    "regular_hours": "Regular hours",
+    "required_hours": "Required hours",
+    "overtime_hours": "Overtime hours",
+    "idle_hours": "Idle hours",
+    "utilization": "Utilization",
     "demand": "Demand",
-    "production": "Build",
-    "subcontracted": "Buy in",
-    "lost": "Lost",
+    "production": "Production",
+    "subcontracted": "Bought in",
     "closing_stock": "Closing stock",
+}
+CREW_LINES = ("headcount", "hires", "layoffs", "leavers", "overtime_hours", "idle_hours")
+FAMILY_LINES = {
+    "Demand": "demand",
+    "Build": "production",
+    "Buy in": "subcontracted",
+    "Lost": "lost",
+    "Closing stock": "closing_stock",
 }
 
 
 def crews(contents: Contents) -> Lines:
-    months = contents.plan.resources.crews if contents.plan.resources.has_crews else []
+    resources = contents.plan.resources
+    lines = {PLAN_LINES[name]: resources.by_crew(name) for name in CREW_LINES}
     return [
-        (crew, label, *(getattr(each, name) for each in months if each.crew == crew))
-        for crew in dict.fromkeys(each.crew for each in months)
-        for name, label in CREW_LINES.items()
+        (crew, label, *figures[crew])
+        for crew in resources.by_crew("headcount")
+        for label, figures in lines.items()
+        if resources.has_crews and crew in figures
     ]
 
 
 def loads(contents: Contents) -> Lines:
     lines: Lines = []
     for load in contents.plan.resources.loads:
-        labels = (
-            ("Space used", "Space") if load.kind == "store" else ("Required hours", "Regular hours")
-        )
-        lines += [(load.name, labels[0], *load.required), (load.name, labels[1], *load.regular)]
+        is_store = load.kind == "store"
+        lines.append((load.name, "Space used" if is_store else "Required hours", *load.required))
+        lines.append((load.name, "Space" if is_store else "Regular hours", *load.regular))
         if load.has_limited_overtime:
             lines.append((load.name, "With all overtime", *load.most))
     return lines
 
 
 def families(contents: Contents) -> Lines:
-    return [
-        (family.family or NO_FAMILY, label, *figures)
-        for family in contents.plan.resources.families
-        for name, label in FAMILY_LINES.items()
-        if any(figures := getattr(family, name)) or name not in ("subcontracted", "lost")
-    ]
+    lines: Lines = []
+    for family in contents.plan.resources.families:
+        parts = stock.parts(zip(family.on_hand, family.owed, strict=True))
+        lines += [
+            (family.family or NO_FAMILY, label, *figures)
+            for label, name in (FAMILY_LINES | parts).items()
+            if any(figures := getattr(family, name)) or name not in ("subcontracted", "lost")
+        ]
+    return lines
 
 
 def lost_sales(contents: Contents) -> Lines:
@@ -63,4 +78,4 @@ def prices(contents: Contents) -> Rows:
         (p.name, p.item, p.month, p.easing.rstrip(","), p.saving)
         for p in contents.plan.resources.prices
     ]
-    return Rows(("Limit", "Item", "Month", "Eased by", "Saves"), list(rows))
+    return Rows(("Limit", "Item", "Month", "Eased by", "Saves"), rows)

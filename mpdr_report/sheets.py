@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from io import BytesIO
@@ -11,7 +11,7 @@ from unicodedata import east_asian_width
 
 from xlsxwriter import Workbook
 
-from mpdr_ledger.audit import Rows
+from mpdr_report.phrases import printable
 
 MOST_ROWS = 1_048_576
 LONGEST_TEXT = 32_767
@@ -34,14 +34,20 @@ STYLES: dict[str, dict[str, object]] = {
 }
 
 
+class Money(float):
+    """A number that its cell's format shows with the book's currency."""
+
+
 class Book:
     """With `streaming`, rows go to temporary files instead of staying in memory."""
 
-    def __init__(self, *, streaming: bool = False) -> None:
+    def __init__(self, *, streaming: bool = False, currency: str = "") -> None:
         self._file = BytesIO()
         storage = "constant_memory" if streaming else "in_memory"
         self._book = Workbook(self._file, {storage: True, "remove_timezone": True})
         self._styles = {name: self._book.add_format(style) for name, style in STYLES.items()}
+        self._currency = printable(currency).replace('"', "'")[:LONGEST_NAME]
+        self._money = self._book.add_format({"num_format": f'#,##0.00" {self._currency}"'})
 
     def add(self, name: str, header: Sequence[str | date], rows: Sequence[Sequence[Any]]) -> None:
         """Rows beyond Excel's limit go on to "name (2)" and so on, each under the same header."""
@@ -66,12 +72,14 @@ class Book:
     def _head(self, sheet: Any, header: Sequence[str | date], top: Sequence[Sequence[Any]]) -> None:
         for column, heading in enumerate(header):
             values = [row[column] for row in top]
-            width = max(map(_width, [heading, *values])) + 2
+            width = max(_width(each, self._currency) for each in [heading, *values]) + 2
             sheet.set_column(column, column, min(max(width, NARROWEST), WIDEST))
             if isinstance(heading, date):
                 sheet.write_datetime(0, column, heading, self._styles["month heading"])
             else:
-                figures = any(type(value) in (int, float, date, datetime) for value in values)
+                figures = any(
+                    type(value) in (int, float, Money, date, datetime) for value in values
+                )
                 style = self._styles["right heading" if figures else "heading"]
                 sheet.write_string(0, column, heading, style)
         sheet.freeze_panes(1, 1)
@@ -85,6 +93,8 @@ class Book:
                 pass
             case bool():
                 sheet.write_boolean(row, column, value)
+            case Money() if self._currency and math.isfinite(value):
+                sheet.write_number(row, column, value, self._money)
             case float() | int() | Decimal() if math.isfinite(value):
                 style = "small fraction" if -1 < value < 1 else "fraction"
                 sheet.write_number(
@@ -110,14 +120,9 @@ class Book:
             sheet.write_string(row, column, text, style)
 
 
-def tables_workbook(tables: Iterable[tuple[str, Rows]]) -> bytes:
-    book = Book(streaming=True)
-    for name, table in tables:
-        book.add(name, table.columns, table.rows)
-    return book.finished()
-
-
-def _width(value: object) -> int:
+def _width(value: object, currency: str) -> int:
     """In characters, of which a Korean one takes two."""
     text = f"{value:,.2f}" if isinstance(value, float) else str(value)
+    if isinstance(value, Money) and currency:
+        text += f" {currency}"
     return len(text) + sum(east_asian_width(letter) in "WF" for letter in text)

@@ -1,16 +1,24 @@
-"""A run in a few sentences and two small tables, for the terminal, Prefect and the report."""
+"""A run in a few sentences and small tables, for the terminal, Prefect and the report."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from data_contracts.findings import RECORDS
 from mpdr_core.months import month_of, spans
-from mpdr_core.wording import counted, figure
-from mpdr_ledger.audit import Rows, Run
-from mpdr_ledger.stored_plan import StoredEstimate, StoredPlan
-from mpdr_report import resources
+from mpdr_core.wording import AT_A_TERMINAL, counted, figure, joined
+from mpdr_ledger.reporting.audit import Rows, Run
+from mpdr_ledger.reporting.stored_plan import StoredEstimate, StoredPlan
+from mpdr_report import resources, stock
 from mpdr_report.notices import notices, verdict
-from mpdr_report.phrases import money, month_name, people, percent_at_most, staffing
+from mpdr_report.phrases import (
+    in_currency,
+    money,
+    month_name,
+    ordered,
+    people,
+    percent_at_most,
+    staffing,
+)
 
 MOST_ITEMS = 12
 NOTABLE_BACKLOG = 0.05
@@ -39,10 +47,13 @@ class Summary:
     families: Rows
     loads: Rows
     prices: list[str]
+    crews: Rows
+    further: Rows
 
     @property
     def tables(self) -> list[Rows]:
-        return [t for t in (self.families, self.next_month, self.outline, self.loads) if t.rows]
+        every = self.families, self.next_month, self.outline, self.crews, self.further, self.loads
+        return [table for table in every if table.rows]
 
     @property
     def sections(self) -> list[tuple[str, list[str]]]:
@@ -63,6 +74,8 @@ def summarise(plan: StoredPlan) -> Summary:
         notices=list(notices(plan)),
         decision=[*resources.recruiting(plan), *_decision(plan), *resources.lost_sales(plan)],
         families=resources.families(plan),
+        crews=resources.crews(plan),
+        further=resources.further(plan),
         loads=resources.loads(plan),
         prices=list(resources.prices(plan)),
         next_month=_next_month(plan),
@@ -88,14 +101,13 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
         f"{change}{leaving}."
     )
     yield from resources.by_crew(plan)
+    due = {each.label: each.value for each in plan.resources.further if each.month == first.month}
+    yield from ordered(first.month, due)
     work = f"Build {counted(round(first.production, 2), 'unit')}"
     if round(first.subcontracted, 2):
         work += f" and buy in {figure(first.subcontracted)}"
-    hours, kind = max((first.overtime_hours, "overtime"), (first.idle_hours, "idle"))
-    if hours >= 0.5:
-        work += f", with {counted(round(hours), f'{kind} hour')}"
-        if 1 <= first.headcount <= hours:
-            work += f" ({hours / first.headcount:,.1f} a person)"
+    if hours := list(resources.hours(plan)):
+        work += f", with {joined(hours)}"
     yield f"{work}."
     if any(month.booked for month in plan.months):
         booked, demand = (sum(getattr(m, n) for m in plan.months) for n in ("booked", "demand"))
@@ -115,13 +127,14 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
 
 def _next_month(plan: StoredPlan) -> Rows:
     names = {"Demand": "demand", "Build": "production", "Closing stock": "closing_stock"}
+    shown, rest = plan.next_month[:MOST_ITEMS], plan.next_month[MOST_ITEMS:]
+    names |= stock.parts([(sum(item.on_hand for item in rest), sum(item.owed for item in rest))])
     if any(item.booked for item in plan.next_month):
         names["Booked"] = "booked"
     if any(round(item.subcontracted, 2) for item in plan.next_month):
         names["Buy in"] = "subcontracted"
     if any(round(item.lost, 2) for item in plan.next_month):
         names["Lost"] = "lost"
-    shown, rest = plan.next_month[:MOST_ITEMS], plan.next_month[MOST_ITEMS:]
     rows = [(item.item, *(getattr(item, name) for name in names.values())) for item in shown]
     if rest:
         sums = (sum(getattr(item, name) for item in rest) for name in names.values())
@@ -130,19 +143,24 @@ def _next_month(plan: StoredPlan) -> Rows:
 
 
 def _outline(plan: StoredPlan) -> Rows:
-    columns = ("Month", "People", "Hire", "Lay off", "Overtime", "Demand", "Build", "Stock", "Cost")
+    people = {"People": "headcount", "Hire": "hires", "Lay off": "layoffs"}
+    whole = {
+        "Overtime": "overtime_hours",
+        "Demand": "demand",
+        "Build": "production",
+        "Stock": "closing_stock",
+        **stock.parts((m.on_hand, m.owed) for m in plan.months),
+        in_currency("Cost", plan.run.setting("currency")): "cost",
+    }
     rows = [
         (
             f"{m.month:%Y-%m}",
-            *(round(count, 1) for count in (m.headcount, m.hires, m.layoffs)),
-            *(
-                round(n, 0)
-                for n in (m.overtime_hours, m.demand, m.production, m.closing_stock, m.cost)
-            ),
+            *(round(getattr(m, name), 1) for name in people.values()),
+            *(round(getattr(m, name), 0) for name in whole.values()),
         )
         for m in plan.months
     ]
-    return Rows(columns, list(rows))
+    return Rows(("Month", *people, *whole), list(rows))
 
 
 def _cost(plan: StoredPlan) -> Iterator[str]:
@@ -152,7 +170,7 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
     )
     yield (
         f"{money(run.total_cost, currency)} over {counted(len(plan.months), 'month')}{near} "
-        f"(no plan can cost less than {money(run.lower_bound)})."
+        f"(no plan can cost less than {money(run.lower_bound, currency)})."
     )
     digits = 2 if run.total_cost < 1000 else 0
     parts = [
@@ -161,9 +179,15 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
         if round(amount, digits)
     ]
     if parts:
-        yield f"Of that: {'; '.join(parts)}."
+        yield f"{in_currency('Of that', currency)}: {'; '.join(parts)}."
     saving = 0 if run.optimal_cost is None else run.total_cost - run.optimal_cost
-    if run.setting("plan.method") == "auto":
+    if run.forgone_saving:
+        yield (
+            "It keeps close to what was planned before. Allowing for the forecast's error, moving "
+            f"further would save about {money(run.forgone_saving, currency)}, which is too little "
+            "to move for."
+        )
+    if run.setting("plan.method") == "auto" and (run.method == "mpdr" or run.rule_cost):
         yield _why_this_method(run, currency)
     if run.method == "hedged":
         yield (
@@ -172,13 +196,14 @@ def _cost(plan: StoredPlan) -> Iterator[str]:
         )
     elif run.setting("plan.method") == "mpdr" and saving > 0:
         yield (
-            f"The optimal plan would save {money(saving, currency)}. To publish it, run with "
-            "--set plan.method=optimal."
+            f"The optimal plan would save {money(saving, currency)}.{AT_A_TERMINAL}mpdr run "
+            "--set plan.method=optimal publishes it."
         )
     yield from alternatives(run.total_cost, run.waiting_cost, run.old_plan_cost, currency)
 
 
 def _why_this_method(run: Run, currency: str) -> str:
+    """Of a run up to version 0.4, whose `auto` chose between two plans."""
     if run.rule_cost is None:
         if run.optimal_cost is not None and run.optimal_cost < 0.99 * run.total_cost:
             return "This is the rule's plan (MPDR): the hedged one would cost no less."
@@ -196,9 +221,8 @@ def alternatives(
 
     def priced(amount: float) -> str:
         extra = amount - cost
-        difference = (
-            f"{abs(extra):,.{0 if cost >= 1000 else 2}f} {'more' if extra >= 0 else 'less'}"
-        )
+        size = f"{abs(extra):,.{0 if cost >= 1000 else 2}f} {currency}".rstrip()
+        difference = f"{size} {'more' if extra >= 0 else 'less'}"
         return f"{money(amount, currency)} under the new demand: {difference} than replanning now."
 
     if waiting_cost is not None:
@@ -215,6 +239,11 @@ def _changes(plan: StoredPlan) -> Iterator[str]:
         own = plan.run.status != "planned" and shock.run_id == plan.run.run_id
         state = "was proposed with this plan" if own else "is in force"
         yield f"Shock {shock.shock_id} {state}: {shock.description} ({shock.reason})."
+    for each in plan.adjustments:
+        own = plan.run.status != "planned" and each.adopted_by == plan.run.run_id
+        state = "was proposed with this plan" if own else f"was adopted in run {each.adopted_by}"
+        state += ", but is overruled for this run" * each.overruled
+        yield f"Decision {each.adjustment_id} {state}: {each.description} ({each.reason})."
     for source, months in plan.frozen.items():
         yield f"Frozen as run {source} decided: {spans(map(month_of, months))}."
     if moved := plan.movement:
@@ -222,6 +251,7 @@ def _changes(plan: StoredPlan) -> Iterator[str]:
         yield (
             f"Against run {plan.run.supersedes}, headcount moved by "
             f"{people(round(moved.mean_headcount, 1))} a month on average"
+            + " (counted crew by crew)" * plan.resources.has_crews
             + ("." if share is None else f", and production by {share:.1%}.")
         )
     for name, months in plan.binding.items():

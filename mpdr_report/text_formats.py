@@ -4,11 +4,12 @@ import csv
 import json
 import math
 import re
+from dataclasses import is_dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any, TextIO
 
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 NOISE = 1e-8
@@ -55,4 +56,4 @@ def _plain(value: Any) -> Any:
             return value.isoformat()
         case None | str() | int():
             return value
-    return str(value)
+    return _plain(vars(value)) if is_dataclass(value) else str(value)

@@ -6,7 +6,7 @@ from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 
 from data_contracts.findings import Finding
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.markdown import summary_markdown, table_markdown
 from mpdr_report.summary import Summary
 
@@ -16,15 +16,8 @@ def publish_summary(summary: Summary) -> None:
 
 
 def publish_checks(findings: Iterable[Finding]) -> None:
-    rows = [
-        (
-            "passed" if finding.passed else finding.severity,
-            finding.table,
-            finding.check,
-            finding.detail,
-        )
-        for finding in sorted(findings, key=lambda finding: (finding.passed, finding.severity))
-    ]
+    worst_first = sorted(findings, key=lambda finding: (finding.passed, finding.severity))
+    rows = [("passed" if f.passed else f.severity, f.table, f.check, f.detail) for f in worst_first]
     table = Rows(("Result", "Table", "Check", "Detail"), list(rows))
     _publish("data-checks", "The checks of the data and of the plan", table_markdown(table))
 

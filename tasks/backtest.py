@@ -12,16 +12,18 @@ from mpdr_core.backtest.policies import ROLLING
 from mpdr_core.backtest.replay import Replay, before
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.backtest.simulation import recorded, track
+from mpdr_core.forecast import Projection
 from mpdr_core.forecast.outlook import statistical_forecast
 from mpdr_core.months import label, spans
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import counted
-from tasks.step import progress, step, submit
+from tasks.step import progress, step
 
 LEAST_HISTORY = 3
 
 
 def months_to_replay(situation: Situation, months: int) -> range:
+    """The last so many closed `months`."""
     actuals = situation.actuals
     sold, counted_people = np.isfinite(actuals.sales[0]).sum(), actuals.of_crews("headcount")
     staffed = np.isfinite(counted_people[:, ::-1]).all(axis=0).cumprod().sum()
@@ -39,12 +41,10 @@ def forecast_each_month(situations: Mapping[str, Situation], months: range) -> d
     """One forecast a month, which all policies share, and all variants with the same customers."""
     progress.info(f"Forecasting each of {counted(len(months), 'month')} from the months before it")
     ahead = max(each.plant.forecast_months for each in situations.values())
+    by_country = {_country(each): each for each in situations.values()}
     futures = {
-        country: {
-            m: submit(f"forecast-{label(m)}", statistical_forecast, before(each, m), ahead)
-            for m in months
-        }
-        for country, each in {_country(each): each for each in situations.values()}.items()
+        country: {m: forecast_month.submit(label(m), before(each, m), ahead) for m in months}
+        for country, each in by_country.items()
     }
     replays = {
         name: Replay.of(each, {m: made.result() for m, made in futures[_country(each)].items()})
@@ -52,6 +52,12 @@ def forecast_each_month(situations: Mapping[str, Situation], months: range) -> d
     }
     # Or a variant would gain or lose by how its last stock is valued.
     return {n: replace(each, wanted_later=replays[""].wanted_later) for n, each in replays.items()}
+
+
+@step("Forecasting from the months before", task_run_name="forecast-{month}")
+def forecast_month(month: str, known: Situation, months_ahead: int) -> Projection:
+    """From what was `known` before `month`, which is like 2025-06 and names the task run."""
+    return statistical_forecast(known, months_ahead)
 
 
 def _country(situation: Situation) -> str | None:
@@ -67,14 +73,20 @@ def replay_policies(replays: Mapping[str, Replay]) -> dict[str, dict[str, Track]
         return (own, "steady") if name else dict.fromkeys([*ROLLING, own])
 
     futures = {
-        name: {policy: submit(f"replay-{policy}", track, policy, each) for policy in policies(name)}
+        name: {policy: replay_policy.submit(policy, each) for policy in policies(name)}
         for name, each in replays.items()
     }
     return {name: {p: f.result() for p, f in each.items()} for name, each in futures.items()}
 
 
+@step("Replaying a policy", task_run_name="replay-{policy}")
+def replay_policy(policy: str, replay: Replay) -> Track:
+    return track(policy, replay)
+
+
 @step("Comparing the policies")
 def compare(replay: Replay, tracks: dict[str, dict[str, Track]]) -> Backtest:
+    """`tracks` are by variant and then policy; the plant's own settings are the variant ""."""
     situation, policies = replay.situation, dict(tracks[""])
     policies["hindsight"], notes = hindsight(replay, policies.values()), list(_taking_part(replay))
     if actual := recorded(replay):

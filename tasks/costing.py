@@ -5,6 +5,7 @@ run can correct them until the next month closes. After that only its facts can 
 """
 
 from dataclasses import replace
+from datetime import date
 from itertools import groupby
 
 import numpy as np
@@ -14,14 +15,20 @@ from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding, warning
 from data_contracts.reconcile.crews import people_of
 from data_contracts.reconcile.facts import actuals_from
-from mpdr_core.model.plan import cost_rows
-from mpdr_core.model.statement import actual_costs
+from data_contracts.tables import OPEN_ORDERS
+from mpdr_core.model.paid import actual_rows
 from mpdr_core.months import Month, spans
-from mpdr_ledger.audit import LATEST as THIS_RUN
-from mpdr_ledger.connection import Ledger
-from mpdr_ledger.rates import runs_with_rates, stored_costs, with_rates_of
+from mpdr_core.plant.orders import months_ended
+from mpdr_ledger.planning.rates import (
+    facts_changed_after,
+    runs_with_rates,
+    stored_costs,
+    with_rates_of,
+)
+from mpdr_ledger.reporting.audit import LATEST as THIS_RUN
+from mpdr_ledger.storage.connection import Ledger
 
-KEY = ["month", "component"]
+KEY, AMOUNTS = ["month", "component"], ["amount", "paid"]
 
 
 def costs_to_store(
@@ -48,7 +55,8 @@ def costs_to_store(
         return pd.concat(frames or [stored[:0]])
 
     # With no earlier run of this format, every stored cost is worked out again.
-    settled = set(stored["month"]) - set(accepted.changes["month"]) if costed_by else set()
+    settled = set(stored["month"]) - _touched(accepted.changes) if costed_by else set()
+    settled -= _touched(facts_changed_after(db, costed_by or THIS_RUN))
     new_rates = [month for month, runs in rate_runs.items() if runs[-1] >= (costed_by or THIS_RUN)]
     due = sorted((rate_runs.keys() - settled) | set(new_rates))
     costs = priced(due, -1)
@@ -56,6 +64,12 @@ def costs_to_store(
     corrected = [m for m in new_rates if len(rate_runs[m]) > 1 and m in moved["month"].to_numpy()]
     before = priced(corrected, -2)
     return moved, _repriced(before, costs[costs["month"].isin(corrected)])
+
+
+def _touched(changes: pd.DataFrame) -> set[Month]:
+    """The months whose cost these facts bear on. An order book's field is its day."""
+    days = changes["field"][changes["table_name"] == OPEN_ORDERS.name].unique()
+    return {*changes["month"], *(months_ended(date.fromisoformat(day)) for day in days)}
 
 
 def _rate_history(runs: list[tuple[int, Month, bool, bool]]) -> dict[Month, list[int]]:
@@ -75,8 +89,8 @@ def _rate_history(runs: list[tuple[int, Month, bool, bool]]) -> dict[Month, list
 
 def _differing(costs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     both = costs.merge(others, "outer", KEY, suffixes=("", "_other"))
-    same = np.isclose(both["amount"], both["amount_other"], rtol=1e-12, atol=0)
-    return both.loc[~same, [*KEY, "amount"]]
+    same = np.isclose(both[AMOUNTS], both[[f"{x}_other" for x in AMOUNTS]], rtol=1e-12, atol=0)
+    return both.loc[~same.all(axis=1), [*KEY, *AMOUNTS]]
 
 
 def _priced(db: Ledger, run_id: int, accepted: Accepted, months: list[Month]) -> pd.DataFrame:
@@ -88,8 +102,7 @@ def _priced(db: Ledger, run_id: int, accepted: Accepted, months: list[Month]) ->
     own = actuals_from(facts[facts["table_name"] == "calendar"], plant, actuals.as_of)
     by_crew = people_of(facts, plant, actuals.first_month, actuals.months)[1]
     actuals = replace(actuals, calendar=own.calendar, by_crew=by_crew)
-    costs = actual_costs(replace(accepted, plant=plant, actuals=actuals))
-    rows = cost_rows(costs, actuals.first_month).dropna()
+    rows = actual_rows(replace(accepted, plant=plant, actuals=actuals))
     return rows[rows["month"].isin(months)]
 
 

@@ -11,10 +11,10 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from mpdr_ledger.chain import last_hash
-from mpdr_ledger.connection import FILE, check_readable, exists, reading
-from mpdr_ledger.libraries import installed
-from mpdr_ledger.run_lock import STATE, run_lock, state_folder
+from mpdr_ledger.storage.chain import last_hash
+from mpdr_ledger.storage.connection import FILE, check_readable, exists, reading
+from mpdr_ledger.storage.run_lock import STATE, run_lock, state_folder
+from mpdr_ledger.writing.libraries import installed
 
 NOTE = "last-inputs.json"
 ZONES = timedelta(hours=-12), timedelta(hours=14)

@@ -5,10 +5,15 @@ from typing import cast
 
 from data_contracts.accepted import Accepted
 from data_contracts.checks.open_orders import order_book
+from data_contracts.checks.rolled_stock import rolled_stock
 from data_contracts.checks.workload import batches, workload
 from data_contracts.findings import RECORDS, Finding, warning
 from data_contracts.settings.plant_toml import Settings
-from mpdr_core import estimates
+from mpdr_core.estimates import Coefficients, Estimate
+from mpdr_core.estimates.coefficients import coefficients_from, learning_of, utilization_of
+from mpdr_core.estimates.learning import Learning
+from mpdr_core.estimates.turnover import estimate_turnover as turnover_of
+from mpdr_core.estimates.utilization import Curve
 from mpdr_core.forecast.outlook import Outlook, outlook
 from mpdr_core.forecast.surprises import Surprise, surprises
 from mpdr_core.model.formulation import formulate
@@ -19,17 +24,42 @@ from mpdr_core.review import contract
 from mpdr_core.review.approval import reasons_to_hold
 from mpdr_core.review.notes import assumptions
 from mpdr_core.solve import planner
-from mpdr_core.wording import argument, figure
-from mpdr_ledger.earlier_runs import expected_sales
-from mpdr_ledger.record import Review
+from mpdr_core.wording import AT_A_TERMINAL, argument, figure
+from mpdr_ledger.planning.earlier_runs import expected_sales
+from mpdr_ledger.writing.record import Review
 from mpdr_report.notify import undelivered
-from tasks.earlier_plans import left_behind
+from tasks.earlier_plans import going_back, left_behind, recruiting_changed
+from tasks.frozen_items import frozen_items
 from tasks.step import step
 
 
-@step("Estimating turnover, utilization and learning")
-def estimate(situation: Situation) -> estimates.Coefficients:
-    return estimates.estimate(situation.plant, situation.actuals)
+def estimate(situation: Situation) -> Coefficients:
+    turnover = estimate_turnover(situation)
+    learning = estimate_learning(situation)
+    utilization, curve = estimate_utilization(situation, learning)
+    return gather_estimates(turnover, learning, utilization, curve)
+
+
+@step("Estimating turnover")
+def estimate_turnover(situation: Situation) -> Estimate:
+    return turnover_of(situation.plant.settings.turnover, situation.actuals)
+
+
+@step("Estimating learning")
+def estimate_learning(situation: Situation) -> Learning:
+    return learning_of(situation.plant, situation.actuals)
+
+
+@step("Estimating utilization")
+def estimate_utilization(situation: Situation, learning: Learning) -> tuple[Estimate, Curve]:
+    return utilization_of(situation.plant, situation.actuals, learning)
+
+
+@step("Gathering the estimates", name="estimate")
+def gather_estimates(
+    turnover: Estimate, learning: Learning, utilization: Estimate, curve: Curve
+) -> Coefficients:
+    return coefficients_from(turnover, learning, utilization, curve)
 
 
 @step("Forecasting demand")
@@ -38,21 +68,25 @@ def forecast(situation: Situation) -> Outlook:
 
 
 @step("Planning")
-def optimise(situation: Situation, coefficients: estimates.Coefficients, demand: Outlook) -> Plan:
+def optimise(situation: Situation, coefficients: Coefficients, demand: Outlook) -> Plan:
     return planner.optimise(formulate(situation, coefficients, demand))
 
 
 @step("Checking the plan")
 def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
     """Hold the plan to its contract and the records to each other, and see if it needs approval."""
-    kept = contract.check_plan(plan.rows(), situation, plan.problem.outlook, plan.lower_bound)
-    load = workload(situation, plan.problem.coefficients, plan.problem.outlook)
+    fitted, demand = plan.problem.coefficients, plan.problem.outlook
+    kept = contract.check_plan(plan.rows(), situation, demand, plan.lower_bound, fitted)
+    load = workload(situation, fitted, demand)
     findings = [
         *situation.findings,
         load,
-        *batches(situation, plan.problem.outlook),
-        *order_book(situation, plan.problem.outlook),
+        *batches(situation, demand),
+        *order_book(situation, demand),
+        *rolled_stock(situation, demand),
         *(Finding("plan", promise, "error", "", passed=True) for promise in kept),
+        *frozen_items(plan),
+        *(() if situation.looks_back else recruiting_changed(plan)),
         *left_behind(folder, situation),
         *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),
     ]
@@ -63,9 +97,12 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
         findings += [_flagged(situation, each) for each in surprises(situation, expected)]
     approval = cast(Settings, plant.settings).approval
     held = reasons_to_hold(
-        approval, plan, implausible=any(f.table == RECORDS and not f.passed for f in findings)
+        approval,
+        plan,
+        implausible=any(f.table == RECORDS and not f.passed for f in findings),
+        decides=[each.first_month for each in (*situation.adopted, *situation.ended)],
     )
-    return Review(tuple(findings), held, assumptions(plan))
+    return Review(tuple(findings), (*going_back(folder, situation), *held), assumptions(plan))
 
 
 def _flagged(situation: Situation, surprise: Surprise) -> Finding:
@@ -80,6 +117,6 @@ def _flagged(situation: Situation, surprise: Surprise) -> Finding:
     detail = (
         f"{whose} in {month} were {figure(surprise.sold)}, far outside the last forecast's "
         f"{surprise.low:,.0f} to {surprise.high:,.0f}. If you expect that to last three more "
-        f'months and then pass: {command} --reason "say why"'
+        f'months and then pass, try it as a what-if.{AT_A_TERMINAL}{command} --reason "say why"'
     )
     return warning("sales", "within the forecast's band", detail)

@@ -12,16 +12,21 @@ import numpy as np
 
 from mpdr_core.estimates import estimate
 from mpdr_core.forecast.outlook import outlook
+from mpdr_core.model.decision import Decisions
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import SUPPLY, Decisions
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import spans
 from mpdr_core.solve.planner import optimise
-from mpdr_ledger.audit import planned_run
-from mpdr_ledger.connection import reading
-from mpdr_ledger.libraries import differences, installed, versions_of
-from mpdr_ledger.recall import decisions_of_run, outlook_of_run, parameters_of_run, situation_of_run
+from mpdr_ledger.planning.recall import (
+    decisions_of_run,
+    outlook_of_run,
+    parameters_of_run,
+    situation_of_run,
+)
+from mpdr_ledger.reporting.audit import planned_run
+from mpdr_ledger.storage.connection import reading
+from mpdr_ledger.writing.libraries import differences, installed, versions_of
 
 COST = 1e-5
 PEOPLE = 0.01
@@ -97,10 +102,10 @@ def replay(folder: Path, run_id: int) -> Replay:
 
 def _differences(stored: Decisions, cost: float, plan: Plan) -> Iterator[str]:
     largest = np.maximum((plan.production + plan.subcontracted).max(axis=1, keepdims=True), 1)
-    for name in "headcount", *SUPPLY:
-        allowed = 1e-6 if plan.problem.whole else PEOPLE if name == "headcount" else UNITS * largest
-        off = np.abs(getattr(stored, name) - getattr(plan.decisions, name))
-        if len(months := np.flatnonzero(~np.atleast_2d(off <= allowed).all(axis=0))):
+    for name, figures in plan.decisions.items():
+        allowed = UNITS * largest if plan.problem.is_per_item(name) else PEOPLE
+        off = np.abs(stored[name] - figures) - (1e-6 if plan.problem.whole else allowed)
+        if len(months := np.flatnonzero(~(off <= 0).all(axis=0))):
             yield f"{name} differs in {spans(plan.months[0] + months)}"
     if not np.isclose(cost, plan.total_cost, rtol=COST):
         yield "the total cost differs"

@@ -2,46 +2,47 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from typing import Any
+from typing import cast
 from uuid import UUID
 
-from prefect import State, get_client
-from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect import get_client
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.runtime import deployment, flow_run
 from prefect.states import Failed, Scheduled
 
 from data_contracts.findings import FilesLate, InputRefused
 from data_contracts.settings.plant_toml import ScheduleSettings, read_toml
-from tasks.attempt import plant_of
+from tasks.attempt import Request, plant_of
+from tasks.outputs import Outcome
 
 RETRY = "retry"
 
 
-def try_again_later(folder: Path, cause: Exception, *, is_shock: bool = False) -> State[Any]:
-    """This run's failed state. The next try is a run of its own, so it outlives a restart.
+def try_again_later(request: Request, cause: Exception) -> Outcome:
+    """This run's failed state, which Prefect makes the run's own, and raises `cause` to a caller.
 
-    One monthly run stands in for all that wait, but each shock has its own.
+    The next try is a run of its own, so it outlives a restart. One monthly run stands in for all
+    that wait, but each shock has its own.
     """
     name = "WaitingForFiles" if isinstance(cause, FilesLate) else "LedgerBusy"
+    if request.trigger == "manual" or (request.trigger == "shock" and not deployment.id):
+        raise cause
     if not deployment.id:
-        return Failed(name=name, message=str(cause), data=cause)
+        return cast(Outcome, Failed(name=name, message=str(cause), data=cause))
     minutes = ScheduleSettings().retry_minutes
     with suppress(InputRefused, ValueError):  # a slip in plant.toml must not cost the retry
-        written = read_toml(plant_of(folder)).get("schedule", {})
+        written = read_toml(plant_of(request.folder)).get("schedule", {})
         minutes = ScheduleSettings.model_validate(written).retry_minutes
     pending = {"tags": {"all_": [RETRY]}, "state": {"type": {"any_": ["SCHEDULED"]}}}
+    waiting = FlowRunFilter.model_validate({"deployment_id": {"any_": [deployment.id]}, **pending})
     with get_client(sync_client=True) as client:
-        if is_shock or not client.read_flow_runs(
-            deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [deployment.id]}}),
-            flow_run_filter=FlowRunFilter.model_validate(pending),
-        ):
+        if request.trigger == "shock" or not client.read_flow_runs(flow_run_filter=waiting):
+            later = datetime.now(UTC) + timedelta(minutes=minutes)
             client.create_flow_run_from_deployment(
                 UUID(deployment.id),
                 parameters=flow_run.parameters,
-                state=Scheduled(scheduled_time=datetime.now(UTC) + timedelta(minutes=minutes)),
+                state=Scheduled(scheduled_time=later),
                 tags=[RETRY],
             )
-    return Failed(
-        name=name, message=f"{cause} Trying again within {minutes:g} minutes.", data=cause
-    )
+    message = f"{cause} Trying again within {minutes:g} minutes."
+    return cast(Outcome, Failed(name=name, message=message, data=cause))

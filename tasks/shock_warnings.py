@@ -5,17 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from data_contracts.findings import Finding, warning
+from data_contracts.findings import RECORDS, Finding, warning
 from data_contracts.reconcile.changed_reading import AS_BEFORE
 from data_contracts.settings.overrides import parse_override
-from data_contracts.sources.inbox import every_file
+from data_contracts.sources.inbox import changed_since
 from data_contracts.sources.versions import Input
 from mpdr_core.months import parse_month
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import listed
-from mpdr_ledger.audit import Run
-from mpdr_ledger.connection import Ledger
-from mpdr_ledger.stored_plan import stored_plan
+from mpdr_ledger.reporting.audit import Run
+from mpdr_ledger.reporting.stored_plan import stored_plan
+from mpdr_ledger.storage.connection import Ledger
+from mpdr_ledger.writing.withdrawals import withdrawn_from_under
+from mpdr_report.notices import rests_on_withdrawn
 from tasks.earlier_plans import LAPSED
 
 
@@ -29,17 +31,20 @@ def of_its_basis(db: Ledger, run: Run, inherited: Sequence[str]) -> Iterator[Fin
         for check in stored_plan(db, run.run_id).checks:
             if check.expectation in (AS_BEFORE, LAPSED) and not check.passed:
                 yield warning(check.table_name, check.expectation, check.detail)
+    yield from (
+        warning(RECORDS, "not withdrawn", x)
+        for x in rests_on_withdrawn(withdrawn_from_under(db, run))
+    )
     if inherited:
         detail = f"This plan keeps what was set for the one it replaces: {', '.join(inherited)}."
         yield warning("settings", "as in plant.toml", detail)
 
 
 def of_newer_files(folder: Path, run: Run, seen: Sequence[Input]) -> Iterator[Finding]:
-    hashes = {file.sha256 for file in seen}
-    if unseen := [file.name for file in every_file(folder) if file.sha256 not in hashes]:
+    if unseen := changed_since(folder, (file.sha256 for file in seen)):
         detail = (
-            f"{_rests_on(run)}. {listed(unseen)} changed since; `mpdr run` takes that in, and "
-            "keeps the shock."
+            f"{_rests_on(run)}. {listed(unseen)} changed since. Planning again takes that in, "
+            "and keeps this decision."
         )
         yield warning("inbox", "up to date", detail)
 

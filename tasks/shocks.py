@@ -16,18 +16,20 @@ from data_contracts.settings.folder import resource_id
 from data_contracts.settings.items import mismatches, uncosted
 from data_contracts.settings.plant_toml import Settings, read_toml
 from data_contracts.settings.routings import unused_parts
-from data_contracts.shock_event import Declaration
+from data_contracts.shock_event import Declaration, declaration_in
 from mpdr_core.months import label
 from mpdr_core.plant.items import Items
 from mpdr_core.plant.section import LONGEST_HORIZON
 from mpdr_core.plant.shocks import Shock, parse_change
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import as_text, did_you_mean
-from mpdr_ledger import earlier_runs, recall
-from mpdr_ledger.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
-from mpdr_ledger.connection import check_readable, reading
+from mpdr_core.wording import as_text, did_you_mean, joined
 from mpdr_ledger.errors import NotInLedger
-from tasks.attempt import month_given
+from mpdr_ledger.planning import earlier_runs, recall
+from mpdr_ledger.planning.anchor import with_anchor
+from mpdr_ledger.reporting.audit import LATEST, Run, overrides_behind, plan_to_shock, shock_list
+from mpdr_ledger.storage.connection import check_readable, reading
+from tasks.adjustments import new_adjustments
+from tasks.attempt import month_given, plant_of
 from tasks.shock_warnings import of_its_basis, of_newer_files, without_effect
 from tasks.step import step
 
@@ -52,6 +54,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         )
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
         inherited = overrides_behind(db, run)
+        adopted = [each.under(overrides) for each in recall.adjustments(db, run.run_id)]
         taken_over = list(of_its_basis(db, run, inherited))
     plant = situation.plant
     assert isinstance(plant.settings, Settings)
@@ -61,19 +64,25 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
     )
 
     declared, standing = None, tuple(shocks.values())
-    no_shock = Declaration(reason=wanted.reason, unfreeze=wanted.unfreeze)
-    only_settings = overrides and wanted.reason and wanted == no_shock
-    if wanted.cancel is not None:
-        if wanted.cancel not in shocks or states[wanted.cancel] == "cancelled":
-            raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
-    elif not only_settings:
+    if wanted.cancel is not None and states.get(wanted.cancel) not in ("in force", "ended"):
+        raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
+    if _is_a_shock(wanted, overrides):
         declared = _shock(wanted, situation)
+        if wanted.counts_once:
+            alike = (x for x in standing if replace(x, reason=declared.reason) == declared)
+            declared = next(alike, declared)
         standing = standing if declared in standing else (*standing, declared)
+    ended = tuple(each for each in adopted if each.adjustment_id == wanted.cancel)
+    adopted = [each for each in adopted if each.adjustment_id != wanted.cancel]
+    for new in list(new_adjustments(wanted, situation, adopted)):
+        adopted = [*(x for x in adopted if not new.covers(x, situation.first_month)), new]
+    unfrozen = _items(wanted, situation) if wanted.unfreeze and not declared else ()
 
-    return replace(
+    situation = replace(
         situation,
         shocks=standing,
-        unfrozen=wanted.unfreeze,
+        unfrozen=wanted.unfreeze and not unfrozen,
+        unfrozen_items=unfrozen,
         findings=(
             *taken_over,
             *of_newer_files(folder, run, situation.files),
@@ -81,25 +90,40 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         ),
         declared=None if declared in shocks.values() else declared,
         cancelled=wanted.cancel,
-    )
+        ended=ended,
+    ).with_adjustments(adopted)
+    with reading(folder) as db:
+        return with_anchor(db, situation)
 
 
-def repeated_event(wanted: Declaration, run_id: int | None) -> InputRefused:
-    """Nobody reads the answer to an event, so a second one like it must not pass in silence."""
-    detail = (
-        f'The same shock ("{wanted.reason}") is in run {run_id} already, so it counts once. '
-        "If this is a second one, give it another reason."
-    )
-    return InputRefused([error("request", "new shock", detail)])
+def _is_a_shock(wanted: Declaration, overrides: Sequence[str]) -> bool:
+    """Whether demand is to change. Refuses what would otherwise be passed over."""
+    others = overrides or wanted.adjustments or wanted.unfreeze
+    if wanted.cancel is None and (wanted.change or not (others and wanted.reason)):
+        return True
+    unused = {
+        "a change": wanted.change,
+        "items": (wanted.items or wanted.families) and not wanted.unfreeze,
+        "months": (wanted.months or wanted.first_month) and not wanted.adjustments,
+    }
+    if given := [name for name, is_unused in unused.items() if is_unused]:
+        why = "a shock is being cancelled" if wanted.cancel else "no change in demand is given"
+        detail = f"It names {joined(given)}, which would have no effect, since {why}."
+        raise InputRefused([error("request", "valid shock", detail)])
+    return False
 
 
-def is_for_another_plant(event: str, folder: Path) -> bool:
-    """Whether this server has another plant's deployment that takes the event."""
+def shock_wanted(folder: Path, form: Declaration, event: str) -> Declaration | None:
+    """The JSON `event`'s if given, else the `form`; None if it is another served plant's."""
+    if not event:
+        return form
+    own = resource_id(plant_of(folder))
     with suppress(ValueError, TypeError, KeyError), get_client(sync_client=True) as client:
         plants = {d.parameters.get("folder") for d in client.read_deployments()} - {None}
-        others = {resource_id(Path(str(plant))) for plant in plants} - {resource_id(folder)}
-        return json.loads(event)["resource"] in others
-    return False
+        others = {resource_id(Path(str(plant))) for plant in plants} - {own}
+        if json.loads(event)["resource"] in others:
+            return None
+    return declaration_in(event, own)
 
 
 def _with_todays_approval(folder: Path, run: Run) -> dict[str, Any]:
@@ -110,33 +134,38 @@ def _with_todays_approval(folder: Path, run: Run) -> dict[str, Any]:
     return settings
 
 
-def _shock(wanted: Declaration, situation: Situation) -> Shock:
-    items, problems = situation.plant.items, []
-    first_month = month_given(wanted.first_month, "first_month") or situation.first_month
-    names = tuple(dict.fromkeys(name for given in wanted.items for name in _items_in(given, items)))
+def _items(wanted: Declaration, situation: Situation) -> tuple[str, ...]:
+    """Those that are named, and those of the families that are."""
+    items = situation.plant.items
+    names = [name for given in wanted.items for name in _items_in(given, items)]
+    problems = [
+        f'"{name}" is not in the item list.{did_you_mean(name, items.names)}'
+        for name in dict.fromkeys(names)
+        if name not in items.row
+    ]
     for family in wanted.families:
-        if not (
-            members := [
-                name
-                for name, own in zip(items.names, items.family, strict=True)
-                if own == family != ""
-            ]
-        ):
+        names += [x for x, own in zip(items.names, items.family, strict=True) if own == family]
+        if not family or family not in items.family:
             problems.append(
                 f'"{family}" is the family of no item.{did_you_mean(family, set(items.family))}'
             )
-        names = tuple(dict.fromkeys([*names, *members]))
+    refuse_errors(error("request", "valid shock", problem) for problem in problems)
+    return tuple(dict.fromkeys(names))
+
+
+def _shock(wanted: Declaration, situation: Situation) -> Shock:
+    first_month = month_given(wanted.first_month, "first_month") or situation.first_month
+    problems = []
+    try:
+        names = _items(wanted, situation)
+    except InputRefused as refusal:
+        problems += str(refusal).splitlines()
     try:
         change, unit = parse_change(wanted.change)
         if wanted.families and unit == "units":
             unit = "shared"
     except ValueError as cause:
         problems.append(f"{cause}.")
-    problems += [
-        f'"{name}" is not in the item list.{did_you_mean(name, items.names)}'
-        for name in names
-        if name not in items.row
-    ]
     if not 1 <= wanted.months <= 2 * LONGEST_HORIZON:
         problems.append(f"A shock lasts from 1 to {2 * LONGEST_HORIZON} months.")
     elif first_month + wanted.months < situation.first_month:

@@ -4,13 +4,17 @@ import functools
 import logging
 from collections import deque
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar
 
-from prefect import task
+from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.runtime import task_run
+from prefect.task_runners import ProcessPoolTaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import opaque
+
+from tasks.memory import release_memory
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -20,44 +24,40 @@ recent_task_runs: deque[str] = deque(maxlen=100)
 """So that a temporary server is not stopped before it has recorded them."""
 
 
-def step(doing: str, retries: int = 0) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """In a flow, the function is a task that announces `doing` and retries a passing fault."""
+class Step(Task[P, R]):
+    """A task that says when it begins. Outside a flow, as in a what-if, it is a plain function.
 
-    def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        named = _call.with_options(
-            name=function.__name__.replace("_", "-"),
-            description=doing,
-            retries=retries,
-            retry_delay_seconds=3,
-            retry_condition_fn=_is_passing_fault,
-        )
+    Arguments go as `opaque`: Prefect sees which task made each, but walks through no figure in it.
+    """
 
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:  # type: ignore[override]
+        if FlowRunContext.get() is None:
+            return self.fn(*args, **kwargs)
+        progress.info(self.description)
+        run: Callable[..., R] = super().__call__
+        return run(*map(opaque, args), **kwargs)
+
+    def submit(self, *args: P.args, **kwargs: P.kwargs) -> PrefectFuture[R]:  # type: ignore[override]
+        start: Callable[..., PrefectFuture[R]] = super().submit
+        flow = FlowRunContext.get()
+        if flow and isinstance(flow.task_runner, ThreadPoolTaskRunner | ProcessPoolTaskRunner):
+            return start(*map(opaque, args), **kwargs)
+        return start(*args, **kwargs)  # Dask would make a plain tuple of an `opaque`
+
+
+def step(description: str, **options: Any) -> Callable[[Callable[P, R]], Step[P, R]]:
+    """Prefect's `@task`, with its `options`, for a step whose result is never cached or stored."""
+
+    def as_task(function: Callable[P, R]) -> Step[P, R]:
         @functools.wraps(function)
-        def as_task(*args: P.args, **kwargs: P.kwargs) -> R:
-            if FlowRunContext.get() is None:
-                return function(*args, **kwargs)
-            progress.info(doing)
-            return cast(R, named(functools.partial(function, *args, **kwargs)))
+        def noted(*args: P.args, **kwargs: P.kwargs) -> R:
+            if task_run.id:
+                recent_task_runs.append(task_run.id)
+                release_memory()
+            return function(*args, **kwargs)
 
-        return as_task
+        options.setdefault("name", function.__name__.replace("_", "-"))
+        options.update(cache_policy=NO_CACHE, persist_result=False)
+        return Step(noted, description=description, **options)
 
-    return decorate
-
-
-def submit(
-    name: str, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs
-) -> PrefectFuture[R]:
-    """Start the function as a task on the flow's task runner, beside others."""
-    return _call.with_options(name=name).submit(functools.partial(function, *args, **kwargs))
-
-
-@task(cache_policy=NO_CACHE, persist_result=False)
-def _call(call: Callable[[], Any]) -> Any:
-    """The arguments travel inside `call`, or Prefect would walk through every item and figure."""
-    recent_task_runs.append(task_run.id)
-    return call()
-
-
-def _is_passing_fault(_task: Any, _run: Any, state: Any) -> bool:
-    """A network share that dropped out may come back. Refused input will not mend itself."""
-    return isinstance(state.data, OSError)
+    return as_task

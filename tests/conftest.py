@@ -1,8 +1,13 @@
 import os
 import shutil
 import tempfile
+from contextlib import suppress
+from uuid import uuid4
 
+import psutil
 import pytest
+
+from tests.support.processes import alive
 
 # Before anything imports Prefect, so that no test can touch its user's profile or server.
 _HOME = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
@@ -13,11 +18,31 @@ os.environ.update(
 )
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_prefect_server_is_left():
+    """A server is known for ours by a variable that it inherits, even once its parent has died."""
+    os.environ["STARTED_BY_TESTS"] = session = str(uuid4())
+    yield
+    servers = {}
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            command = " ".join(process.cmdline())
+            is_server = "prefect.server" in command or "deployments.server_process" in command
+            if is_server and process.environ().get("STARTED_BY_TESTS") == session:
+                servers[process] = command
+    psutil.wait_procs(servers, timeout=20)  # that of a killed command takes a moment to end
+    left = alive(servers)
+    for server in left:
+        server.kill()
+    assert not left, f"The tests left Prefect running: {[servers[each] for each in left]}"
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker takes all the tests of the shared Prefect server, and one each other module.
 
     The slow ones go first, so that the workers finish together.
+    `product` and `sequences` are journeys, but `make test` keeps the tests of `mpdr run` itself.
     """
     items.sort(
         key=lambda item: ("server" not in item.fixturenames, "product" not in item.path.parts)
@@ -25,6 +50,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "prefect" if "server" in item.fixturenames else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
+        if item.path.parent.name in ("product", "sequences") and item.path.stem != "test_run":
+            item.add_marker(pytest.mark.journey)
 
 
 QUIET = [

@@ -1,19 +1,26 @@
 """Whether the tables make sense together: people and stock balance, and no month looks wrong."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import Any
 
+import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
+from great_expectations.expectations.metadata_types import FailureSeverity
 
-from data_contracts.checks.expectations import place
-from data_contracts.checks.suites import Check, Suite, expect
+from data_contracts.checks.checkpoints import Check, Suite, place, whose
+from data_contracts.reconcile.absent_stock import NO_LINE
 from data_contracts.settings.plant_toml import CheckSettings
 from mpdr_core.months import Month, label
 from mpdr_core.wording import figure
 
 NEVER_REFUSED = 3
 """People or units by which any month may be out, however small the plant."""
+MOST_JUMP, SMALL_CREW = 0.3, 20
+"""The share by which headcount may change in a month. A smaller crew counts as that many."""
+EARLIEST_COUNT = 24
+TOTAL_TIMES, ITEM_TIMES = 2, 4
+"""How many times above or below the usual a month's sales may be."""
 
 
 class Plausibility:
@@ -22,92 +29,85 @@ class Plausibility:
     def __init__(
         self, facts: pd.DataFrame, watched: Collection[Month], settings: CheckSettings
     ) -> None:
+        # An item's absence from a count was held against the records when it was taken for zero.
+        facts = facts[(facts["table_name"] != "stock") | (facts["line"] != NO_LINE)]
         self._facts = dict(list(facts.groupby(["table_name", "field"])))
         self._nothing = facts[:0]
         self._watched, self._settings = watched, settings
 
-    def suites(self, bought_in: Collection[str]) -> Iterator[Suite]:
-        """Stock of the items `bought_in` also rises by purchases, which no table records."""
-        yield self._people()
-        yield self._stock(bought_in)
-        yield self._sales()
+    def suites(self, bought_in: Collection[str], lending: Collection[str]) -> list[Suite]:
+        """No table records purchases of the items `bought_in`, or moves among crews `lending`."""
+        return [self._people(lending), self._stock(bought_in), self._sales()]
 
-    def _people(self) -> Suite:
+    def _people(self, lending: Collection[str]) -> Suite:
         people = self._rows("workforce", "headcount")
         before = self._beside(people, "workforce", "headcount", months_ago=1)
         hires, quits, layoffs = (
             self._beside(people, "workforce", field) for field in ("hires", "quits", "layoffs")
         )
         expected = before + hires.fillna(0) - quits.fillna(0) - layoffs.fillna(0)
-        off = people["value"] - expected
+        pool = [people["month"], people["item"].mask(people["item"].isin(lending), "")]
+        excess = (people["value"] - expected).groupby(pool).transform("sum", min_count=1)
+        expected = people["value"] - excess
         # A column that is not recorded can explain any change in its own direction.
-        off = off.where(np.where(off > 0, hires.notna(), quits.notna() & layoffs.notna()), 0)
-        allowed = np.maximum(self._settings.people_tolerance * before, NEVER_REFUSED)
-        jump = (people["value"] - before).abs() / np.maximum(before, 20)
-        frame = self._with_imbalance(people, expected, off, allowed).assign(
-            before=before, jump=jump.where(people["month"].isin(self._watched))
-        )
-
-        def say(row: Any) -> str:
-            return (
-                f"{place(row)}: headcount{_of(row)} in {label(row.month)} is "
-                f"{figure(row.value)}, but the month before, with hires, quits and layoffs, gives "
-                f"{figure(row.expected)}."
-            )
+        is_unknown = hires.isna().where(excess > 0, quits.isna() | layoffs.isna()) | before.isna()
+        is_explained = is_unknown.groupby(pool).transform("any")
+        allowed = self._settings.people_tolerance * before.groupby(pool).transform("sum")
+        frame = self._with_imbalance(people, expected, is_explained, allowed)
+        jump = (people["value"] - before).abs() / np.maximum(before, SMALL_CREW)
+        frame = frame.assign(before=before, jump=jump.where(frame["month"].isin(self._watched)))
 
         jumps = Check(
             "headcount near the usual",
-            expect.ExpectColumnValuesToBeBetween(column="jump", max_value=0.3),
+            gxe.ExpectColumnValuesToBeBetween(
+                column="jump",
+                max_value=MOST_JUMP,
+                severity=FailureSeverity.WARNING,
+                description=f"Headcount changes by at most {MOST_JUMP:.0%} in a month.",
+            ),
             lambda row: (
-                f"{place(row)}: headcount{_of(row)} goes from {figure(row.before)} to "
+                f"{place(row)}: headcount{whose(row)} goes from {figure(row.before)} to "
                 f"{figure(row.value)} in {label(row.month)}. Is that right?"
             ),
-            "warning",
         )
-        return Suite("workforce", frame, [*_balance("people", say), jumps])
+        balance = _balance("people", "headcount", "hires, quits and layoffs")
+        return Suite("Headcount from month to month", "workforce", frame, [*balance, jumps])
 
     def _stock(self, bought_in: Collection[str]) -> Suite:
         stock = self._rows("stock", "quantity")
-        built, sold = (
-            self._beside(stock, table, "quantity")
-            .fillna(0)
-            .where(stock["month"].isin(self._rows(table, "quantity")["month"]))
-            for table in ("production", "sales")
-        )
+        built, sold = self._moved(stock, "production"), self._moved(stock, "sales")
         expected = self._beside(stock, "stock", "quantity", months_ago=1) + built - sold
-        off = stock["value"] - expected
-        off = off.mask((off > 0) & stock["item"].isin(bought_in), 0)
+        is_explained = (stock["value"] > expected) & stock["item"].isin(bought_in)
         moved = np.maximum(built, sold.abs())
-        moved = np.maximum(moved, moved.groupby(stock["item"]).transform("mean"))
-        allowed = np.maximum(self._settings.stock_tolerance * moved, NEVER_REFUSED)
-        dated = stock["day"].where((stock["day"] > 0) & stock["month"].isin(self._watched))
-        frame = self._with_imbalance(stock, expected, off, allowed).assign(dated=dated)
-
-        def say(row: Any) -> str:
-            return (
-                f'{place(row)}: stock of "{row.item}" in {label(row.month)} is '
-                f"{figure(row.value)}, but the month before, with production and sales, gives "
-                f"{figure(row.expected)}."
-            )
+        usually_moved = moved.groupby(stock["item"]).transform("mean")
+        allowed = self._settings.stock_tolerance * np.maximum(moved, usually_moved)
+        frame = self._with_imbalance(stock, expected, is_explained, allowed)
+        frame["day"] = frame["day"].where((frame["day"] > 0) & frame["month"].isin(self._watched))
 
         month_end = Check(
             "counted at month end",
-            expect.ExpectColumnValuesToBeBetween(column="dated", min_value=24),
+            gxe.ExpectColumnValuesToBeBetween(
+                column="day",
+                min_value=EARLIEST_COUNT,
+                severity=FailureSeverity.WARNING,
+                description=f"A count is dated the {EARLIEST_COUNT}th or later.",
+            ),
             lambda row: (
-                f"{row.file}: the count of {label(row.month)}-{row.day:02} is taken for "
+                f"{row.file}: the count of {label(row.month)}-{row.day:02.0f} is taken for "
                 "the end of that month. If it closed the month before, date it so."
             ),
-            "warning",
         )
-        return Suite("stock", frame, [*_balance("stock", say), month_end])
+        balance = _balance("stock", "stock", "production and sales")
+        return Suite("Stock from month to month", "stock", frame, [*balance, month_end])
 
     def _sales(self) -> Suite:
         sales = self._rows("sales", "quantity")
-        by_item = sales.pivot(index="month", columns="item", values="value").fillna(0)
-        recent = by_item.where(by_item.gt(0).cummax()).tail(15)  # from each item's launch
-        steady = recent.rolling(6).min().shift() >= np.maximum(0.3 * _usual(recent), 10)
-        totals = _against_usual(by_item.sum(axis=1).to_frame(""), factor=2)
-        items = _against_usual(recent, factor=4, where=steady)
+        sold = sales.pivot(index="month", columns="item", values="value").fillna(0)
+        is_launched = (sold > 0).cummax()
+        recent = sold.where(is_launched).tail(15)
+        is_steady = recent.rolling(6).min().shift() >= np.maximum(0.3 * _usual(recent), 10)
+        totals = _against_usual(sold.sum(axis=1).to_frame(""), TOTAL_TIMES)
+        items = _against_usual(recent, ITEM_TIMES, where=is_steady)
         # When the whole plant is far from the usual, its items need not each say so.
         items = items[~items["month"].isin(totals["month"][totals["distance"] > 1])]
         frame = pd.concat([totals, items]) if len(items) else totals
@@ -117,14 +117,19 @@ class Plausibility:
         frame["file"] = np.where(of_item.isna(), of_month, of_item)
 
         def say(row: Any) -> str:
-            whose = f'sales of "{row.item}"' if row.item else "total sales"
+            what = f'sales of "{row.item}"' if row.item else "total sales"
             return (
-                f"{row.file}: {whose} in {label(row.month)} are {figure(row.value)}, far from the "
+                f"{row.file}: {what} in {label(row.month)} are {figure(row.value)}, far from the "
                 f"usual {figure(round(row.usual))}. They are taken as real; check the export."
             )
 
-        near = expect.ExpectColumnValuesToBeBetween(column="distance", max_value=1)
-        return Suite("sales", frame, [Check("sales near the usual", near, say, "warning")])
+        near = gxe.ExpectColumnValuesToBeBetween(
+            column="distance",
+            max_value=1,
+            severity=FailureSeverity.WARNING,
+            description="Sales are not far from the usual, in total or for a steady item.",
+        )
+        return Suite("Recent sales", "sales", frame, [Check("sales near the usual", near, say)])
 
     def _rows(self, table: str, field: str) -> pd.DataFrame:
         return self._facts.get((table, field), self._nothing)
@@ -135,24 +140,53 @@ class Plausibility:
         keys = pd.MultiIndex.from_arrays([rows["month"] - months_ago, rows["item"]])
         return pd.Series(other.reindex(keys).to_numpy(), rows.index)
 
+    def _moved(self, stock: pd.DataFrame, table: str) -> pd.Series:
+        """The units built or sold beside each count. Unknown in a month that the table lacks."""
+        has_month = stock["month"].isin(self._rows(table, "quantity")["month"])
+        return self._beside(stock, table, "quantity").fillna(0).where(has_month)
+
     def _with_imbalance(
-        self, rows: pd.DataFrame, expected: pd.Series, off: pd.Series, allowed: pd.Series
+        self, rows: pd.DataFrame, expected: pd.Series, is_explained: pd.Series, allowed: pd.Series
     ) -> pd.DataFrame:
-        small = (off.abs() <= allowed) & rows["month"].isin(self._watched)
-        return rows.assign(expected=expected, large=off.abs() / allowed, small=off.abs()[small])
+        imbalance = (rows["value"] - expected).abs().mask(is_explained, 0)
+        allowed = np.maximum(allowed, NEVER_REFUSED)
+        is_small = (imbalance <= allowed) & rows["month"].isin(self._watched)
+        frame = rows.assign(expected=expected, imbalance=imbalance, allowed=allowed)
+        return frame.assign(small_imbalance=imbalance.where(is_small))
 
 
-def _of(row: Any) -> str:
-    return f' of "{row.item}"' if row.item else ""
+def _balance(what: str, level: str, movements: str) -> list[Check]:
+    """A large imbalance is an error, and a small one a warning."""
 
+    def say(row: Any) -> str:
+        return (
+            f"{place(row)}: {level}{whose(row)} in {label(row.month)} is {figure(row.value)}, but "
+            f"the month before, with {movements}, gives {figure(row.expected)}."
+        )
 
-def _balance(what: str, say: Any) -> list[Check]:
-    hint = f" Correct it, or raise checks.{what}_tolerance if the difference is real."
-    large = expect.ExpectColumnValuesToBeBetween(column="large", max_value=1)
-    small = expect.ExpectColumnValuesToBeBetween(column="small", max_value=0.5)
+    follows = f"{level.capitalize()} follows from the month before, with {movements}"
+    roughly = gxe.ExpectColumnPairValuesAToBeGreaterThanB(
+        column_A="allowed",
+        column_B="imbalance",
+        or_equal=True,
+        ignore_row_if="either_value_is_missing",
+        description=f"{follows}, within the tolerance.",
+    )
+    exactly = gxe.ExpectColumnValuesToBeBetween(
+        column="small_imbalance",
+        max_value=0.5,
+        severity=FailureSeverity.WARNING,
+        description=f"{follows}, with no smaller difference either.",
+    )
+
+    def refuse(row: Any) -> str:
+        hint = f" Correct it, or raise checks.{what}_tolerance if the difference is real."
+        moves = " If people changed crews, list their route under [[transfers]]."
+        return say(row) + hint + (moves if what == "people" and row.item else "")
+
     return [
-        Check(f"{what} balance", large, lambda row: say(row) + hint),
-        Check(f"{what} balance exactly", small, say, "warning"),
+        Check(f"{what} balance", roughly, refuse),
+        Check(f"{what} balance exactly", exactly, say),
     ]
 
 

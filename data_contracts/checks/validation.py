@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.accepted import Accepted
-from data_contracts.checks.expectations import item_suite, table_suites
+from data_contracts.checks.checkpoints import Checkpoints, Suite
+from data_contracts.checks.item_suite import item_suite
 from data_contracts.checks.plausibility import Plausibility
-from data_contracts.checks.suites import Suite, run_suites
+from data_contracts.checks.table_suites import table_suites
 from data_contracts.findings import FilesLate, Finding, InputRefused, error, refuse_errors, warning
 from data_contracts.intake import Intake
 from data_contracts.reconcile import untimed
@@ -32,7 +33,6 @@ from data_contracts.tables import TABLES
 from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
-from mpdr_core.plant.settings import PlanSettings
 from mpdr_core.plant.situation import InForce
 from mpdr_core.wording import figure, listed
 
@@ -41,11 +41,33 @@ YEAR = 12
 
 
 def validate(
-    intake: Intake, today: date, as_of: Month | None = None, *, last_month_due: bool = False
+    intake: Intake,
+    today: date,
+    as_of: Month | None = None,
+    *,
+    last_month_due: bool = False,
+    checkpoints: Checkpoints | None = None,
 ) -> Accepted:
-    """A scheduled run has `last_month_due`, so that it never succeeds on stale data."""
+    """Accept the `intake` on the day `today`, or raise InputRefused with its Data Docs.
+
+    Args:
+        as_of: The last month to plan from; by default the last that has closed.
+        last_month_due: Insist on the month before today's, as a scheduled run does.
+        checkpoints: Keeps the suites' results, for Data Docs of input that is accepted.
+    """
+    checkpoints = checkpoints or Checkpoints()
+    try:
+        return _accept(checkpoints, intake, today, as_of, last_month_due)
+    except InputRefused as refusal:
+        refusal.data_docs = checkpoints.data_docs(refusal.findings)
+        raise
+
+
+def _accept(
+    checkpoints: Checkpoints, intake: Intake, today: date, as_of: Month | None, last_month_due: bool
+) -> Accepted:
     settings = intake.complete_settings
-    items, item_findings = _check_items(intake)
+    items, item_findings = _check_items(checkpoints, intake)
     names = items.names if items else ()
     facts, noticed = gather(
         intake.holdings.versions, intake.arrivals, intake.settings, names, today
@@ -61,7 +83,7 @@ def validate(
     if settings and items:
         plant, routing_findings = _with_routings(intake, Plant(settings, items))
         findings += [*routing_findings, *unknown_crews(facts, settings.crew_names)]
-    findings += _check_tables(intake, facts, items, watched)
+    findings += _check_tables(checkpoints, intake, facts, items, watched)
     is_due = last_month_due and as_of is None and not any(f.refuses for f in findings)
     if is_due and (late := closed.late(month_of(today) - 1)):
         raise FilesLate([*findings, *late])
@@ -98,6 +120,8 @@ def validate(
 
 
 def _own_plant(intake: Intake, plant: Plant) -> Plant | None:
+    if not intake.overrides:
+        return plant
     if (settings := intake.own_settings) is None:
         return None
     return Plant(settings, items_from(completed(intake.item_list, settings)), plant.routings)
@@ -114,7 +138,7 @@ def _with_routings(intake: Intake, plant: Plant) -> tuple[Plant, list[Finding]]:
     return plant, findings or list(unused_parts(plant, set(frame["item"])))
 
 
-def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
+def _check_items(checkpoints: Checkpoints, intake: Intake) -> tuple[Items | None, list[Finding]]:
     """No items if the list could not be read whole, so that no name is held against it."""
     if intake.item_list is None:
         return None, []
@@ -124,15 +148,10 @@ def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
         raise InputRefused([error("items", "within the limit", detail)])
 
     settings = intake.complete_settings
-    plan = settings.plan if settings else PlanSettings(inventory_cost="quadratic")  # asks least
+    quadratic = not settings or settings.plan.inventory_cost == "quadratic"  # which asks least
     frame = completed(intake.item_list, intake.settings)
-    findings = run_suites(
-        [
-            item_suite(
-                frame, file, plan.inventory_cost == "quadratic", bool(intake.settings.crew_names)
-            )
-        ]
-    )
+    has_crews = bool(intake.settings.crew_names)
+    findings = checkpoints.run([item_suite(frame, file, quadratic, has_crews)])
     if "items" in intake.unread:
         return None, findings
     if not count:
@@ -142,7 +161,11 @@ def _check_items(intake: Intake) -> tuple[Items | None, list[Finding]]:
 
 
 def _check_tables(
-    intake: Intake, facts: pd.DataFrame, items: Items | None, watched: set[Month]
+    checkpoints: Checkpoints,
+    intake: Intake,
+    facts: pd.DataFrame,
+    items: Items | None,
+    watched: set[Month],
 ) -> list[Finding]:
     names = list(items.names) if items else None
     suites: list[Suite] = []
@@ -152,10 +175,11 @@ def _check_tables(
     # Lines that could not be read leave holes, which should not be reported a second time.
     whole = facts[~facts["table_name"].isin(intake.unread)]
     bought_in = [n for n, i in items.row.items() if items.subcontract_cost[i] >= 0] if items else []
-    suites += Plausibility(whole, watched, intake.settings.checks).suites(bought_in)
+    lending = {crew for each in getattr(intake.settings, "transfers", ()) for crew in each.route}
+    suites += Plausibility(whole, watched, intake.settings.checks).suites(bought_in, lending)
     return [
         finding
-        for finding in run_suites(suites)
+        for finding in checkpoints.run(suites)
         if not (finding.check == "no missing month" and finding.table in intake.unread)
     ]
 
@@ -220,8 +244,8 @@ def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[
             f"{file} is no longer asked, but its figures still count. To withdraw them, run it "
             "once with no rows and least_share = 0."
             if is_query(file)
-            else f"{file} has left the inbox, but its figures still count. To withdraw them, put "
-            "back a file of that name with only its header line.",
+            else f"{file} has left the inbox, but its figures still count. If they should not, "
+            "withdraw the file.",
         )
         for file, table in files.drop([x.name for x in intake.files], errors="ignore").items()
     ]

@@ -46,9 +46,8 @@ def workload(
     people = np.where(np.isnan(actuals.headcount), actuals.headcount[-1], actuals.headcount)
     paid = each * people + np.nan_to_num(actuals.overtime_hours)
 
-    load = _over_the_year(situation, needed, paid, bounds) or _of_late(
-        situation, needed, paid, bounds
-    )
+    load = _over_the_year(situation, needed, paid, bounds)
+    load = load or _of_late(situation, needed, paid, bounds)
     if load is None and outlook:
         # Today's people may fit the usual demand, or have followed a shock already.
         ahead, shocked = effort @ outlook.usual[:, :YEAR], effort @ outlook.demand
@@ -70,9 +69,8 @@ def _over_the_year(
     typical = float(np.median(needed)), float(np.median(paid))
     if _side(*typical, bounds) * _side(needed.mean(), paid.mean(), bounds) <= 0:
         return None
-    return _Load(
-        "sales", range(situation.first_month - len(needed), situation.first_month), *typical
-    )
+    months = range(situation.first_month - len(needed), situation.first_month)
+    return _Load("sales", months, *typical)
 
 
 def _of_late(

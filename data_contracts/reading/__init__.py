@@ -9,7 +9,7 @@ from data_contracts.reading.formats.size_limits import (
     MAX_UNPACKED_BYTES,
 )
 from data_contracts.reading.item_list import read_item_answer, read_item_list
-from data_contracts.reading.layouts.dated import date_in_name
+from data_contracts.reading.layouts.columns.dated import date_in_name
 from data_contracts.reading.result import Reading
 from data_contracts.reading.routings import read_routing_answer, read_routings
 from data_contracts.reading.table import read_answer, read_table

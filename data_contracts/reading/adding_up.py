@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Mask, as_item
-from data_contracts.reading.layouts import kinds, movements, orders, own_totals, totals, trees
-from data_contracts.reading.layouts.entries import Entries
-from data_contracts.reading.layouts.headings import is_written_once
-from data_contracts.reading.layouts.layout import Layout
-from data_contracts.reading.layouts.mixed_series import other_series, warn_of_unlike_rows
-from data_contracts.reading.layouts.repeats import unexplained_repeats
-from data_contracts.reading.layouts.selection import Selection
+from data_contracts.reading.layouts.columns.layout import Layout
+from data_contracts.reading.layouts.grid.headings import is_written_once
+from data_contracts.reading.layouts.grid.selection import Selection
+from data_contracts.reading.layouts.lines import kinds, movements, orders
+from data_contracts.reading.layouts.lines.entries import Entries
+from data_contracts.reading.layouts.lines.mixed_series import other_series, warn_of_unlike_rows
+from data_contracts.reading.layouts.lines.repeats import unexplained_repeats
+from data_contracts.reading.layouts.totals import marked, own_totals, trees
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import usual_header
 from data_contracts.reading.values import weeks
@@ -28,7 +29,7 @@ def add_up(
 ) -> tuple[pd.DataFrame, bool]:
     """The rows, and whether they are by day."""
     sheet, settings = selection.sheet, selection.settings
-    if table.by_item and "quantity" in layout.figures:
+    if table.has_items and "quantity" in layout.figures:
         numbers, units = without_units(layout.figures["quantity"])
         others = [*layout.others, units] if units else layout.others
         layout = replace(layout, figures=layout.figures | {"quantity": numbers}, others=others)
@@ -47,7 +48,7 @@ def add_up(
 
     readable, stated, has_headings = _readable(entries, list(figures.values()), layout, report)
     entries, kept = _without_totals(entries, readable, stated, layout, table, report)
-    if table.by_item:
+    if table.has_items:
         if layout.row_totals and not any(finding.refuses for finding in report.findings):
             own_totals.check_row_totals(entries, layout.row_totals, mark, kept, report)
         entries = _subtracted(entries)
@@ -92,7 +93,7 @@ def _readable(
     unnamed = entries.item.blank & has_items
     stated = entries.labelled(entries.selection.settings.totals) & ~blank
     if not report.is_answer:
-        stated |= totals.keyless_totals(entries, has_items) & ~entries.not_totals & ~blank
+        stated |= marked.keyless_totals(entries, has_items) & ~entries.not_totals & ~blank
     like_date = np.any([source.matches(r"^\d") for source in dates.sources], axis=0)
     remarks = blank & ((~dates.known & ~like_date) | (dates.known & unnamed))
     if layout.spread:
@@ -136,16 +137,16 @@ def _without_totals(
     settings = entries.selection.settings
     adding, named_item = settings.overlap == "add", settings.columns.get("item")
     if not report.is_answer:
-        stated = stated | totals.total_items(entries, readable)
+        stated = stated | marked.total_items(entries, readable)
     foreign = other_series(entries, readable & entries.wanted & ~stated, report, adding=adding)
     parts = readable & ~stated & ~foreign
-    parts &= ~totals.subtotals(entries, parts, report, adding=adding)
+    parts &= ~marked.subtotals(entries, parts, report, adding=adding)
 
     parents = None
     if not report.is_answer:
         groups, parents = trees.tree_totals(entries, parts, stated, layout.indents, report)
         parts &= ~groups
-    if table.by_item and not any(finding.refuses for finding in report.findings):
+    if table.has_items and not any(finding.refuses for finding in report.findings):
         own_totals.check_totals(entries, stated, parts, foreign, report)
 
     kept = parts & entries.wanted

@@ -13,7 +13,7 @@ from data_contracts.settings.files import FileSettings
 from mpdr_core.months import spans
 from mpdr_core.wording import figure, listed
 
-Read = Callable[[FileSettings], tuple[Reading, Report]]
+Read = Callable[[FileSettings, Report], Reading]
 
 _MOST_SHOWN = 10
 _MOST_SEQUELS = 3
@@ -24,12 +24,12 @@ _KEYS = ("month", "day", "item")
 _FAULTS_OF_A_LINE = ("number", "date", "item", "fields", "roster")
 
 
-def with_advice(read: Read, settings: FileSettings, path: Path) -> Reading:
+def with_advice(read: Read, settings: FileSettings, report: Report, path: Path) -> Reading:
     """The reading, each of whose findings ends with the settings that proved to resolve it."""
-    reading, report = read(settings)
+    reading = read(settings, report)
     if not report.offers:
         return reading
-    trials = _Trials(read, settings, _BYTES_TRIED // (path.stat().st_size + 1))
+    trials = _Trials(read, settings, report, _BYTES_TRIED // (path.stat().st_size + 1))
     is_refused = any(finding.refuses for finding in reading.findings)
     findings, shown = [], list[Offer]()
     for finding in reading.findings:
@@ -54,8 +54,8 @@ def as_toml(settings: Mapping[str, object]) -> list[str]:
 class _Trials:
     """`nearest_miss` has the few bad lines that were all that kept some trial from succeeding."""
 
-    def __init__(self, read: Read, settings: FileSettings, affordable: int) -> None:
-        self._read, self._settings = read, settings
+    def __init__(self, read: Read, settings: FileSettings, first: Report, affordable: int) -> None:
+        self._read, self._settings, self._first = read, settings, first
         self._left = min(max(affordable, _TRIALS[0]), _TRIALS[-1])
         self._done: dict[str, tuple[Reading, Report]] = {}
         self.nearest_miss: list[Finding] = []
@@ -83,7 +83,8 @@ class _Trials:
         name = json.dumps(settings.given(), sort_keys=True)
         if name not in self._done and self._left:
             self._left -= 1
-            self._done[name] = self._read(settings)
+            report = Report(self._first.table, self._first.file)
+            self._done[name] = self._read(settings, report), report
         return self._done.get(name)
 
 

@@ -12,9 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from data_contracts.reading.words import TOTAL, TOTAL_WORD, says
+
 Mask: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
+Score: TypeAlias = Callable[[Sequence[str]], int]
+"""How much like the table's header a row is. The sheet and the separator are found by it."""
 
 TYPED = "\x1f"
 """Leads a cell that its file stored as a number or a date, whose spelling is thus not in doubt."""
@@ -145,6 +149,11 @@ class Column:
         typed[merged[self.typed]] = True
         return replace(self, texts=encoded.dictionary, typed=typed, codes=merged[self.codes])
 
+    def recoded(self, codes: Integers) -> "Column":
+        """With other cells, in which the code after the last text's stands for a blank."""
+        texts = pa.concat_arrays([self.texts, pa.array([""])])
+        return replace(self, texts=texts, typed=np.append(self.typed, False), codes=codes)
+
     def as_names(self, spelled: Callable[[str], str] = as_name) -> "Column":
         return self.respelled(pa.array([spelled(text) for text in self.values], pa.string()))
 
@@ -184,6 +193,11 @@ class Column:
         """The distinct texts that match, by their code."""
         codes = np.flatnonzero(self._matching(pattern))
         return dict(zip(codes.tolist(), self.texts.take(codes).to_pylist(), strict=True))
+
+    def says_total(self, worded: str = TOTAL_WORD) -> Mask:
+        """The cells, among those that are so `worded`, that can only be a total's label."""
+        codes = [code for code, text in self.texts_matching(worded).items() if says(TOTAL, text)]
+        return np.isin(self.codes, codes)
 
     def mostly(self, pattern: str) -> bool:
         """Whether at least half of the filled cells match, and so there are some."""

@@ -1,26 +1,22 @@
 """Reads the item list: a row for each item, with its standards and costs."""
 
-from collections.abc import Callable
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from data_contracts.findings import InputRefused
 from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Column, Floats, Grid, Mask
-from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.header import read_as_records
-from data_contracts.reading.layouts.selection import selected
-from data_contracts.reading.layouts.sheet import Sheet
+from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
-from data_contracts.reading.table import open_sheet
+from data_contracts.reading.table import read_list
 from data_contracts.reading.usual_headers import ITEM_LIST, ITEM_NAME, REMARK, column_names
 from data_contracts.reading.values.dates import read_dates
 from data_contracts.reading.values.numbers import DASH, read_figures
-from data_contracts.reading.words import TOTAL, TOTAL_WORD, key, says
+from data_contracts.reading.words import key, says
 from data_contracts.settings.files import FileSettings
 from data_contracts.tables import ITEM_FIGURES, ITEM_LIMITS, ITEM_MONTHS, ITEM_TEXTS
 from mpdr_core.wording import listed
@@ -44,31 +40,13 @@ def read_item_list(
     needs_hours: bool = True,
 ) -> Reading:
     """The items, one row a line. Bad input gives findings, never an exception."""
-
-    def read(settings: FileSettings) -> tuple[Reading, Report]:
-        report = Report(ITEM_LIST, shown_as or path.name)
-        return _read(
-            lambda: open_sheet(path, settings, report), settings, report, needs_hours
-        ), report
-
-    return with_advice(read, settings, path)
+    read = partial(read_list, path, partial(_rows, needs_hours=needs_hours), _DTYPES)
+    return with_advice(read, settings, Report(ITEM_LIST, shown_as or path.name), path)
 
 
 def read_item_answer(grid: Grid, shown_as: str, needs_hours: bool = True) -> Reading:
     report = Report(ITEM_LIST, shown_as, unit="row", is_answer=True)
-    return _read(lambda: read_as_records(grid), _DEFAULTS, report, needs_hours)
-
-
-def _read(
-    opened: Callable[[], Sheet], settings: FileSettings, report: Report, needs_hours: bool
-) -> Reading:
-    frame = pd.DataFrame()
-    try:
-        frame = _rows(Matcher(selected(opened(), settings, report), settings, report), needs_hours)
-    except InputRefused as refused:
-        report.findings.extend(refused.findings)
-    frame = frame.reindex(columns=list(_DTYPES)).astype(_DTYPES)
-    return Reading(frame, tuple(report.findings), tuple(report.understood))
+    return read_list(grid, partial(_rows, needs_hours=needs_hours), _DTYPES, _DEFAULTS, report)
 
 
 def _rows(matcher: Matcher, needs_hours: bool) -> pd.DataFrame:
@@ -117,9 +95,8 @@ def _rows(matcher: Matcher, needs_hours: bool) -> pd.DataFrame:
     frame["item"] = np.array(item.values, dtype=object)[item.codes]
     for name in "like", "family":
         texts = columns.get(name, Column.constant(name, "", grid.lines)).as_names()
-        frame[name] = np.where(
-            texts.matches(DASH), "", np.array(texts.values, dtype=object)[texts.codes]
-        )
+        names = np.array(texts.values, dtype=object)[texts.codes]
+        frame[name] = np.where(texts.matches(DASH), "", names)
     return frame.assign(line=grid.lines).loc[readable].reset_index(drop=True)
 
 
@@ -129,9 +106,8 @@ def _take_columns(matcher: Matcher, needs_hours: bool) -> dict[str, Column]:
     for name in column_names(ITEM_LIST):
         if name == "family":  # of "Category" and "Product group", neither is worth a refusal
             found = matcher.candidates(name)
-            matcher.take(
-                name, matcher.prefer(found, lambda at: key(sheet.headers[at]) == "family")[:1]
-            )
+            found = matcher.prefer(found, lambda at: key(sheet.headers[at]) == "family")
+            matcher.take(name, found[:1])
         elif name != "item":
             matcher.take(name)
 
@@ -170,8 +146,7 @@ def _take_columns(matcher: Matcher, needs_hours: bool) -> dict[str, Column]:
 
 def _totals(item: Column, hours: Floats) -> Mask:
     """Rows named "Total", and a last row without a name that adds up the hours."""
-    labels = [code for code, text in item.texts_matching(TOTAL_WORD).items() if says(TOTAL, text)]
-    totals = np.isin(item.codes, labels)
+    totals = item.says_total()
     if len(hours) > 2 and item.blank[-1]:
         totals[-1] = np.isclose(hours[-1], np.nansum(hours[:-1]))
     return totals & ~totals.all()

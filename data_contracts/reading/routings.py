@@ -1,21 +1,17 @@
 """Reads the routings: a row for each item and the crew or machine that works on it."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from data_contracts.findings import InputRefused
 from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Grid
-from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.header import read_as_records
-from data_contracts.reading.layouts.selection import selected
-from data_contracts.reading.layouts.sheet import Sheet
+from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
-from data_contracts.reading.table import open_sheet
+from data_contracts.reading.table import read_list
 from data_contracts.reading.values.numbers import read_figures
 from data_contracts.settings.files import FileSettings
 from data_contracts.tables import ROUTING_COLUMNS
@@ -25,27 +21,13 @@ _TYPES = {"item": "object", "resource": "object", "hours": "float64", "line": "i
 
 def read_routings(path: Path, settings: FileSettings, *, shown_as: str | None = None) -> Reading:
     """Bad input gives findings, never an exception."""
-
-    def read(settings: FileSettings) -> tuple[Reading, Report]:
-        report = Report("routings", shown_as or path.name)
-        return _read(lambda: open_sheet(path, settings, report), settings, report), report
-
-    return with_advice(read, settings, path)
+    report = Report("routings", shown_as or path.name)
+    return with_advice(partial(read_list, path, _rows, _TYPES), settings, report, path)
 
 
 def read_routing_answer(grid: Grid, shown_as: str) -> Reading:
     report = Report("routings", shown_as, unit="row", is_answer=True)
-    return _read(lambda: read_as_records(grid), FileSettings(), report)
-
-
-def _read(opened: Callable[[], Sheet], settings: FileSettings, report: Report) -> Reading:
-    frame = pd.DataFrame()
-    try:
-        frame = _rows(Matcher(selected(opened(), settings, report), settings, report))
-    except InputRefused as refused:
-        report.findings.extend(refused.findings)
-    frame = frame.reindex(columns=list(_TYPES)).astype(_TYPES)
-    return Reading(frame, tuple(report.findings), tuple(report.understood))
+    return read_list(grid, _rows, _TYPES, FileSettings(), report)
 
 
 def _rows(matcher: Matcher) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Reads a file, or a query's answer, as one of a plant's tables."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -10,20 +11,20 @@ from data_contracts.reading.adding_up import add_up
 from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Grid
 from data_contracts.reading.formats.file_types import open_grid
-from data_contracts.reading.layouts.column_matching import Matcher
-from data_contracts.reading.layouts.header import (
+from data_contracts.reading.layouts.columns.column_matching import Matcher
+from data_contracts.reading.layouts.columns.item_column import headings_are_items
+from data_contracts.reading.layouts.columns.shapes import find_layout
+from data_contracts.reading.layouts.grid.header import (
     HeaderScore,
     find_sheet,
     month_headers,
     read_as_records,
 )
-from data_contracts.reading.layouts.headings import filled_down, headings_of, with_headings
-from data_contracts.reading.layouts.item_column import headings_are_items
-from data_contracts.reading.layouts.outline import unfolded
-from data_contracts.reading.layouts.roster import count_roster, is_roster
-from data_contracts.reading.layouts.selection import select, selected
-from data_contracts.reading.layouts.shapes import find_layout
-from data_contracts.reading.layouts.sheet import Sheet
+from data_contracts.reading.layouts.grid.headings import filled_down, headings_of, with_headings
+from data_contracts.reading.layouts.grid.outline import unfolded
+from data_contracts.reading.layouts.grid.selection import select, selected
+from data_contracts.reading.layouts.grid.sheet import Sheet
+from data_contracts.reading.layouts.lines.roster import count_roster, is_roster
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
 from data_contracts.settings.files import HEADINGS, FileSettings
@@ -42,23 +43,40 @@ def read_table(
     `line` (the first behind the row) and `lines` (how many). Production has UNTIMED too, if a row
     adds up lines with hours and lines without. Open orders with `ordered_on` have LEADS.
     """
-
-    def read(settings: FileSettings) -> tuple[Reading, Report]:
-        report = Report(table.name, shown_as or path.name)
-        return _read(lambda: open_sheet(path, settings, report), table, settings, report), report
-
-    return with_advice(read, settings, path)
+    report = Report(table.name, shown_as or path.name)
+    return with_advice(partial(_read, path, table), settings, report, path)
 
 
 def read_answer(grid: Grid, table: Table, shown_as: str) -> Reading:
     """The same of a query's records, among which there are no titles or groups to look for."""
     report = Report(table.name, shown_as, unit="row", is_answer=True)
-    return _read(lambda: read_as_records(grid), table, _DEFAULTS, report)
+    return _read(grid, table, _DEFAULTS, report)
 
 
-def open_sheet(path: Path, settings: FileSettings, report: Report) -> Sheet:
+def read_list(
+    source: Path | Grid,
+    rows: Callable[[Matcher], pd.DataFrame],
+    dtypes: dict[str, str],
+    settings: FileSettings,
+    report: Report,
+) -> Reading:
+    """A list that has no months. `rows` makes its frame, which is given the columns `dtypes`."""
+    frame = pd.DataFrame()
+    try:
+        sheet = selected(_open_sheet(source, settings, report), settings, report)
+        frame = rows(Matcher(sheet, settings, report))
+    except InputRefused as refused:
+        report.findings.extend(refused.findings)
+    frame = frame.reindex(columns=list(dtypes)).astype(dtypes)
+    return Reading(frame, tuple(report.findings), tuple(report.understood))
+
+
+def _open_sheet(source: Path | Grid, settings: FileSettings, report: Report) -> Sheet:
+    if isinstance(source, Grid):
+        return read_as_records(source)
     score = HeaderScore(report.table, settings)
-    sheet = find_sheet(open_grid(path, settings, score, report), score, report, settings.header_row)
+    grid = open_grid(source, settings, score, report)
+    sheet = find_sheet(grid, score, report, settings.header_row)
     if not month_headers(sheet.headers):
         sheet = unfolded(sheet, report)
     named = {*settings.columns.values(), *settings.keep, *settings.drop}
@@ -67,12 +85,10 @@ def open_sheet(path: Path, settings: FileSettings, report: Report) -> Sheet:
     return filled_down(sheet, settings.fill_down, report)
 
 
-def _read(
-    opened: Callable[[], Sheet], table: Table, settings: FileSettings, report: Report
-) -> Reading:
+def _read(source: Path | Grid, table: Table, settings: FileSettings, report: Report) -> Reading:
     frame, by_day, roster = pd.DataFrame(), False, False
     try:
-        matcher = Matcher(opened(), settings, report)
+        matcher = Matcher(_open_sheet(source, settings, report), settings, report)
         if roster := table.name == WORKFORCE.name and is_roster(matcher):
             people = Matcher(selected(matcher.sheet, settings, report), settings, report)
             frame = count_roster(people, by_crew=bool(table.crews))
@@ -90,7 +106,7 @@ def _read(
 
 def _figures(matcher: Matcher, table: Table) -> tuple[pd.DataFrame, bool]:
     sheet, settings, report = matcher.sheet, matcher.settings, matcher.report
-    if table.by_item and not report.is_answer and headings_are_items(matcher):
+    if table.has_items and not report.is_answer and headings_are_items(matcher):
         sheet = with_headings(sheet, headings_of(sheet), report)
         settings = settings.changed(item=HEADINGS)
     if table.crews:  # one crew may well be as large as two others

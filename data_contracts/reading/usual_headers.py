@@ -72,7 +72,7 @@ _COUNT = words(
     "stückzahl, anzahl, cantidad, cant, unidades, quantidade, qtd, qtde, quantité, qté, unités"
 )
 _KINDS_OF_QUANTITY = words(
-    ",".join(table.quantity_headers[0] for table in TABLES.values() if table.by_item)
+    ",".join(table.quantity_headers[0] for table in TABLES.values() if table.has_items)
 )
 PLAIN_QUANTITY = phrase(_COUNT, UNITS)
 ANY_QUANTITY = re.compile(

@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, error, warning
-from data_contracts.reconcile.facts import Holdings
-from data_contracts.reconcile.overlaps import among, monthly
+from data_contracts.reconcile.corrections import with_corrections
+from data_contracts.reconcile.holdings import Holdings
+from data_contracts.reconcile.overlaps import monthly
+from data_contracts.reconcile.reach import with_reach
 from data_contracts.settings.databases import is_query
 from data_contracts.settings.plant_toml import InputSettings
-from data_contracts.sources.versions import CELL, Delivery, Version, dates, first_date, standing
+from data_contracts.sources.versions import CELL, Delivery, Version, first_date, onward, standing
 from data_contracts.tables import TABLES, Table
-
-STRAGGLERS = 0.25
-"""A month with under this share of its stored lines is a late posting, not a new export of it."""
 
 
 def arrivals(
@@ -30,8 +29,14 @@ def arrivals(
         )
         adds_up = settings.overlap(name) == "add"
         arrived, copies = _new_versions(table, here, known, seen_before, adds_up)
-        new += arrived
         findings += copies
+        present = {version.name for version in here}
+        for version in arrived:
+            judged, said = with_corrections(
+                table, version, holdings, settings.overlap(name), present
+            )
+            new.append(judged)
+            findings += said
     arrived_now = {(version.table, version.name) for version in new}
     for each in delivery.versions:
         findings += [f for f in each.remarks if f.refuses or (each.table, each.name) in arrived_now]
@@ -53,15 +58,16 @@ def _new_versions(
     for version in delivered:
         if version.name in stored:
             if stored[version.name].digest != version.digest:
-                new.append(_as_next_version(table, version, known))
+                new.append(with_reach(table, version, known))
             continue
         if adds_up and (same := _same_records(table, version, standing([*known, *new]))):
             if same.name in present:
                 findings.append(_counted_twice(table, same, version))
                 continue
-            ended = replace(same, digest="succeeded", rows=same.rows[:0], saved=0)
-            start = version.replaces_from if same.by_day else first_date(version.rows.assign(day=0))
-            new += [replace(ended, replaces_from=start), version]
+            ended = replace(same, digest="succeeded", rows=same.rows[:0], saved=0, corrects=())
+            start = first_date(version.rows if same.by_day else version.rows.assign(day=0))
+            spans = version.replaces if same.by_day and table.looks_ahead else onward(start)
+            new += [replace(ended, replaces=spans), version]
             continue
         twin = next((v for v in (*new, *reversed(known)) if v.digest == version.digest), None)
         if twin is None:
@@ -71,12 +77,18 @@ def _new_versions(
         outdated = present.get(twin.name, stored.get(twin.name, twin).digest) != twin.digest
         if gone and not outdated and adds_up:
             # A rename. Under two names its figures would add up as soon as it changed.
-            new += [replace(twin, digest="renamed", rows=twin.rows[:0], saved=0), version]
+            ended = replace(twin, digest="renamed", rows=twin.rows[:0], saved=0, corrects=())
+            new += [ended, version]
         elif outdated and (table.looks_ahead or (gone and version.name not in seen_before)):
             new.append(version)  # last year's plan put aside, or good figures brought back
+        elif not (twin.counts_for_nothing and version.name in seen_before) and (
+            missing := _missing_months(table, version, [*known, *new])
+        ):
+            new.append(missing)
         elif version.name not in seen_before and not (gone and not outdated):
             which = "an earlier version of " * outdated
             detail = f"{version.name} is a copy of {which}{twin.name}, so it changes nothing."
+            detail += f" If it is the right one, withdraw {twin.name}'s last version." * outdated
             findings.append(warning(table.name, "counts once", detail))
     if any(is_query(version.name) for version in new):
         # Answers are all of today, so none may silently replace another that has not changed.
@@ -109,28 +121,8 @@ def _counted_twice(table: Table, same: Version, version: Version) -> Finding:
     return error(table.name, "counts once", detail)
 
 
-def _as_next_version(table: Table, version: Version, known: Sequence[Version]) -> Version:
-    """A few back-dated lines add to their months, and do not replace them."""
-    if table.looks_ahead or table.levels or not version.by_day or version.rows.empty:
-        return version
-    earlier = pd.concat(v.rows for v in standing([v for v in known if v.name == version.name]))
-    lines = version.rows["month"].value_counts().sort_index()
-    stored = earlier["month"].value_counts().reindex(lines.index, fill_value=0)
-    proper = lines.index[lines >= STRAGGLERS * stored]
-    if proper.empty or _is_a_window(version, earlier[earlier["month"] == lines.index[0]], lines):
-        return version
-    return replace(
-        version, replaces_from=first_date(version.rows[version.rows["month"] >= proper[0]])
-    )
-
-
-def _is_a_window(version: Version, stored: pd.DataFrame, lines: pd.Series) -> bool:
-    """Whether its first month is short only because it starts late: it has those days again."""
-    rows = version.rows[version.rows["month"] == lines.index[0]]
-    stored = stored[dates(stored) >= first_date(rows)]
-    goes_on = lines.index[0] + 1 in lines.index
-    again = (
-        len(rows) >= (1 - STRAGGLERS) * len(stored)
-        and among(rows, stored, [*CELL, "day", "value"]).any()
-    )
-    return is_query(version.name) or bool(goes_on and again)
+def _missing_months(table: Table, copy: Version, others: list[Version]) -> Version | None:
+    """The part of a copy that nothing else speaks of."""
+    known = {month for each in standing(others) for month in each.rows["month"].unique()}
+    rows = copy.rows[~copy.rows["month"].isin(known)]
+    return replace(copy, rows=rows) if len(rows) and not table.looks_ahead else None

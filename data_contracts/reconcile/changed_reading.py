@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 
 from data_contracts.findings import RECORDS, Finding, warning
-from data_contracts.reading.layouts.selection import KINDS
+from data_contracts.reading.layouts.grid.selection import KINDS
 from data_contracts.reading.words import key
-from data_contracts.reconcile.facts import Holdings
+from data_contracts.reconcile.holdings import Holdings
 from data_contracts.sources.versions import Version, kind_of
 from mpdr_core.wording import joined, listed
 

@@ -62,13 +62,9 @@ def _lacks_a_week(rows: pd.DataFrame, weekly: Collection[str]) -> Doubt:
     """Weeks seldom begin or end with a month, so the first and last months may lack some days."""
     days = rows.groupby("month")["day"].agg(["min", "max"])
     months = [month for month in days.index[:1] if days["min"][month] > 1]
-    months += [month for month in days.index[-1:] if days["max"][month] < _length(month)]
+    months += [month for month in days.index[-1:] if days["max"][month] < last_day(month).day]
     of_weeks = set(rows["month"][rows["file"].isin(weekly)])
     return of_weeks.intersection(months), "has days that no week covers"
-
-
-def _length(month: Month) -> int:
-    return last_day(month).day
 
 
 def _only_zeros(rows: pd.DataFrame) -> Doubt:
@@ -123,7 +119,7 @@ def _without_part_months(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame
 def _odd_edges(rows: pd.DataFrame) -> dict[Month, str]:
     """Months of transactions that begin later or stop earlier than this plant's other months."""
     days = rows.groupby("month")["day"].agg(["min", "max"]).query("min > 0")
-    lengths = list(map(_length, days.index))
+    lengths = [last_day(month).day for month in days.index]
     odd = {}
     for quiet, day, how in (
         (lengths - days["max"], days["max"], "stop"),

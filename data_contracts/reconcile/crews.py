@@ -46,9 +46,8 @@ def people_of(
 
     def grid(figure: str) -> CrewMonths:
         own, values = facts[facts["field"] == figure], np.full((len(rows), months), np.nan)
-        values[
-            own["item"].map(rows.index).to_numpy(int), own["month"].to_numpy(int) - first_month
-        ] = own["value"]
+        row, month = own["item"].map(rows.index).to_numpy(int), own["month"].to_numpy(int)
+        values[row, month - first_month] = own["value"]
         return values
 
     nobody = np.nan_to_num(grid("headcount")) == 0
@@ -66,10 +65,8 @@ def people_of(
 def unknown_crews(facts: pd.DataFrame, crews: tuple[str, ...]) -> Iterator[Finding]:
     rows = facts[(facts["table_name"] == WORKFORCE.name) & ~facts["item"].isin(["", *crews])]
     # A crew that was wound up stays in the history.
-    rows = rows[
-        (rows["month"] == facts["month"][facts["field"] == "headcount"].max())
-        & (rows["value"] != 0)
-    ]
+    last = facts["month"][facts["field"] == "headcount"].max()
+    rows = rows[(rows["month"] == last) & (rows["value"] != 0)]
     for row in rows.drop_duplicates("item").itertuples():
         detail = (
             f'{row.file}, line {row.line}: "{row.item}" is none of the crews {listed(crews)}.'

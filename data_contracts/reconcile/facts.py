@@ -1,7 +1,7 @@
 """Facts: one figure for each table, month, item and field, and what changed since last time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,42 +10,23 @@ import pandas as pd
 from data_contracts.findings import Finding, warning
 from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile import codes, untimed
+from data_contracts.reconcile.absent_stock import absent_stock
 from data_contracts.reconcile.closed_months import ClosedMonths
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.crews import crew_spellings, people_of, without_undivided
+from data_contracts.reconcile.holdings import KEY
 from data_contracts.reconcile.order_books import books_from, order_books
-from data_contracts.reconcile.overlaps import combine, monthly, with_names
+from data_contracts.reconcile.overlaps import among, combine, monthly, with_names
 from data_contracts.settings.plant_toml import InputSettings
-from data_contracts.sources.versions import CELL, Version
-from data_contracts.tables import OPEN_ORDERS, PRODUCTION, TABLES, UNTIMED, WORKFORCE
+from data_contracts.sources.versions import Version
+from data_contracts.tables import OPEN_ORDERS, PRODUCTION, STOCK, TABLES, UNTIMED, WORKFORCE
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.months import Month, label, parse_month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Plant
 from mpdr_core.wording import counted, figure
 
-KEY = ["table_name", *CELL]
 LONGEST_HISTORY = 600
-
-
-@dataclass(frozen=True)
-class Holdings:
-    """What the ledger holds: versions, oldest first, and the facts drawn from them.
-
-    `inputs` has the name and hash of every input that a plan's run has met. The first `accepted`
-    versions are behind an accepted plan. `items` are the names in the last item list.
-    """
-
-    versions: tuple[Version, ...]
-    facts: pd.DataFrame
-    inputs: frozenset[tuple[str, str]] = frozenset()
-    accepted: int = 0
-    items: tuple[str, ...] = ()
-
-    @classmethod
-    def nothing(cls) -> "Holdings":
-        types = dict.fromkeys(KEY, object) | {"month": int, "value": float, "file": object}
-        return cls((), pd.DataFrame(columns=list(types)).astype(types))
 
 
 def gather(
@@ -59,7 +40,7 @@ def gather(
     frames: dict[str, pd.DataFrame] = {}
     aliases, ignored = settings.items.aliases, settings.items.ignore
     respelt = codes.respellings(
-        [v for v in versions + arrivals if TABLES[v.table].by_item], {*items, *aliases, *ignored}
+        [v for v in versions + arrivals if TABLES[v.table].has_items], {*items, *aliases, *ignored}
     )
     findings = codes.warnings(arrivals, respelt)
     names = ({"": items[0]} if len(items) == 1 else {}) | aliases
@@ -71,11 +52,11 @@ def gather(
             rows = version.rows
             version = replace(version, rows=rows[rows["month"] >= parse_month(since)])
         if version.table == WORKFORCE.name:
-            return with_names(
-                version, crew_spellings(set(version.rows["item"]), settings.crew_names), ()
-            )
-        by_item = TABLES[version.table].by_item
-        return with_names(untimed.marked(version), names, ignored) if by_item else version
+            crews = crew_spellings(set(version.rows["item"]), settings.crew_names)
+            return with_names(version, crews, ())
+        if TABLES[version.table].has_items:
+            return with_names(untimed.marked(version), names, ignored)
+        return version
 
     for name, table in TABLES.items():
         known, new = (
@@ -99,6 +80,10 @@ def gather(
             facts, carried = _workforce(facts, known + new, frames["sales"]["month"].max())
             findings += carried
         frames[name] = facts.assign(table_name=name)
+        if table is STOCK:
+            arrived = set(rows["month"][rows["new"]])
+            zeros, absent = absent_stock(_together(frames), items, settings.checks, arrived)
+            frames["absent stock"], findings = zeros, findings + absent
     return _together(frames), findings
 
 
@@ -147,9 +132,8 @@ def changes(stored: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     both = facts[[*KEY, "value", "file"]].merge(stored, "outer", KEY, suffixes=("", "_stored"))
     both = both[~np.isclose(both["value"], both["value_stored"], rtol=1e-12, atol=0)]
     # An item that a stored month did not list had sold, or built, nothing.
-    month_key = ["table_name", "month", "field"]
     was_zero = (
-        pd.MultiIndex.from_frame(both[month_key]).isin(pd.MultiIndex.from_frame(stored[month_key]))
+        among(both, stored, ["table_name", "month", "field"])
         & both["table_name"].isin([n for n, t in TABLES.items() if t.closes == "transactions"])
         & (both["field"] == "quantity")
         & (both["value"] != 0)
@@ -192,7 +176,7 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
         months = rows["month"].to_numpy(int)
         first = int(months.min()) if len(months) else as_of
         values = np.full((len(plant.items), months.max(initial=first) - first + 1), np.nan)
-        if not TABLES[table].by_item:
+        if not TABLES[table].has_items:
             values[0, months - first] = rows["value"]
             return Dated(first, values[0].copy())
         values[rows["item"].map(plant.items.row).to_numpy(int), months - first] = rows["value"]

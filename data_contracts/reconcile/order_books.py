@@ -106,7 +106,7 @@ def _passed_over(exports: Parts, parts: Parts) -> Iterator[Finding]:
         detail = (
             f"{export.name} is passed over, since {latest.name} is the later export "
             f'({latest.taken}). If they are parts of one order book, set overlap = "add" under '
-            "[files.open_orders]. If the later one is wrong, leave only its header line in it."
+            "[files.open_orders]. If the later one is wrong, withdraw it."
         )
         yield warning(TABLE, "one order book", detail)
 

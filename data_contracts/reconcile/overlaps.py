@@ -14,6 +14,11 @@ from mpdr_core.months import label
 from mpdr_core.wording import figure
 
 ROW_KEY = ["file", "day", *CELL]
+DAY = [*CELL, "day"]
+LINE = [*DAY, "value"]
+STRAGGLERS = 0.25
+"""A month with under this share of its stored lines is a late posting, not a new export of it."""
+MOST = 1 - STRAGGLERS
 
 
 def repeated(table: Table, rows: pd.DataFrame, row: Any) -> str:
@@ -33,7 +38,8 @@ def combine(
     """The rows in force, each with its file. Later files win; simultaneous ones must agree."""
     kept = pd.DataFrame(columns=[*ROW_TYPES, "file", "new"]).astype(ROW_TYPES | {"new": bool})
     findings = []
-    versions = _with_lone_days(standing(known + arrivals))
+    as_they_came = known + arrivals
+    versions = _with_lone_days(standing(as_they_came))
     for position, version in enumerate(versions):
         new = position >= len(known)
         rows = version.rows.assign(file=version.name, new=new)
@@ -41,14 +47,17 @@ def combine(
             rows["day"] = 0
         earlier = kept[kept["month"].isin(rows["month"].unique())]
         own = earlier["file"] == version.name
-        if own.any():  # a back-dated line that an earlier version has brought already
-            rows = rows[~among(rows, earlier[own], [*ROW_KEY, "value"])]
-        if overlap != "add":
-            covered = _covered(earlier[~own | (earlier["day"] == 0)], rows)
-            if new and overlap == "refuse" and len(covered):
-                doubtful = covered["new"] | _cut_short(table, covered, rows)
-                doubtful &= covered["field"] != UNTIMED
-                findings += _disagreements(table, covered[doubtful], rows)
+        if own.any() and version.by_day:  # a back-dated line that has come before, and is held
+            came = pd.concat(v.rows for v in as_they_came[:position] if v.name == version.name)
+            rows = rows[~(among(rows, came, LINE) & among(rows, earlier[own], ROW_KEY))]
+        own_totals = own & (earlier["day"] == 0)
+        rivals = own_totals & (not version.by_day) if overlap == "add" else own_totals | ~own
+        covered = _covered(earlier[rivals], rows)
+        if new and overlap == "refuse" and len(covered):
+            doubtful = covered["new"] | _cut_short(table, covered, rows)
+            doubtful &= covered["field"] != UNTIMED
+            findings += _disagreements(table, covered[doubtful], rows)
+        if len(covered):
             kept = kept.drop(covered.index)
         if len(rows):
             kept = pd.concat([kept, rows], ignore_index=True) if len(kept) else rows
@@ -94,6 +103,15 @@ def among(rows: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> np.ndarr
     return np.asarray(found)
 
 
+def is_late(rows: pd.DataFrame, stored: pd.DataFrame) -> pd.Series:
+    """The lines that only add to their month: too few to be its export, or that of their days."""
+    ours = rows[dates(rows) <= dates(stored).max()]
+    share = ours["month"].value_counts() / stored["month"].value_counts()
+    theirs = stored[dates(stored).between(dates(rows).min(), dates(rows).max())]
+    again = pd.Series(among(theirs, rows, DAY), theirs.index).groupby(theirs["month"]).mean()
+    return ~((rows["month"].map(share) >= MOST) | (rows["month"].map(again) > 1 / 2))
+
+
 def _covered(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """A month's total covers its month. Transactions cover their file's items on its days."""
     if earlier.empty:
@@ -101,8 +119,10 @@ def _covered(earlier: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     same_cell = among(earlier, rows, CELL)
     if not rows["day"].any():
         return earlier[same_cell]
-    same_day = dates(earlier).isin(dates(rows)) & among(earlier, rows, ["item", "field"])
-    return earlier[same_day | (same_cell & (earlier["day"] == 0))]
+    days = dates(rows)[~is_late(rows, earlier)]
+    same_day = dates(earlier).isin(days) & among(earlier, rows, ["item", "field"])
+    same_line = among(earlier, rows, DAY)
+    return earlier[same_day | same_line | (same_cell & (earlier["day"] == 0))]
 
 
 def _cut_short(table: Table, covered: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:

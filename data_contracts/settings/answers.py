@@ -1,4 +1,4 @@
-"""Writing the answer to one of the reader's questions into plant.toml, with its comments kept."""
+"""Writing the answer to a question about the records into plant.toml, with its comments kept."""
 
 import glob
 import re
@@ -21,6 +21,7 @@ from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import (
+    AbsentStock,
     InputSettings,
     input_settings_from,
     reading_settings,
@@ -29,6 +30,7 @@ from data_contracts.settings.plant_toml import (
 from data_contracts.sources.inbox import inbox_files, tables_of
 from data_contracts.sources.versions import kind_of
 from data_contracts.tables import TABLES, with_crews
+from mpdr_core.wording import joined
 
 _ONE_WRITER = threading.Lock()
 
@@ -45,6 +47,20 @@ def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, objec
             _write(document, table, settings, before, pattern, answer)
 
         _change(folder, path, table, write, wanted, f"Put {' and '.join(as_toml(answer))} under")
+
+
+def keep_absent_stock(folder: Path, answer: AbsentStock | None) -> None:
+    """What it means from now on, and in earlier counts, that a stock count lacks an item."""
+
+    def write(document: tomlkit.TOMLDocument) -> None:
+        if answer:
+            document.setdefault("checks", tomlkit.table())["absent_stock"] = answer
+        else:
+            document["checks"].pop("absent_stock")
+
+    with _ONE_WRITER:
+        what = f'Put absent_stock = "{answer}" under' if answer else "Take absent_stock out of"
+        _rewrite(folder, write, lambda now: now.checks.absent_stock == answer, f"{what} [checks]")
 
 
 def answers_for(folder: Path, path: Path, table: str) -> dict[str, str]:
@@ -71,8 +87,72 @@ def forget_answer(folder: Path, path: Path, table: str, key: str) -> None:
         _change(folder, path, table, remove, _without(before, key), f"Take {key} out of")
 
 
-def _without(settings: FileSettings, key: str) -> FileSettings:
-    return FileSettings.model_validate({k: x for k, x in settings.given().items() if k != key})
+def take_back_answers(
+    folder: Path, path: Path, table: str, earlier: InputSettings
+) -> dict[str, object]:
+    """Return the keys that only this file needs to how they were `earlier`, before it came.
+
+    Returns what they said.
+    """
+    with _ONE_WRITER:
+        settings = reading_settings(folder)
+        own, then = (each.for_file(table, path.name) for each in (settings, earlier))
+        files = [x for x in inbox_files(folder) if TABLES[table] in tables_of(x, settings)]
+        others = [x for x in files if x != path and settings.for_file(table, x.name) == own]
+
+        def seen(file: Path, layout: FileSettings) -> Preview:
+            return preview(file, table, layout, settings.crew_names)
+
+        def as_earlier(*keys: str) -> FileSettings:
+            given = {key: each for key, each in then.given().items() if key in keys}
+            return _without(own, *keys).changed(**given)
+
+        def is_its_answer(key: str) -> bool:
+            if key == "overlap" and _shared_month(
+                {x.name: seen(x, own) for x in files if x != path}
+            ):
+                return False
+            is_asked = _refusals(seen(path, as_earlier(key))) - _refusals(seen(path, own))
+            return bool(is_asked) and not any(
+                _refusals(without := seen(other, as_earlier(key))) - _refusals(now)
+                or not without.frame.equals(now.frame)
+                for other in others
+                for now in [seen(other, own)]
+            )
+
+        new = [
+            k for k, each in own.given().items() if k != "pattern" and each != then.given().get(k)
+        ]
+        if not (keys := list(filter(is_its_answer, new))):
+            return {}
+        wanted = as_earlier(*keys)
+        is_spare = own.pattern != then.pattern and not others
+        is_spare &= (
+            wanted.changed(pattern=then.pattern) == then and len(settings.layouts(table)) > 1
+        )
+
+        def revert(document: tomlkit.TOMLDocument) -> None:
+            sections, position = _sections(document, table), settings.layouts(table).index(own)
+            if is_spare:
+                del sections[position]
+                return
+            for key in keys:
+                del sections[position][key]
+            sections[position].update(
+                _values({k: x for k, x in wanted.given().items() if k in keys})
+            )
+
+        by_hand = f"Take {joined(keys)} out of"
+        _change(folder, path, table, revert, then if is_spare else wanted, by_hand)
+        return {key: own.given()[key] for key in keys}
+
+
+def _refusals(seen: Preview) -> set[str]:
+    return {finding.check for finding in seen.findings if finding.refuses}
+
+
+def _without(settings: FileSettings, *keys: str) -> FileSettings:
+    return FileSettings.model_validate({k: x for k, x in settings.given().items() if k not in keys})
 
 
 def _change(
@@ -84,12 +164,22 @@ def _change(
     by_hand: str,
 ) -> None:
     """Saved only if the file at `path` then has the `wanted` settings."""
-    with suppress(TOMLKitError, ValueError, KeyError):
+    by_hand = f"{by_hand} [files.{table}]"
+    _rewrite(folder, edit, lambda now: now.for_file(table, path.name) == wanted, by_hand)
+
+
+def _rewrite(
+    folder: Path,
+    edit: Callable[[tomlkit.TOMLDocument], None],
+    is_as_wanted: Callable[[InputSettings], bool],
+    by_hand: str,
+) -> None:
+    with suppress(TOMLKitError, ValueError, KeyError, TypeError):
         edit(document := tomlkit.parse("\n".join(toml_lines(folder))))
         now = input_settings_from(tomllib.loads(text := tomlkit.dumps(document)))
-        if now and now.for_file(table, path.name) == wanted:
+        if now and is_as_wanted(now):
             return _save(folder / FILE, text)
-    detail = f"{FILE} could not be changed for you. {by_hand} [files.{table}] there."
+    detail = f"{FILE} could not be changed for you. {by_hand} there."
     raise InputRefused([error("settings", "valid settings", detail)])
 
 
@@ -127,15 +217,23 @@ def _any_month(pattern: str) -> str:
     return re.sub(r"\d+|[^\W\d_]+", lambda word: word[0] if kind_of(word[0]) else "*", pattern)
 
 
-def _refuse_shared_months(table: str, files: Mapping[str, Preview]) -> None:
+def _shared_month(files: Mapping[str, Preview]) -> tuple[str, str, str] | None:
+    """Two of the files, and a month that both have."""
     for (one, ours), (other, theirs) in combinations(files.items(), 2):
         if shared := set(ours.frame.get("month", ())) & set(theirs.frame.get("month", ())):
-            detail = (
-                f"That answer holds for all files of {table}, so it would also add up {one} and "
-                f"{other} in {min(shared)}. If that is right, put it in {FILE} yourself. If not, "
-                "mend the repeated line."
-            )
-            raise InputRefused([error("settings", "valid settings", detail)])
+            return one, other, min(shared)
+    return None
+
+
+def _refuse_shared_months(table: str, files: Mapping[str, Preview]) -> None:
+    if shared := _shared_month(files):
+        one, other, month = shared
+        detail = (
+            f"That answer holds for all files of {table}, so it would also add up {one} and "
+            f"{other} in {month}. If that is right, put it in {FILE} yourself. If not, mend the "
+            "repeated line."
+        )
+        raise InputRefused([error("settings", "valid settings", detail)])
 
 
 def _write(

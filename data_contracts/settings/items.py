@@ -38,10 +38,8 @@ def mismatches(settings: Settings, items: Items) -> list[Finding]:
 def uncosted(plant: Plant) -> list[Finding]:
     """Items that only have a stock_penalty, when the settings ask for the expected cost."""
     items = plant.items
-    shortage = np.isnan([items.backorder_cost, items.service_level, items.lost_sale_cost]).all(
-        axis=0
-    )
-    lacking = np.isnan(items.holding_cost) | shortage
+    shortage_costs = [items.backorder_cost, items.service_level, items.lost_sale_cost]
+    lacking = np.isnan(items.holding_cost) | np.isnan(shortage_costs).all(axis=0)
     if plant.settings.plan.inventory_cost == "quadratic" or not lacking.any():
         return []
     names = listed(np.array(plant.items.names)[lacking])
@@ -91,10 +89,8 @@ def _unknown_in_changes(settings: Settings, items: Items) -> Iterator[str]:
     for change in settings.changes:
         for key in (key for key in change.figures if key[0] in ("items", "families")):
             known = (*items.names, DEFAULTS) if key[0] == "items" else families
-            rows, where = (
-                items.meant_by(key),
-                f"the change from {label(change.first)} names {'.'.join(key)}",
-            )
+            rows = items.meant_by(key)
+            where = f"the change from {label(change.first)} names {'.'.join(key)}"
             if key[1] not in known:
                 yield f'{where}, but there is no "{key[1]}".{did_you_mean(key[1], known)}'
             elif not rows.any():

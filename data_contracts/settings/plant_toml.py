@@ -37,6 +37,7 @@ from mpdr_core.wording import did_you_mean, without_addresses
 
 Model = TypeVar("Model", bound=BaseModel)
 WithCountry = TypeVar("WithCountry", CalendarSettings, DemandSettings)
+AbsentStock = Literal["zero", "uncounted"]
 _NAMED = ("crews", "machines", "families")
 _WITH_SECRETS = ("notify", "databases")
 
@@ -51,6 +52,7 @@ class ItemSettings(Section):
 
 class CheckSettings(Section):
     past_orders: Literal["overdue", "delivered"] | None = unused(None)
+    absent_stock: AbsentStock | None = unused(None)
     closed_through: WrittenMonth | None = None
     people_tolerance: Amount = 0.05
     stock_tolerance: Amount = 0.2
@@ -237,6 +239,8 @@ def _set(place: dict[str, Any], path: tuple[str, ...], value: object) -> None:
         return
     inner = place.get(path[0])
     sections = [x for x in (inner if isinstance(inner, list) else [inner]) if isinstance(x, dict)]
+    if route := [x for x in sections if (x.get("from"), x.get("to")) == path[1:-1]]:
+        sections, path = route, path[2:]  # as in transfers.main.welders.max
     if not sections:
         sections = [{}]
         place[path[0]] = sections[0]
@@ -282,8 +286,8 @@ def _finding(problem: ErrorDetails, set_by_hand: list[tuple[str, ...]]) -> Findi
     # The type names that pydantic adds to the path of a union are not keys.
     path = tuple(str(p) for p in problem["loc"] if not re.search(r"\[|^constrained-", str(p)))
     path = path[:2] + path[3:] if path[:1] == ("files",) and path[2:3] == ("0",) else path
-    if path[:1] == ("changes",) and path[1:2] and path[1].isdecimal():
-        path = (f"[[changes]] number {int(path[1]) + 1}", *path[2:])
+    if path[:1] in (("changes",), ("transfers",)) and path[1:2] and path[1].isdecimal():
+        path = (f"[[{path[0]}]] number {int(path[1]) + 1}", *path[2:])
     key, place = without_addresses(".".join(path)), "--set" if path in set_by_hand else FILE
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if problem["type"] == "extra_forbidden":

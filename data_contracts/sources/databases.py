@@ -56,9 +56,8 @@ def read_databases(
             version = version_of(reading, TABLES[table], source, time.time_ns())
             version = replace(version, digest=f"{source.sha256} {version.roster_through}")
             before = next((each for each in reversed(stored) if each.name == name), None)
-            if not any(f.refuses for f in reading.findings) and (
-                problem := _shortfall(version, before, section.least_share)
-            ):
+            is_read = not any(f.refuses for f in reading.findings)
+            if is_read and (problem := _shortfall(version, before, section.least_share)):
                 findings.append(_too_short(version, database, problem))
             else:
                 versions.append(version)

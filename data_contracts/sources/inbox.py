@@ -3,15 +3,18 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import product
 from pathlib import Path
 
-from data_contracts.findings import Finding, error, warning
+from data_contracts.findings import READABLE, Finding, error, warning
 from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_routings, read_table
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
+from data_contracts.sources.succession import is_correction
 from data_contracts.sources.versions import Delivery, Input, version_of
 from data_contracts.tables import FORECAST, LISTS, OPEN_ORDERS, SALES, TABLES, Table, with_crews
 from mpdr_core.wording import as_text
@@ -26,26 +29,31 @@ NOT_ACTUALS = re.compile(
 
 
 def read_inbox(folder: Path, settings: InputSettings) -> Delivery:
-    files, findings, versions = [], [], []
+    delivery = Delivery((), (), ())
     for path in inbox_files(folder):
-        shown_as = name_within(folder, path)
-        tables = tables_of(path, settings)
-        if not tables:
-            findings.append(not_read(path, shown_as))
-        for table in tables:
-            try:
-                sha256 = file_hash(path)
-            except OSError as cause:
-                detail = f"{shown_as} cannot be read: {cause.strerror}. Is it still being saved?"
-                findings.append(error(table.name, "readable", detail))
-                continue
-            files.append(source := Input(table.name, shown_as, sha256))
-            layout = settings.for_file(table.name, path.name)
-            reading = read_table(
-                path, with_crews(table, settings.crew_names), layout, shown_as=shown_as
-            )
-            versions.append(version_of(reading, table, source, path.stat().st_mtime_ns))
+        delivery += read_file(path, path, settings)
+    return delivery
 
+
+def read_file(path: Path, content: Path, settings: InputSettings) -> Delivery:
+    """What the file at `content` would be, if it lay in the inbox at `path`."""
+    files, findings, versions = [], [], []
+    shown_as, tables = name_within(path.parents[1], path), tables_of(path, settings)
+    if not tables:
+        findings.append(not_read(path, shown_as))
+    for table in tables:
+        try:
+            sha256 = file_hash(content)
+        except OSError as cause:
+            detail = f"{shown_as} cannot be read: {cause.strerror}. Is it still being saved?"
+            findings.append(error(table.name, READABLE, detail))
+            continue
+        files.append(source := Input(table.name, shown_as, sha256))
+        layout = settings.for_file(table.name, path.name)
+        kind = with_crews(table, settings.crew_names)
+        reading = read_table(content, kind, layout, shown_as=shown_as)
+        version = version_of(reading, table, source, content.stat().st_mtime_ns)
+        versions.append(replace(version, is_correction=is_correction(path.parent, sha256)))
     return Delivery(tuple(files), tuple(versions), tuple(findings))
 
 
@@ -54,9 +62,8 @@ def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
     found = []
     for table, path in product(LISTS, sorted(folder.iterdir())):
         patterns = [(each.pattern or f"{table}.*").casefold() for each in settings.layouts(table)]
-        if path.suffix.lower() in SUFFIXES and any(
-            fnmatchcase(path.name.casefold(), p) for p in patterns
-        ):
+        fits = any(fnmatchcase(path.name.casefold(), pattern) for pattern in patterns)
+        if fits and path.suffix.lower() in SUFFIXES:
             name, layout = as_text(path.name), settings.for_file(table, path.name)
             if table == "items":
                 needs_hours = not settings.has_default_hours
@@ -80,6 +87,12 @@ def every_file(folder: Path) -> list[Input]:
             if path.suffix.lower() in (*SUFFIXES, ".toml"):
                 files.append(Input("", name_within(folder, path), file_hash(path)))
     return files
+
+
+def changed_since(folder: Path, hashes: Iterable[str]) -> list[str]:
+    """The input files whose content is none of those."""
+    seen = set(hashes)
+    return [file.name for file in every_file(folder) if file.sha256 not in seen]
 
 
 def name_within(folder: Path, path: Path) -> str:

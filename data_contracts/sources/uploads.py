@@ -1,4 +1,4 @@
-"""Putting a file into the inbox, and taking one back. No file that was there is ever lost."""
+"""Putting a file into the inbox. No file that was there is ever lost."""
 
 import os
 import re
@@ -6,8 +6,6 @@ import shutil
 import tempfile
 import time
 import unicodedata
-from contextlib import suppress
-from itertools import chain, count
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -15,9 +13,9 @@ from data_contracts.findings import InputRefused, error
 from data_contracts.reading import MAX_FILE_BYTES, SUFFIXES
 from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.inbox import PASSED_OVER, file_hash, inbox_files, tables_of
+from data_contracts.sources.set_aside import claimed, exchange
 from data_contracts.tables import Table
 
-SET_ASIDE = "set-aside"
 LONGEST_STEM = 150
 """In bytes, which leaves room for a prefix and a number within any system's limit."""
 
@@ -46,11 +44,11 @@ def add_to_inbox(
             raise _refusal(f"{path.name} is too large: at most {MAX_FILE_BYTES:,} bytes are read.")
         if saved and 0 < saved < time.time():
             os.utime(arriving, (saved, saved))
-        if _claimed(path):
+        if claimed(path):
             return Upload(arriving.replace(path))
         if (sha256 := file_hash(arriving)) == file_hash(path):
             return Upload(path, is_new=False)
-        arriving.replace(_waiting(path, sha256))
+        arriving.replace(waiting(path, sha256))
         return Upload(path, waits=sha256)
 
 
@@ -59,21 +57,18 @@ def settle(folder: Path, path: Path, sha256: str, *, replaces: bool) -> Path | N
 
     It must have the same name, since the name says which figures it corrects and how it is read.
     """
-    if not re.fullmatch("[0-9a-f]{64}", sha256) or not (new := _waiting(path, sha256)).exists():
-        raise _refusal("That upload is no longer waiting. Add the file again.")
+    new = waiting(path, sha256)
     if not replaces:
-        new.unlink()
+        new.unlink(missing_ok=True)
         return None
-    kept = Path(shutil.copy2(path, _place_aside(folder, path)))
-    new.replace(path)
-    return kept
+    if not new.exists():
+        raise _refusal("That upload is no longer waiting. Add the file again.")
+    return exchange(folder, path, new)
 
 
-def set_aside(folder: Path, path: Path) -> Path:
-    return path.replace(_place_aside(folder, path))
-
-
-def _waiting(path: Path, sha256: str) -> Path:
+def waiting(path: Path, sha256: str) -> Path:
+    if not re.fullmatch("[0-9a-f]{64}", sha256):
+        raise _refusal("There is no such upload. Add the file again.")
     return path.with_name(f".waiting-{sha256}")
 
 
@@ -98,20 +93,6 @@ def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
         f"{path.name} would not be read as {table.name}, because of a word in its name such as "
         f"plan or forecast, or the pattern under [files.{table.name}]. Rename it."
     )
-
-
-def _place_aside(folder: Path, path: Path) -> Path:
-    (aside := folder / SET_ASIDE).mkdir(exist_ok=True)
-    names = chain([path.name], (f"{path.stem} ({n}){path.suffix}" for n in count(2)))
-    return next(filter(_claimed, map(aside.joinpath, names)))
-
-
-def _claimed(path: Path) -> bool:
-    """Making the file claims its name, even against someone who wants it at the same moment."""
-    with suppress(FileExistsError):
-        path.touch(exist_ok=False)
-        return True
-    return False
 
 
 def _refusal(detail: str) -> InputRefused:

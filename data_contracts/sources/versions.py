@@ -2,9 +2,10 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,23 +14,27 @@ from data_contracts.findings import Finding
 from data_contracts.reading import Reading
 from data_contracts.reading.words import MONTH_NAMES, plain
 from data_contracts.tables import LEADS, OPEN_ORDERS, SALES, UNTIMED, Table
+from mpdr_core.arrays import Flags
 from mpdr_core.months import Month, month_of
 
 CELL = ["month", "item", "field"]
 ROW_TYPES = {"month": int, "day": int, "item": object, "field": object, "value": float, "line": int}
 NEVER = 2**30
-"""Later than any date. Each export of open orders is kept whole, as the book of its day."""
+"""Later than any date."""
+
+Span: TypeAlias = tuple[int, int]
+"""A first and a last date, as `dates` numbers them."""
 
 
 @dataclass(frozen=True)
 class Version:
     """A table as one input gave it, once understood: a row for each date, item and field.
 
-    It replaces what earlier versions of that `name` said from the date `replaces_from` on. What
-    they said of earlier dates stays, so an export of a rolling window loses no history. Versions
-    that arrive together count in the order in which they were `saved`. `aspects` say how it
-    was understood, and are empty for a version that a ledger of format 1 stored. Months were
-    `closed_through` that one when it was stored.
+    It `replaces` what earlier versions of that `name` said of some dates. What they said of others
+    stays, unless it `corrects` them: then nothing of them counts. `is_correction` is the planner's
+    word on that, if there is one. Versions that arrive together count in the order in which they
+    were `saved`. `aspects` say how it was understood, and are empty for a version that a ledger of
+    format 1 stored. Months were `closed_through` that one when it was stored as `source_id`.
     """
 
     table: str
@@ -37,12 +42,19 @@ class Version:
     digest: str
     by_day: bool
     roster_through: Month | None
-    replaces_from: int
+    replaces: tuple[Span, ...]
     rows: pd.DataFrame
     saved: int = 0
     remarks: tuple[Finding, ...] = ()
     aspects: Mapping[str, str] = field(default_factory=dict)
     closed_through: Month | None = None
+    source_id: int = 0
+    corrects: tuple[int, ...] = ()
+    is_correction: bool | None = None
+
+    @property
+    def counts_for_nothing(self) -> bool:
+        return self.rows.empty and not self.replaces
 
 
 @dataclass(frozen=True)
@@ -78,13 +90,16 @@ def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Ver
     last_month = month_of(date.fromtimestamp(saved / 1e9) + timedelta(days=1)) - 1
     through = last_month if reading.roster else None
     understood = pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes()
+    start = 0 if table.looks_ahead else first_date(rows)
+    # Each export of open orders is kept whole, as the book of its day.
+    replaces = () if table == OPEN_ORDERS else onward(start)
     return Version(
         table.name,
         source.name,
         hashlib.sha256(f"{source.sha256} {through}".encode() + understood).hexdigest(),
         reading.by_day,
         through,
-        NEVER if table == OPEN_ORDERS else 0 if table.looks_ahead else first_date(rows),
+        replaces,
         rows,
         saved,
         reading.findings,
@@ -94,7 +109,22 @@ def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Ver
 
 def dates(rows: pd.DataFrame) -> pd.Series:
     """Month and day as one number that sorts."""
-    return (rows["month"] + 1970 * 12) * 32 + rows["day"]
+    return whole_month(rows["month"])[0] + rows["day"]
+
+
+def whole_month(month: Month) -> Span:
+    start = (month + 1970 * 12) * 32
+    return start, start + 31
+
+
+def onward(start: int) -> tuple[Span, ...]:
+    return ((start, NEVER),)
+
+
+def within(rows: pd.DataFrame, spans: Collection[Span]) -> Flags:
+    days, each = np.unique(dates(rows), return_inverse=True)
+    first, last = np.reshape(list(spans), (-1, 2, 1)).transpose(1, 0, 2)
+    return np.asarray(((first <= days) & (days <= last)).any(axis=0)[each])
 
 
 def first_date(rows: pd.DataFrame) -> int:
@@ -110,14 +140,16 @@ def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     return rows.dropna(subset="value")[list(ROW_TYPES)].astype(ROW_TYPES).reset_index(drop=True)
 
 
-def standing(versions: list[Version]) -> list[Version]:
+def standing(versions: Sequence[Version]) -> list[Version]:
     """Each version, with only the rows that no later version of its file has replaced."""
-    replaced_from: dict[str, float] = {}
+    replaced: dict[str, set[Span]] = {}
     left = []
     for version in reversed(versions):
-        limit = replaced_from.get(version.name, np.inf)
-        left.append(replace(version, rows=version.rows[dates(version.rows) < limit]))
-        replaced_from[version.name] = min(limit, version.replaces_from)
+        spans = replaced.setdefault(version.name, set())
+        is_touched = spans and len(version.rows)
+        rows = version.rows[~within(version.rows, spans)] if is_touched else version.rows
+        left.append(replace(version, rows=rows))
+        spans.update(version.replaces)
     return left[::-1]
 
 

@@ -11,9 +11,9 @@ from mpdr_core.backtest.results import Track
 from mpdr_core.backtest.simulation import as_paid, with_stock
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import Limit, Problem, Unplannable
+from mpdr_core.model.problem import Limit, Problem, Unplannable, supply_of
 from mpdr_core.model.stock_cost import expected_form
-from mpdr_core.solve.optimum import Optimiser
+from mpdr_core.solve.optimum.cheapest import Optimiser
 
 
 def hindsight(replay: Replay, rivals: Collection[Track] = ()) -> Track:
@@ -36,14 +36,14 @@ def _with_sales_known(replay: Replay) -> Problem:
     first = monthly[0]
     start = with_stock(first.situation, first.opening_stock)
     start = start.with_plan_settings(horizon=1, whole_numbers=False)
-    certain = replace(first.outlook, demand=sales, booked=0 * sales)
+    certain = replace(first.outlook, demand=sales, booked=np.zeros_like(sales))
     problem = formulate(start, first.coefficients, certain, len(monthly))
     form, holding = problem.stock_cost, terms.of_items("holding_cost")
     if not np.isnan(holding + terms.shortage_cost).any():
         form = expected_form(sales, holding, terms.shortage_cost, np.zeros(len(sales)))
     # A rolling plan keeps its limits on stock for the forecast, and may miss them once it has sold.
     limits = [x for x in problem.limits if x.quantity not in ("closing_stock", "stored")]
-    owed = np.where(problem.loses, first.opening_stock[:, None].clip(max=0) + 0 * sales, np.nan)
+    owed = np.where(problem.loses, first.opening_stock[:, None].clip(max=0), np.nan)
     return replace(
         problem,
         hours_per_unit_ahead=np.column_stack([p.hours_per_unit_ahead[:, 0] for p in monthly]),
@@ -52,15 +52,15 @@ def _with_sales_known(replay: Replay) -> Problem:
         stock_cost=form,
         ending_target=replay.wanted_later,
         ending_charge=replay.unit_value,
-        limits=(*limits, Limit("", "closing_stock", owed, size=problem.lot)),
+        limits=(*limits, Limit("", "closing_stock", owed, size=problem.item_scale)),
     )
 
 
 def _optimum(problem: Problem, replay: Replay) -> Track:
     with threadpool_limits(1):
-        plan = Plan.of(problem, Optimiser(problem, exact=True).in_fractions)
+        plan = Plan.of(problem, Optimiser(problem, exact=True).in_fractions.decisions)
     opening, sales = problem.opening_stock, replay.sales
-    closing = opening[:, None] + np.cumsum(sum(plan.decisions.supply) - sales, axis=1)
+    closing = opening[:, None] + np.cumsum(supply_of(plan.decisions) - sales, axis=1)
     return Track(
         plan.headcount,
         plan.hires,

@@ -12,11 +12,13 @@ import numpy as np
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.formulation import formulate
+from mpdr_core.model.parts import is_basic
 from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Problem
 from mpdr_core.plant.situation import Situation
+from mpdr_core.solve.feasibility.bans import with_bans
+from mpdr_core.solve.feasibility.recovery import with_time_to_recover
 from mpdr_core.solve.planner import METHODS, by_rule, tuned
-from mpdr_core.solve.recovery import with_time_to_recover
 
 SIMPLE = {
     "chase": (0.0, 0.0, 0.0),
@@ -40,8 +42,8 @@ def plan_by(
 
 
 def _plan(policy: str, problem: Problem) -> Plan:
-    if policy in ("mpdr", "paper"):
-        return by_rule(problem, tuned(problem))
+    if policy == "paper" or (policy == "mpdr" and is_basic(problem.plant)):
+        return with_bans(lambda allowed: by_rule(allowed, tuned(allowed)), problem)
     if policy not in SIMPLE:
         return METHODS[policy](problem)
     (a, b, d), crews = SIMPLE[policy], np.ones(len(problem.plant.crews))

@@ -13,7 +13,7 @@ from mpdr_core.forecast.outlook import outlook
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.problem import Problem
 from mpdr_core.months import Month
-from mpdr_core.plant.situation import InForce, Situation, Told
+from mpdr_core.plant.situation import ForecastVintage, InForce, Situation
 from mpdr_core.plant.terms import Terms
 
 Projections = Mapping[Month, Projection]
@@ -26,14 +26,18 @@ def before(situation: Situation, month: Month) -> Situation:
     The plant's overdue orders are left out, since each policy has a backlog of its own.
     """
     items, actuals = len(situation.plant.items), situation.actuals.until(month - 1)
-    told = situation.told.get(month, Told(Dated(0, np.empty((items, 0))), ()))
+    vintage = situation.vintages.get(month, ForecastVintage(Dated(0, np.empty((items, 0))), ()))
     books = (
         replace(book, due=Dated(month, book.due.over(month, situation.plant.forecast_months)))
         for book in actuals.books[-1:]
     )
-    actuals = replace(actuals, forecast=told.forecast, books=(*actuals.books[:-1], *books))
+    actuals = replace(actuals, forecast=vintage.forecast, books=(*actuals.books[:-1], *books))
     return Situation(
-        situation.plant, actuals, InForce.nothing(items), told.shocks, foreseen=situation.foreseen
+        situation.plant,
+        actuals,
+        InForce.nothing(items),
+        vintage.shocks,
+        foreseen=situation.foreseen,
     )
 
 

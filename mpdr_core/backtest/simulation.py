@@ -11,16 +11,15 @@ from mpdr_core.backtest.replay import Replay
 from mpdr_core.backtest.results import Track
 from mpdr_core.model.parts import Hours, LostSales
 from mpdr_core.model.parts.part import Costs, Quantities
-from mpdr_core.model.parts.purchases import Purchases
 from mpdr_core.model.parts.stock import cost_once_sold
+from mpdr_core.model.parts.subcontracting import Subcontracting
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.statement import actual_costs
 from mpdr_core.plant.situation import Situation
 
 
 def track(policy: str, replay: Replay) -> Track:
-    with threadpool_limits(1):
-        return _rolling(policy, replay)
+    return track_of(plans_by(policy, replay), replay)
 
 
 def recorded(replay: Replay) -> Track | None:
@@ -37,7 +36,7 @@ def recorded(replay: Replay) -> Track | None:
     gained = actuals.stock[:, span] - opening_stock - production + sales
     bought = gained.clip(0) * ~np.isnan(terms.of_items("subcontract_cost"))
     if bought.any():
-        costs |= Purchases().costs(terms, Quantities(subcontracted=np.nan_to_num(bought)))
+        costs |= Subcontracting().costs(terms, Quantities(subcontracted=np.nan_to_num(bought)))
     costs["ending"] = replay.stock_used_up(opening_stock[:, 0], actuals.stock[:, -1])
     return Track(
         headcount=actuals.headcount[span],
@@ -53,14 +52,21 @@ def recorded(replay: Replay) -> Track | None:
     )
 
 
-def _rolling(policy: str, replay: Replay) -> Track:
-    sales, plans = replay.sales, list[Plan]()
-    for t, problem in enumerate(replay.problems):
-        if plans:
-            known = _after(problem.situation, plans[-1], _once_sold(plans[-1], sales[:, t - 1])[0])
-        else:
-            known = with_stock(problem.situation, problem.opening_stock)
-        plans.append(plan_by(policy, known, problem.coefficients, problem.outlook))
+def plans_by(policy: str, replay: Replay) -> list[Plan]:
+    plans = list[Plan]()
+    with threadpool_limits(1):
+        for t, problem in enumerate(replay.problems):
+            if plans:
+                stock = _once_sold(plans[-1], replay.sales[:, t - 1])[0]
+                known = _after(problem.situation, plans[-1], stock)
+            else:
+                known = with_stock(problem.situation, problem.opening_stock)
+            plans.append(plan_by(policy, known, problem.coefficients, problem.outlook))
+    return plans
+
+
+def track_of(plans: list[Plan], replay: Replay) -> Track:
+    sales = replay.sales
 
     def done(name: str) -> Floats:
         return np.stack([getattr(plan, name)[..., 0] for plan in plans], axis=-1)
@@ -71,7 +77,7 @@ def _rolling(policy: str, replay: Replay) -> Track:
     )
     names = dict.fromkeys(name for plan in plans for name in plan.costs)
     costs = {name: np.array([plan.costs.get(name, [0])[0] for plan in plans]) for name in names}
-    leavers = np.column_stack([plan.decisions.leavers[:, 0] for plan in plans])
+    leavers = np.column_stack([plan.decisions["leavers"][:, 0] for plan in plans])
     return Track(
         done("headcount"),
         done("hires"),
@@ -119,11 +125,12 @@ def _after(known: Situation, last: Plan, stock: PerItem) -> Situation:
         name: np.column_stack([earlier.of_crews(name), last.figures[name][:, 0]])
         for name in ("headcount", "hires")
     }
+    crews["quits"] = np.full_like(crews["hires"], np.nan)
     totals = {name: figures.sum(axis=0) for name, figures in crews.items()}
     by_crew = known.actuals.by_crew and {**known.actuals.by_crew, **crews}
     actuals = replace(known.actuals, by_crew=by_crew, **totals)
     expected = last.problem.coefficients.turnover.value * last.problem.opening_crews
-    put_off = last.problem.situation.leavers_put_off + expected - last.decisions.leavers[:, 0]
+    put_off = last.problem.situation.leavers_put_off + expected - last.decisions["leavers"][:, 0]
     known = replace(known, actuals=actuals, in_force=last.in_force(), leavers_put_off=put_off)
     return with_stock(known, stock)
 

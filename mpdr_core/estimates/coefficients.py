@@ -1,6 +1,6 @@
 """Everything that the plan takes from the plant's records, other than demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from mpdr_core.arrays import ItemMonths, Monthly, PerItem
 from mpdr_core.estimates.attendance import Attendance, attendance_of
 from mpdr_core.estimates.estimate import Estimate
 from mpdr_core.estimates.experience import experience_of
-from mpdr_core.estimates.learning import estimate_learning
+from mpdr_core.estimates.learning import Learning, estimate_learning
 from mpdr_core.estimates.observations import ratio
 from mpdr_core.estimates.turnover import estimate_turnover
 from mpdr_core.estimates.utilization import Curve, estimate_utilization
@@ -43,21 +43,35 @@ class Coefficients:
 
 
 def estimate(plant: Plant, actuals: Actuals) -> Coefficients:
-    """Learning comes before utilization, which must be measured in the hours that the plan uses."""
-    attendance = attendance_of(plant, actuals)
-    experience = experience_of(plant, actuals)
-    hours, doubt = _item_hours(plant, actuals, attendance)
-    learning = estimate_learning(plant, actuals, experience, hours)
-    earned = np.nansum(learning.earned_hours, axis=0)
-    utilization, curve = estimate_utilization(plant, actuals, attendance, earned)
+    learning = learning_of(plant, actuals)
+    utilization, curve = utilization_of(plant, actuals, learning)
+    turnover = estimate_turnover(plant.settings.turnover, actuals)
+    return coefficients_from(turnover, learning, utilization, curve)
 
+
+def learning_of(plant: Plant, actuals: Actuals) -> Learning:
+    experience = experience_of(plant, actuals)
+    hours, doubt = _item_hours(plant, actuals, attendance_of(plant, actuals))
+    learning = estimate_learning(plant, actuals, experience, hours)
     notes = [doubt, *learning.notes]
     if learning.rate.value < 1:
         counted = not np.isnan(experience.today).all()
         uncounted = "No learning is planned, because the item list gives no cumulative_units."
         notes.append(experience.assumption if counted else uncounted)
+    return replace(learning, notes=tuple(filter(None, notes)))
+
+
+def utilization_of(plant: Plant, actuals: Actuals, learning: Learning) -> tuple[Estimate, Curve]:
+    """It follows learning, since it must be measured in the hours that the plan uses."""
+    earned = np.nansum(learning.earned_hours, axis=0)
+    return estimate_utilization(plant, actuals, attendance_of(plant, actuals), earned)
+
+
+def coefficients_from(
+    turnover: Estimate, learning: Learning, utilization: Estimate, curve: Curve
+) -> Coefficients:
     return Coefficients(
-        turnover=estimate_turnover(plant.settings.turnover, actuals),
+        turnover=turnover,
         learning=learning.rate,
         utilization=utilization,
         ceiling=curve.ceiling,
@@ -65,8 +79,8 @@ def estimate(plant: Plant, actuals: Actuals) -> Coefficients:
         shift=curve.shift,
         origin=curve.origin,
         hours_per_unit=learning.hours_per_unit,
-        cumulative_units=experience.today,
-        notes=tuple(filter(None, notes)),
+        cumulative_units=learning.cumulative_units,
+        notes=learning.notes,
     )
 
 

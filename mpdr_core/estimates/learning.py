@@ -26,10 +26,14 @@ CHARTED_ITEMS = 8
 
 @dataclass(frozen=True)
 class Learning:
-    """`earned_hours` is the work in each month's production, in the same hours as the plan's."""
+    """`earned_hours` is the work in each month's production, in the same hours as the plan's.
+
+    `cumulative_units` is NaN for an item without learning.
+    """
 
     rate: Estimate
     hours_per_unit: PerItem
+    cumulative_units: PerItem
     earned_hours: ItemMonths
     notes: tuple[str, ...]
 
@@ -55,7 +59,7 @@ def estimate_learning(
     earned = np.where(booked, hours, today[:, None] * as_todays_units)
     earned = np.where(stray, np.minimum(earned, hours), earned)
     notes = _notes(plant, actuals, experience, stray, ratio(today, standard), timed)
-    return Learning(rate, today, earned, notes)
+    return Learning(rate, today, experience.today, earned, notes)
 
 
 def _stray_lots(per_unit: ItemMonths, listed_hours: PerItem) -> Flags:

@@ -65,7 +65,7 @@ def _rate(
     leavers = weights @ quits + PRIOR_PERSON_MONTHS * prior
     exposure = weights @ employed + PRIOR_PERSON_MONTHS
     rate = leavers / exposure
-    pearson = (quits - rate * employed) ** 2 / (rate * employed) if rate else 0 * quits
+    pearson = (quits - rate * employed) ** 2 / (rate * employed) if rate else np.zeros_like(quits)
     dispersion = max(np.average(pearson, weights=weights), 1)
     information = exposure / (weights**2 @ employed + PRIOR_PERSON_MONTHS) / dispersion
     low, high = gammaincinv(information * leavers + 0.5, TAILS) / (information * exposure)

@@ -54,7 +54,8 @@ def seasons_of(sales: ItemMonths, hours_per_unit: PerItem) -> list[Season]:
     loadings, young = _loadings(excess, known * common, 1).clip(0, 2), ~known.any(axis=1)
     # A young item starts from the season of the others, if there are enough that have it.
     usual = np.median(loadings[~young]) if np.count_nonzero(~young) >= FEWEST_PEERS else 0
-    theirs, plants = (_about_its_mean(x + 0 * sales[young]) for x in (sales[young], 1 + common))
+    theirs = _about_its_mean(sales[young])
+    plants = _about_its_mean(np.where(np.isnan(sales[young]), np.nan, 1 + common))
     loadings[young] = _loadings(theirs, plants, usual).clip(0, usual)
     for row, loading in zip(sales, loadings, strict=True):
         swing, indices, unseen = (

@@ -1,16 +1,20 @@
 """From a plant's situation, estimates and outlook to a problem in numbers."""
 
 import math
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 
 from mpdr_core.arrays import Floats, ItemMonths, Monthly, PerItem
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.parts import further_decisions, parts_of
 from mpdr_core.model.parts.lead_times import settled_hires
+from mpdr_core.model.parts.pins import frozen
 from mpdr_core.model.parts.stock_range import stock_range
 from mpdr_core.model.problem import Problem
-from mpdr_core.model.statement import parts_of
+from mpdr_core.model.statement import arrivals, nothing_decided
 from mpdr_core.model.stock_cost import (
     Parabola,
     StockCost,
@@ -21,6 +25,9 @@ from mpdr_core.model.stock_cost import (
 from mpdr_core.plant.opening_stock import OpeningStock, opening_stock
 from mpdr_core.plant.situation import Situation
 from mpdr_core.plant.terms import Terms
+
+NO_OVERTIME = 1e4
+"""An hour of overtime that costs over so many hours' wages is a ban, and catches nothing up."""
 
 
 def opening(situation: Situation, outlook: Outlook) -> OpeningStock:
@@ -38,9 +45,16 @@ def opening(situation: Situation, outlook: Outlook) -> OpeningStock:
 
 
 def formulate(
-    situation: Situation, coefficients: Coefficients, outlook: Outlook, months: int | None = None
+    situation: Situation,
+    coefficients: Coefficients,
+    outlook: Outlook,
+    months: int | None = None,
+    terms: Terms | None = None,
 ) -> Problem:
-    """The problem of the next `months` months, or of the plant's horizon."""
+    """The problem of the next `months` months, or of the plant's horizon.
+
+    `terms` stand in for the plant's own costs and limits in those months.
+    """
     settings, items = situation.plant.settings.plan, situation.plant.items
     months = months or settings.horizon
     first_month, ahead = situation.first_month, months + settings.horizon - 1
@@ -53,7 +67,7 @@ def formulate(
     retiring = items.last_month < first_month + ahead
     still_to_sell = np.fmax(demand[:, months:].sum(axis=1), items.final_stock)
     effort = hours_per_unit[:, months - 1] / utilization[months - 1]
-    terms = Terms(situation.plant, first_month, months)
+    terms = terms or Terms(situation.plant, first_month, months)
     later = _cost_of_making_later(situation, terms, effort, hours_per_worker)
     form = stock_cost(terms, demand[:, :months], outlook.cv, outlook.booked[:, :months])
     most_final_stock = np.where(retiring, still_to_sell, np.inf)
@@ -75,10 +89,21 @@ def formulate(
         most_final_stock=most_final_stock,
         ending_target=np.minimum(form.target[:, -1], most_final_stock),
         ending_charge=later * (settings.ending == "carry"),
+        further=further_decisions(situation.plant),
+        frozen_arrivals=np.zeros((len(situation.plant.crews), months)),
     )
+    if kept := {each.name: np.nan_to_num(frozen(problem, each)) for each in problem.further}:
+        problem = replace(
+            problem, frozen_arrivals=arrivals(problem, nothing_decided(problem) | kept)
+        )
     for part in parts_of(situation.plant):
         problem = problem.with_limits(*part.limits(problem))
     return problem
+
+
+def copied(terms: Terms) -> Terms:
+    """The same terms, to be altered for a variant of a problem."""
+    return deepcopy(terms, {id(terms.plant): terms.plant})
 
 
 def learning_curve(coefficients: Coefficients, demand: ItemMonths) -> ItemMonths:
@@ -123,7 +148,9 @@ def _cost_of_making_later(
     """Catching up comes on top of later demand, so it takes overtime, or wages if dearer."""
     hours, usual_hours = terms.hours[:, -1], max(hours_per_worker.max(), 1)
     people = situation.actuals.of_crews("headcount")[:, -1]
-    hour = np.maximum(terms.people.wage[:, -1] / usual_hours, hours.overtime_cost)
+    wage = terms.people.wage[:, -1] / usual_hours
+    is_banned = (wage > 0) & (hours.overtime_cost > NO_OVERTIME * wage)
+    hour = np.where(is_banned, wage, np.maximum(wage, hours.overtime_cost))
     hour += hours.load_cost + hours.interaction_cost * usual_hours * people
     building, buying, losing = (
         terms.of_items(name)[:, -1]

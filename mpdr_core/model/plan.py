@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mpdr_core.arrays import Dated, Floats, ItemMonths, Monthly, PerItem
+from mpdr_core.model.decision import Decisions
 from mpdr_core.model.parts.part import Costs, Quantities
-from mpdr_core.model.problem import SUPPLY, Decisions, Problem
+from mpdr_core.model.problem import SUPPLY, Problem
 from mpdr_core.model.statement import Statement, total
 from mpdr_core.months import Month
 from mpdr_core.plant.situation import InForce
@@ -20,13 +21,17 @@ UNITS = (*SUPPLY, "closing_stock")
 
 
 class PlanRows(NamedTuple):
-    """A plan as it is stored and read: by month, and then by crew, machine, item or component."""
+    """A plan as it is stored and read: by month, and then by crew, machine, item or component.
+
+    `further` has the further decisions: month, quantity, keys, label and value.
+    """
 
     workforce: pd.DataFrame
     crews: pd.DataFrame
     machines: pd.DataFrame
     storage: pd.DataFrame
     items: pd.DataFrame
+    further: pd.DataFrame
     costs: pd.DataFrame
     opening_stock: pd.Series
     total_cost: float
@@ -71,8 +76,8 @@ class Plan:
 
     `binding` has the months in which each limit leaves no room. No plan within the limits costs
     less than `lower_bound`. A plan by the rule has `parameters`, and where its gap is wide, the
-    `optimal_cost` of what the optimal method would publish. A plan that took its place has
-    the `rule_cost`.
+    `optimal_cost` of what the optimal method would publish. One that stayed nearer to the plan in
+    force than the optimum would has the `forgone_saving`.
     """
 
     problem: Problem
@@ -96,7 +101,7 @@ class Plan:
     parameters: Parameters | None = None
     lower_bound: float = -np.inf
     optimal_cost: float | None = None
-    rule_cost: float | None = None
+    forgone_saving: float | None = None
     prices: tuple[Price, ...] = ()
 
     @classmethod
@@ -118,11 +123,24 @@ class Plan:
     def total_cost(self) -> float:
         return total(self.costs)
 
+    @property
+    def further(self) -> dict[str, Monthly]:
+        """Each row of the further decisions, by its label."""
+        return {
+            label: values
+            for each in self.problem.further
+            for label, values in zip(
+                each.labels(self.problem.plant), self.figures[each.name], strict=True
+            )
+        }
+
     def in_force(self) -> InForce:
         """As the next plan would find it."""
         first, names = self.months[0], (*PEOPLE, "production", "subcontracted", "required_hours")
         by_crew = {name: Dated(first, self.figures[name]) for name in PEOPLE}
-        return InForce(**{n: Dated(first, getattr(self, n)) for n in names}, by_crew=by_crew)
+        further = {x.name: Dated(first, self.figures[x.name]) for x in self.problem.further}
+        totals = {name: Dated(first, getattr(self, name)) for name in names}
+        return InForce(**totals, by_crew=by_crew, further=further)
 
     def rows(self) -> PlanRows:
         problem, planned = self.problem, slice(self.problem.months)
@@ -140,6 +158,7 @@ class Plan:
             self._machine_rows(),
             pd.DataFrame(stored).dropna(),
             item_rows(problem.items.names, problem.first_month, units),
+            self._further_rows(),
             cost_rows(self.costs, problem.first_month),
             pd.Series(problem.opening_stock, list(problem.items.names)),
             self.total_cost,
@@ -159,6 +178,17 @@ class Plan:
             * problem.months,
             hire_lead_months=[crew.people.hire_lead_months for crew in crews] * problem.months,
         )
+
+    def _further_rows(self) -> pd.DataFrame:
+        rows = [
+            (month, each.name, list(keys), each.label.format(*keys), value)
+            for each in self.problem.further
+            for keys, values in zip(
+                each.over(self.problem.plant), self.figures[each.name], strict=True
+            )
+            for month, value in zip(self.months, values, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["month", "quantity", "keys", "label", "value"])
 
     def _machine_rows(self) -> pd.DataFrame:
         problem, rates = self.problem, self.problem.terms.machines

@@ -1,4 +1,4 @@
-"""One planning problem in numbers, and the decisions that answer it."""
+"""One planning problem in numbers."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -7,10 +7,21 @@ from typing import Self
 
 import numpy as np
 
-from mpdr_core.arrays import CrewMonths, Flags, Floats, ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import (
+    CrewMonths,
+    Flags,
+    Floats,
+    ItemMonths,
+    Monthly,
+    PerItem,
+    running_total,
+    shift,
+)
 from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.decision import Decision, Decisions, each_item
 from mpdr_core.model.expression import Quantity
+from mpdr_core.model.steadiness import Steadiness
 from mpdr_core.model.stock_cost import StockCost
 from mpdr_core.months import Month
 from mpdr_core.plant.items import Items, Plant
@@ -23,7 +34,7 @@ TOLERANCE = 1e-6
 UNDER_ONE = 0.999
 """How far whole leavers may be from those expected."""
 SUPPLY = ("production", "subcontracted", "lost")
-"""The decisions that raise stock. A sale that is given up leaves its unit there."""
+"""The basic parts' decisions that raise stock."""
 FROZEN = "plan.frozen_months"
 
 
@@ -54,27 +65,14 @@ class Limit:
     bonus: Floats | float = 0
     as_set: "Limit | None" = None
 
-    @property
-    def by_item(self) -> bool:
-        return self.quantity in (*SUPPLY, "closing_stock")
-
     def eased(self, low: Floats | float = np.inf, high: Floats | float = -np.inf) -> "Limit":
         """At least as wide as this, where it applies."""
         low, high = np.minimum(self.low, low), np.maximum(self.high, high)
         return replace(self, low=low, high=high, as_set=self.as_set or self)
 
 
-@dataclass(frozen=True)
-class Decisions:
-    headcount: CrewMonths
-    leavers: CrewMonths
-    production: ItemMonths
-    subcontracted: ItemMonths
-    lost: ItemMonths
-
-    @property
-    def supply(self) -> tuple[ItemMonths, ItemMonths, ItemMonths]:
-        return self.production, self.subcontracted, self.lost
+def supply_of(decisions: Decisions) -> ItemMonths:
+    return np.asarray(sum(decisions[name] for name in SUPPLY))
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,9 @@ class Problem:
 
     Leavers are `turnover` times last month's headcount, plus `known_leavers`: once they are
     settled in whole people, the second stands in for the first. `settled_hires` are those
-    within each crew's lead time, and NaN after it.
+    within each crew's lead time, and NaN after it. `further` are the decisions of the further
+    parts, and `frozen_arrivals` their term of the people balance, as far as they are frozen. Only
+    a variant that is being solved has `steadiness`.
     """
 
     situation: Situation
@@ -103,7 +103,10 @@ class Problem:
     most_final_stock: PerItem
     ending_target: PerItem
     ending_charge: PerItem
+    further: tuple[Decision, ...]
+    frozen_arrivals: CrewMonths
     limits: tuple[Limit, ...] = ()
+    steadiness: Steadiness | None = None
 
     @property
     def settings(self) -> ModelSettings:
@@ -153,14 +156,21 @@ class Problem:
     def recent_trainees(self) -> CrewMonths:
         """The people that each crew lacks, as the hires of closed months are not up to speed."""
         hires = np.pad(self.situation.actuals.hires_still_here, ((0, 0), (0, self.months)))
-        return np.asarray(0 * hires + in_training(self.plant.crews, hires))[
-            :, -self.months :
-        ].copy()
+        return np.array(in_training(self.plant.crews, hires)[:, -self.months :])
 
     @cached_property
     def effort(self) -> ItemMonths:
         """Paid hours that a unit takes in all crews: k / U (eq. 3)."""
         return (self.hours_per_unit_ahead / self.utilization_ahead)[:, : self.months].copy()
+
+    @property
+    def hourly_wage(self) -> CrewMonths:
+        return np.asarray(self.terms.people.wage / max(self.hours_per_worker.max(), 1))
+
+    @property
+    def labour_cost(self) -> ItemMonths:
+        """The wages that a unit takes in regular time."""
+        return np.asarray(self.effort * (self.plant.crew_shares.T @ self.hourly_wage))
 
     @cached_property
     def load(self) -> Floats:
@@ -171,7 +181,7 @@ class Problem:
         return np.ascontiguousarray(np.concatenate([on_crews, on_machines], axis=2))
 
     @cached_property
-    def lot(self) -> ItemMonths:
+    def item_scale(self) -> ItemMonths:
         """The size of each item's figures: its busiest month's demand, and at least a unit."""
         return np.outer(self.demand.max(axis=1).clip(1), np.ones(self.months))
 
@@ -185,9 +195,14 @@ class Problem:
         """A column of the items whose customers do not wait."""
         return ~np.isnan(self.items.lost_sale_cost[:, None])
 
+    def is_per_item(self, quantity: str) -> bool:
+        further = (each.name for each in self.further if each.over is each_item)
+        return quantity in (*SUPPLY, "closing_stock", *further)
+
     def range_of(self, quantity: str, but: Collection[str] = ()) -> tuple[Floats, Floats]:
         """What all the limits on a quantity leave open, infinite where there are none."""
-        low, high = np.full(self.months, -np.inf), np.full(self.months, np.inf)
+        shape = self.demand.shape if self.is_per_item(quantity) else self.months
+        low, high = np.full(shape, -np.inf), np.full(shape, np.inf)
         for limit in self.limits:
             if limit.quantity == quantity and limit.name not in but:
                 low, high = np.fmax(low, limit.low), np.fmin(high, limit.high)
@@ -196,9 +211,7 @@ class Problem:
     @cached_property
     def committed(self) -> tuple[ItemMonths, ItemMonths]:
         """What is built and bought whatever the plan."""
-        none = np.zeros_like(self.demand)
-        built, bought = (self.range_of(name)[0] for name in ("production", "subcontracted"))
-        return np.maximum(built, none), np.maximum(bought, none)
+        return self.range_of("production")[0].clip(0), self.range_of("subcontracted")[0].clip(0)
 
     @cached_property
     def may_build(self) -> Flags:
@@ -212,7 +225,7 @@ class Problem:
     @cached_property
     def base_stock(self) -> ItemMonths:
         """Closing stock if the plan added nothing to what is committed."""
-        return np.asarray(self.closing_stock(*self.committed))
+        return np.asarray(self.closing_stock(sum(self.committed)))
 
     @cached_property
     def inherited_stock(self) -> ItemMonths:
@@ -227,22 +240,25 @@ class Problem:
         most = np.minimum.accumulate(high[:, ::-1], axis=1)[:, ::-1]
         return np.maximum.accumulate(low.clip(0), axis=1), most.copy()
 
+    @property
+    def whole_with_people(self) -> list[str]:
+        """The decisions that are made whole first. Units are then rounded around them."""
+        return ["headcount", *(each.name for each in self.further if each.whole)]
+
     def in_whole_steps(self, units: ItemMonths) -> ItemMonths:
         """Rounded up to what can be built."""
         return np.ceil(units / self.step - 1e-9) * self.step if self.whole else units
 
-    def closing_stock(self, *supply: Quantity) -> Quantity:
-        """Negative is backlog (eq. 8)."""
-        so_far = np.tri(self.months).T
-        return self.opening_stock[:, None] + (sum(supply[1:], supply[0]) - self.demand) @ so_far
+    def closing_stock(self, supply: Quantity) -> Quantity:
+        """With so many units added in each month. Negative is backlog (eq. 8)."""
+        return self.opening_stock[:, None] + running_total(supply - self.demand)
 
     def required_hours(self, production: Quantity) -> Quantity:
         """L of each crew (eq. 3)."""
         return self.plant.crew_shares @ (self.effort * production)
 
     def previous(self, headcount: Quantity) -> Quantity:
-        first = np.outer(self.opening_crews, np.eye(self.months)[0])
-        return headcount @ np.eye(self.months, k=1) + first
+        return shift(headcount) + np.outer(self.opening_crews, np.arange(self.months) == 0)
 
     def leavers(self, headcount: Quantity) -> Quantity:
         return self.turnover * self.previous(headcount) + self.known_leavers
@@ -253,5 +269,5 @@ class Problem:
     def with_leavers(self, leavers: CrewMonths) -> Self:
         return replace(self, turnover=0.0, known_leavers=leavers)
 
-    def with_headcount(self, headcount: CrewMonths) -> Self:
-        return self.with_limits(Limit("", "headcount", headcount, headcount))
+    def with_fixed(self, decisions: Decisions) -> Self:
+        return self.with_limits(*(Limit("", name, x, x) for name, x in decisions.items()))

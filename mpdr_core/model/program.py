@@ -17,8 +17,6 @@ OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
     # On programs this small, these searches for a first answer take longer than all the rest.
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
 }
@@ -52,15 +50,16 @@ class Program:
         self.curves: list[Curve] = []
         self._highs: Any = highspy.Highs()
         self._solution: Any = None
-        self.values = np.zeros(0)
+        self.values, self.gap = np.zeros(0), 0.0
         for option, value in OPTIONS.items():
             self._highs.setOptionValue(option, value)
+        self.search_nearby(False)
 
     def variables(self, size: Floats, low: Quantity = 0, high: Quantity = np.inf) -> Expression:
         """A variable for each cell, whose usual value is `size`. A cell of size 0 stays 0."""
         made = size > 0
         columns = self.columns(np.zeros(made.sum()))
-        self.bound(
+        self.bound_columns(
             columns, *(np.broadcast_to(end, size.shape)[made] / size[made] for end in (low, high))
         )
         terms = size[made], columns, np.append(0, np.cumsum(made))
@@ -79,7 +78,7 @@ class Program:
         self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *matrix)
         return np.arange(first, first + count, dtype=np.int32)
 
-    def bound(self, columns: Indices, low: Floats, high: Floats) -> None:
+    def bound_columns(self, columns: Indices, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(columns), self._places[columns], low, high)
 
     def drop(self, columns: Indices) -> None:
@@ -93,22 +92,22 @@ class Program:
         self._highs.setOptionValue("simplex_strategy", PRIMAL if expected else DUAL)
 
     def require(self, low: ArrayLike, expression: Expression, high: ArrayLike) -> Rows:
-        """Hold each cell within its range. One that has none gets no row."""
+        """Keep each cell within its range. One that has none gets no row."""
         rows = self.rows(expression, np.isfinite(low) | np.isfinite(high))
-        self.hold(low, rows, high)
+        self.bound_rows(low, rows, high)
         return rows
 
     def rows(self, expression: Expression, where: ArrayLike = True) -> Rows:
-        """A row for each cell, which is free until it is held. Cells left out get the index -1."""
-        made, size = np.broadcast_to(where, expression.constant.shape), expression.size
-        terms = (expression * (1 / size)).terms[made.ravel()]
+        """A row for each cell, free until it is bounded. Cells left out get the index -1."""
+        made, size = np.broadcast_to(where, expression.shape), expression.scale
+        terms = (expression / size).terms[made.ravel()]
         first, free = self._highs.getNumRow(), np.full(terms.shape[0], np.inf)
         matrix = terms.nnz, terms.indptr[:-1], self._places[terms.indices], terms.data
         self._highs.addRows(len(free), -free, free, *matrix)
         indices = np.where(made, first + np.cumsum(made).reshape(made.shape) - 1, -1)
         return Rows(indices.astype(np.int32), expression.constant, size)
 
-    def hold(self, low: ArrayLike, rows: Rows, high: ArrayLike) -> None:
+    def bound_rows(self, low: ArrayLike, rows: Rows, high: ArrayLike) -> None:
         made = rows.indices >= 0
         ends = (np.broadcast_to(end, made.shape)[made] - rows.constant[made] for end in (low, high))
         self._highs.changeRowsBounds(
@@ -119,11 +118,20 @@ class Program:
         """Price their variables at the sum of all their cells. Returns each variable's cost."""
         each = np.zeros(len(self._places))
         for cost in costs:
-            each += self.widened(cost.terms).sum(axis=0)
+            each += cost.terms_over(len(each)).sum(axis=0)
             self.offset(cost.constant.sum())
         priced = np.flatnonzero(each)
         self._highs.changeColsCost(len(priced), self._places[priced], each[priced])
         return each
+
+    def search_nearby(self, wanted: bool, effort: float = 0.05) -> None:
+        """Whether a search for whole numbers also tries smaller programs around what it has.
+
+        `effort` is the share of its work that goes to looking for answers, and not to proof.
+        """
+        for heuristic in "rens", "rins":
+            self._highs.setOptionValue(f"mip_heuristic_run_{heuristic}", wanted)
+        self._highs.setOptionValue("mip_heuristic_effort", effort)
 
     def offset(self, change: float) -> None:
         self._highs.changeObjectiveOffset(self._highs.getObjectiveOffset()[1] + change)
@@ -134,7 +142,8 @@ class Program:
         """The least cost, or None if there is no solution.
 
         `whole` are variables that must be multiples of their size. The cost is then that of a
-        solution within the share `gap` of the least, or the best after a bounded effort.
+        solution within the share `gap` of the least, or the best after a bounded effort, whose
+        share is left in `self.gap`.
         """
         highs = self._highs
         columns = np.concatenate([np.zeros(0, np.int32), *(each.terms.indices for each in whole)])
@@ -153,6 +162,7 @@ class Program:
             raise ArithmeticError(f"the solver ended with {highs.getModelStatus().name}")
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         cost, self._solution = highs.getObjectiveValue(), highs.getSolution()
+        self.gap = highs.getInfo().mip_gap if found else 0.0
         self.values = np.append(self._solution.col_value, 0)[self._places]
         self.values[columns] = self.values[columns].round()
         highs.changeColsIntegrality(len(places), places, np.zeros(len(columns), np.uint8))
@@ -160,13 +170,8 @@ class Program:
 
     def value(self, expression: Expression) -> Floats:
         cells = expression.terms @ self.values[: expression.terms.shape[1]]
-        return np.asarray(cells.reshape(expression.constant.shape) + expression.constant)
+        return np.asarray(cells.reshape(expression.shape) + expression.constant)
 
     def prices(self, rows: Rows) -> Floats:
         """What the cost would rise by, if each row were held one higher."""
         return np.asarray(np.append(self._solution.row_dual, 0)[rows.indices] / rows.size)
-
-    def widened(self, terms: Any) -> Any:
-        """The terms, with room for the variables that were made after them."""
-        shape = terms.shape[0], len(self._places)
-        return sparse.csr_array((terms.data, terms.indices, terms.indptr), shape)

@@ -1,54 +1,62 @@
 """The parts put together: on a plan's figures, on the records, or on a program's variables."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from mpdr_core.arrays import Flags, Floats
+from mpdr_core.arrays import CrewMonths, Flags, Floats
+from mpdr_core.model.decision import Decisions
 from mpdr_core.model.expression import Quantity
-from mpdr_core.model.parts import PARTS
-from mpdr_core.model.parts.part import Costs, Part, Quantities
-from mpdr_core.model.problem import TOLERANCE, Decisions, Limit, Problem
+from mpdr_core.model.parts import parts_of
+from mpdr_core.model.parts.part import Balances, Costs, Part, Quantities
+from mpdr_core.model.problem import TOLERANCE, Limit, Problem
 from mpdr_core.model.program import Program, Rows
-from mpdr_core.plant.items import Plant
 from mpdr_core.plant.situation import Situation
 from mpdr_core.plant.terms import Terms
-
-
-def parts_of(plant: Plant) -> list[Part]:
-    return [part for part in PARTS if part.applies(plant)]
+from mpdr_core.wording import listed
 
 
 class Statement:
-    """A problem's quantities. Decisions that are not `given` become variables of the `program`."""
+    """A problem's quantities.
+
+    Args:
+        problem: The plant in numbers, with its limits.
+        program: Gets a variable for each decision that is not given.
+        parts: Only these are stated, with the limits on their quantities. By default all are.
+        given: Quantities that stand as they are, in place of a variable or a formula.
+    """
 
     def __init__(
         self,
         problem: Problem,
         program: Program | None = None,
-        parts: Iterable[Part] = (),
+        parts: Sequence[Part] = (),
         **given: Quantity,
     ) -> None:
-        self.problem, self.quantities = problem, Quantities(given)
-        self._parts = list(parts) or parts_of(problem.situation.plant)
+        self.problem, self._parts = problem, parts or parts_of(problem.plant)
+        self.quantities = q = Quantities(**given)
+        for name, scale in scales(problem, self._parts).items():
+            q.define(name, program.variables(scale) if program and name not in q else q[name])
+        q.balances = balances(problem, self._parts, q)
         for part in self._parts:
-            for name, size in part.variables(problem).items():
-                decided = program.variables(size) if program and name not in given else given[name]
-                self.quantities.define(name, decided)
-        for part in self._parts:
-            part.quantities(problem, self.quantities)
+            part.quantities(problem, q)
+        if not parts and (unknown := {*given, *(x.quantity for x in problem.limits)} - q.defined):
+            raise LookupError(f"no part defines {listed(sorted(unknown))}")
 
     @classmethod
     def of(cls, problem: Problem, decisions: Decisions) -> "Statement":
-        return cls(problem, **{n: getattr(decisions, n) for n in Decisions.__annotations__})
+        return cls(problem, None, (), **decisions)
 
     @property
     def limits(self) -> list[Limit]:
         return [limit for limit in self.problem.limits if limit.quantity in self.quantities]
 
     def costs(self) -> Costs:
-        terms, q = self.problem.terms, self.quantities
-        return {name: cost for part in self._parts for name, cost in part.costs(terms, q).items()}
+        costs = Quantities()
+        for part in self._parts:
+            for name, amounts in part.costs(self.problem.terms, self.quantities).items():
+                costs[name] = amounts
+        return dict(costs)
 
     def require_limits(self, program: Program, but: Collection[str] = ()) -> dict[str, Rows]:
         """All the limits, `but` for those on some quantities. Returns each quantity's rows."""
@@ -75,6 +83,40 @@ class Statement:
             for t in np.flatnonzero(np.atleast_2d(self.room(limit) <= limit.near).any(axis=0)):
                 months.setdefault(limit.name, set()).add(self.problem.first_month + int(t))
         return {name: sorted(when) for name, when in months.items() if name}
+
+
+def scales(problem: Problem, parts: Sequence[Part] = ()) -> dict[str, Floats]:
+    """The usual size of each cell of each decision of these parts, or of all."""
+    found = Quantities()
+    for part in parts or parts_of(problem.plant):
+        own = part.scales(problem)
+        for each in part.decisions:
+            rows = 0 if each.name in own else len(each.over(problem.plant))
+            found[each.name] = own.get(each.name, np.ones((rows, problem.months)))
+    return dict(found)
+
+
+def nothing_decided(problem: Problem) -> Decisions:
+    return {name: np.zeros_like(scale) for name, scale in scales(problem).items()}
+
+
+def balances(problem: Problem, parts: Sequence[Part], decided: Quantities) -> Balances:
+    crews = np.zeros_like(problem.known_leavers)
+    sums = {
+        "stock": np.zeros_like(problem.demand),
+        "people": crews,
+        "training": crews,
+        "hours": crews,
+    }
+    for part in parts:
+        for name, term in part.balances(problem, decided).items():
+            sums[name] = sums[name] + term
+    return sums
+
+
+def arrivals(problem: Problem, decisions: Decisions) -> CrewMonths:
+    """What these decisions add to each crew, other than by hiring."""
+    return np.asarray(balances(problem, parts_of(problem.plant), Quantities(**decisions))["people"])
 
 
 def actual_costs(situation: Situation) -> Costs:

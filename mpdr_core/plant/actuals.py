@@ -57,6 +57,15 @@ class Actuals:
             return self.book.due_by(self.as_of)
         return np.zeros(len(self.sales))
 
+    @property
+    def overdue_by_month(self) -> ItemMonths:
+        """At each month's end, by the last book from before the next month had ended."""
+        overdue = np.zeros_like(self.sales)
+        for book in self.books:
+            if self.first_month <= book.through <= self.as_of:
+                overdue[:, book.through - self.first_month] = book.due_by(book.through)
+        return overdue
+
     def of_crews(self, figure: str) -> CrewMonths:
         return self.by_crew[figure] if self.by_crew else getattr(self, figure)[None]
 

@@ -14,8 +14,8 @@ from mpdr_core.wording import did_you_mean
 
 Key: TypeAlias = tuple[str, ...]
 Positive = Annotated[Number, Field(gt=0, le=1e14)]
-FIXED = ("name", "hire_lead_months", "ramp", "helps", "productivity")
-"""The settings of a crew that are neither costs nor limits."""
+FIXED = ("name", "hire_lead_months", "ramp", "helps", "productivity", "source", "target")
+"""The settings that are neither costs nor limits."""
 
 
 class ItemTerms(Section):
@@ -53,7 +53,7 @@ class Change(BaseModel):
 
     @cached_property
     def figures(self) -> dict[Key, float]:
-        return dict(_flat(self.model_extra or {}))
+        return dict(flat(self.model_extra or {}, dotted=True))
 
     def holds(self, first_month: Month, months: int) -> Flags:
         each = first_month + np.arange(months)
@@ -66,6 +66,10 @@ class Change(BaseModel):
         if not self.figures:
             raise ValueError("nothing changes; give a cost or a limit, like workforce.wage = 3400")
         return self
+
+
+class AdoptedChange(Change):
+    """One that a planner has adopted, and that is not in plant.toml."""
 
 
 def check_changes(changes: Sequence[Change], sections: Mapping[Key, Section]) -> None:
@@ -105,11 +109,14 @@ def _check_key(change: Change, key: Key, sections: Mapping[Key, Section]) -> Non
         )
 
 
-def _flat(given: Mapping[str, object], place: Key = ()) -> Iterator[tuple[Key, float]]:
+def flat(
+    given: Mapping[str, object], place: Key = (), *, dotted: bool = False
+) -> Iterator[tuple[Key, float]]:
+    """The figures of nested tables, each with its key. The outermost names may be `dotted` keys."""
     for name, value in given.items():
-        key = (*place, name) if place else tuple(name.split("."))
+        key = (*place, *(name.split(".") if dotted else [name]))
         if isinstance(value, Mapping):
-            yield from _flat(value, key)
+            yield from flat(value, key)
         elif isinstance(value, int | float) and not isinstance(value, bool):
             yield key, value
         else:

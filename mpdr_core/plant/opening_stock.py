@@ -12,11 +12,16 @@ from mpdr_core.wording import listed
 
 @dataclass(frozen=True)
 class OpeningStock:
-    """`quantity` is net of the `overdue` orders that a negative stock did not show already."""
+    """`quantity` is net of the `overdue` orders that a negative stock did not show already.
+
+    Each item was rolled on for `months_rolled` months from its `start`, as counted or assumed.
+    """
 
     quantity: PerItem
     overdue: PerItem
     notes: tuple[str, ...]
+    start: PerItem
+    months_rolled: PerItem
 
 
 def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
@@ -84,4 +89,4 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
                 f"is assumed {how}."
             )
     overdue = (actuals.overdue + rolled.clip(max=0)).clip(0)
-    return OpeningStock(rolled - overdue, overdue, tuple(notes))
+    return OpeningStock(rolled - overdue, overdue, tuple(notes), start, since.sum(axis=1))

@@ -1,13 +1,16 @@
-"""The settings of what a plant works with: its crews, its machines and its store."""
+"""The settings of what a plant works with: its crews, its machines and its store.
+
+A limit or a cost with a title can be tried and adopted at the desk, under those words.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
-from mpdr_core.arrays import Floats
+from mpdr_core.arrays import Floats, shift
 from mpdr_core.plant.section import (
     LONGEST_HORIZON,
     Amount,
@@ -19,20 +22,25 @@ from mpdr_core.plant.section import (
     unused,
 )
 
+OvertimeCost = Annotated[Amount, Field(title="Cost of an overtime hour")]
+MostOvertime = Annotated[
+    Amount | None, Field(title="Most overtime hours in a month, for each person")
+]
+
 
 class PeopleSettings(Section):
     """`ramp` is the share of a person's hours that a hire gives in each first month."""
 
-    wage: Amount
+    wage: Amount = Field(title="Wage for a month")
     fixed_cost: Amount = 0
-    hire_cost: Amount = 0
+    hire_cost: Amount = Field(default=0, title="Cost of a hire")
     hire_cost_squared: Amount = 0
-    layoff_cost: Amount = 0
+    layoff_cost: Amount = Field(default=0, title="Cost of a layoff")
     layoff_cost_squared: Amount = 0
-    min: Amount = 0
-    max: Amount | None = None
-    max_hires: Amount | None = None
-    max_layoffs: Amount | None = None
+    min: Amount = Field(default=0, title="Fewest people")
+    max: Amount | None = Field(default=None, title="Most people")
+    max_hires: Amount | None = Field(default=None, title="Most hires in a month")
+    max_layoffs: Amount | None = Field(default=None, title="Most layoffs in a month")
     hire_lead_months: MonthCount = unused(0)
     ramp: Annotated[tuple[Share, ...], Field(max_length=LONGEST_HORIZON)] = unused(())
 
@@ -48,13 +56,13 @@ class WorkforceSettings(PeopleSettings):
 
 
 class HoursSettings(Section):
-    overtime_cost: Amount = 0
+    overtime_cost: OvertimeCost = 0
     idle_saving: Number = 0
     imbalance_cost_squared: Amount = 0
     fixed_cost: Amount = 0
     load_cost: Number = 0
     interaction_cost: Amount = 0
-    max_overtime: Amount | None = None
+    max_overtime: MostOvertime = None
 
     @model_validator(mode="after")
     def _convex(self) -> Self:
@@ -79,9 +87,9 @@ class HoursSettings(Section):
 class CrewSettings(PeopleSettings):
     """A crew that `helps` another gives it `productivity` times its hours, as temps do."""
 
-    overtime_cost: Amount = 0
+    overtime_cost: OvertimeCost = 0
     idle_saving: Number = 0
-    max_overtime: Amount | None = None
+    max_overtime: MostOvertime = None
     helps: str | None = None
     productivity: Annotated[Number, Field(gt=0, le=10)] = 1
 
@@ -105,13 +113,13 @@ class CrewSettings(PeopleSettings):
 
 
 class MachineSettings(Section):
-    hours: Amount
-    max_overtime: Amount = 0
-    overtime_cost: Amount = 0
+    hours: Amount = Field(title="Regular hours in a month")
+    max_overtime: Amount = Field(default=0, title="Most overtime hours in a month")
+    overtime_cost: OvertimeCost = 0
 
 
 class StorageSettings(Section):
-    space: Amount
+    space: Amount = Field(title="Space in the store")
 
 
 @dataclass(frozen=True)
@@ -145,6 +153,7 @@ def ramp_shortfalls(crews: Sequence[Crew]) -> Floats:
 
 def in_training(crews: Sequence[Crew], hires: Any) -> Any:
     """The people that each crew lacks in each month, as these hires are not yet up to speed."""
-    months = hires.shape[1]
-    by_age = enumerate(ramp_shortfalls(crews).T)
-    return sum((short[:, None] * hires) @ np.eye(months, k=age) for age, short in by_age)
+    lacking = np.zeros(hires.shape)
+    for age, shortfall in enumerate(ramp_shortfalls(crews).T):
+        lacking = lacking + shift(shortfall[:, None] * hires, age)
+    return lacking

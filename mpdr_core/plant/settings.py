@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mpdr_core.plant.changes import Change, Key, check_changes
+from mpdr_core.months import label
+from mpdr_core.plant.changes import Change, Key, check_changes, flat
 from mpdr_core.plant.resources import (
     Crew,
     CrewSettings,
@@ -100,9 +101,9 @@ class ApprovalSettings(Section):
 
 
 class PeoplePin(Section):
-    headcount: Amount | None = None
-    hires: Amount | None = None
-    layoffs: Amount | None = None
+    headcount: Amount | None = Field(default=None, title="People")
+    hires: Amount | None = Field(default=None, title="Hires")
+    layoffs: Amount | None = Field(default=None, title="Layoffs")
 
     @model_validator(mode="after")
     def _one_direction(self) -> Self:

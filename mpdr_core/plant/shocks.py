@@ -9,7 +9,8 @@ import numpy as np
 from mpdr_core.arrays import ItemMonths
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.items import Items
-from mpdr_core.wording import figure, listed
+from mpdr_core.typed_numbers import exactly, refuse_ambiguous
+from mpdr_core.wording import listed
 
 Unit = Literal["percent", "units", "shared"]
 
@@ -41,7 +42,7 @@ class Shock:
         return replace(self, months=min(self.months, closed))
 
     def __str__(self) -> str:
-        size = f"{'+' if self.change > 0 else ''}{figure(self.change)}"
+        size = f"{'+' if self.change > 0 else ''}{exactly(self.change)}"
         if self.unit == "percent":
             what = f"{size}% on {listed(self.items) or 'all items'}"
         elif self.unit == "shared":
@@ -59,6 +60,8 @@ def parse_change(text: str) -> tuple[float, Unit]:
     found = re.fullmatch(r"([+-]?\d{1,12}(?:\.\d+)?)\s*(%|units?)?", plain)
     if not found or float(found[1]) == 0:
         raise ValueError(f'"{text}" is not a change; write -30% or, for units a month, +200')
+    if found[2] != "%":
+        refuse_ambiguous(found[1])
     change = float(found[1])
     if found[2] is None and abs(change) < 1:
         raise ValueError(f'"{text}" is less than one unit; did you mean {100 * change:+g}%?')

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mpdr_core.arrays import CrewMonths, Dated, Flags, Floats, Monthly
+from mpdr_core.arrays import CrewMonths, Dated, Flags, Floats, ItemMonths, Monthly
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.calendar import hours_per_worker
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
 
+NOTABLE = 0.05
 _NO_MONTHS = Dated(0, np.empty(0))
 
 
@@ -19,7 +20,9 @@ _NO_MONTHS = Dated(0, np.empty(0))
 class InForce:
     """What earlier plans decided for each month, past or to come, and what they started it with.
 
-    People are the whole plant's. `by_crew` has those of each of today's crews.
+    People are the whole plant's. `by_crew` has those of each of today's crews. `unrecruited` are
+    each crew's hires less those that a plan had someone recruit. `further` has the further parts'
+    decisions by name.
     """
 
     headcount: Dated
@@ -31,6 +34,8 @@ class InForce:
     opening_stock: Dated = _NO_MONTHS
     hires: Dated = _NO_MONTHS
     by_crew: Mapping[str, Dated] = field(default_factory=dict)
+    unrecruited: Dated = _NO_MONTHS
+    further: Mapping[str, Dated] = field(default_factory=dict)
 
     @classmethod
     def nothing(cls, items: int) -> "InForce":
@@ -39,7 +44,7 @@ class InForce:
 
 
 @dataclass(frozen=True)
-class Told:
+class ForecastVintage:
     """What the planner had said of demand by the time that a past month was planned."""
 
     forecast: Dated
@@ -51,7 +56,8 @@ class Situation:
     """`foreseen` is the planner's own forecast as it stood before each month's sales were known.
 
     `projected` is the statistical forecast that each month was planned with. Only a backtest
-    needs `told`, and `leavers_put_off`: each crew's expected leavers that rounding has so far kept.
+    needs `vintages`, and `leavers_put_off`: each crew's expected leavers that rounding has kept.
+    `anchor` is the plan to hold still to, where that is not the one in force.
     """
 
     plant: Plant
@@ -61,8 +67,10 @@ class Situation:
     unfrozen: bool = False
     foreseen: Dated = _NO_MONTHS
     projected: Dated = _NO_MONTHS
-    told: Mapping[Month, Told] = field(default_factory=dict)
+    vintages: Mapping[Month, ForecastVintage] = field(default_factory=dict)
     leavers_put_off: Floats | float = 0
+    unfrozen_items: tuple[str, ...] = ()
+    anchor: InForce | None = None
 
     @property
     def first_month(self) -> Month:
@@ -86,6 +94,23 @@ class Situation:
         crews, in_force = len(self.plant.crews), self.in_force
         dated = in_force.by_crew.get(figure, _NO_MONTHS if crews > 1 else getattr(in_force, figure))
         return np.broadcast_to(dated.over(self.first_month, months), (crews, months)).copy()
+
+    def committed(self, figure: str, months: int) -> ItemMonths:
+        """Each item's in the coming months, as far as it is frozen. NaN where it is free."""
+        units = getattr(self.in_force, figure).over(self.first_month, months)
+        is_free = np.isin(self.plant.items.names, self.unfrozen_items)[:, None]
+        return np.where(is_free | (np.arange(months) >= self.frozen_months), np.nan, units)
+
+    def lacks_production(self, weights: Floats) -> Flags:
+        """The closed months in which a notable part of the plan is of items never yet built.
+
+        Items are counted by `weights`, whose last two axes are items and months.
+        """
+        actuals = self.actuals
+        units = self.in_force.production.over(actuals.first_month, actuals.months)
+        planned = np.nan_to_num(weights * units)
+        is_unseen = ~np.logical_or.accumulate(actuals.production > 0, axis=1)
+        return np.asarray((planned * is_unseen).sum(axis=-2) > NOTABLE * planned.sum(axis=-2))
 
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
         calendar = self.plant.settings.calendar

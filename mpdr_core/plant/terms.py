@@ -46,7 +46,7 @@ class Terms:
     @cached_property
     def space(self) -> Monthly:
         storage = self.plant.settings.storage
-        return self._dated(("storage", "space"), storage.space if storage else None)
+        return self.dated(("storage", "space"), storage.space if storage else None)
 
     @cached_property
     def shortage_cost(self) -> ItemMonths:
@@ -77,10 +77,11 @@ class Terms:
         records = _Records((len(sections), self.months), [(name, float) for name in names])
         for row, (place, section) in enumerate(sections):
             for name in names:
-                records[name][row] = self._dated((*place, name), getattr(section, name))
+                records[name][row] = self.dated((*place, name), getattr(section, name))
         return records
 
-    def _dated(self, key: Key, usual: float | None) -> Floats:
+    def dated(self, key: Key, usual: float | None) -> Floats:
+        """The setting with that key in each month. It is `usual` where no change covers it."""
         values = np.full(self.months, usual, float)
         for changed, value, holds in self._changes:
             if changed == key:

@@ -1,13 +1,31 @@
 """A new plan beside the one in force, and what not replanning now would cost."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from mpdr_core.arrays import ItemMonths, Monthly
 from mpdr_core.backtest.policies import plan_by
 from mpdr_core.model.plan import Plan
-from mpdr_core.model.problem import Decisions, Problem, Unplannable
+from mpdr_core.model.problem import Problem, Unplannable
+from mpdr_core.months import first_day
+
+FORMER_CREWS = "former crews"
+
+
+class CrewEffect(NamedTuple):
+    """A crew in one month. `people_before` is NaN if the plan in force does not say."""
+
+    crew: str
+    people_before: float
+    people_after: float
+    hires: float = 0
+    layoffs: float = 0
+    overtime_hours: float = 0
+    idle_hours: float = 0
 
 
 @dataclass(frozen=True)
@@ -15,7 +33,8 @@ class Effect:
     """Pairs are before and after. What no plan in force covers is NaN, or None for a cost.
 
     Under the new demand, `waiting_cost` is that of following the old plan until next month's run
-    replans, and `old_plan_cost` that of following it to the end.
+    replans, and `old_plan_cost` that of following it to the end. `items` are those of either plan,
+    and `crews` has next month's figures. `further` has the new plan's other decisions by label.
     """
 
     currency: str
@@ -30,22 +49,32 @@ class Effect:
     cost: tuple[float | None, float]
     old_plan_cost: float | None
     waiting_cost: float | None = None
+    crews: tuple[CrewEffect, ...] = ()
+    further: Mapping[str, Monthly] = field(default_factory=dict)
 
     @property
     def production(self) -> tuple[Monthly, Monthly]:
         before, after = self.item_production
-        unplanned = np.isnan(self.headcount[0])
-        return np.where(unplanned, np.nan, np.nansum(before, axis=0)), after.sum(axis=0)
+        return before.sum(axis=0), after.sum(axis=0)
 
 
-def effect_of(plan: Plan, old_cost: float | None) -> Effect:
+def effect_of(
+    plan: Plan, old_cost: float | None, dropped: Mapping[str, Mapping[date, float]] = {}
+) -> Effect:
+    """`dropped` is what the plan in force builds, by month, of items that this plan lacks."""
     situation = plan.problem.situation
     old = situation.in_force
     span = situation.first_month, len(plan.months)
-    headcount, leavers = (situation.decided(name, span[1]) for name in ("headcount", "leavers"))
+    kept = {name: situation.decided(name, span[1]) for name in ("headcount", "leavers")}
+    kept |= {x.name: np.nan_to_num(x.in_force(situation, *span)) for x in plan.problem.further}
     built, bought = old.production.over(*span), old.subcontracted.over(*span)
-    kept = Decisions(headcount, leavers, built, bought, _lost_with(plan.problem, built + bought))
+    lost = _lost_with(plan.problem, built + bought)
+    kept |= {"production": built, "subcontracted": bought, "lost": lost}
     price = Plan.of(plan.problem, kept).total_cost
+    gone = [[units.get(first_day(m), 0) for m in plan.months] for units in dropped.values()]
+    is_planned = ~np.isnan(old.headcount.over(*span))
+    before = np.where(is_planned, np.nan_to_num(np.vstack([built, *gone])), np.nan)
+    after = np.vstack([plan.production, np.zeros((len(gone), len(plan.months)))])
     return Effect(
         currency=situation.plant.settings.currency,
         shocks=tuple(
@@ -54,15 +83,32 @@ def effect_of(plan: Plan, old_cost: float | None) -> Effect:
             if shock.span.stop > situation.first_month and shock.months
         ),
         months=plan.months,
-        items=plan.problem.items.names,
+        items=(*plan.problem.items.names, *dropped),
         demand=plan.demand.sum(axis=0),
         headcount=(old.headcount.over(*span), plan.headcount),
-        item_production=(kept.production, plan.production),
+        item_production=(before, after),
         hires=plan.hires,
         layoffs=plan.layoffs,
         cost=(old_cost, plan.total_cost),
         old_plan_cost=None if np.isnan(price) else price,
+        crews=tuple(crew_effects(plan, 0)),
+        further=plan.further,
     )
+
+
+def crew_effects(plan: Plan, t: int) -> list[CrewEffect]:
+    """Each crew in the plan's month `t`, and then together those that only the old plan has."""
+    situation = plan.problem.situation
+    before = situation.decided("headcount", t + 1)[:, t]
+    if not np.isnan(before).all():
+        before = np.nan_to_num(before)
+    names = "headcount", "hires", "layoffs", "overtime_hours", "idle_hours"
+    found = [
+        CrewEffect(crew.name, float(before[row]), *(float(plan.figures[n][row, t]) for n in names))
+        for row, crew in enumerate(situation.plant.crews)
+    ]
+    others = float(situation.in_force.headcount.over(plan.months[t], 1)[0] - before.sum())
+    return [*found, CrewEffect(FORMER_CREWS, others, 0)] if others > 1e-6 else found
 
 
 def _lost_with(problem: Problem, supply: ItemMonths) -> ItemMonths:

@@ -6,13 +6,17 @@ import numpy as np
 
 from mpdr_core.arrays import Flags
 from mpdr_core.model.formulation import opening
+from mpdr_core.model.parts import FURTHER_PARTS, parts_of
+from mpdr_core.model.parts.lead_times import unrecruited_hires
 from mpdr_core.model.parts.people import in_crew
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import TOLERANCE
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import label
+from mpdr_core.plant.changes import AdoptedChange
+from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import counted, figure, joined, listed
+from mpdr_core.wording import IN_THE_SETTINGS, counted, figure, joined, listed
 
 HEAVY_OVERTIME = 0.3
 MOST_CHANGES, MOST_ITEMS = 8, 5
@@ -26,11 +30,23 @@ def assumptions(plan: Plan) -> tuple[str, ...]:
     notes = (
         *opening(situation, outlook).notes,
         *(note for kind in _KINDS for note in kind(situation, plan)),
+        *(note for part in parts_of(problem.plant) for note in part.notes(problem, plan.figures)),
         *outlook.notes,
         *(estimate.note for estimate in estimates),
         *fitted.notes,
     )
     return tuple(dict.fromkeys(filter(None, notes)))
+
+
+def _method(situation: Situation, plan: Plan) -> Iterator[str]:
+    parts = [type(part).__name__.lower() for part in FURTHER_PARTS if part.applies(situation.plant)]
+    if parts and situation.plant.settings.plan.method == "mpdr":
+        yield (
+            f"The rule (MPDR) cannot plan {joined(parts)}, so this is the {plan.method} method's "
+            "plan, and no parameter of the rule has a say in it."
+        )
+    elif not plan.parameters and situation.plant.settings.rule != RuleSettings():
+        yield "This plan is not made by the rule (MPDR), so its parameters have no say in it."
 
 
 def _calendar(situation: Situation, plan: Plan) -> Iterator[str]:
@@ -68,6 +84,8 @@ def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
             f"{counted(layoffs, 'layoff')}. To decide anew, run with --set plan.frozen_months=0."
         )
     unplanned = np.isnan(situation.in_force.production.over(plan.months[0], months)) & committed
+    if situation.unfrozen_items:
+        yield f"Production of {listed(situation.unfrozen_items)} was unfrozen for this plan."
     if unplanned.any():
         yield (
             f"Production of {listed(np.array(plan.problem.items.names)[unplanned.any(axis=1)])} in "
@@ -86,8 +104,18 @@ def _lead_times(situation: Situation, plan: Plan) -> Iterator[str]:
             f"The plan in force hires {figure(people)} in {situation.when(orphans)} for crews that "
             "are no longer declared, and this plan does not count on them. If they come, pin them."
         )
+    unrecruited = unrecruited_hires(situation, len(plan.months)).round(2)
     for row, crew in enumerate(situation.plant.crews):
         whose = in_crew(plan.problem, crew)
+        too_late = unrecruited[row, : crew.people.hire_lead_months]
+        if dropped := [(figure(n), label(plan.months[t])) for t, n in enumerate(too_late) if n > 0]:
+            key = f"crews.{crew.name}.hires" if row else "hires"
+            yield (
+                f"The last plan foresaw hires{whose} that nobody was told to recruit: "
+                f"{joined([f'{n} in {month}' for n, month in dropped])}. That is within the lead "
+                "time now, so this plan does not count on them. If they are coming, pin them."
+                f'{IN_THE_SETTINGS}{key} = {dropped[0][0]} under [pins."{dropped[0][1]}"].'
+            )
         if (unknown := (settled[row] == 0) & np.isnan(decided[row])).any():
             yield (
                 f"Nobody is taken to start{whose} in {situation.when(unknown)}, which is within "
@@ -101,18 +129,21 @@ def _lead_times(situation: Situation, plan: Plan) -> Iterator[str]:
                 f"These hires{whose} are taken to be recruited already: {joined(coming)}. Where "
                 "that is not so, pin the month's hires."
             )
+        if (beyond := settled[row] > plan.problem.terms.people.max_hires[row] + TOLERANCE).any():
+            yield (
+                f"The limit on hires{whose} cannot be kept in {situation.when(beyond)}, as more "
+                "are recruited already, or pinned. To call them off, pin fewer hires then."
+            )
         if len(crew.people.ramp) > 1 and np.isnan(recorded[row, -1]):
             yield f"Hires{whose} are not recorded, so everyone is taken to be up to speed today."
 
 
 def _given_way(situation: Situation, plan: Plan) -> Iterator[str]:
-    stated, names = (
-        Statement.of(plan.problem, plan.decisions),
-        np.array(situation.plant.items.names),
-    )
+    stated, names = Statement.of(plan.problem, plan.decisions), np.array(plan.problem.items.names)
     for limit in (each.as_set for each in stated.limits if each.as_set):
         if (beyond := np.atleast_2d(stated.room(limit) < -TOLERANCE)).any():
-            whose = f" for {listed(names[beyond.any(axis=1)])}" if limit.by_item else ""
+            of_items = plan.problem.is_per_item(limit.quantity)
+            whose = f" for {listed(names[beyond.any(axis=1)])}" if of_items else ""
             yield (
                 f"The limit {limit.name or 'of no backlog'} cannot be kept{whose} in "
                 f"{situation.when(beyond.sum(axis=0) > 0)}, given what is there or settled "
@@ -123,7 +154,8 @@ def _given_way(situation: Situation, plan: Plan) -> Iterator[str]:
 def _changes(situation: Situation, plan: Plan) -> Iterator[str]:
     """They win over --set too, which must not come as a surprise."""
     months: dict[str, Flags] = {}
-    for change in situation.plant.settings.changes:
+    changes = situation.plant.settings.changes
+    for change in (each for each in changes if not isinstance(each, AdoptedChange)):
         for key in (
             change.figures
             if (holds := change.holds(plan.months[0], len(plan.months))).any()
@@ -167,4 +199,14 @@ def _not_waiting(situation: Situation, plan: Plan) -> Iterator[str]:
         )
 
 
-_KINDS = (_not_waiting, _given_way, _calendar, _overtime, _frozen, _lead_times, _changes, _defaults)
+_KINDS = (
+    _method,
+    _not_waiting,
+    _given_way,
+    _calendar,
+    _overtime,
+    _frozen,
+    _lead_times,
+    _changes,
+    _defaults,
+)

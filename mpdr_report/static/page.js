@@ -10,7 +10,7 @@ const MOST_OPTIONS = 2000;
 const followsPicker = (chart) => chart.series.some((series) => series.sources.length);
 
 function forItem(chart, item) {
-  const series = chart.series.map((each) => {
+  const series = chart.series.filter((each) => each.sources.length).map((each) => {
     const [y, upper] = each.sources.map((source) => item[source].slice(0, each.x.length));
     return { ...each, y, upper };
   });

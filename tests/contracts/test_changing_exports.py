@@ -6,7 +6,19 @@ import pytest
 
 from data_contracts import InputRefused
 from mpdr_core.months import label
-from tests.plants import SALES, accept, close, edit, replan, rows, small_plant, value, write_sales
+from tests.support.plants import (
+    SALES,
+    accept,
+    close,
+    edit,
+    replan,
+    rows,
+    small_plant,
+    value,
+    write_sales,
+)
+
+pytestmark = pytest.mark.journey
 
 LARGE = '[approval]\nwhen = "large"\nheadcount_change = 1\nproduction_change = 1\n'
 NO_LAYOFFS = ["workforce.max_layoffs=0"]

@@ -3,8 +3,12 @@
 import pytest
 
 from data_contracts import InputRefused
+from data_contracts.checks.checkpoints import Checkpoints
+from data_contracts.checks.validation import validate
+from data_contracts.intake import read_plant
 from data_contracts.tables import ITEM_FIGURES, TABLES
-from tests.plants import accept, months, small_plant, write
+from mpdr_ledger.planning.recall import holdings
+from tests.support.plants import accept, months, small_plant, write
 
 MONTHS = months("2024-01", 6)
 ITEM_HEADER = ",".join(["item", *ITEM_FIGURES, "like", "first_month", "last_month"])
@@ -15,7 +19,7 @@ def full_plant(folder):
     small_plant(folder)
     for name, table in TABLES.items():
         header = ",".join([*table.keys, *table.figures])
-        keys = [(m, item) for m in MONTHS for item in "AB"] if table.by_item else zip(MONTHS)
+        keys = [(m, item) for m in MONTHS for item in "AB"] if table.has_items else zip(MONTHS)
         lines = [(*key, *[20] * len(table.figures)) for key in keys]
         if name == "workforce":
             lines = [(month, 20, 2, 1, 1, 3200, 0, 0) for month in MONTHS]
@@ -68,3 +72,21 @@ def test_each_check_that_passes_on_sound_files_fails_on_unsound_ones(tmp_path):
             accept(folder)
         shown -= {(f.table, f.check) for f in refused.value.findings if not f.passed}
     assert shown == set()
+
+
+def test_each_table_has_a_suite_on_its_own_columns(tmp_path):
+    intake = read_plant(full_plant(tmp_path), (), holdings(tmp_path))
+    validate(intake, intake.today, checkpoints=(checkpoints := Checkpoints()))
+    judged = {
+        result.suite_name: {
+            value
+            for outcome in result.results
+            for key, value in outcome.expectation_config.kwargs.items()
+            if key in ("column", "column_A", "column_B")
+        }
+        for result in checkpoints.results
+    }
+    assert judged["The item list"] == set(ITEM_HEADER.split(",")) - {"service_level"}  # left blank
+    for name, table in TABLES.items():
+        columns = judged[f"{name.replace('_', ' ').capitalize()} by month"]
+        assert columns - {"month", "item"} == set(table.figures)

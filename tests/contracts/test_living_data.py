@@ -10,8 +10,20 @@ from data_contracts import InputRefused
 from data_contracts.checks.validation import validate
 from data_contracts.intake import read_plant
 from mpdr_core.months import label
-from mpdr_ledger.recall import holdings
-from tests.plants import SALES, accept, months, plan, replan, rows, small_plant, write, write_sales
+from mpdr_ledger.planning.recall import holdings
+from tests.support.plants import (
+    SALES,
+    accept,
+    months,
+    plan,
+    replan,
+    rows,
+    small_plant,
+    write,
+    write_sales,
+)
+
+pytestmark = pytest.mark.journey
 
 
 @pytest.fixture(scope="module")

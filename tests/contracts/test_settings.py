@@ -2,7 +2,7 @@ import pytest
 
 from data_contracts import InputRefused
 from data_contracts.settings.plant_toml import read_toml, settings_from
-from tests.plants import SETTINGS, accept, small_plant
+from tests.support.plants import SETTINGS, accept, small_plant
 
 
 def refusal(tmp_path, *overrides, extra=""):

@@ -7,8 +7,17 @@ from data_contracts.checks.validation import validate
 from data_contracts.findings import FilesLate
 from data_contracts.intake import read_plant
 from mpdr_core.months import label
-from mpdr_ledger.recall import holdings
-from tests.plants import ITEMS, SALES, accept, months, shared_plant, small_plant, write, write_sales
+from mpdr_ledger.planning.recall import holdings
+from tests.support.plants import (
+    ITEMS,
+    SALES,
+    accept,
+    months,
+    shared_plant,
+    small_plant,
+    write,
+    write_sales,
+)
 
 FLOWS = "month,headcount,hires,quits,layoffs"
 

@@ -10,8 +10,8 @@ from mpdr_core.estimates import estimate
 from mpdr_core.forecast.outlook import outlook
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
-from tests.plants import accept, shared_plant
-from tests.problems import AS_OF, item_table, situation_of
+from tests.support.plants import accept, shared_plant
+from tests.support.problems import AS_OF, item_table, situation_of
 
 SETTINGS = {
     "workforce": {"wage": 3000},

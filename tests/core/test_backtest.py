@@ -6,9 +6,9 @@ import pytest
 from mpdr_core.backtest.accuracy import accuracy
 from mpdr_core.backtest.policies import ROLLING
 from mpdr_core.backtest.simulation import recorded
-from tests.plants import accept, months, shared, small_plant, write, write_sales
-from tests.problems import AS_OF, PAPER, item_table, merged, situation_of
-from tests.replays import booking_plant, replay_of, replay_of_folder, tracks_of
+from tests.support.plants import accept, months, shared, small_plant, write, write_sales
+from tests.support.problems import AS_OF, PAPER, item_table, merged, situation_of
+from tests.support.replays import booking_plant, replay_of, replay_of_folder, tracks_of
 
 pytestmark = pytest.mark.slow
 

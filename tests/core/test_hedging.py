@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from mpdr_core.solve import hedging
 from mpdr_core.solve.decomposition.master import Decomposition
+from mpdr_core.solve.optimum import hedging
 from mpdr_core.solve.planner import optimise
-from tests.plants import shared
-from tests.problems import item_table, linear_plant, merged, problem_of, situation_of, solve
-from tests.real_plants import mixed_plant
-from tests.replays import REAL_SALES, replay_of_folder, tracks_of
+from tests.support.plants import shared
+from tests.support.problems import item_table, linear_plant, merged, problem_of, situation_of, solve
+from tests.support.real_plants import mixed_plant
+from tests.support.replays import REAL_SALES, replay_of_folder, tracks_of
 
 pytestmark = pytest.mark.slow
 

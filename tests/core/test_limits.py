@@ -6,7 +6,7 @@ import pytest
 from mpdr_core.arrays import Dated
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.review.notes import assumptions
-from tests.problems import (
+from tests.support.problems import (
     AS_OF,
     PAPER,
     item_table,

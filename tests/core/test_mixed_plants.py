@@ -9,11 +9,11 @@ from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.months import label
 from mpdr_core.solve.decomposition.master import Decomposition
-from mpdr_core.solve.direct import Direct
+from mpdr_core.solve.optimum.direct import Direct
 from mpdr_core.solve.rule.decision_rule import Rule
-from tests.problems import problem_of, solve
-from tests.real_oracle import Written, real_optimum
-from tests.real_plants import large_plant, mixed_plant
+from tests.support.problems import problem_of, solve
+from tests.support.real_oracle import Written, real_optimum
+from tests.support.real_plants import large_plant, mixed_plant
 
 pytestmark = pytest.mark.slow
 
@@ -25,14 +25,19 @@ def seeds(usual, long):
 
 def assert_keeps_every_limit_in_whole_numbers(situation, plan):
     at, items, rows = Written(situation), situation.plant.items, plan.rows()
-    counts = rows.crews[["headcount", "hires", "layoffs"]], *plan.decisions.supply
+    counts = (
+        rows.crews[["headcount", "hires", "layoffs"]],
+        plan.production,
+        plan.subcontracted,
+        plan.lost,
+    )
     assert all((np.asarray(figures) % 1 == 0).all() for figures in counts)
     frozen = at("plan.frozen_months")
     assert not (plan.production[:, frozen:] % items.batch[:, None] > 0).any()
     assert (plan.lost <= plan.demand * (items.lost_sale_cost > 0)[:, None]).all()
     stock = situation.actuals.stock[:, -1]
     for t in range(at.months):
-        stock = stock + sum(plan.decisions.supply)[:, t] - at.demand[:, t]
+        stock = stock + sum(counts[1:])[:, t] - at.demand[:, t]
         least, most = at.stock_range(t)
         assert not ((stock < least - 1e-3) | (stock > most + 1e-3)).any()
         assert items.space @ stock.clip(0) <= at("storage.space", t, np.inf) + 1e-2
@@ -49,7 +54,7 @@ def assert_keeps_every_limit_in_whole_numbers(situation, plan):
             assert row.hires == situation.decided("hires", 3)[list(at.crews).index(row.crew), t]
 
 
-@pytest.mark.parametrize("seed", seeds(8, 192))
+@pytest.mark.parametrize("seed", seeds(4, 196))
 def test_the_optimum_is_cvxpys_and_all_methods_keep_every_limit(seed):
     situation = mixed_plant(seed, method="optimal", whole_numbers=False)
     if (oracle := real_optimum(situation)) is None:
@@ -79,7 +84,7 @@ def test_the_decomposition_equals_the_direct_program(seed):
     direct, decomposed = (kind(problem).solve(problem, 1e-7) for kind in (Direct, Decomposition))
     assert (direct is None) == (decomposed is None)
     for found in filter(None, (direct, decomposed)):
-        assert Plan.of(problem, found).total_cost == pytest.approx(direct.cost, rel=1e-6)
+        assert Plan.of(problem, found.decisions).total_cost == pytest.approx(direct.cost, rel=1e-6)
         assert direct.cost * (1 - 1e-6) <= found.bound <= min(direct.cost, decomposed.cost)
 
 

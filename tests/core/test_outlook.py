@@ -9,7 +9,7 @@ from mpdr_core.months import parse_month
 from mpdr_core.plant.calendar import hours_per_worker
 from mpdr_core.plant.settings import CalendarSettings
 from mpdr_core.plant.shocks import Shock, parse_change
-from tests.problems import AS_OF, PAPER, item_table, situation_of
+from tests.support.problems import AS_OF, PAPER, item_table, situation_of
 
 SEASON = np.tile([80, 90, 100, 110, 120, 130, 120, 110, 100, 90, 80, 70.0], 4)
 

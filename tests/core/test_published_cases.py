@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from tests.plants import ROOT, plan
-from tests.problems import item_table, situation_of, solve
+from tests.support.plants import ROOT, plan
+from tests.support.problems import item_table, situation_of, solve
 
 PAINT_DEMAND = [430, 447, 440, 316, 397, 375, 292, 458, 400, 350, 284, 400, 483, 509, 500, 475]
 EXACT = {"demand": {"cv": 0, "estimate": False}}

@@ -10,10 +10,10 @@ from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Unplannable
 from mpdr_core.review.contract import BrokenPlan, check_plan
 from mpdr_core.solve.decomposition.master import Decomposition
-from mpdr_core.solve.direct import Direct
+from mpdr_core.solve.optimum.direct import Direct
 from mpdr_core.solve.rule.decision_rule import Rule
-from tests.oracle import convex_optimum
-from tests.problems import problem_of, random_plant, solve
+from tests.support.oracle import convex_optimum
+from tests.support.problems import problem_of, random_plant, solve
 
 SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 12)) for seed in range(48)]
 
@@ -87,7 +87,7 @@ def assert_no_needless_churn(situation, plan):
         headcount = plan.headcount.copy()
         headcount[hired:] -= 1
         headcount[laid_off:] += 1
-        steadier = Plan.of(plan.problem, replace(plan.decisions, headcount=headcount[None]))
+        steadier = Plan.of(plan.problem, plan.decisions | {"headcount": headcount[None]})
         if abs(hired - laid_off) <= 3 and steadier.total_cost <= plan.total_cost:
             with pytest.raises(BrokenPlan, match="every limit is kept"):
                 check_plan(steadier.rows(), situation, plan.problem.outlook, -1e99)
@@ -99,7 +99,7 @@ def test_the_decomposition_equals_the_direct_program(seed):
     direct, decomposed = (kind(problem).solve(problem, 1e-8) for kind in (Direct, Decomposition))
     assert (direct is None) == (decomposed is None)
     for found in filter(None, (direct, decomposed)):
-        assert Plan.of(problem, found).total_cost == pytest.approx(direct.cost, rel=1e-7)
+        assert Plan.of(problem, found.decisions).total_cost == pytest.approx(direct.cost, rel=1e-7)
         assert (
             direct.cost - 1e-7 * abs(direct.cost)
             <= found.bound

@@ -11,8 +11,8 @@ from mpdr_core.model.statement import actual_costs
 from mpdr_core.plant.settings import ApprovalSettings
 from mpdr_core.review.approval import reasons_to_hold
 from mpdr_core.review.notes import assumptions
-from tests.problems import AS_OF, item_table, merged, situation_of, solve
-from tests.replays import replay_of, tracks_of
+from tests.support.problems import AS_OF, item_table, merged, situation_of, solve
+from tests.support.replays import replay_of, tracks_of
 
 either_method = pytest.mark.parametrize("method", ["mpdr", "optimal"])
 PLAIN = {
@@ -197,18 +197,13 @@ def test_a_pay_rise_prices_its_own_months_and_a_later_change_wins():
     assert actual_costs(situation)["wages"].tolist() == [10_000, 11_000]
 
 
-def test_auto_keeps_the_rule_unless_the_optimum_is_over_a_hundredth_cheaper():
-    steady = solve(plant(method="auto"))
-    assert (steady.parameters is not None, steady.rule_cost) == (True, None)
+def test_auto_with_certain_demand_and_no_plan_in_force_is_the_optimum_whatever_the_rule():
     ahead = {"demand": [0, 0, 0, 400, 0], "workforce": {"hire_cost": 9000, "layoff_cost": 9000}}
     rule, best, auto = (
         solve(plant(method=m, rule={"B": 0, "D": 0}, **ahead)) for m in ("mpdr", "optimal", "auto")
     )
-    assert (auto.total_cost, auto.rule_cost, auto.parameters) == (
-        best.total_cost,
-        rule.total_cost,
-        None,
-    )
+    assert auto.total_cost == best.total_cost < rule.total_cost
+    assert auto.parameters is None
 
 
 @pytest.mark.parametrize("policy", ["mpdr", "auto", "chase", "hindsight"])

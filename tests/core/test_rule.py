@@ -4,7 +4,7 @@ import pytest
 from mpdr_core.solve.rule.decision_rule import Rule
 from mpdr_core.solve.rule.look_ahead import weights
 from mpdr_core.solve.rule.tuning import hooke_jeeves
-from tests.problems import (
+from tests.support.problems import (
     AS_OF,
     PAPER,
     item_table,
@@ -15,7 +15,7 @@ from tests.problems import (
     situation_of,
     solve,
 )
-from tests.real_plants import mixed_plant
+from tests.support.real_plants import mixed_plant
 
 METHODS = ["mpdr", "optimal"]
 

@@ -6,7 +6,7 @@ import pytest
 from mpdr_core.estimates import estimate
 from mpdr_core.estimates.turnover import estimate_turnover
 from mpdr_core.plant.settings import TurnoverSettings
-from tests.plants import SHARED
+from tests.support.plants import SHARED
 
 
 def turnover(truth, **settings):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from mpdr_core.forecast import project
-from tests.plants import SHARED
+from tests.support.plants import SHARED
 
 PLANTS = SHARED / "plants"
 

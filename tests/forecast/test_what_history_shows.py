@@ -6,7 +6,7 @@ import pytest
 
 from mpdr_core.forecast import project
 from mpdr_core.forecast.outlook import outlook
-from tests.problems import PAPER, item_table, merged, situation_of
+from tests.support.problems import PAPER, item_table, merged, situation_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

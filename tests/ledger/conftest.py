@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.plants import replan, small_plant, write, write_sales
+from tests.support.plants import replan, small_plant, write, write_sales
 
 
 @pytest.fixture(scope="session")

@@ -4,11 +4,11 @@ import shutil
 import duckdb
 import pytest
 
-from mpdr_ledger.chain import verify
-from mpdr_ledger.connection import reading
 from mpdr_ledger.schema import VIEWS
-from mpdr_ledger.verdicts import give_verdict
-from tests.plants import replan
+from mpdr_ledger.storage.chain import verify
+from mpdr_ledger.storage.connection import reading
+from mpdr_ledger.writing.verdicts import give_verdict
+from tests.support.plants import replan
 
 
 def faults(plant):

@@ -8,10 +8,12 @@ import duckdb
 import pytest
 
 from mpdr_ledger import LedgerBusy, LedgerRefused, schema
-from mpdr_ledger.chain import verify
-from mpdr_ledger.connection import reading
-from tests.plants import ROOT, replan, rows, value
-from tests.processes import holding
+from mpdr_ledger.storage.chain import verify
+from mpdr_ledger.storage.connection import reading
+from tests.support.plants import ROOT, replan, rows, value
+from tests.support.processes import holding
+
+pytestmark = pytest.mark.journey
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and POSIX signals")
 

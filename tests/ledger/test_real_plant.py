@@ -9,15 +9,15 @@ import pytest
 
 from data_contracts import InputRefused
 from mpdr_core.model.statement import actual_costs
-from mpdr_ledger.chain import verify
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import reading
-from mpdr_ledger.stored_plan import stored_plan
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.reporting.stored_plan import stored_plan
+from mpdr_ledger.storage.chain import verify
+from mpdr_ledger.storage.connection import reading
 from mpdr_report import write_reports
 from mpdr_report.summary import summarise
 from tasks.backtest import months_to_replay
 from tasks.replay import replay
-from tests.plants import (
+from tests.support.plants import (
     ROOT,
     accept,
     close,
@@ -31,6 +31,8 @@ from tests.plants import (
     value,
     write,
 )
+
+pytestmark = pytest.mark.journey
 
 WHOLE = ["plan.whole_numbers=true", "plan.method=auto"]
 

@@ -9,20 +9,31 @@ import duckdb
 import pytest
 
 from mpdr_ledger import query, schema
-from mpdr_ledger.chain import verify
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import reading
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.storage.chain import verify
+from mpdr_ledger.storage.connection import reading
 from mpdr_report import write_reports
 from tasks.replay import replay
-from tests.desks import at_the_desk, words
-from tests.plants import ROOT, edit, replan, rows, shock, value
+from tasks.verdicts import decide
+from tests.support.desks import at_the_desk, words
+from tests.support.plants import ROOT, edit, replan, rows, shock, value
+
+
+def unpacked(number, into):
+    with tarfile.open(ROOT / f"tests/released/format-{number}.tar.gz") as archive:
+        archive.extractall(into, filter="data")
+    return next(into.glob("*-works"))
 
 
 @pytest.fixture
 def released(tmp_path):
-    with tarfile.open(ROOT / "tests/released/format-1.tar.gz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path / "pump-works"
+    return unpacked(1, tmp_path)
+
+
+@pytest.fixture
+def gear_works(tmp_path):
+    """Of format 4, with crews, orders and verdicts. Run 6 is a proposal that waits."""
+    return unpacked(4, tmp_path)
 
 
 def assert_as_released(folder):
@@ -38,7 +49,9 @@ def assert_as_released(folder):
     with reading(folder) as db:
         verdict = verify(db)
     hashes = [run["chain_hash"] for run in sorted(views["runs"], key=lambda run: run["run_id"])]
-    assert (verdict.faults, list(verdict.hashes)) == ((), hashes)
+    assert verdict.faults == ()
+    assert [each for each in verdict.hashes if each in hashes] == hashes
+    assert len(verdict.hashes) == len(hashes) + len(views.get("approvals", ()))
 
 
 def test_it_opens_whole_reports_and_replays(released):
@@ -84,7 +97,7 @@ def test_a_cost_that_format_1_got_wrong_is_corrected_by_the_next_run(released):
 UPGRADE = """
 import os, resource, signal, sys
 from pathlib import Path
-from mpdr_ledger import connection
+from mpdr_ledger.storage import connection
 
 folder, at = Path(sys.argv[1]), sys.argv[2]
 signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
@@ -128,3 +141,30 @@ def test_it_opens_at_the_desk(released):
         ):
             assert said in words(visitor.get(path)), path
     assert_as_released(released)
+
+
+def test_format_4_opens_whole_and_replays(gear_works):
+    assert_as_released(gear_works)
+    for run_id in range(1, 7):
+        assert replay(gear_works, run_id).differences == ()
+    with at_the_desk(gear_works) as visitor:
+        assert "Needs a verdict Run 6" in words(visitor.get("/"))
+    assert_as_released(gear_works)
+
+
+def test_format_4s_proposal_is_approved_and_its_folder_plans_as_it_did(gear_works):
+    plan = "SELECT * EXCLUDE (run_id) FROM {} WHERE run_id = ? ORDER BY ALL"
+    paid = "SELECT planned_paid, actual_paid FROM planned_vs_actual ORDER BY month, component"
+    before = rows(gear_works, paid)
+    assert decide(gear_works, 6, "approved", "agreed").outcome.endswith("Run 6 is in force.")
+    assert replan(gear_works) == 7
+    assert replan(gear_works, overrides=["plan.method=mpdr"]) == 8  # which `auto` had chosen
+    for view in "item_plan", "crew_plan":
+        then, now = (rows(gear_works, plan.format(view), [run]) for run in (6, 8))
+        assert now == [pytest.approx(row) for row in then]
+    people = "SELECT month, crew, headcount FROM crew_plan WHERE run_id = ? ORDER BY ALL"
+    assert rows(gear_works, people, [7]) == rows(gear_works, people, [6])
+    assert rows(gear_works, "FROM restatements WHERE run_id = 7") == []
+    assert rows(gear_works, paid) == [pytest.approx(row) for row in before]
+    with reading(gear_works) as db:
+        assert verify(db).faults == ()

@@ -5,10 +5,20 @@ import duckdb
 import pytest
 
 from mpdr_ledger import BadQuery, query
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import reading
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.storage.connection import reading
+from mpdr_ledger.writing.verdicts import give_verdict
 from tasks.replay import replay
-from tests.plants import SETTINGS, months, replan, rows, shared_plant, value, write, write_sales
+from tests.support.plants import (
+    SETTINGS,
+    months,
+    replan,
+    rows,
+    shared_plant,
+    value,
+    write,
+    write_sales,
+)
 
 PROMISED = {
     "runs": "run_id, started_at, trigger, status, as_of, method, total_cost, lower_bound, reason, "
@@ -184,7 +194,7 @@ def test_a_plan_made_on_a_file_that_is_withdrawn_is_no_longer_in_force(plant):
     write(plant / "inbox/workforce_july.csv", "month,headcount", [("2024-07", 21)])
     replan(plant)
     write(plant / "inbox/sales_july.csv", "month,item,quantity", [])
-    replan(plant)
+    give_verdict(plant, replan(plant), "approved", "it goes back in time")
     assert rows(plant, "SELECT DISTINCT run_id FROM decisions WHERE month > '2024-06-01'") == [(5,)]
 
 

@@ -9,8 +9,9 @@ import signal
 import sys
 from pathlib import Path
 
-from mpdr_ledger import LedgerError, record
-from tests.plants import occasion, plan, store
+from mpdr_ledger import LedgerError
+from mpdr_ledger.writing import record
+from tests.support.plants import occasion, plan, store
 
 
 def write(folder, planned, fault, amount):

@@ -5,11 +5,12 @@ import sys
 from dataclasses import dataclass
 
 import pytest
+from prefect.context import refresh_global_settings_context
 
 from deployments.server import lasting_server
 from mpdr_cli.app import main
-from tests.plants import small_plant
-from tests.processes import Api, as_a_newcomer
+from tests.support.plants import small_plant
+from tests.support.processes import Api, as_a_newcomer
 
 
 @dataclass
@@ -25,9 +26,15 @@ class Result:
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """One real Prefect server on loopback, which commands find through PREFECT_API_URL."""
+    """One real Prefect server on loopback, which commands find through PREFECT_API_URL.
+
+    Unlike a command, the tests have imported Prefect by now, so it must read its settings again.
+    Or the thread that passes on a process pool's events would find no server, and start its own.
+    """
     with lasting_server(tmp_path_factory.mktemp("server"), port=0) as url:
+        refresh_global_settings_context()
         yield Api(url)
+    refresh_global_settings_context()
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plants import SALES, close, replan, rows, value, write_sales
+from tests.support.plants import SALES, close, replan, rows, value, write_sales
 
 HALVED = "--set", "workforce.max=10"
 SLUMP = "--change=-60%", "--months", 4, "--reason", "strike"

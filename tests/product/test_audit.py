@@ -8,8 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from mpdr_ledger.run_lock import run_lock
-from tests.plants import replan, rows, small_plant, value, write_sales
+from mpdr_ledger.storage.run_lock import run_lock
+from tests.support.plants import replan, rows, small_plant, value, write_sales
 
 HEAVY = {"prefect", "great_expectations"}
 

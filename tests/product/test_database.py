@@ -1,6 +1,6 @@
-from tests.plants import SALES, edit, months, rows, value
-from tests.postgres import PASSWORD, postgres
-from tests.processes import eventually
+from tests.support.plants import SALES, edit, months, rows, value
+from tests.support.postgres import PASSWORD, postgres
+from tests.support.processes import eventually
 
 
 def test_a_database_is_checked_planned_from_and_waited_for_and_its_password_goes_nowhere(

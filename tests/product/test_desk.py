@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from mpdr_desk.server import open_desk
-from tests.desks import Visitor, at_the_desk, field, in_a_browser, words
-from tests.plants import (
+from tests.support.desks import Visitor, at_the_desk, field, in_a_browser, words
+from tests.support.plants import (
     ITEMS,
     SALES,
     close,
@@ -153,7 +153,7 @@ def test_verdicts_at_the_same_moment_leave_one(proposed):
 
     with open_desk(proposed, 0) as address, ThreadPoolExecutor() as pool:
         replies = list(pool.map(give, ["approved", "rejected"] * 2))
-    assert sorted(reply.status_code for reply in replies) == [200, 409, 409, 409]
+    assert sorted(reply.status_code for reply in replies) == [200, 200, 409, 409]  # twice is once
     assert value(proposed, "SELECT count(*) FROM approvals WHERE verdict = actor") == 1
 
 

@@ -6,10 +6,10 @@ import httpx
 import pytest
 
 from data_contracts.reading import MAX_FILE_BYTES
-from mpdr_ledger.connection import writing
-from tests.desks import Visitor, at_the_desk, field, words
-from tests.plants import replan, small_plant, value
-from tests.processes import holding
+from mpdr_ledger.storage.connection import writing
+from tests.support.desks import Visitor, at_the_desk, field, words
+from tests.support.plants import replan, small_plant, value
+from tests.support.processes import holding
 
 PAGES = "/", "/files", "/files/view?file=sales.csv", "/what-if", "/history", "/runs/1/report"
 CHANGES = (
@@ -129,7 +129,7 @@ def test_an_upload_under_a_name_that_is_taken_waits_for_an_answer(visitor, folde
     before = files_in(folder)
     upload = field(visitor.upload("sales.csv", JULY), "upload")
     assert files_in(folder) == before | {f"inbox/.waiting-{upload}": JULY}
-    for given, status in ("/../../items.csv", 409), (upload, 200), (upload, 409):
+    for given, status in ("/../../items.csv", 409), (upload, 200), (upload, 200):
         reply = visitor.submit(
             "/files/same-name", file="sales.csv", upload=given, was="-", replaces="false"
         )

@@ -8,9 +8,9 @@ import sys
 
 import pytest
 
-from tests.desks import Visitor
-from tests.plants import ROOT, replan, rows
-from tests.processes import Api, eventually, read_until, running
+from tests.support.desks import Visitor
+from tests.support.plants import ROOT, replan, rows
+from tests.support.processes import Api, eventually, read_until, running
 
 pytestmark = pytest.mark.install
 

@@ -10,7 +10,7 @@ import pytest
 from data_contracts.settings.plant_toml import Settings, _keys, read_toml, settings_from
 from mpdr_cli.demo import make_demo
 from mpdr_core.months import label
-from tests.plants import ROOT, accept, replan, rows, small_plant
+from tests.support.plants import ROOT, accept, replan, rows, small_plant
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
@@ -62,8 +62,10 @@ def test_queries(demo, page):
 
 @pytest.mark.parametrize("page", pages_with("toml"))
 def test_settings(demo, page):
-    for block in blocks(page, "toml"):
-        assert settings_from(read_toml(demo) | tomllib.loads(block))
+    crews = {}  # a later example may name those of an earlier one
+    for block in map(tomllib.loads, blocks(page, "toml")):
+        crews |= block.get("crews", {})
+        assert settings_from(read_toml(demo) | {"crews": crews} | block)
 
 
 def test_the_program(server, demo, capsys):
@@ -76,7 +78,8 @@ def test_the_program(server, demo, capsys):
 
 def test_every_setting_and_view_is_documented(demo):
     settings, audit = (PAGES[page].read_text("utf-8") for page in ("settings.md", "audit.md"))
-    keys = [{"first": "from", "last": "to"}.get(key, key) for *_, key in _keys(Settings)]
+    written = {"first": "from", "last": "to", "source": "from", "target": "to"}
+    keys = [written.get(key, key) for *_, key in _keys(Settings)]
     assert [key for key in keys if not re.search(rf"[`\[.]{key}\b", settings)] == []
     views = rows(demo, "SELECT view_name FROM duckdb_views() WHERE NOT internal")
     assert [view for (view,) in views if f"`{view}`" not in audit] == []

@@ -8,8 +8,8 @@ import pytest
 from data_contracts import InputRefused
 from mpdr_core.months import label, month_of
 from mpdr_core.solve import planner
-from tests.listeners import SECRET, mail_server, webhook
-from tests.plants import (
+from tests.support.listeners import SECRET, mail_server, webhook
+from tests.support.plants import (
     SALES,
     edit,
     occasion,
@@ -22,7 +22,7 @@ from tests.plants import (
     value,
     write_sales,
 )
-from tests.processes import eventually, free_port
+from tests.support.processes import eventually, free_port
 
 
 def tell(plant, *urls, more=""):
@@ -43,6 +43,7 @@ def test_a_plan_is_mailed_with_its_files_and_no_address_is_kept_anywhere(mpdr, s
     with mail_server() as mail:
         tell(plant, mail.url, dead, f"nonsense://{SECRET}")
         first = mpdr("run", "-C", plant)
+        saved = {n: (plant / "reports" / n).read_bytes() for n in ("run-1.xlsx", "run-1.html")}
         second = mpdr("run", "-C", plant, "--force")
     assert [message["Subject"] for message in mail.received] == [
         f"<b>공장</b>: run {n}, as of 2024-06" for n in (1, 2)
@@ -53,7 +54,7 @@ def test_a_plan_is_mailed_with_its_files_and_no_address_is_kept_anywhere(mpdr, s
     files = {
         part.get_filename(): part.get_payload(decode=True) for part in message.iter_attachments()
     }
-    assert files == {n: (plant / "reports" / n).read_bytes() for n in ("run-1.xlsx", "run-1.html")}
+    assert files == saved
 
     assert "not sent to address 2 of notify.urls (JSON)" in first.err
     assert "address 3 of notify.urls: Apprise does not understand it" in second.out

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tasks.last_inputs import circumstances, unchanged_since
-from tests.plants import close, edit, replan, shock, value
+from tests.support.plants import close, edit, replan, shock, value
 
 
 def sales_with_the_same_size_and_time(plant):

@@ -11,7 +11,7 @@ import pytest
 
 from deployments.environment import environment
 from mpdr_core.wording import argument
-from tests.plants import ROOT, edit, replan, rows, small_plant, value
+from tests.support.plants import ROOT, edit, replan, rows, small_plant, value
 
 
 def test_the_environment_is_restored_where_names_ignore_case(tmp_path, monkeypatch):

@@ -7,8 +7,8 @@ from contextlib import closing
 
 import psutil
 
-from tests.plants import rows, small_plant
-from tests.processes import BIN, Api, alive, eventually, family, read_until, running
+from tests.support.plants import rows, small_plant
+from tests.support.processes import BIN, Api, alive, eventually, family, read_until, running
 
 MPDR = BIN / "mpdr"
 
@@ -46,6 +46,6 @@ def test_a_killed_run_leaves_nothing_and_two_more_take_turns(tmp_path, newcomer)
     with closing(sqlite3.connect(plant / ".mpdr/prefect/prefect.db")) as db:
         for (flow_run,) in rows(plant, "SELECT flow_run_id FROM runs"):
             states = db.execute("SELECT state_name FROM task_run WHERE flow_run_id = ?", [flow_run])
-            assert states.fetchall() == [("Completed",)] * 8
+            assert states.fetchall() == [("Completed",)] * 12
     home = str(plant / ".mpdr/prefect")
     assert not [p for p in psutil.process_iter(["cwd"]) if p.info["cwd"] == home]

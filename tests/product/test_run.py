@@ -1,22 +1,60 @@
 import csv
+import errno
 import io
+from pathlib import Path
 
 import pytest
+from prefect.context import TaskRunContext
 
 from mpdr_core.solve import planner
-from tests.plants import SALES, rows, shared_plant, small_plant, value, write, write_sales
-from tests.processes import eventually, free_port, holding
+from tests.support.plants import (
+    SALES,
+    replan,
+    rows,
+    shared_plant,
+    small_plant,
+    value,
+    write,
+    write_sales,
+)
+from tests.support.processes import eventually, free_port, holding
 
-STEPS = {
-    "ingest",
-    "validate",
-    "estimate",
-    "forecast",
-    "optimise",
-    "check-plan",
-    "persist",
-    "report",
-}
+ESTIMATES = {"estimate-turnover", "estimate-learning", "estimate-utilization"}
+
+
+def planning_from(start):
+    """Each step with those that it takes its arguments from."""
+    return {
+        "estimate-turnover": {start},
+        "estimate-learning": {start},
+        "estimate-utilization": {start, "estimate-learning"},
+        "estimate": ESTIMATES,
+        "forecast": {start},
+        "optimise": {start, "estimate", "forecast"},
+        "check-plan": {start, "optimise"},
+        "persist": {start, "optimise", "check-plan"},
+        "report": {"persist"},
+        "notify": {"report"},
+    }
+
+
+def finished_tasks(server, flow_run_id, last):
+    """By name, once the server has them all: they reach it a moment after the run has ended."""
+
+    def finished():
+        runs = server.of_run("task_runs", flow_run_id)
+        named = {run["name"].rpartition("-")[0]: run for run in runs}
+        return last in named and all(run["end_time"] for run in runs) and named
+
+    return eventually(finished, 30)
+
+
+def graph(tasks):
+    names = {run["id"]: name for name, run in tasks.items()}
+    return {
+        name: {names[source["id"]] for sources in run["task_inputs"].values() for source in sources}
+        for name, run in tasks.items()
+    }
 
 
 def flow_run(plant, run_id=1):
@@ -37,22 +75,27 @@ def test_real_shipments_are_planned_by_a_flow_of_real_tasks(mpdr, server, tmp_pa
     assert rows(plant, "SELECT trigger, status, reason FROM runs") == [
         ("manual", "planned", "year end")
     ]
-    assert {path.name for path in (plant / "reports").iterdir()} == {
+    assert {path.name for path in (plant / "reports").glob("[!.]*")} == {
         "run-1.html",
         "run-1.xlsx",
         "latest.html",
     }
 
-    def finished():
-        runs = server.of_run("task_runs", flow_run(plant))
-        return {
-            r["name"].rpartition("-")[0] for r in runs if r["state_name"] == "Completed"
-        } == STEPS
-
-    assert eventually(finished, 30)
+    tasks = finished_tasks(server, flow_run(plant), "notify")
+    assert {run["state_name"] for run in tasks.values()} == {"Completed"}
+    assert graph(tasks) == {"ingest": set(), "validate": {"ingest"}} | planning_from("validate")
+    assert set(tasks["optimise"]["task_inputs"]) == {"situation", "coefficients", "demand"}
     artifacts = {each["key"]: each["data"] for each in server.of_run("artifacts", flow_run(plant))}
     assert f"{cost:,.0f} over 10 months" in artifacts["plan-summary"]
     assert "| passed | sales | known items |" in artifacts["data-checks"]
+
+
+def test_a_shock_draws_the_same_graph_from_the_latest_plan(mpdr, server, plant):
+    replan(plant)
+    mpdr("shock", "--change=-30%", "--months", 2, "--reason", "strike", "-C", plant)
+    expected = planning_from("declare") | {"declare": set(), "compare": {"declare", "optimise"}}
+    expected["persist"].add("compare")
+    assert graph(finished_tasks(server, flow_run(plant, 2), "notify")) == expected
 
 
 def test_a_rerun_stores_nothing_unless_something_changed_or_it_is_forced(mpdr, plant):
@@ -63,6 +106,7 @@ def test_a_rerun_stores_nothing_unless_something_changed_or_it_is_forced(mpdr, p
 
     forced = mpdr("run", "-C", plant, "--force", "--format", "json").json
     assert (forced["run_id"], forced["items"]) == (2, first["items"])
+    assert forced["resources"]["crews"][0]["crew"] == "main"
 
     table = mpdr("run", "-C", plant, "--set", "workforce.max=19", "--format", "csv").out
     assert max(int(row["headcount"]) for row in csv.DictReader(io.StringIO(table))) == 19
@@ -77,12 +121,46 @@ def test_refused_input_is_recorded_stores_no_fact_and_is_not_retried(mpdr, serve
     assert rows(plant, "SELECT status, (SELECT count(*) FROM sales) FROM runs") == [("refused", 0)]
     assert 'item "C"' in mpdr("show", 1, "-C", plant).out
 
-    def failed():
-        return [
-            r for r in server.of_run("task_runs", flow_run(plant)) if r["state_name"] == "Failed"
-        ]
+    tasks = finished_tasks(server, flow_run(plant), "notify-of-stop")
+    assert {name: (run["state_name"], run["run_count"]) for name, run in tasks.items()} == {
+        "ingest": ("Completed", 1),
+        "validate": ("Failed", 1),
+        "notify-of-stop": ("Completed", 1),
+    }
 
-    assert [run["run_count"] for run in eventually(failed, 30)] == [1]
+
+def failing_to_open(monkeypatch, path, times):
+    """As on a network share that drops out."""
+    opened, faults = Path.open, iter(range(times))
+
+    def flaky(self, *args, **kwargs):
+        if self == path and TaskRunContext.get() and next(faults, None) is not None:
+            raise OSError(errno.ESTALE, "Stale file handle")
+        return opened(self, *args, **kwargs)
+
+    monkeypatch.setattr(Path, "open", flaky)
+
+
+@pytest.mark.parametrize("name", ["inbox/sales.csv", "items.csv", "plant.toml"])
+def test_a_file_that_cannot_be_opened_is_tried_again(mpdr, server, plant, monkeypatch, name):
+    failing_to_open(monkeypatch, plant / name, times=1)
+    mpdr("run", "-C", plant)
+    ingest = finished_tasks(server, flow_run(plant), "notify")["ingest"]
+    assert (ingest["state_name"], ingest["run_count"]) == ("Completed", 2)
+
+
+def test_a_file_that_never_opens_is_refused_after_three_tries(mpdr, server, plant, monkeypatch):
+    failing_to_open(monkeypatch, plant / "inbox/sales.csv", times=99)
+    refusal = mpdr("run", "-C", plant, status=3).err
+    assert "inbox/sales.csv cannot be read: Stale file handle" in refusal
+    assert finished_tasks(server, flow_run(plant), "notify-of-stop")["ingest"]["run_count"] == 3
+
+
+def test_settings_that_make_no_sense_are_read_once(mpdr, server, plant):
+    (plant / "plant.toml").write_text("[plan")
+    mpdr("run", "-C", plant, status=3)
+    ingest = finished_tasks(server, flow_run(plant), "notify-of-stop")["ingest"]
+    assert (ingest["state_name"], ingest["run_count"]) == ("Failed", 1)
 
 
 def test_limits_that_conflict_are_refused(mpdr, plant):
@@ -102,8 +180,11 @@ def test_a_fault_of_our_own_is_recorded_as_a_failure(mpdr, plant, monkeypatch):
 
 def test_a_report_that_cannot_be_written_does_not_lose_the_run(mpdr, plant):
     (plant / "reports").write_text("in the way")
-    assert "`mpdr report 1` makes it again" in mpdr("run", "-C", plant).err
+    assert "All is stored, but the report of run 1" in mpdr("run", "-C", plant).err
     assert value(plant, "SELECT status FROM runs") == "planned"
+    (plant / "reports").unlink()
+    mpdr("history", "-C", plant)
+    assert (plant / "reports/run-1.html").exists()
 
 
 def test_a_held_ledger_exits_4_and_names_the_holder(mpdr, plant, monkeypatch):

@@ -5,8 +5,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.plants import rows, small_plant
-from tests.processes import BIN, free_port, read_until, running
+from tests.support.plants import rows, small_plant
+from tests.support.processes import BIN, free_port, read_until, running
 
 pytestmark = [
     pytest.mark.service,

@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from mpdr_core.months import label, month_of
-from tests.plants import ROOT, rows, small_plant
-from tests.processes import BIN, alive, eventually, family, read_until, running
+from tests.support.plants import ROOT, rows, small_plant
+from tests.support.processes import BIN, alive, eventually, family, read_until, running
 
 pytestmark = pytest.mark.service
 

@@ -13,10 +13,19 @@ import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from tests.desks import Visitor, words
-from tests.listeners import Listener, webhook
-from tests.plants import ROOT, edit, replan, rows, small_plant, value
-from tests.processes import BIN, Api, alive, as_a_newcomer, eventually, family, read_until, running
+from tests.support.desks import Visitor, words
+from tests.support.listeners import Listener, webhook
+from tests.support.plants import ROOT, edit, replan, rows, small_plant, value
+from tests.support.processes import (
+    BIN,
+    Api,
+    alive,
+    as_a_newcomer,
+    eventually,
+    family,
+    read_until,
+    running,
+)
 
 pytestmark = pytest.mark.service
 

@@ -2,7 +2,7 @@ import shlex
 
 import pytest
 
-from tests.plants import ITEMS, months, replan, rows, value, write, write_sales
+from tests.support.plants import ITEMS, months, replan, rows, value, write, write_sales
 
 SLUMP = "--change=-30%", "--months", 4, "--reason", "strike"
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.plants import months, replan, rows, shared, shared_plant, value, write
+from tests.support.plants import months, replan, rows, shared, shared_plant, value, write
 
 
 def test_the_demo_lives_through_months_and_finds_the_simulated_truth(mpdr, tmp_path):
@@ -138,7 +138,7 @@ def test_a_handful_of_figures_plans_an_export_by_family(mpdr, tmp_path):
         (plant / file).write_text(re.sub(blank, filled, (plant / file).read_text()))
     said = " ".join(mpdr("run", "-C", plant, "--set", "approval.when=never").out.split())
     assert 'would help most for "B" (67%), "A" (22%) and "C" (11%)' in said
-    assert re.search(r"Family .* Pumps 400 .* Valves 50 .* This is the \w+", said)
+    assert re.search(r"Family .* Pumps 400 .* Valves 50 .* above the best possible", said)
 
     shock = "shock", "-C", plant, "--change=-50%", "--months", 1, "--reason", "strike"
     assert 'Did you mean "Pumps"' in mpdr(*shock, "--family", "Pump", status=3).err

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from tests.plants import ROOT, edit, months, replan, write, write_sales
+from tests.support.plants import ROOT, edit, months, replan, write, write_sales
 
 SETTINGS = """\
 name = "Pump works (simulated)"

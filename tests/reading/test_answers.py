@@ -7,7 +7,7 @@ import pytest
 from data_contracts.findings import InputRefused
 from data_contracts.preview import preview_in_plant
 from data_contracts.settings.answers import keep_answer
-from tests.plants import SETTINGS, small_plant, write
+from tests.support.plants import SETTINGS, small_plant, write
 
 SHIPPED = {"quantity": "Shipped"}
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.plants import SHARED
+from tests.support.plants import SHARED
 
 pytestmark = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the third-party exports are kept outside the repository"

@@ -1,6 +1,6 @@
 """A simulated plant whose every name could be taken for markup, with a history of runs."""
 
-from tests.plants import SETTINGS, months, replan, shock, write, write_sales
+from tests.support.plants import SETTINGS, months, replan, shock, write, write_sales
 
 NAMES = [
     "</script>",

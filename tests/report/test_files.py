@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -5,8 +6,8 @@ import pytest
 
 from mpdr_ledger.errors import NotInLedger
 from mpdr_report import write_reports
-from tests.plants import replan, rows, write_sales
 from tests.report.awkward_plant import SALES, SALES_FILE
+from tests.support.plants import replan, rows, write_sales
 
 
 def listing(folder):
@@ -32,7 +33,10 @@ def test_a_past_report_is_unchanged_by_later_facts_and_plans(awkward, copied):
     replan(copied)
     assert rows(copied, "FROM restatements")
     page, _ = write_reports(copied, 4)
-    assert page.read_bytes() == (awkward / "reports" / "run-4.html").read_bytes()
+    notice = re.compile(r'<div class="notices".*?</div>', re.DOTALL)
+    assert "run 5 replaced it" in notice.search(now := page.read_text("utf-8"))[0]
+    then = (awkward / "reports" / "run-4.html").read_text("utf-8")
+    assert notice.sub("", now).split() == notice.sub("", then).split()
 
 
 def test_a_report_shows_no_month_or_shock_after_its_run(copied):

@@ -8,8 +8,18 @@ from mpdr_core.backtest.results import Accuracy, Backtest, Track
 from mpdr_core.months import parse_month
 from mpdr_report import write_reports
 from mpdr_report.files import write_backtest_page
-from tests.plants import ROOT, SETTINGS, edit, months, replan, rows, value, write, write_sales
 from tests.report.awkward_plant import NAMES, PLANT, REASON, SALES, SALES_FILE, SHOCKED
+from tests.support.plants import (
+    ROOT,
+    SETTINGS,
+    edit,
+    months,
+    replan,
+    rows,
+    value,
+    write,
+    write_sales,
+)
 
 CHARTS = {
     *("demand", "production", "stock", "headcount", "staffing", "hours", "cost", "past-cost"),
@@ -112,9 +122,8 @@ def test_planned_against_actual_leaves_out_what_has_no_actual_cost(page, awkward
     assert list(figures(page, "compared")) == ["Wages", "Hours", "Inventory", "Total"]
     assert figures(page, "compared")["Wages"][1] == 2 * 20 * 3000
     sql = """
-        SELECT sum(amount) FROM cost_history JOIN decisions USING (run_id, month)
-        WHERE kind = 'planned' AND component IN ('wages', 'hours', 'inventory')
-            AND month <= '2024-09-01'
+        SELECT sum(planned_paid) FROM planned_vs_actual
+        WHERE component IN ('wages', 'hours', 'inventory') AND planned IS NOT NULL
         GROUP BY month ORDER BY month
     """
     assert plotted(page, "past-cost", "Planned") == pytest.approx(column(awkward, sql))

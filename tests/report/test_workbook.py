@@ -9,11 +9,11 @@ from python_calamine import CalamineWorkbook
 from data_contracts.reading import read_table
 from data_contracts.tables import FORECAST
 from mpdr_core.months import first_day
-from mpdr_ledger.audit import Rows
+from mpdr_ledger.reporting.audit import Rows
 from mpdr_report import sheets
 from mpdr_report.files import write_tables
-from tests.plants import replan, rows, value
 from tests.report.awkward_plant import NAMES, REASON, SALES_FILE, SHOCKED
+from tests.support.plants import replan, rows, value
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.plants import replan, small_plant
+from tests.support.plants import replan, small_plant
 
 
 @pytest.fixture(scope="session")

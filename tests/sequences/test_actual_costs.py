@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plants import close, edit, months, replan, rows, value, write, write_sales
+from tests.support.plants import close, edit, months, replan, rows, value, write, write_sales
 
 
 def actual(plant, month):

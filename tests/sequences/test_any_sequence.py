@@ -18,14 +18,14 @@ from hypothesis.stateful import (
 
 from mpdr_core.months import first_day, label, month_of, parse_month
 from mpdr_ledger import NotInLedger
-from mpdr_ledger.chain import verify
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import reading
-from mpdr_ledger.verdicts import give_verdict
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.storage.chain import verify
+from mpdr_ledger.storage.connection import reading
+from mpdr_ledger.writing.verdicts import give_verdict
 from tasks import outputs
 from tasks.replay import replay
-from tests.plants import SETTINGS, plan, replan, rows, shock, value, write
 from tests.sequences.bookkeeper import HORIZON, Bookkeeper, Stored
+from tests.support.plants import SETTINGS, plan, replan, rows, shock, value, withdraw, write
 
 FIRST, JUNE = parse_month("2024-01"), parse_month("2024-06")
 TRIALS = [(), (), ("workforce.max=40",), ("workforce.wage=1",), ("plan.capital_rate=0.5",)]
@@ -77,6 +77,8 @@ class Plant(RuleBasedStateMachine):
             del counted[-1]["stock"]
         elif self.closed >= JUNE:
             del self.facts[self.closed]["headcount"]
+            if (self.folder / "inbox/workforce.csv").exists():
+                withdraw(self.folder, "workforce.csv")
         self.maybe_run(run)
 
     @rule(run=AND_RUN)
@@ -123,10 +125,10 @@ class Plant(RuleBasedStateMachine):
         self.save()
         before = (self.folder / "ledger.duckdb").read_bytes()
         trial = plan(self.folder, None, overrides)
-        outputs.compare.__wrapped__(self.folder, trial.problem.situation, trial)
+        outputs.compare(self.folder, trial.problem.situation, trial)
         assert (self.folder / "ledger.duckdb").read_bytes() == before
 
-    @precondition(lambda self: self.approval != "never")
+    @precondition(lambda self: self.approval != "never" or self.books.proposal)
     @rule(verdict=st.sampled_from(["approved", "approved", "rejected"]))
     def a_verdict(self, verdict):
         proposal = self.books.proposal
@@ -154,7 +156,12 @@ class Plant(RuleBasedStateMachine):
             self.folder, "SELECT as_of, status FROM runs WHERE run_id = ?", [stored.run_id]
         )
         assert month_of(as_of) == stored.as_of
-        assert status != {"never": "proposed", "always": "planned"}.get(self.approval)
+        if not stored.looks_back and stored.as_of < max(
+            x.as_of for x in self.books.plans or [stored]
+        ):
+            assert status == "proposed"
+        else:
+            assert status != {"never": "proposed", "always": "planned"}.get(self.approval)
         self.books.store(stored, held=status == "proposed")
         self.runs.append(stored)
         self.check_ledger()

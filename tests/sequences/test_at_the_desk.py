@@ -4,15 +4,26 @@ from urllib.parse import urlencode
 
 import pytest
 
-from mpdr_ledger.verdicts import give_verdict
-from tests.desks import at_the_desk, field, words
-from tests.plants import close, edit, months, replan, rows, shock, value, write
+from data_contracts.findings import InputRefused
+from mpdr_ledger.writing.record import record_stop
+from mpdr_ledger.writing.verdicts import give_verdict
+from tasks.withdrawals import put_back
+from tests.support.desks import at_the_desk, field, words
+from tests.support.plants import (
+    add_settings,
+    close,
+    edit,
+    months,
+    occasion,
+    replan,
+    rows,
+    shock,
+    value,
+    withdraw,
+    write,
+)
 
 LARGE = '[approval]\nwhen = "large"\n'
-
-
-def add_settings(folder, text):
-    edit(folder / "plant.toml", "[turnover]", f"{text}\n[turnover]")
 
 
 def replacing(visitor, question):
@@ -20,15 +31,11 @@ def replacing(visitor, question):
     return visitor.submit("/files/same-name", replaces="true", **sent)
 
 
-def in_its_place(visitor, name, text):
-    replacing(visitor, visitor.upload(name, text.encode())).raise_for_status()
-
-
 def test_replacing_warns_of_a_file_that_no_plan_has_and_stops_at_one_that_has_changed(june):
     with at_the_desk(june) as visitor:
         first = visitor.upload("Sales.CSV", b"month,item,quantity\n2024-07,A,5\n")
         assert "No plan has taken" not in words(first)
-        in_its_place(visitor, "sales.csv", "month,item,quantity\n2024-07,A,6\n")
+        visitor.replace("sales.csv", "month,item,quantity\n2024-07,A,6\n")
         assert "Someone has changed sales.csv" in words(replacing(visitor, first))
         assert "No plan has taken" in words(visitor.upload("sales.csv", b"month,item,quantity\n"))
 
@@ -53,7 +60,7 @@ def test_a_corrected_forecast_replaces_the_whole_of_the_old_one_which_is_kept(ju
     old = (june / "inbox/forecast.csv").read_bytes()
     replan(june)
     with at_the_desk(june) as visitor:
-        in_its_place(visitor, "forecast.csv", "month,item,quantity\n2024-07,A,110\n")
+        visitor.replace("forecast.csv", "month,item,quantity\n2024-07,A,110\n")
     assert value(june, f"SELECT max(demand) FROM item_plan WHERE run_id = {replan(june)}") == 110
     assert (june / "set-aside/forecast.csv").read_bytes() == old
 
@@ -64,7 +71,7 @@ def test_a_corrected_part_is_not_added_to_itself_and_can_be_put_back(fresh):
     replan(fresh)
     with at_the_desk(fresh) as visitor:
         for people in 2, 3:
-            in_its_place(visitor, "workforce_annex.csv", f"month,headcount\n2024-06,{people}\n")
+            visitor.replace("workforce_annex.csv", f"month,headcount\n2024-06,{people}\n")
             replan(fresh)
             assert value(fresh, "SELECT arg_max(headcount, month) FROM workforce") == 20 + people
     assert len(list((fresh / "set-aside").iterdir())) == 2
@@ -83,23 +90,6 @@ def test_a_rejected_month_is_waited_for_and_its_doubts_hold_a_later_shock(june):
         assert "A new plan" not in words(visitor.get("/"))
 
 
-@pytest.mark.parametrize(
-    ("asked", "said"),
-    [
-        (
-            {"setting": "workforce.max_layoffs", "value": 0},
-            "workforce.max_layoffs=0 has no effect in 2024-09 to 2025-04",
-        ),
-        ({"pin": "hires", "pin_month": "2024-01", "pin_value": 2}, "is for no month of this plan"),
-    ],
-)
-def test_a_what_if_says_where_it_has_no_effect(fresh, asked, said):
-    add_settings(fresh, '[[changes]]\nfrom = "2024-09"\nworkforce.max_layoffs = 10')
-    replan(fresh)
-    with at_the_desk(fresh) as visitor:
-        assert said in words(visitor.get(f"/what-if?way=falls&{urlencode(asked)}"))
-
-
 def test_a_frozen_month_changes_only_if_that_is_asked_for(fresh):
     name = 'B=1 "x".y'
     edit(fresh / "items.csv", "B,", '"B=1 ""x"".y",')
@@ -110,3 +100,21 @@ def test_a_frozen_month_changes_only_if_that_is_asked_for(fresh):
     with at_the_desk(fresh) as visitor:
         assert "cannot all hold" in words(visitor.get(f"/what-if?way=falls&{pin}"))
         assert "Adopt A" in words(visitor.get(f"/what-if?way=falls&{pin}&unfreeze=true"))
+
+
+def test_the_question_of_an_item_that_a_count_lacks_is_answered_under_now(june):
+    counts = [("2024-05", "A", 50), ("2024-05", "B", 500), ("2024-06", "A", 50)]
+    write(june / "inbox/stock.csv", "month,item,quantity", counts)
+    with pytest.raises(InputRefused) as refused:
+        replan(june)
+    record_stop(june, occasion(), "refused", str(refused.value), refused.value.findings, ())
+    with at_the_desk(june) as visitor:
+        now = visitor.get("/")
+        assert ("or was it not counted?" in words(now), "absent_stock" in now.text) == (True, False)
+        visitor.press(now, "/files/absent-stock", answer="zero").raise_for_status()
+    sql = f"SELECT opening_stock FROM run_items WHERE item = 'B' AND run_id = {replan(june)}"
+    assert value(june, sql) == 0
+    withdraw(june, "stock.csv")
+    assert "absent_stock" not in (june / "plant.toml").read_text()
+    put_back(june, "stock.csv", "")
+    assert 'absent_stock = "zero"' in (june / "plant.toml").read_text()

@@ -3,7 +3,7 @@
 import pytest
 
 from data_contracts import InputRefused
-from tests.plants import close, edit, replan, rows, shock, value, write, write_sales
+from tests.support.plants import close, edit, replan, rows, shock, value, write, write_sales
 
 DECISIONS = "FROM decisions ORDER BY month"
 OPENING = "SELECT item, opening_stock FROM run_items WHERE run_id = ? ORDER BY item"

@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 
 from data_contracts import InputRefused
-from tests.plants import SALES, accept, close, edit, months, plan, replan, value, write, write_sales
+from tests.support.plants import (
+    SALES,
+    accept,
+    close,
+    edit,
+    months,
+    plan,
+    replan,
+    value,
+    write,
+    write_sales,
+)
 
 LINES = "date,item,quantity,hours"
 

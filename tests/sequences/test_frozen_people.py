@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plants import close, edit, months, occasion, plan, replan, small_plant, store
+from tests.support.plants import close, edit, months, occasion, plan, replan, small_plant, store
 
 
 def frozen_plant(folder, turnover, method="mpdr", lead=0):

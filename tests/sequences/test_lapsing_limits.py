@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plants import close, edit, replan, rows, shock
+from tests.support.plants import close, edit, replan, rows, shock
 
 LAPSED = "SELECT detail FROM checks WHERE expectation = 'as the plan in force' ORDER BY run_id"
 NO_LAYOFFS, JULY, AUGUST = (

@@ -6,13 +6,24 @@ import pytest
 
 from data_contracts.findings import InputRefused
 from mpdr_core.backtest.accuracy import overrides
-from mpdr_ledger.connection import reading
-from mpdr_ledger.stored_plan import stored_plan
+from mpdr_ledger.reporting.stored_plan import stored_plan
+from mpdr_ledger.storage.connection import reading
 from mpdr_report import write_reports
 from mpdr_report.summary import summarise
 from tasks.replay import replay
-from tests.plants import SALES, accept, close, months, plan, replan, rows, shock, value, write
-from tests.replays import replay_of_folder
+from tests.support.plants import (
+    SALES,
+    accept,
+    close,
+    months,
+    plan,
+    replan,
+    rows,
+    shock,
+    value,
+    write,
+)
+from tests.support.replays import replay_of_folder
 
 PAST = months("2024-01", 6)
 

@@ -10,12 +10,12 @@ import scipy
 
 from data_contracts.fingerprint import fingerprint
 from mpdr_core.plant import calendar
-from mpdr_ledger import libraries
-from mpdr_ledger.comparison import compare
-from mpdr_ledger.connection import reading
-from mpdr_ledger.libraries import LIBRARIES
+from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.storage.connection import reading
+from mpdr_ledger.writing import libraries
+from mpdr_ledger.writing.libraries import LIBRARIES
 from tasks.replay import replay
-from tests.plants import ROOT, accept, edit, replan
+from tests.support.plants import ROOT, accept, edit, replan
 
 
 @pytest.mark.parametrize(("times", "same"), [(1.0005, True), (1.02, False)])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plants import ITEMS, close, edit, months, replan, rows, value, write_sales
+from tests.support.plants import ITEMS, close, edit, months, replan, rows, value, write_sales
 
 
 @pytest.mark.parametrize("rate", [0.4, 0.6])

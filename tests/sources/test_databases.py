@@ -11,7 +11,7 @@ from data_contracts import InputRefused
 from data_contracts.findings import FilesLate
 from mpdr_report import write_reports
 from tasks.replay import replay
-from tests.plants import (
+from tests.support.plants import (
     SALES,
     SETTINGS,
     accept,
@@ -23,7 +23,7 @@ from tests.plants import (
     value,
     write_sales,
 )
-from tests.postgres import PASSWORD, postgres
+from tests.support.postgres import PASSWORD, postgres
 
 QUERIES = """
 sales = "SELECT day AS month, code AS item, qty AS quantity FROM shipped WHERE code LIKE '%'"

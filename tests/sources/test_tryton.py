@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.plants import ROOT, SETTINGS, replan, rows, value, write
-from tests.postgres import postgres
+from tests.support.plants import ROOT, SETTINGS, replan, rows, value, write
+from tests.support.postgres import postgres
 
 pytestmark = pytest.mark.erp
 

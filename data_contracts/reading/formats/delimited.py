@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
 from itertools import islice
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from data_contracts.reading.cells import Grid, Integers, matching, rows_of
+from data_contracts.reading.cells import Grid, Integers, Score, matching, rows_of
 from data_contracts.reading.formats.size_limits import MAX_COLUMNS, MAX_ROWS
 from data_contracts.reading.report import Report
 
@@ -25,8 +24,8 @@ _MOST_PADDING = 20
 _UNCLOSED_QUOTE = 'a quotation mark (") is not closed, and swallows the lines after it. Remove it.'
 
 
-def read_delimited(data: bytes, score: Callable[[Sequence[str]], int], report: Report) -> Grid:
-    """`data` is UTF-8. `score` says how much like a header a row is, to find the separator by."""
+def read_delimited(data: bytes, score: Score, report: Report) -> Grid:
+    """`data` is UTF-8."""
     line_count = _count_lines(data)
     report.require_within(line_count, MAX_ROWS, "lines")
     if declared := _DECLARATION.match(data):
@@ -69,7 +68,7 @@ def _usual_width(rows: list[list[str]]) -> tuple[int, int]:
     return max(widths.items(), key=lambda pair: pair[::-1], default=(1, 0))
 
 
-def _fitness(rows: list[list[str]], score: Callable[[Sequence[str]], int]) -> tuple[int, int]:
+def _fitness(rows: list[list[str]], score: Score) -> tuple[int, int]:
     headers = [score([cell.strip() for cell in row]) for row in rows[:30]]
     return max(headers, default=0), _usual_width(rows)[1]
 
@@ -104,11 +103,8 @@ def _split(data: bytes, separator: str, width: int, report: Report) -> tuple[pa.
     widest = max(width, int(fields.max()))
     report.require_within(widest, MAX_COLUMNS, "columns")
     if widest * len(fields) > _MOST_PADDING * len(data) + MAX_COLUMNS:
-        raise report.refusal(
-            "format",
-            f"it has {widest:,} fields, far more than most lines.",
-            int(fields.argmax()) + 1,
-        )
+        problem = f"it has {widest:,} fields, far more than most lines."
+        raise report.refusal("format", problem, int(fields.argmax()) + 1)
     blanks = pa.repeat("", len(cells))
     for at in range(width, widest):
         cells = cells.append_column(str(at), blanks)

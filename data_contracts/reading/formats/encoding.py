@@ -45,21 +45,15 @@ def as_utf8(data: bytes, stated: str | None, report: Report) -> bytes:
 
 
 def _converted(data: bytes, encoding: str, report: Report) -> bytes:
+    offers = choices("encoding", ("utf-8", *CODE_PAGES))
     try:
         return data.decode(encoding).encode()
     except UnicodeError as problem:
-        raise report.refusal(
-            "encoding",
-            f"the text is not {encoding}. Save the file as CSV UTF-8.",
-            data.count(b"\n", 0, getattr(problem, "start", 0)) + 1,
-            choices("encoding", ("utf-8", *CODE_PAGES)),
-        ) from None
+        line = data.count(b"\n", 0, getattr(problem, "start", 0)) + 1
+        text = f"the text is not {encoding}. Save the file as CSV UTF-8."
+        raise report.refusal("encoding", text, line, offers) from None
     except (LookupError, ValueError):
-        raise report.refusal(
-            "encoding",
-            f'"{encoding}" is no encoding.',
-            offers=choices("encoding", ("utf-8", *CODE_PAGES)),
-        ) from None
+        raise report.refusal("encoding", f'"{encoding}" is no encoding.', offers=offers) from None
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -1,12 +1,12 @@
 """Opens a file as what its first bytes say it is: many an ERP's ".xls" is plain text."""
 
-from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
-from data_contracts.reading.cells import Grid
+from data_contracts.findings import READABLE
+from data_contracts.reading.cells import Grid, Score
 from data_contracts.reading.formats import markup
 from data_contracts.reading.formats.delimited import read_delimited
 from data_contracts.reading.formats.encoding import as_utf8
@@ -28,16 +28,13 @@ SUFFIXES = frozenset(
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def open_grid(
-    path: Path, settings: FileSettings, score: Callable[[Sequence[str]], int], report: Report
-) -> Grid:
-    """The file's cells. `score` says how much like the table's header a row is."""
+def open_grid(path: Path, settings: FileSettings, score: Score, report: Report) -> Grid:
     try:
         report.require_within(path.stat().st_size, MAX_FILE_BYTES, "bytes")
         data = path.read_bytes()
     except OSError as problem:
         raise report.refusal(
-            "format", f"it cannot be opened ({problem.strerror}). Is another program using it?"
+            READABLE, f"it cannot be opened ({problem.strerror}). Is another program using it?"
         ) from None
     if data.startswith(_WORKBOOK_STARTS):
         report.unit = "row"

@@ -2,15 +2,16 @@
 
 import email
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 from lxml import etree
 
-from data_contracts.reading.cells import TYPED, Grid
+from data_contracts.reading.cells import TYPED, Grid, Score
 from data_contracts.reading.formats import xlsx
 from data_contracts.reading.formats.encoding import as_utf8
-from data_contracts.reading.formats.sheets import TOP_ROWS, likeliest_sheet, named_sheet
+from data_contracts.reading.formats.sheets import TOP_ROWS, choose_sheet
 from data_contracts.reading.formats.shown_cells import padded
 from data_contracts.reading.formats.size_limits import MAX_COLUMNS, MAX_SHEET_CELLS
 from data_contracts.reading.report import Report
@@ -54,9 +55,7 @@ def page_in_archive(data: bytes, stated: str | None, report: Report) -> bytes:
     return as_utf8(page, stated or declared_encoding(f"<charset={charset or ''}".encode()), report)
 
 
-def read_markup(
-    data: bytes, stated: str | None, score: Callable[[Sequence[str]], int], report: Report
-) -> Grid:
+def read_markup(data: bytes, stated: str | None, score: Score, report: Report) -> Grid:
     """`data` is UTF-8, whatever it declares."""
     report.unit = "row"
     try:
@@ -97,9 +96,7 @@ def _web_cell(cell: Any) -> _Cell:
     return _Cell(TYPED + exact if exact else text, *(_count(span) or 1 for span in spans))
 
 
-def _xml_sheet(
-    data: bytes, stated: str | None, score: Callable[[Sequence[str]], int], report: Report
-) -> list[list[str]]:
+def _xml_sheet(data: bytes, stated: str | None, score: Score, report: Report) -> list[list[str]]:
     parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, huge_tree=True)
     book = etree.fromstring(data.lstrip(), parser)
     report.counts_from_1904 = book.find(".//{*}Date1904") is not None
@@ -118,13 +115,8 @@ def _xml_sheet(
         return _laid_out(lines, report)
 
     visible = [name for name, sheet in sheets.items() if sheet.find(".//{*}Visible") is None]
-    report.sheet = (
-        named_sheet(list(sheets), stated, report)
-        if stated
-        else likeliest_sheet(visible, lambda name: rows(name, TOP_ROWS), score, report)
-    )
-    report.note(f'Sheet: "{report.sheet}".')
-    return rows(report.sheet)
+    top = partial(rows, most=TOP_ROWS)
+    return rows(choose_sheet(list(sheets), visible, stated, top, score, report))
 
 
 def _xml_cell(cell: Any, formats: dict[str | None, str]) -> _Cell:

@@ -1,15 +1,28 @@
 """Which of a workbook's sheets holds the table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
+from data_contracts.reading.cells import Score
 from data_contracts.reading.report import Report, choices
 from data_contracts.reading.words import SHEET_NAMES, key
 from mpdr_core.wording import did_you_mean, listed
 
 TOP_ROWS = 30
+Top = Callable[[str], list[list[str]]]
+"""Gives the first rows of the sheet with that name."""
 
 
-def named_sheet(names: list[str], stated: str, report: Report) -> str:
+def choose_sheet(
+    names: list[str], visible: list[str], stated: str | None, top: Top, score: Score, report: Report
+) -> str:
+    """The `stated` one, or else the likeliest that is visible."""
+    sheet = _named(names, stated, report) if stated else _likeliest(visible, top, score, report)
+    report.sheet = sheet
+    report.note(f'Sheet: "{sheet}".')
+    return sheet
+
+
+def _named(names: list[str], stated: str, report: Report) -> str:
     for name in names:
         if name.strip().casefold() == stated.strip().casefold():
             return name
@@ -20,13 +33,7 @@ def named_sheet(names: list[str], stated: str, report: Report) -> str:
     )
 
 
-def likeliest_sheet(
-    visible: list[str],
-    top: Callable[[str], list[list[str]]],
-    score: Callable[[Sequence[str]], int],
-    report: Report,
-) -> str:
-    """`top` gives a sheet's first rows, and `score` how much like the table's header one is."""
+def _likeliest(visible: list[str], top: Top, score: Score, report: Report) -> str:
     if len(visible) == 1:
         return visible[0]
     scores = {

@@ -2,16 +2,15 @@
 
 import io
 import zlib
-from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from zipfile import BadZipFile, ZipFile
 
 from lxml.etree import XMLSyntaxError
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-from data_contracts.reading.cells import TYPED, Grid
+from data_contracts.reading.cells import TYPED, Grid, Score
 from data_contracts.reading.formats import xlsx
-from data_contracts.reading.formats.sheets import TOP_ROWS, likeliest_sheet, named_sheet
+from data_contracts.reading.formats.sheets import TOP_ROWS, choose_sheet
 from data_contracts.reading.formats.shown_cells import shown_cells
 from data_contracts.reading.formats.size_limits import (
     MAX_COLUMNS,
@@ -26,10 +25,7 @@ _DAMAGE = (
 )
 
 
-def read_workbook(
-    data: bytes, stated: str | None, score: Callable[[Sequence[str]], int], report: Report
-) -> Grid:
-    """`score` says how much like the table's header a row is, to find the sheet by."""
+def read_workbook(data: bytes, stated: str | None, score: Score, report: Report) -> Grid:
     try:
         readable = _checked_archive(data, report) if data.startswith(b"PK") else data
         book = CalamineWorkbook.from_filelike(io.BytesIO(readable))
@@ -39,13 +35,8 @@ def read_workbook(
             return [[_text(cell) for cell in row] for row in rows]
 
         visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        report.sheet = (
-            named_sheet(book.sheet_names, stated, report)
-            if stated
-            else likeliest_sheet(visible, top, score, report)
-        )
-        report.note(f'Sheet: "{report.sheet}".')
-        return _grid(book, report.sheet, data, report)
+        name = choose_sheet(book.sheet_names, visible, stated, top, score, report)
+        return _grid(book, name, data, report)
     except PasswordError:
         raise report.refusal("format", "it has a password. Save a copy without one.") from None
     except BaseException as problem:

@@ -2,7 +2,7 @@
 
 import re
 from calendar import monthrange
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,7 +100,7 @@ def read_dates(column: Column, date_format: str | None, report: Report) -> Dates
     if report.counts_from_1904:
         days = _with_serials_from_1900(days)
     undecided = set[str]()
-    if weekly := weeks.is_weekly(date_format) or _holds_weeks(days):
+    if weekly := weeks.is_weekly(date_format) or _outnumber_dates(days, weeks.parse_week):
         whens = [weeks.parse_week(text, date_format) for text in days.values]
         report.aspects[DATE_ORDER] = weeks.ISO_WEEKS
         report.note("Dates are ISO weeks. Each is shared among its seven days.")
@@ -146,9 +146,7 @@ def looks_like_dates(column: Column) -> bool:
 
 def lacks_year(months: Column) -> bool:
     """Whether the column holds months alone, as 3 or March."""
-    sample = [text for text in months.texts[:200].to_pylist() if text]
-    alone = sum(month_number(text) is not None for text in sample)
-    return alone > sum(any(parse_date(text, order) for order in ORDERS) for text in sample)
+    return _outnumber_dates(months, month_number)
 
 
 def join_dates(years: Column, months: Column, days: Column | None = None) -> Dates:
@@ -171,9 +169,10 @@ def join_dates(years: Column, months: Column, days: Column | None = None) -> Dat
     return Dates(sources, month, day, known, np.zeros_like(known))
 
 
-def _holds_weeks(column: Column) -> bool:
+def _outnumber_dates(column: Column, parse: Callable[[str], object]) -> bool:
+    """Whether more of its first texts can be parsed so than are dates."""
     sample = [text for text in column.texts[:200].to_pylist() if text]
-    found = sum(weeks.parse_week(text) is not None for text in sample)
+    found = sum(parse(text) is not None for text in sample)
     return found > 0 and found > sum(any(parse_date(t, order) for order in ORDERS) for t in sample)
 
 

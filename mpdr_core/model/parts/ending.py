@@ -12,23 +12,31 @@ from mpdr_core.plant.terms import Terms
 
 class Ending(Part):
     def quantities(self, problem: Problem, q: Quantities) -> None:
-        last = np.eye(problem.months)[:, -1:]
-        short = positive_part(problem.ending_target[:, None] - q["closing_stock"] @ last)
-        q["ending_charge"] = (problem.ending_charge @ short) @ last.T
+        short = positive_part(problem.ending_target[:, None] - q["closing_stock"][:, -1:])
+        is_last = np.arange(problem.months) == problem.months - 1
+        q["ending_charge"] = (problem.ending_charge @ short) * is_last
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
         last = np.append(np.full(problem.months - 1, np.nan), 1)
         least = problem.items.final_stock[:, None] * last
         words = "One unit below final_stock"
         yield Limit(
-            "final_stock", "closing_stock", least, unit="units", size=problem.lot, lower=words
+            "final_stock",
+            "closing_stock",
+            least,
+            unit="units",
+            size=problem.item_scale,
+            lower=words,
         )
         # A retiring item gets no more than it needs, beyond what is committed already.
         room = np.maximum(
             problem.most_final_stock[:, None] - problem.base_stock, problem.supply_range[0]
         )
         most = (problem.base_stock + problem.in_whole_steps(room)) * last
-        yield Limit("", "closing_stock", high=most, size=problem.lot)
+        yield Limit("", "closing_stock", high=most, size=problem.item_scale)
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:
         return {"ending": q["ending_charge"]}
+
+    def paid(self, terms: Terms, q: Quantities) -> Costs:
+        return {}

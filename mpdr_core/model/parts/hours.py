@@ -8,7 +8,7 @@ from numba.extending import register_jitable
 
 from mpdr_core.arrays import Floats
 from mpdr_core.model.expression import Quantity, positive_part
-from mpdr_core.model.parts.part import Costs, Part, Quantities, only, summed
+from mpdr_core.model.parts.part import Costs, Part, Quantities, only
 from mpdr_core.model.parts.people import in_crew
 from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.plant.resources import in_training
@@ -20,10 +20,9 @@ class Hours(Part):
     def quantities(self, problem: Problem, q: Quantities) -> None:
         """A crew's regular hours take in those of its helpers, who are left with none."""
         plant, headcount, each = problem.plant, q["headcount"], problem.hours_per_worker
-        trained = q.define(
-            "trained", headcount - in_training(plant.crews, q["hires"]) - problem.recent_trainees
-        )
-        required = q.define("required_hours", problem.required_hours(q["production"]))
+        learning = in_training(plant.crews, q["hires"]) + q.balances["training"]
+        trained = q.define("trained", headcount - learning - problem.recent_trainees)
+        required = q.define("required_hours", q.balances["hours"])
         regular = q.define("regular_hours", each * (plant.teams @ trained))
         overtime = q.define("overtime_hours", positive_part(required - regular))
         q.define("idle_hours", regular + overtime - required)
@@ -51,7 +50,7 @@ class Hours(Part):
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:
         hours = q["required_hours"], q["regular_hours"], q["overtime_hours"]
-        return {"hours": summed(hours_cost(terms.hours, *hours))}
+        return {"hours": hours_cost(terms.hours, *hours).sum(axis=0)}
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         """Overtime or idle time that is not recorded is taken from the hours worked."""

@@ -28,12 +28,28 @@ class LeadTimes(Part):
 
 
 def settled_hires(situation: Situation, months: int) -> CrewMonths:
-    """Those pinned, else those of the plan in force, else none. NaN after the lead time."""
-    settings, hires = situation.plant.settings, np.nan_to_num(situation.decided("hires", months))
+    """Those pinned, else those that a plan had recruited, else none. NaN after the lead time."""
+    planned = np.nan_to_num(situation.decided("hires", months))
+    hires = planned - unrecruited_hires(situation, months)
+    pinned = _pinned_hires(situation, months)
+    hires = np.where(np.isnan(pinned), hires, pinned)
     for row, crew in enumerate(situation.plant.crews):
+        hires[row, crew.people.hire_lead_months :] = np.nan
+    return hires.round() if situation.plant.settings.plan.whole_numbers else hires
+
+
+def unrecruited_hires(situation: Situation, months: int) -> CrewMonths:
+    """Those of the plan in force that nobody was told to recruit, in months that no pin decides."""
+    hires = np.nan_to_num(situation.in_force.unrecruited.over(situation.first_month, months))
+    return np.where(np.isnan(_pinned_hires(situation, months)), hires, 0)
+
+
+def _pinned_hires(situation: Situation, months: int) -> CrewMonths:
+    pins, crews = situation.plant.settings.pins, situation.plant.crews
+    hires = np.full((len(crews), months), np.nan)
+    for row, crew in enumerate(crews):
         for t in range(months):
-            pin = settings.pins.get(situation.first_month + t)
+            pin = pins.get(situation.first_month + t)
             if pin and (pinned := pin.of(crew).hires) is not None:
                 hires[row, t] = pinned
-        hires[row, crew.people.hire_lead_months :] = np.nan
-    return hires.round() if settings.plan.whole_numbers else hires
+    return hires

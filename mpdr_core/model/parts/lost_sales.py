@@ -5,23 +5,33 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpdr_core.arrays import Floats
-from mpdr_core.model.parts.part import Costs, Part, Quantities, summed
+from mpdr_core.model.decision import Decision, each_item
+from mpdr_core.model.parts.part import Balances, Costs, Part, Quantities
 from mpdr_core.model.problem import Limit, Problem
-from mpdr_core.plant.items import Plant
 from mpdr_core.plant.terms import Terms
 
 
 class LostSales(Part):
-    def applies(self, plant: Plant) -> bool:
-        return not np.isnan(plant.items.lost_sale_cost).all()
+    """A sale that is given up leaves its unit in stock."""
 
-    def variables(self, problem: Problem) -> dict[str, Floats]:
-        return {"lost": problem.lot * problem.loses}
+    decisions = (Decision("lost", each_item, "units"),)
+
+    def scales(self, problem: Problem) -> dict[str, Floats]:
+        return {"lost": problem.item_scale * problem.loses}
+
+    def balances(self, problem: Problem, q: Quantities) -> Balances:
+        return {"stock": q["lost"]}
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
-        these = np.where(problem.loses, 1, np.nan)
-        yield Limit("", "lost", high=these * problem.demand.clip(0), size=problem.lot)
-        yield Limit("", "closing_stock", 0 * these * problem.demand, size=problem.lot)
+        most = np.where(problem.loses, problem.demand.clip(0), np.nan)
+        yield Limit("", "lost", high=most, size=problem.item_scale)
+        yield Limit(
+            "", "closing_stock", np.where(problem.loses, 0, np.nan), size=problem.item_scale
+        )
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:
-        return {"lost_sales": summed(np.nan_to_num(terms.of_items("lost_sale_cost")) * q["lost"])}
+        margin = np.nan_to_num(terms.of_items("lost_sale_cost"))
+        return {"lost_sales": (margin * q["lost"]).sum(axis=0)} if margin.any() else {}
+
+    def paid(self, terms: Terms, q: Quantities) -> Costs:
+        return {}

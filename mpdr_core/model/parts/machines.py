@@ -8,7 +8,7 @@ from numba.extending import register_jitable
 
 from mpdr_core.arrays import Floats
 from mpdr_core.model.expression import Quantity, positive_part
-from mpdr_core.model.parts.part import Costs, Part, Quantities, only, summed
+from mpdr_core.model.parts.part import Costs, Part, Quantities, only
 from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.situation import Situation
@@ -40,13 +40,14 @@ class Machines(Part):
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:
         rate = overtime_rate(terms.machines)
-        return {"machines": summed(rate * q["machine_overtime"])} if rate.any() else {}
+        return {"machines": (rate * q["machine_overtime"]).sum(axis=0)} if rate.any() else {}
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         """No table records a machine's hours, so they are those of what was built."""
         actuals, plant = situation.actuals, situation.plant
         rates = Terms(plant, actuals.first_month, actuals.months).machines
         load = plant.machine_hours @ actuals.production
+        load[situation.lacks_production(plant.machine_hours[..., None])] = np.nan
         return {"machine_overtime": np.clip(load - rates.hours, 0, rates.max_overtime)}
 
 

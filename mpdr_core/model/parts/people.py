@@ -8,8 +8,9 @@ import numpy as np
 from numba.extending import register_jitable
 
 from mpdr_core.arrays import CrewMonths, Floats
+from mpdr_core.model.decision import Decision, each_crew
 from mpdr_core.model.expression import Quantity, positive_part
-from mpdr_core.model.parts.part import Costs, Part, Quantities, only, summed
+from mpdr_core.model.parts.part import Costs, Part, Quantities, only
 from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.plant.resources import Crew
 from mpdr_core.plant.situation import Situation
@@ -17,14 +18,15 @@ from mpdr_core.plant.terms import Terms
 
 
 class People(Part):
-    def variables(self, problem: Problem) -> dict[str, Floats]:
-        return {"headcount": np.ones_like(problem.known_leavers)}
+    """Leavers are a decision only in how they are rounded. Each program ties them to turnover."""
+
+    decisions = Decision("headcount", each_crew, "people"), Decision("leavers", each_crew, "people")
 
     def quantities(self, problem: Problem, q: Quantities) -> None:
         """Hires that are settled come, even if others must then go."""
         headcount, settled = q["headcount"], np.nan_to_num(problem.settled_hires)
-        leavers = q.define("leavers", problem.leavers(headcount))
-        net_hires = q.define("net_hires", headcount - problem.previous(headcount) + leavers)
+        growth = headcount - problem.previous(headcount)
+        net_hires = q.define("net_hires", growth + q["leavers"] - q.balances["people"])
         hires = q.define("hires", positive_part(net_hires - settled) + settled)
         q.define("layoffs", hires - net_hires)
 
@@ -33,9 +35,12 @@ class People(Part):
         least = np.ceil(people["min"]) if problem.whole else people["min"]
         most = np.array([people["max"], people["max_hires"], people["max_layoffs"]])
         headcount, hires, layoffs = np.floor(most) if problem.whole else most
-        hires, fewest = np.where(np.isnan(settled), hires, np.nan), np.nan_to_num(settled) - layoffs
+        is_settled = ~np.isnan(settled)
+        hires = np.where(is_settled, np.nan, hires)
+        fewest = np.nan_to_num(settled) - layoffs
         # Within its lead time a crew cannot grow to its min, and hires may take it past its max.
-        reach_up, reach_down = _reach(problem, settled), _reach(problem, fewest + 0 * settled)
+        reach_up = _reach(problem, settled)
+        reach_down = _reach(problem, np.where(is_settled, fewest, np.nan))
         if problem.whole:
             reach_up, reach_down = np.floor(reach_up + 1e-9), np.ceil(reach_down - 1e-9)
         for row, crew in enumerate(problem.plant.crews):
@@ -59,7 +64,8 @@ class People(Part):
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:
         amounts = people_costs(terms.people, q["headcount"], q["hires"], q["layoffs"])
-        return dict(zip(("wages", "hiring", "layoffs"), map(summed, amounts), strict=True))
+        wages, hiring, layoffs = (each.sum(axis=0) for each in amounts)
+        return {"wages": wages, "hiring": hiring, "layoffs": layoffs}
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         return {
@@ -74,8 +80,8 @@ def in_crew(problem: Problem, crew: Crew) -> str:
 def _reach(problem: Problem, net_hires: CrewMonths) -> CrewMonths:
     """The headcount that these lead to (eq. 2)."""
     people, reach = problem.opening_crews, np.empty_like(net_hires)
-    for t in range(problem.months):
-        people = reach[:, t] = people * (1 - problem.turnover) + net_hires[:, t]
+    for t, joining in enumerate((net_hires + problem.frozen_arrivals).T):
+        people = reach[:, t] = people * (1 - problem.turnover) + joining
     return reach
 
 

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpdr_core.arrays import CrewMonths, Floats
+from mpdr_core.model.decision import Decision
 from mpdr_core.model.parts.part import Part, only
 from mpdr_core.model.parts.people import in_crew
+from mpdr_core.model.parts.production import PRODUCTION
 from mpdr_core.model.problem import FROZEN, UNDER_ONE, Limit, Problem
 from mpdr_core.months import label
+from mpdr_core.plant.changes import flat
 from mpdr_core.plant.settings import PeoplePin
 
 
@@ -22,14 +25,25 @@ class Pins(Part):
                 key = f"{name}.crews.{crew.name}" if row else name
                 cell = only(row, then, problem.settled_hires.shape)
                 yield from _pinned(problem, key, pin.of(crew), cell, in_crew(problem, crew))
-            if pin.production:
-                units = np.outer(
-                    [pin.production.get(item, np.nan) for item in problem.items.names], then
-                )
-                yield Limit(f"{name}.production", "production", units, units, unit="units")
+            for decision in PRODUCTION, *problem.further:
+                if given := dict(flat(getattr(pin, decision.name, {}))):
+                    rows = [given.get(key, np.nan) for key in decision.over(problem.plant)]
+                    cells = np.outer(rows, then)
+                    yield Limit(
+                        f"{name}.{decision.name}", decision.name, cells, cells, decision.unit
+                    )
         if problem.situation.frozen_months:
             yield from _frozen_people(problem)
             yield from _frozen_units(problem)
+            for decision in problem.further:
+                kept = frozen(problem, decision)
+                yield Limit(FROZEN, decision.name, kept, kept, decision.unit)
+
+
+def frozen(problem: Problem, decision: Decision) -> Floats:
+    """A further decision's figures, as far as they are frozen. NaN where they are free."""
+    decided = decision.in_force(problem.situation, problem.first_month, problem.months)
+    return _kept(problem, decided, decision.whole)
 
 
 def _pinned(
@@ -56,9 +70,8 @@ def _frozen_people(problem: Problem) -> Iterator[Limit]:
     people = problem.opening_crews
     for t in range(min(problem.situation.frozen_months, problem.months)):
         staying = people * (1 - problem.turnover)
-        most = (
-            np.floor(staying + UNDER_ONE) if problem.whole else staying
-        ) + problem.settled_hires[:, t]
+        staying = np.floor(staying + UNDER_ONE) if problem.whole else staying
+        most = staying + problem.settled_hires[:, t] + problem.frozen_arrivals[:, t]
         people = kept[:, t] = np.minimum(kept[:, t], np.fmin(most, np.inf))
     yield Limit(FROZEN, "headcount", kept, kept)
 
@@ -69,13 +82,11 @@ def _frozen_units(problem: Problem) -> Iterator[Limit]:
         ("production", problem.hours_per_worker == 0),
         ("subcontracted", np.isnan(problem.terms.of_items("subcontract_cost"))),
     ):
-        decided = getattr(problem.situation.in_force, quantity)
-        kept = np.where(
-            void, np.nan, _kept(problem, decided.over(problem.first_month, problem.months))
-        )
+        committed = problem.situation.committed(quantity, problem.months)
+        kept = np.where(void, np.nan, _kept(problem, committed))
         yield Limit(FROZEN, quantity, kept, kept, "units")
 
 
-def _kept(problem: Problem, decided: Floats) -> Floats:
+def _kept(problem: Problem, decided: Floats, whole: bool = True) -> Floats:
     decided[..., problem.situation.frozen_months :] = np.nan
-    return decided.round() if problem.whole else decided
+    return decided.round() if problem.whole and whole else decided

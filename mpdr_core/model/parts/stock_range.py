@@ -18,9 +18,9 @@ class StockRange(Part):
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
         """Stock that is too high already can only be sold off."""
-        near = 1e-5 + problem.whole * 0.999 / problem.lot
+        near = 1e-5 + problem.whole * 0.999 / problem.item_scale
         for name, units in stock_range(problem.terms, problem.outlook.demand).items():
-            limit = Limit(name, "closing_stock", unit="units", size=problem.lot, near=near)
+            limit = Limit(name, "closing_stock", unit="units", size=problem.item_scale, near=near)
             if np.isnan(units).all():
                 continue
             if name.startswith("min"):
@@ -45,7 +45,7 @@ def stock_range(terms: Terms, demand: ItemMonths) -> dict[str, ItemMonths]:
 
 def _covering(cover: ItemMonths, demand: ItemMonths) -> ItemMonths:
     """The demand of so many months after each. Beyond the forecast, its last month repeats."""
-    units, months = 0 * cover, np.arange(cover.shape[1])
+    units, months = np.where(np.isnan(cover), np.nan, 0), np.arange(cover.shape[1])
     for ahead in range(int(np.ceil(np.nan_to_num(cover).max()))):
         later = np.minimum(months + 1 + ahead, demand.shape[1] - 1)
         units += np.clip(cover - ahead, 0, 1) * demand[:, later]

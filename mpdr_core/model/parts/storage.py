@@ -24,7 +24,7 @@ class Storage(Part):
         low, inherited = problem.range_of("closing_stock")[0], problem.inherited_stock
         added = np.maximum.accumulate((low - inherited).clip(0), axis=1)
         least = space @ (inherited + problem.in_whole_steps(added)).clip(0)
-        low = np.maximum(low, 0 * inherited)
+        low = np.maximum(low, 0)
         is_inherited = (space @ np.maximum(inherited, low) > room) & (space @ low <= room)
         size = max(room.max(), space.max(), 1e-9)
         yield Limit(

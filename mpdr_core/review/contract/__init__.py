@@ -1,17 +1,20 @@
 """What every plan must satisfy before it is stored.
 
-The published rows are held to the settings and the records, by formulas of this folder's own. It
-shares no code with the planner on purpose: a fault there must not be able to hide itself here.
+The published rows are held to the settings and the records, by formulas of this folder's own, so
+that a fault in the planner cannot hide itself here. It borrows the estimates, the forecast, the
+coefficients of a quadratic stock cost, and the solver.
 """
 
 import numpy as np
+import pandas as pd
 
+from mpdr_core.estimates import Coefficients, estimate
 from mpdr_core.forecast.outlook import Outlook
+from mpdr_core.model.parts import further_decisions
 from mpdr_core.model.plan import PlanRows
 from mpdr_core.plant.situation import Situation
-from mpdr_core.review.contract import balances, limits
-from mpdr_core.review.contract.costs import cost_is_right
-from mpdr_core.review.contract.published import Published
+from mpdr_core.review.contract.parts import CLAUSES
+from mpdr_core.review.contract.published import Published, equal
 
 
 class BrokenPlan(Exception):
@@ -19,26 +22,56 @@ class BrokenPlan(Exception):
 
 
 def check_plan(
-    rows: PlanRows, situation: Situation, outlook: Outlook, lower_bound: float
+    rows: PlanRows,
+    situation: Situation,
+    outlook: Outlook,
+    lower_bound: float,
+    coefficients: Coefficients | None = None,
 ) -> tuple[str, ...]:
-    """The promises that the plan keeps; raises if it misses any."""
-    plan = Published(rows, situation, outlook)
+    """The promises that the plan keeps; raises if it misses any.
+
+    Without `coefficients`, the situation's are estimated again.
+    """
+    coefficients = coefficients or estimate(situation.plant, situation.actuals)
+    plan = Published(rows, situation, outlook, coefficients, CLAUSES)
     people, units = plan.crews, plan.units
     counts = [people[name] for name in ("headcount", "hires", "layoffs")]
     counts += [units[name] for name in ("production", "subcontracted", "lost", "demand")]
-    figures = [*plan.totals.values(), *counts, *units.values(), rows.costs["amount"]]
+    further = plan.further.values()
+    figures = [*plan.totals.values(), *counts, *further, *units.values(), rows.costs["amount"]]
     promises = {
-        "every figure is finite": all(np.isfinite(values).all() for values in figures),
-        "no count is negative": all((values >= 0).all() for values in (*counts, people["leavers"])),
-        "people balance": balances.of_people(plan),
-        "stock balances": balances.of_stock(plan),
-        "hours add up": balances.of_hours(plan),
-        "every limit is kept": limits.are_kept(plan),
-        "the cost is that of the published figures": cost_is_right(plan),
+        "every figure is finite": plan.has_each_row_once
+        and all(np.isfinite(values).all() for values in figures),
+        "no count is negative": all((v >= 0).all() for v in (*counts, *further, people["leavers"])),
+        **{clause.promise: clause.adds_up(plan) for clause in plan.clauses if clause.promise},
+        "every limit is kept": all(all(clause.limits(plan)) for clause in plan.clauses),
+        "the cost is that of the published figures": _cost_is_right(plan),
         "the cost is not below its bound": rows.total_cost >= lower_bound - 1e-7 * abs(lower_bound),
     }
-    if situation.plant.settings.plan.whole_numbers:
+    if plan.whole:
+        counts += [plan.further[x.name] for x in further_decisions(plan.plant) if x.whole]
         promises["people and units are whole"] = all((v == v.round()).all() for v in counts)
     if missed := [promise for promise, kept in promises.items() if not kept]:
         raise BrokenPlan(f"The plan failed its own check that {'; and that '.join(missed)}.")
     return tuple(promises)
+
+
+def _cost_is_right(plan: Published) -> bool:
+    stated = plan.rows.costs.pivot(index="month", columns="component", values="amount")
+    amounts = {
+        name: x.sum(axis=0) for clause in plan.clauses for name, x in clause.costs(plan).items()
+    }
+    worked_out = pd.DataFrame(amounts, plan.months)
+    stated, worked_out = stated.align(worked_out, fill_value=0)
+    sizes = worked_out.abs().to_numpy().max(axis=0)
+    # A huge amount or rate widens the others' tolerance only by its last digits.
+    sizes += 1e-4 * sizes.max() + 1e-6 * _stock_at_stake(plan)
+    total = worked_out.to_numpy().sum()
+    return equal(stated, worked_out, sizes) and equal(plan.rows.total_cost, total, sizes.max())
+
+
+def _stock_at_stake(plan: Published) -> float:
+    """The size of the terms whose difference is the expected cost of stock."""
+    names = "holding_cost", "backorder_cost", "lost_sale_cost"
+    units = np.abs(plan.units["closing_stock"]) + plan.units["demand"]
+    return float(np.nansum([plan.of_items(name) * units for name in names]))

@@ -3,15 +3,16 @@
 In running totals X, an item's cost is a sum of convex terms, one a month, under X[1] <= X[2] <= ..
 That is an isotonic regression, which pooling adjacent violators solves in one pass.
 
-Giving up sales is one more source of supply, but only up to the month's demand. A month that wants
-more of it loses all its demand, and the item is solved again. Sources are substitutes for each
-other, so no such month wants less afterwards.
+Some sources of supply run out: giving up sales at the month's demand, and building at its anchor,
+below which a unit more is cheaper. A month that wants more of one takes it all, and the item is
+solved again with the next. Sources are substitutes, so no such month wants less afterwards.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpdr_core.arrays import Floats, Integers, ItemMonths, Monthly, PerItem
 from mpdr_core.compiling import compiled, helper
@@ -56,9 +57,17 @@ def cheapest_supply(
         problem.ending_target,
         problem.ending_charge,
     )
-    added, lost = _supply(items, np.minimum(building, buying), price("lost_sale_cost"))
     built, bought = problem.committed
-    return built + added * (building <= buying), bought + added * (building > buying), lost
+    anchored, departing = problem.steadiness.production if problem.steadiness else (built, 0.0)
+    sources: tuple[tuple[Floats, ArrayLike], ...] = (
+        (building - departing, anchored - built),
+        (building + departing, np.inf),
+        (buying, np.inf),
+        (price("lost_sale_cost"), problem.demand),
+    )
+    costs, rooms = (np.stack(np.broadcast_arrays(*each), -1) for each in zip(*sources, strict=True))
+    kept, more, buys, lost = np.moveaxis(_supply(items, costs, rooms), -1, 0)
+    return built + kept + more, bought + buys, lost
 
 
 def item_costs(problem: Problem, stock: ItemMonths, supply: tuple[ItemMonths, ...]) -> PerItem:
@@ -68,37 +77,47 @@ def item_costs(problem: Problem, stock: ItemMonths, supply: tuple[ItemMonths, ..
         ("production_cost", "subcontract_cost", "lost_sale_cost"), supply, strict=True
     ):
         costs += np.nansum(problem.terms.of_items(name) * units, axis=1)
+    if problem.steadiness:
+        costs += problem.steadiness.production.cost(supply[0]).sum(axis=1)
     return costs + problem.ending_charge * np.maximum(problem.ending_target - stock[:, -1], 0)
 
 
 @compiled
-def _supply(items: _Items, making: ItemMonths, losing: ItemMonths) -> tuple[ItemMonths, ItemMonths]:
-    """What is added to the base stock by making or buying, and by giving up sales."""
-    demand, months = np.maximum(items.form.demand, 0.0), making.shape[1]
-    added, lost = np.zeros_like(making), np.zeros_like(making)
-    unit_cost, loses = np.zeros(months), np.zeros(months, np.bool_)
+def _supply(items: _Items, costs: Floats, rooms: Floats) -> Floats:
+    """What each source adds to the base stock. All three are by item, month and source."""
+    count, months, _ = costs.shape
+    taken = np.zeros_like(costs)
+    unit_cost, source = np.zeros(months), np.zeros(months, np.int64)
     totals, starts, levels = np.zeros(months), np.zeros(months, np.int64), np.zeros(months)
-    for i in range(len(making)):
-        for t in range(months):
-            loses[t] = losing[i, t] < making[i, t]
+    for i in range(count):
         settled = False
         while not settled:
             for t in range(months):
-                unit_cost[t] = losing[i, t] if loses[t] else making[i, t]
+                source[t], unit_cost[t] = _cheapest(costs[i, t], rooms[i, t])
             _running_totals(items, i, unit_cost, totals, starts, levels)
             settled = True
             for t in range(months):
-                added[i, t] = totals[t] - (totals[t - 1] if t else 0.0)
-                if loses[t] and added[i, t] > demand[i, t] * (1 + PRECISION) + PRECISION:
-                    loses[t], lost[i, t], settled = False, demand[i, t], False
+                if math.isinf(unit_cost[t]):
+                    continue
+                wanted, room = totals[t] - (totals[t - 1] if t else 0.0), rooms[i, t, source[t]]
+                taken[i, t, source[t]] = min(wanted, room)
+                if wanted > room * (1 + PRECISION) + PRECISION:
+                    rooms[i, t, source[t]], settled = 0.0, False
                     for later in range(t, months):
-                        items.base_stock[i, later] += demand[i, t]
-                        items.least[i, later] -= demand[i, t]
-                        items.most[i, later] -= demand[i, t]
-        for t in range(months):
-            if loses[t]:
-                lost[i, t], added[i, t] = added[i, t], 0.0
-    return added, lost
+                        items.base_stock[i, later] += room
+                        items.least[i, later] -= room
+                        items.most[i, later] -= room
+    return taken
+
+
+@helper
+def _cheapest(costs: Floats, rooms: Floats) -> tuple[int, float]:
+    """The source, among those that have not run out, and its cost: infinite if there is none."""
+    best, least = 0, math.inf
+    for source in range(len(costs)):
+        if rooms[source] > 0 and costs[source] < least:
+            best, least = source, costs[source]
+    return best, least
 
 
 @helper

@@ -15,19 +15,15 @@ from scipy import sparse
 from mpdr_core.arrays import Floats, ItemMonths, PerItem
 from mpdr_core.model import parts
 from mpdr_core.model.expression import Expression
-from mpdr_core.model.problem import Decisions, Limit, Problem
+from mpdr_core.model.problem import SUPPLY, Limit, Problem
 from mpdr_core.model.program import Rows
-from mpdr_core.model.statement import Statement, parts_of
+from mpdr_core.model.statement import Statement, nothing_decided
+from mpdr_core.model.steadiness import Anchor
 from mpdr_core.solve.decomposition.items import PRECISION, cheapest_supply, item_costs
-from mpdr_core.solve.direct import Direct, Optimum, runaway
-from mpdr_core.solve.tangents import Estimate
+from mpdr_core.solve.optimum.direct import Direct, Optimum, runaway
+from mpdr_core.solve.optimum.tangents import Estimate
 
-SHARED_PARTS = (parts.People, parts.Hours, parts.Machines, parts.Storage)
-KNOWN_PARTS = (
-    *SHARED_PARTS,
-    *(parts.Stock, parts.Production, parts.Purchases, parts.LostSales, parts.StockRange),
-    *(parts.LeadTimes, parts.Pins, parts.Ending),
-)
+SHARED_PARTS = (parts.People, parts.Hours, parts.Machines, parts.Storage, parts.Steadying)
 SHARED = ("required_hours", "machine_hours", "stored")
 GROUPS = 32
 MOST_ROUNDS = 400
@@ -35,10 +31,6 @@ IDLE_ROUNDS, IDLE_ROUNDS_IF_DENSE = 12, 5
 """An unused proposal is dropped after so many; sooner if it has entries for several resources."""
 BORROWING = 1e6
 """The price of hours or space from nowhere, which stand in until the proposals fit the limits."""
-
-
-def decomposable(problem: Problem) -> bool:
-    return all(isinstance(part, KNOWN_PARTS) for part in parts_of(problem.situation.plant))
 
 
 @dataclass
@@ -49,8 +41,8 @@ class _Proposal:
 
 
 class Decomposition(Direct):
-    def __init__(self, problem: Problem, beside: Self | None = None) -> None:
-        super().__init__(problem, beside)
+    def __init__(self, problem: Problem, beside: Self | None = None, money: float = 0) -> None:
+        super().__init__(problem, beside, money)
         program, items = self.program, len(problem.items)
         # More groups take fewer rounds, which pays where there are many prices and many items.
         groups = GROUPS * max(np.cbrt(items / 500), 1) if problem.load.shape[2] > 1 else GROUPS
@@ -67,21 +59,19 @@ class Decomposition(Direct):
         shared = [program.rows(self.quantities[name]) for name in SHARED if name in self.quantities]
         self._shared = Rows(*map(np.vstack, zip(*shared, strict=True)))
         self._shares = program.rows(program.variables(np.zeros(len(self._edges) - 1)))
-        program.hold(0, self._shared, 0)
-        program.hold(1, self._shares, 1)
+        program.bound_rows(0, self._shared, 0)
+        program.bound_rows(1, self._shares, 1)
         rows = self._shared.indices.ravel()
         one_each = sparse.eye_array(len(rows), format="csc")
         self._borrowed = program.columns(np.full(len(rows), BORROWING), one_each, rows)
         wages = np.zeros_like(self._shared.size)
-        wages[: len(problem.plant.crews)] = problem.terms.people.wage / max(
-            problem.hours_per_worker.max(), 1
-        )
+        wages[: len(problem.plant.crews)] = problem.hourly_wage
         self._propose(wages)
-        # A proposal keeps an item's own limits, unless they clash with each other.
+        # A proposal keeps an item's own limits, unless they conflict.
         supply = np.hstack([each.supply for each in self._proposals.values()])
-        nobody = np.zeros_like(problem.known_leavers)
-        breaches = Statement.of(problem, Decisions(nobody, nobody, *supply)).breaches()
-        self._impossible = any(limit.by_item for limit, _ in breaches)
+        decided = nothing_decided(problem) | dict(zip(SUPPLY, supply, strict=True))
+        breaches = Statement.of(problem, decided).breaches()
+        self._impossible = any(problem.is_per_item(limit.quantity) for limit, _ in breaches)
 
     def state(self, leavers: Expression) -> Statement:
         problem, each_month = self.problem, np.ones(self.problem.months)
@@ -102,7 +92,10 @@ class Decomposition(Direct):
             if not absent.get(name)
         }
         own = {"production": problem.committed[0], "closing_stock": problem.base_stock}
-        shared = [part for part in parts_of(problem.plant) if isinstance(part, SHARED_PARTS)]
+        shared = [part for part in parts.parts_of(problem.plant) if isinstance(part, SHARED_PARTS)]
+        if steadiness := problem.steadiness:  # the items bear the price of their own departures
+            none = Anchor(own["production"], steadiness.production.price)
+            problem = replace(problem, steadiness=steadiness._replace(production=none))
         stated = Statement(problem, self.program, shared, leavers=leavers, **given, **own)
         for name in own:  # they are the items' to decide, within their own limits
             del stated.quantities[name]
@@ -110,7 +103,7 @@ class Decomposition(Direct):
 
     def solve(self, variant: Problem, tolerance: float) -> Optimum | None:
         found = super().solve(variant, tolerance)
-        return found and replace(found, duals=found.duals | {"shared": self._prices})
+        return found and found._replace(duals=found.duals | {"shared": self._prices})
 
     def stock_duals(self, duals: dict[str, Floats]) -> dict[str, Floats]:
         """What each item would save at the master's prices, with a unit more room in a month."""
@@ -119,7 +112,7 @@ class Decomposition(Direct):
         if all(np.isnan(x.low).all() and np.isnan(x.high).all() for x in limits):
             return {}
         supply, _, _, worth = self._best(problem, prices)
-        stock, (low, high) = problem.closing_stock(*supply), problem.range_of("closing_stock")
+        stock, (low, high) = problem.closing_stock(sum(supply)), problem.range_of("closing_stock")
         way = np.isclose(stock, low) * 1.0 - np.isclose(stock, high)
         others = tuple(x for x in problem.limits if x.quantity != "closing_stock")
         found = np.zeros_like(stock)
@@ -180,7 +173,7 @@ class Decomposition(Direct):
         resources, stores = problem.load.shape[2], bool(problem.settings.storage)
         rent = prices[-1].clip(0) * stores
         supply = cheapest_supply(problem, prices[:resources], rent, self._far_supply)
-        stock = problem.closing_stock(*supply)
+        stock = problem.closing_stock(sum(supply))
         taken = problem.load * supply[0][..., None]
         if stores:
             taken = np.dstack([taken, np.nan_to_num(problem.items.space)[:, None] * stock.clip(0)])
@@ -190,8 +183,8 @@ class Decomposition(Direct):
     def _propose(self, prices: Floats) -> Floats:
         """Offer the master each group's best supply. Returns what each costs at these prices."""
         starts = self._edges[:-1]
-        supply, *by_item = self._best(self.problem, prices)
-        costs, taken, worth = (np.add.reduceat(each, starts) for each in by_item)
+        supply, *of_items = self._best(self.problem, prices)
+        costs, taken, worth = (np.add.reduceat(each, starts) for each in of_items)
         taken = (taken.T / self._shared.size[..., None]).reshape(-1, len(starts))
         entries = sparse.csc_array(np.vstack([-taken, np.eye(len(starts))]))
         rows = np.append(self._shared.indices, self._shares.indices)

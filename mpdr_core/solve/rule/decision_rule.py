@@ -3,8 +3,9 @@
 import numpy as np
 
 from mpdr_core.arrays import CrewMonths, Flags, Floats, ItemMonths
+from mpdr_core.model.decision import Decisions
 from mpdr_core.model.plan import Parameters
-from mpdr_core.model.problem import Decisions, Problem
+from mpdr_core.model.problem import Problem
 from mpdr_core.plant.resources import ramp_shortfalls
 from mpdr_core.solve.rule.inputs import Blend, Crews, Inputs
 from mpdr_core.solve.rule.look_ahead import by_decays, weighed, weights
@@ -25,7 +26,7 @@ class Rule:
         workers_per_unit = problem.hours_per_unit_ahead / np.where(shut, np.inf, productive_hours)
         workers_per_unit = workers_per_unit[..., None] * plant.crew_shares[works_for].T[:, None]
 
-        least_stock = problem.range_of("closing_stock")[0] + 0 * problem.demand
+        least_stock = problem.range_of("closing_stock")[0]
         target = np.clip(
             problem.stock_cost.target, *problem.range_of("closing_stock", ["", "final_stock"])
         )
@@ -73,9 +74,11 @@ class Rule:
         return Parameters.of(flat, len(self.problem.plant.crews))
 
     def decide(self, parameters: Parameters) -> Decisions:
+        """Those of the basic parts."""
         trace = forward(self._inputs, self._blend(parameters)[0])
-        leavers = self.problem.leavers(trace.headcount)
-        return Decisions(trace.headcount, leavers, trace.built, trace.bought, trace.lost)
+        people = {"headcount": trace.headcount, "leavers": self.problem.leavers(trace.headcount)}
+        supply = {"production": trace.built, "subcontracted": trace.bought, "lost": trace.lost}
+        return people | supply
 
     def cost(self, parameters: Parameters) -> float:
         trace = forward(self._inputs, self._blend(parameters)[0])

@@ -37,7 +37,7 @@ class Inputs(NamedTuple):
     least_stock: ItemMonths
     most_stock: ItemMonths
     fixed_production: ItemMonths
-    committed_purchases: ItemMonths
+    committed_subcontracting: ItemMonths
     buys: Flags
     loses: Flags
 

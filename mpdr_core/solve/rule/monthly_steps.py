@@ -46,7 +46,7 @@ def forward(plant: Inputs, rule: Blend) -> Trace:
             share = _least_share(plant, trace, i, t)[0]
             trace.built[i, t] += share * trace.wanted[i, t]
             cut = (1 - share) * trace.wanted[i, t]
-            trace.bought[i, t] = plant.committed_purchases[i, t] + plant.buys[i, t] * cut
+            trace.bought[i, t] = plant.committed_subcontracting[i, t] + plant.buys[i, t] * cut
             stock[i] += trace.built[i, t] + trace.bought[i, t] - plant.demand[i, t]
             if plant.loses[i] and stock[i] < plant.least_stock[i, t]:
                 trace.lost[i, t] = min(plant.least_stock[i, t] - stock[i], plant.demand[i, t])
@@ -76,9 +76,9 @@ def _want(
         if math.isnan(plant.fixed_production[i, t]):
             needed = rule.d0[i] * trace.gap[i, t] + rule.units_ahead[i, t]
             wanted = rule.c * _base_units(plant, trace, i, t)[0] + (1 - rule.c) * needed
-            unaided = stock[i] + plant.committed_purchases[i, t] - plant.demand[i, t]
-            wanted = max(wanted, plant.least_stock[i, t] - unaided)
-            trace.wanted[i, t] = max(0.0, min(wanted, plant.most_stock[i, t] - unaided))
+            base_stock = stock[i] + plant.committed_subcontracting[i, t] - plant.demand[i, t]
+            wanted = max(wanted, plant.least_stock[i, t] - base_stock)
+            trace.wanted[i, t] = max(0.0, min(wanted, plant.most_stock[i, t] - base_stock))
             for k in range(resources):
                 trace.free_hours[k, t] += plant.load[i, t, k] * trace.wanted[i, t]
         else:

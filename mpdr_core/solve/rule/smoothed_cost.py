@@ -44,7 +44,7 @@ def prices_of(problem: Problem) -> Prices:
         production[:, -1] + problem.effort[:, -1] * hour,
         np.nan_to_num(problem.items.space),
     )
-    stored = problem.lot[:, 0] * (space > 0)
+    stored = problem.item_scale[:, 0] * (space > 0)
     return Prices(
         np.asarray(terms.people),
         np.asarray(terms.hours),

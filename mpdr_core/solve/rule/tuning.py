@@ -1,6 +1,7 @@
 """Tuning the rule's parameters: by gradient, or by the paper's pattern search."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
 
 from mpdr_core.arrays import Floats
+from mpdr_core.model.formulation import copied
 from mpdr_core.model.plan import Parameters
 from mpdr_core.model.problem import Problem
 from mpdr_core.solve.rule.decision_rule import Rule
@@ -20,6 +22,9 @@ AGREEMENT = 2e-3
 SOFT, NEARLY_SHARP = 0.02, 0.0005
 ROUGHLY = {"tolerance": 1e-4, "steps": 25}
 FINELY = {"tolerance": 1e-8, "steps": 80}
+STOCK_RATES = ("holding", "backorder", "penalty", "floor")
+BITS = 32
+"""Ten digits: more than any rate is known to, and far fewer than a change of currency leaves."""
 MANY_ITEMS = 1_000
 """Beyond this, fewer fine steps are taken: each costs more, and no one item's D matters much."""
 
@@ -31,7 +36,44 @@ def tune(problem: Problem) -> Parameters:
     if not np.isnan(held).any():
         return Parameters.of(held, crews)
     search = _pattern_search if settings.search == "pattern" else _gradient_search
-    return Parameters.of(search(Rule(problem), held), crews)
+    return Parameters.of(search(_without_currency(problem, held), held), crews)
+
+
+def _without_currency(problem: Problem, held: Floats) -> Rule:
+    """The rule with the cost at the search's first start as its unit of money.
+
+    Where a search ends can turn on a last digit. So all that derives from money is cut
+    short, which makes it the very same figures in any currency.
+    """
+    rule = Rule(problem)
+    unit = abs(_cost(rule, _spread_out(rule, np.array(STARTS[0]), held))) or 1.0
+
+    def cut(figures: Floats) -> Floats:
+        fraction, exponent = np.frexp(figures)
+        return np.asarray(np.ldexp(np.round(fraction * 2.0**BITS), exponent - BITS))
+
+    terms, form = copied(problem.terms), problem.stock_cost
+    for records in terms.people, terms.hours, terms.machines:
+        for name in filter(_is_money, records.dtype.names):
+            records[name] = cut(records[name] / unit)
+    for name in filter(_is_money, vars(problem.items)):
+        terms.of_items(name)[:] = cut(terms.of_items(name) / unit)
+    terms.shortage_cost[:] = cut(terms.shortage_cost / unit)
+    rates = {name: cut(getattr(form, name) / unit) for name in STOCK_RATES}
+    return Rule(
+        replace(
+            problem,
+            terms=terms,
+            stock_cost=form._replace(target=cut(form.target), **rates),
+            opening_stock=cut(problem.opening_stock),  # if uncounted, it is at its target
+            ending_target=cut(problem.ending_target),
+            ending_charge=cut(problem.ending_charge / unit),
+        )
+    )
+
+
+def _is_money(name: str) -> bool:
+    return "cost" in name or name in ("wage", "idle_saving")
 
 
 def _held(problem: Problem) -> Floats:

@@ -1,0 +1,1 @@
+"""The table's shape, and which column holds what."""

@@ -1,0 +1,1 @@
+"""The header, and the rows of data under it."""

@@ -1,0 +1,1 @@
+"""What kind of line each entry is, and whether it counts."""

@@ -1,0 +1,111 @@
+"""Notices a column that marks rows as different things: actual and budget, units and revenue."""
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.reading.cells import Column, Mask
+from data_contracts.reading.layouts.lines.entries import Entries
+from data_contracts.reading.report import ADD_UP, Report
+from data_contracts.reading.usual_headers import UNIT_OF_MEASURE, usual_header
+from data_contracts.reading.words import MONEY, SALES_OR_MONEY, phrase, says, words
+from data_contracts.tables import TABLES
+from mpdr_core.wording import listed
+
+_MOST_SERIES = 12
+_ITEM_TABLES = [table.name for table in TABLES.values() if table.has_items]
+_EDITIONS = words("v, rev, original, revised, sales, qty, units, 1, 2, 3, 4, fy") | {
+    str(year) for year in (*range(2000, 2060), *range(20, 60))
+}
+_ACTUAL = phrase(
+    words("actual, actuals, act, 실적, ist, real, realizado, réel, réalisé"), _EDITIONS
+)
+_FORECAST = phrase(
+    words("forecast, fcst, 예측, prognose, pronóstico, previsão, prévision"), _EDITIONS
+)
+_INTENDED = phrase(
+    words(
+        "budget, plan, planned, target, prior year, last year, variance, 계획, 예산, 목표, 전년,"
+        "soll, vorjahr, presupuesto, objetivo, orçamento, orçado, meta, objectif"
+    ),
+    _EDITIONS,
+)
+_VERSION = phrase(
+    words("version, scenario, measure, metric, key figure, 버전, szenario, kennzahl, escenario"),
+    words("forecast, plan, name, id, no"),
+)
+_RETURNS = phrase(
+    words("returns, returned, 반품, retouren, devoluciones, devoluções, retours"),
+    words("qty, quantity, units, 수량"),
+)
+
+
+def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool) -> Mask:
+    """The rows of any series but the table's own. It is an error if that cannot be told."""
+    foreign = np.zeros_like(among)
+    for column in entries.others:
+        versioned = says(_VERSION, column.name)
+        if len(column.texts) > _MOST_SERIES and not versioned:
+            continue
+        rows = among & ~foreign
+        labels = {int(code): column.values[code] for code in np.unique(column.codes[rows])}
+        own = _own_series(labels, report.table)
+        known = [code for code in labels if code not in own and names_a_series(labels[code])]
+        unlike = versioned or (known and len(own + known) > 1)
+        if len(own) == 1 and known and len(known) + 1 == len(labels):
+            foreign |= rows & (column.codes != own[0])
+            report.warn(
+                "series",
+                f'only the rows where "{column.name}" is "{labels[own[0]]}" were read, '
+                f"and not {listed(labels[code] for code in known)}.",
+            )
+        elif unlike and not adding and _mixes(entries, column, rows):
+            report.error(
+                "series",
+                f'"{column.name}" gives the same month as {listed(labels.values())}, which would '
+                "be added together. Keep one of them, unless they do add up.",
+                offers=[*entries.selection.keeping_each(column, labels.values()), ADD_UP],
+            )
+    return foreign
+
+
+def warn_of_unlike_rows(entries: Entries, among: Mask, report: Report) -> None:
+    """Warns of returns that do not net off, and of one item counted in two units."""
+    for column in entries.others:
+        if says(_RETURNS, column.name) and column.matches("[1-9]").any():
+            report.warn("series", f'"{column.name}" was not taken off the quantities.')
+        if len(column.texts) > 4 * _MOST_SERIES:
+            continue
+        if says(UNIT_OF_MEASURE, column.name):
+            rows = among & ~column.blank
+            spellings = pd.factorize(np.array([text.casefold() for text in column.values]))[0]
+            units = pd.Series(spellings[column.codes[rows]])
+            mixed = units.groupby(entries.item.codes[rows]).nunique().loc[lambda count: count > 1]
+            if items := [entries.item.values[code] for code in mixed.index]:
+                report.warn(
+                    "series",
+                    f'"{column.name}" changes within {listed(items)}. '
+                    "The quantities were read as they stand: export them in one unit.",
+                )
+
+
+def names_a_series(label: str) -> bool:
+    """Whether the label says what kind of figure it heads, as "Budget" and "Revenue" do."""
+    kinds = [_ACTUAL, _FORECAST, _INTENDED, MONEY, SALES_OR_MONEY]
+    kinds += [usual_header(name, "quantity") for name in _ITEM_TABLES]
+    return any(says(kind, label) for kind in kinds)
+
+
+def _own_series(labels: dict[int, str], table_name: str) -> list[int]:
+    """Beside "Units", "Sales" is money; beside "Stock", it is what a sales table wants."""
+    kinds = [_FORECAST if table_name == "forecast" else _ACTUAL]
+    if table_name in _ITEM_TABLES:
+        kinds.append(usual_header(table_name, "quantity"))
+    own = [code for code, label in labels.items() if any(says(kind, label) for kind in kinds)]
+    if table_name == "sales" and not own:
+        return [code for code, label in labels.items() if says(SALES_OR_MONEY, label)]
+    return own
+
+
+def _mixes(entries: Entries, column: Column, rows: Mask) -> bool:
+    rows = rows & entries.filled
+    return bool((pd.Series(column.codes[rows]).groupby(entries.key[rows]).nunique() > 1).any())

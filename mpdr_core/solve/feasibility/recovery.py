@@ -1,0 +1,85 @@
+"""Time for stock that starts below its least to get back there, where it cannot do so at once."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from mpdr_core.arrays import Flags
+from mpdr_core.model.plan import Plan
+from mpdr_core.model.problem import TOLERANCE, Limit, Problem, Unplannable
+from mpdr_core.model.program import Program
+from mpdr_core.model.statement import Statement
+from mpdr_core.solve.feasibility.infeasibility import in_whole_steps
+from mpdr_core.solve.feasibility.repair import FREE_ITEMS
+from mpdr_core.solve.feasibility.staff import Staff, before_rounding
+
+AT_THE_END = ("final_stock",)
+
+
+def with_time_to_recover(plan: Callable[[Problem], Plan], problem: Problem) -> Plan:
+    """The plan within all the limits; or else that which is soonest back within them."""
+    try:
+        return plan(problem)
+    except Unplannable:
+        if not (behind := _starts_behind(problem)).any():
+            raise
+    # If even this admits no plan, the refusal names limits that the opening stock is no excuse for.
+    excused = behind[:, None] & (np.arange(problem.months) < problem.months - 1)
+    soonest = _still_behind(problem, excused)
+    return plan(_excused(problem, excused if soonest is None else soonest))
+
+
+def _starts_behind(problem: Problem) -> Flags:
+    """At the opening, or in the months that are frozen."""
+    low = problem.range_of("closing_stock", but=AT_THE_END)[0]
+    frozen = problem.situation.frozen_months
+    most = problem.inherited_stock + problem.loses * problem.demand.cumsum(axis=1)
+    return np.asarray((problem.opening_stock < low[:, 0]) | (most < low)[:, :frozen].any(axis=1))
+
+
+def _still_behind(problem: Problem, excused: Flags) -> Flags | None:
+    """Each item's months up to the last in which it must be short.
+
+    The search in whole numbers may stop far from the best, so it is given no month more than
+    fractions take until it finds no plan without.
+    """
+    behind = _must_be_short(before_rounding(problem), excused, whole=False)
+    if behind is None or not problem.whole:
+        return behind
+    months = np.arange(problem.months)
+    for back in range(behind.any(axis=0).sum(), problem.months):
+        if (found := _must_be_short(problem, excused & (months < back), whole=True)) is not None:
+            return behind | found
+    return None
+
+
+def _must_be_short(problem: Problem, excused: Flags, *, whole: bool) -> Flags | None:
+    """In the plan with the least shortfall, where later months weigh far more."""
+    program = Program()
+    staff, exactly = Staff(problem, program, whole), whole and len(problem.items) <= FREE_ITEMS
+    units, steps = in_whole_steps(problem, program) if exactly else ({}, [])
+    stated = Statement(_excused(problem, excused), program, (), **staff.given, **units)
+    stated.require_limits(program)
+    short, low = (
+        program.variables(excused * problem.item_scale),
+        problem.range_of("closing_stock")[0],
+    )
+    program.require(low, stated.quantities["closing_stock"] + short, np.inf)
+    program.minimise(short * (np.arange(1, problem.months + 1) ** 4 / problem.item_scale))
+    if program.solve([*staff.whole, *steps], gap=0.01) is None:
+        return None
+    behind = program.value(short) > TOLERANCE * problem.item_scale
+    return np.logical_or.accumulate(behind[:, ::-1], axis=1)[:, ::-1]
+
+
+def _excused(problem: Problem, cells: Flags) -> Problem:
+    """An item whose customers do not wait still owes no more than it did at the opening."""
+
+    def eased(limit: Limit) -> Limit:
+        if limit.quantity != "closing_stock" or limit.name in AT_THE_END:
+            return limit
+        floor = np.nan if limit.name else problem.opening_stock[:, None]
+        return limit.eased(low=np.where(cells, floor, np.inf))
+
+    return replace(problem, limits=tuple(map(eased, problem.limits)))

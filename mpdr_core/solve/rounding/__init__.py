@@ -1,0 +1,1 @@
+"""From fractions to whole people, units and batches."""

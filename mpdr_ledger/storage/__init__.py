@@ -1,0 +1,1 @@
+"""The file itself: opening it, taking turns, and proving that it is unchanged."""

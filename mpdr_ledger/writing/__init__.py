@@ -1,0 +1,1 @@
+"""What goes on the record: runs, verdicts and withdrawals."""

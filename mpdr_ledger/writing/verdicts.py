@@ -1,0 +1,67 @@
+"""Approving or rejecting a proposed plan."""
+
+import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Literal
+
+from mpdr_ledger.errors import GivenAlready, NotInLedger
+from mpdr_ledger.reporting.audit import planned_run
+from mpdr_ledger.reporting.standing import standing
+from mpdr_ledger.storage.chain import Approval, seal_approval
+from mpdr_ledger.storage.clock import checked_time
+from mpdr_ledger.storage.connection import Ledger, check_readable, reading, writing
+from mpdr_ledger.storage.run_lock import run_lock
+
+Verdict = Literal["approved", "rejected"]
+_ACTOR = ContextVar("actor", default="")
+
+
+def give_verdict(folder: Path, run_id: int, verdict: Verdict, reason: str) -> str:
+    """Store the verdict, and return its hash in the chain."""
+    with reading(folder) as db:
+        check_readable(db)
+    # A run that is under way has planned without this verdict, so it goes first and overtakes.
+    with run_lock(folder), writing(folder) as db:
+        _must_be_open(db, run_id, verdict)
+        return seal_approval(
+            db, Approval(run_id, verdict, current_user(), checked_time(db), reason)
+        )
+
+
+@contextmanager
+def acting_as(name: str) -> Iterator[None]:
+    """For a person at the desk, who is not the user that it runs as."""
+    token = _ACTOR.set(name)
+    try:
+        yield
+    finally:
+        _ACTOR.reset(token)
+
+
+def is_at_the_desk() -> bool:
+    return bool(_ACTOR.get())
+
+
+def current_user() -> str:
+    try:
+        return _ACTOR.get() or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
+
+
+def _must_be_open(db: Ledger, run_id: int, verdict: Verdict) -> None:
+    run = planned_run(db, run_id)
+    stands = standing(db, run)
+    if given := stands.approval:
+        why = f"it was {given.verdict} by {given.actor} on {given.decided_at:%Y-%m-%d}"
+    elif run.status != "proposed":
+        why = "it was not held for approval"
+    elif later := stands.overtaken_by:
+        why = f"run {later} has overtaken it. `mpdr show {later}` shows that one"
+    else:
+        return
+    refusal = GivenAlready if given and given.verdict == verdict else NotInLedger
+    raise refusal(f"Run {run_id} cannot be {verdict}: {why}.")

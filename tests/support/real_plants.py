@@ -1,0 +1,177 @@
+"""Simulated plants with several crews, machines, a store and dated changes."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from mpdr_core.arrays import Dated
+from mpdr_core.months import label
+from mpdr_core.plant.situation import InForce
+from tests.support.problems import AS_OF, item_table, linear_plant, situation_of
+
+AHEAD = 24
+
+
+def mixed_plant(seed, coarse=False, **plan):
+    """A small plant with a seeded mix of every part. Its opening state keeps its upper limits.
+
+    A `coarse` one sells a few units a month of some items, and has batches of up to two months.
+    """
+    rng = np.random.default_rng([14, seed])
+
+    def sometimes(value, otherwise=None, chance=0.5):
+        return value if rng.random() < chance else otherwise
+
+    def for_some(values, share=0.4):
+        return np.where(rng.random(count) < sometimes(share, 0, 0.7), values, np.nan)
+
+    count, horizon = int(rng.integers(2, 9)), int(rng.integers(4, 11))
+    season = 1 + 0.3 * np.sin(np.arange(AHEAD) / 2 + rng.uniform(0, 6))
+    demand = rng.lognormal(rng.uniform(3, 6), 0.6, (count, 1)) * season
+    if coarse:
+        demand[::2] *= rng.uniform(1, 6) / demand[::2].mean(axis=1, keepdims=True)
+    demand = (demand * rng.lognormal(0, 0.15, demand.shape)).round()
+    usual, stock = demand.mean(axis=1), (demand[:, 0] * rng.uniform(0, 0.6, count)).round()
+
+    def hours_for(total, share=1):
+        hours = rng.lognormal(0, 0.5, count) * (rng.random(count) < share)
+        hours[rng.integers(count)] += 0.1
+        hours /= usual if coarse else 1
+        return hours * total / (hours @ usual)
+
+    def crew(people):
+        return {
+            "wage": rng.uniform(2500, 4500),
+            "hire_cost": rng.uniform(500, 5000),
+            "layoff_cost": rng.uniform(2000, 9000),
+            "layoff_cost_squared": sometimes(80, 0, 0.2),
+            "hire_lead_months": sometimes(int(rng.integers(1, 4)), 0),
+            "ramp": sometimes(sorted(rng.uniform(0.2, 1, rng.integers(1, 4))), []),
+            "max": sometimes(int(people * 1.3) + 1, chance=0.3),
+            "max_hires": sometimes(int(people * 0.1) + 1, chance=0.3),
+            "max_layoffs": sometimes(int(people * 0.05), chance=0.2),
+        }
+
+    def overtime():
+        return {"overtime_cost": rng.uniform(25, 45), "max_overtime": sometimes(24, chance=0.7)}
+
+    names = ["main", *["welders", "painters"][: rng.integers(0, 3)]]
+    people = {name: int(rng.integers(8, 80)) for name in names}
+    routings = {
+        name: hours_for(160 * 0.9 * size * rng.uniform(0.8, 1.1), 1 if name == "main" else 0.7)
+        for name, size in people.items()
+    }
+    crews = {name: crew(people[name]) | overtime() for name in names[1:]}
+    if sometimes(True):
+        people["temps"] = int(rng.integers(0, 4))
+        crews["temps"] = {"wage": 3300, "hire_cost": 200, "max": 8, "ramp": sometimes([0.7], [])}
+        crews["temps"] |= {"helps": str(rng.choice(names)), "productivity": rng.uniform(0.6, 1)}
+    worth = 25 * sum(routings.values())
+    machines = {}
+    for name in ["press", "oven", "lathe"][: rng.integers(0, 4)]:
+        routings[name] = hours_for(1000, 0.7)
+        machines[name] = {"hours": int(1000 * rng.uniform(1, 1.3))}
+        machines[name] |= sometimes({"max_overtime": 150, "overtime_cost": rng.uniform(5, 60)}, {})
+
+    lost, level = for_some(worth * rng.uniform(1.2, 4, count)), for_some(0.9)
+    space, level = rng.uniform(0.5, 3, count), np.where(lost > 0, np.nan, level)
+    items = item_table(
+        routings.pop("main"),
+        holding_cost=worth * rng.uniform(0.01, 0.05, count),
+        backorder_cost=np.where(
+            np.isnan(np.fmax(lost, level)), worth * rng.uniform(0.1, 0.6), np.nan
+        ),
+        service_level=level,
+        lost_sale_cost=lost,
+        production_cost=for_some(worth * 0.2),
+        subcontract_cost=for_some(worth * rng.uniform(1.5, 2.5, count), 0.25),
+        final_stock=for_some((0.2 * usual).round()),
+        min_stock=for_some((usual * rng.uniform(-0.1, 0.15, count)).round().clip(0), 0.3),
+        max_stock=for_some((usual * rng.uniform(0.9, 2, count)).round()),
+        min_cover=for_some(rng.uniform(0, 0.25, count), 0.2),
+        max_cover=for_some(rng.uniform(1, 2.5, count), 0.3),
+        batch=for_some(np.ceil(usual * rng.uniform(0.02, 2 if coarse else 0.4, count))),
+        space=space,
+    )
+
+    def change(figure):
+        first = AS_OF + int(rng.integers(1, horizon + 1))
+        return {"from": label(first), "to": sometimes(label(first + 1))} | figure
+
+    figures = [
+        {"workforce": {"wage": 4800}},
+        {"hours": {"max_overtime": 8, "overtime_cost": 60}},
+        {"items": {"P0": {"holding_cost": 0.08 * worth[0], "max_stock": round(1.2 * usual[0])}}},
+        *({"crews": {name: {"hire_cost": 7000, "wage": 3900}}} for name in crews),
+    ]
+    changes = [change(each) for each in figures if sometimes(True, chance=0.4)]
+    for name in machines:
+        stop = change({"machines": {name: {"hours": int(rng.choice([0, 500, 800]))}}})
+        changes += sometimes([stop | {"to": stop["from"]}], [], 0.3)
+    frozen = sometimes(1, 0, 0.25)
+    settings = {
+        "plan": {"horizon": horizon, "ending": sometimes("open", "carry"), "frozen_months": frozen}
+        | plan,
+        "workforce": crew(people["main"]),
+        "hours": overtime() | sometimes({"imbalance_cost_squared": 1e-3}, {}, 0.15),
+        "crews": crews,
+        "machines": machines,
+        "storage": sometimes({"space": float(space @ usual * rng.uniform(0.6, 1))}),
+        "changes": changes,
+        "calendar": {"hours_per_month": 160},
+        "turnover": {"rate": sometimes(0.015, 0, 0.7), "estimate": False},
+        "utilization": {"ceiling": 0.9, "estimate": False},
+        "demand": {"cv": sometimes(0.25, 0), "estimate": False},
+    }
+    headcount = np.array(list(people.values()), float)
+    hires = rng.integers(0, 2, (len(people), 3)) * [[1, 1, 0]]
+    decided = {"headcount": headcount[:, None] + 0 * hires, "leavers": hires, "hires": hires}
+    by_crew = {name: Dated(AS_OF + 1, figures * 1.0) for name, figures in decided.items()}
+    built = Dated(AS_OF + 1, (0.7 * np.minimum(usual, demand[:, 0]))[:, None].round())
+    in_force = InForce(
+        **{name: Dated(AS_OF + 1, each.values.sum(axis=0)) for name, each in by_crew.items()},
+        production=built,
+        subcontracted=Dated(AS_OF + 1, 0 * built.values),
+        by_crew=by_crew,
+    )
+    known = {"forecast": demand, "headcount": headcount, "stock": stock, "routings": routings}
+    hired = rng.integers(0, 3, len(people)).clip(max=headcount)
+    return situation_of(settings, items, **known, hired=hired, in_force=in_force)
+
+
+def large_plant(count, seed=0, columns=None, **plan):
+    """`linear_plant`'s items, with its hours shared among 3 crews, and 10 machines.
+
+    An item visits 3 machines. Each has 98% to 115% of its mean load in hours, so that many are
+    full in the high season.
+    """
+    base, rng = linear_plant(count, seed, **plan), np.random.default_rng([14, seed])
+    items, demand = base.plant.items, base.actuals.forecast.values
+    hours = rng.dirichlet([4, 2, 2], count).T * items.hours_per_unit
+    headcount = (hours @ demand.mean(axis=1) / 200).round()
+    visits = rng.random((10, count)).argsort(axis=0) < 3
+    on_machines = visits * rng.lognormal(0, 0.4, (10, count)) * items.hours_per_unit / 10
+    machines = on_machines @ demand.mean(axis=1) * rng.uniform(0.98, 1.15, 10)
+    settings = base.plant.settings.model_dump(exclude_unset=True)
+    crew = settings["workforce"] | {"overtime_cost": 33}
+    settings["crews"] = {"welders": crew | {"wage": 4800}, "painters": crew | {"wage": 4000}}
+    settings["machines"] = {f"M{n}": {"hours": round(each)} for n, each in enumerate(machines)}
+    names = [*settings["crews"], *settings["machines"]]
+    costs = {name: getattr(items, name) for name in ("holding_cost", "backorder_cost")}
+    return situation_of(
+        settings,
+        item_table(hours[0], **costs | (columns(demand, items) if columns else {})),
+        forecast=demand,
+        stock=base.actuals.stock[:, -1],
+        headcount=headcount,
+        routings=dict(zip(names, [*hours[1:], *on_machines], strict=True)),
+    )
+
+
+
+def small_plant_of_all_parts(seed):
+    """Every other one is coarse, and every fifth has transfers if it has several crews."""
+    situation = mixed_plant(seed, coarse=seed % 2 == 1)
+    moves = seed % 5 == 0 and len(situation.plant.crews) > 1
+    return situation
