@@ -122,6 +122,24 @@ class StorageSettings(Section):
     space: Amount = Field(title="Space in the store")
 
 
+class TransferSettings(Section):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    source: str = Field(alias="from")
+    target: str = Field(alias="to")
+    cost: Amount = Field(default=0, title="Cost of moving a person")
+    max: Amount | None = Field(default=None, title="Most people moved in a month")
+
+    @property
+    def route(self) -> tuple[str, str]:
+        return self.source, self.target
+
+    @property
+    def place(self) -> tuple[str, ...]:
+        """The start of its settings' keys."""
+        return "transfers", *self.route
+
+
 @dataclass(frozen=True)
 class Crew:
     """`section` and `hours_section` say where plant.toml has its settings.

@@ -12,6 +12,7 @@ from mpdr_core.plant.resources import (
     HoursSettings,
     MachineSettings,
     StorageSettings,
+    TransferSettings,
     WorkforceSettings,
 )
 from mpdr_core.plant.section import Amount, MonthCount, Number, Section, Share, WrittenMonth, unused
@@ -117,6 +118,7 @@ class Pin(PeoplePin):
 
     production: dict[str, Amount] = {}
     crews: dict[str, PeoplePin] = unused({})
+    transfers: dict[str, dict[str, Amount]] = unused({})
 
     def of(self, crew: Crew) -> PeoplePin:
         return self if crew.section == ("workforce",) else self.crews.get(crew.name, PeoplePin())
@@ -140,6 +142,7 @@ class ModelSettings(Section):
     machines: dict[str, MachineSettings] = unused({})
     storage: StorageSettings | None = unused(None)
     changes: tuple[Change, ...] = unused(())
+    transfers: tuple[TransferSettings, ...] = unused(())
 
     @property
     def customers_country(self) -> str | None:
@@ -160,6 +163,7 @@ class ModelSettings(Section):
         sections: dict[Key, Section] = {("workforce",): self.workforce, ("hours",): self.hours}
         sections |= {("crews", name): crew for name, crew in self.crews.items()}
         sections |= {("machines", name): machine for name, machine in self.machines.items()}
+        sections |= {each.place: each for each in self.transfers}
         return sections | ({("storage",): self.storage} if self.storage else {})
 
     @model_validator(mode="after")
@@ -174,6 +178,7 @@ class ModelSettings(Section):
         working = [main, *(name for name, crew in self.crews.items() if not crew.helps)]
         named = [(f"crews.{name}.helps", crew.helps, working) for name, crew in self.crews.items()]
         named += [("pins", name, [*self.crews]) for pin in self.pins.values() for name in pin.crews]
+        named += [("transfers", x, [main, *self.crews]) for t in self.transfers for x in t.route]
         for key, given in ("rule.a", self.rule.a), ("rule.B", self.rule.B):
             by_crew = given if isinstance(given, dict) else {}
             named += [(key, name, [main, *self.crews]) for name in by_crew]
@@ -187,6 +192,22 @@ class ModelSettings(Section):
             if crew.people.hire_lead_months >= self.plan.horizon:
                 raise ValueError(f"{crew.key('hire_lead_months')} must be less than plan.horizon")
         check_changes(self.changes, self.changing_sections())
+        return self
+
+    @model_validator(mode="after")
+    def _routes_are_sound(self) -> Self:
+        routes = [each.route for each in self.transfers]
+        for source, target in routes:
+            if source == target or routes.count((source, target)) > 1:
+                fault = "goes nowhere" if source == target else "is given twice"
+                raise ValueError(f'[[transfers]] from "{source}" to "{target}" {fault}')
+        for month, pin in self.pins.items():
+            for (source, target), _ in flat(pin.transfers):
+                if (source, target) not in routes:
+                    raise ValueError(
+                        f'the pin for {label(month)} moves people from "{source}" to "{target}", '
+                        "but [[transfers]] has no such route"
+                    )
         return self
 
     @model_validator(mode="after")

@@ -23,7 +23,7 @@ from tests.support.problems import (
     situation_of,
     solve,
 )
-from tests.support.real_plants import mixed_plant
+from tests.support.real_plants import mixed_plant, with_transfers
 
 SPOILED = {
     "every figure is finite": ("workforce", "utilization", np.nan),
@@ -112,6 +112,7 @@ UNLIKE = {
     "one crew, frozen, fractions": lambda: random_plant(20, whole_numbers=False),
     "crews, frozen, lead times, whole": lambda: mixed_plant(8),
     "machines, store, lost sales, batches": lambda: mixed_plant(11, method="optimal"),
+    "transfers": lambda: with_transfers(mixed_plant(11, method="optimal")),
 }
 
 

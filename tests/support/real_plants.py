@@ -169,9 +169,21 @@ def large_plant(count, seed=0, columns=None, **plan):
     )
 
 
+def with_transfers(situation, seed=0):
+    """With a seeded choice of routes between its crews."""
+    rng, settings = np.random.default_rng([21, seed]), situation.plant.settings
+    routes = list(permutations([crew.name for crew in situation.plant.crews], 2))
+    transfers = [
+        {"from": a, "to": b, "cost": rng.uniform(50, 3000), "max": [None, 1, 4][rng.integers(3)]}
+        for number, (a, b) in enumerate(routes)
+        if number == 0 or rng.random() < 0.7
+    ]
+    settings = settings.model_validate(settings.model_dump(mode="json") | {"transfers": transfers})
+    return replace(situation, plant=replace(situation.plant, settings=settings))
+
 
 def small_plant_of_all_parts(seed):
     """Every other one is coarse, and every fifth has transfers if it has several crews."""
     situation = mixed_plant(seed, coarse=seed % 2 == 1)
     moves = seed % 5 == 0 and len(situation.plant.crews) > 1
-    return situation
+    return with_transfers(situation, seed) if moves else situation

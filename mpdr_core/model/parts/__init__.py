@@ -15,6 +15,7 @@ from mpdr_core.model.parts.stock import Stock
 from mpdr_core.model.parts.stock_range import StockRange
 from mpdr_core.model.parts.storage import Storage
 from mpdr_core.model.parts.subcontracting import Subcontracting
+from mpdr_core.model.parts.transfers import Transfers
 from mpdr_core.plant.items import Plant
 
 __all__ = ["Hours", "LostSales", "Machines", "People", "Pins", "Production", "Steadying", "Storage"]
@@ -36,7 +37,7 @@ BASIC_PARTS = (
 )
 """Those that the rule, the decomposition and the shortcuts of rounding know."""
 
-FURTHER_PARTS: list[Part] = []
+FURTHER_PARTS: list[Part] = [Transfers()]
 """A plant with any of these is solved as one program, and their decisions need no other code."""
 
 

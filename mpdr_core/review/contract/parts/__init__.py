@@ -6,5 +6,6 @@ from mpdr_core.review.contract.parts.pins import Pins
 from mpdr_core.review.contract.parts.stock import Stock
 from mpdr_core.review.contract.parts.stock_range import StockRange
 from mpdr_core.review.contract.parts.supply import Supply
+from mpdr_core.review.contract.parts.transfers import Transfers
 
-CLAUSES = People(), Stock(), Hours(), Supply(), Pins(), StockRange()
+CLAUSES = People(), Stock(), Hours(), Supply(), Pins(), StockRange(), Transfers()
