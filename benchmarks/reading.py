@@ -9,6 +9,7 @@ import pandas as pd
 
 from benchmarks.measuring import in_child, peak_megabytes, timed
 from data_contracts.reading import read_table
+from data_contracts.settings.files import FileSettings
 from data_contracts.tables import SALES
 
 SIZES = (100_000, 1_000_000)
@@ -44,6 +45,23 @@ def with_reader(path: Path) -> float:
     return float(read_table(path, SALES).frame.groupby(["month", "item"])["quantity"].sum().sum())
 
 
+def refusal_over_clean(folder: Path) -> float:
+    """For 10,000 lines whose columns are all in doubt, against the same with them named."""
+    random, path = np.random.default_rng(0), folder / "doubtful.csv"
+    days = np.datetime64("2022-01-01") + np.sort(random.integers(0, 1_000, 10_000))
+    columns = {f"When {k}": days + 40 * k for k in range(3)}
+    columns |= {
+        f"What {k}": np.char.add("P", random.integers(0, 99, 10_000).astype(str)) for k in range(4)
+    }
+    columns |= {f"How many {k}": random.integers(1, 9_999, 10_000) for k in range(5)}
+    pd.DataFrame(columns).to_csv(path, index=False)
+    named = FileSettings.model_validate(
+        {"month": "When 0", "item": "What 0", "quantity": "How many 0"}
+    )
+    _, clean = timed(lambda: read_table(path, SALES, named), ROUNDS)
+    return timed(lambda: read_table(path, SALES), ROUNDS)[1] / clean
+
+
 def measure(read: Callable[[Path], float], path: Path) -> tuple[float, float, float]:
     """The total read, the best time in seconds, and the process's peak memory in MB."""
     return *timed(lambda: read(path), ROUNDS), peak_megabytes()
@@ -64,3 +82,4 @@ def main() -> None:
             growth = f"{seconds / previous:.1f}x" if previous else ""
             print(f"| {lines:,} | {seconds / floor:.1f}x | {growth} | {peak:,.0f} MB |")
             previous = seconds
+        print(f"\nA refusal takes {refusal_over_clean(Path(folder)):.1f} times a clean read.")

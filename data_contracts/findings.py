@@ -13,11 +13,13 @@ REACHABLE = "can be reached"
 READABLE = "readable"
 RECORDS = "records"
 """In place of a table, for a check on them all. If one fails, the records look implausible."""
+LIKELIEST = 3
+"""So many of a finding's ways are put forward, and the others after them."""
 
 
 @dataclass(frozen=True)
 class Advice:
-    """Keys of ``[files.TABLE]`` that were tried on a file, and a sample of what they gave."""
+    """Keys of ``[files.TABLE]`` that may resolve a finding, and a sample of what they gave."""
 
     settings: Mapping[str, object]
     sample: str

@@ -3,6 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+Meaning = Literal[
+    "document type",
+    "returns",
+    "delivered",
+    "order status",
+    "stock status",
+    "unit",
+    "base quantity",
+    "routing status",
+    "routing version",
+]
+"""What a column that is not read may say of a table's figures: see reading/meanings."""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -11,7 +24,8 @@ class Table:
     `prefixes` start the names of its files. `quantity_headers` are the words that head its
     quantity, and those that may stand beside them. A month `closes` once its "transactions" are all
     in, once a "count" is filled in, or "when given". Unless it `has_items`, a row is of the
-    whole plant, or of one of its `crews`.
+    whole plant, or of one of its `crews`. Its other columns are searched for `meanings`, and if it
+    is `over_time`, a date may stand for a week or a period.
     """
 
     name: str
@@ -23,6 +37,8 @@ class Table:
     closes: Literal["transactions", "count", "when given"] = "when given"
     looks_ahead: bool = False
     crews: tuple[str, ...] = ()
+    meanings: tuple[Meaning, ...] = ()
+    over_time: bool = True
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -39,6 +55,7 @@ SALES = Table(
         "ventas, vendas, vendue, vendues, facturada, faturada, facturée, livrée",
     ),
     closes="transactions",
+    meanings=("document type", "returns", "unit"),
 )
 WORKFORCE = Table(
     "workforce",
@@ -65,6 +82,7 @@ PRODUCTION = Table(
         "produzida, produite, produites",
     ),
     closes="transactions",
+    meanings=("document type", "returns", "unit"),
 )
 STOCK = Table(
     "stock",
@@ -76,6 +94,8 @@ STOCK = Table(
     ),
     levels=("quantity",),
     closes="count",
+    meanings=("stock status", "unit"),
+    over_time=False,
 )
 FORECAST = Table(
     "forecast",
@@ -86,6 +106,7 @@ FORECAST = Table(
         "plan, planned, expected, 계획, 예상, prevista, prévue",
     ),
     looks_ahead=True,
+    meanings=("unit",),
 )
 OPEN_ORDERS = Table(
     "open_orders",
@@ -97,6 +118,8 @@ OPEN_ORDERS = Table(
         "pendente, restante",
     ),
     looks_ahead=True,
+    meanings=("delivered", "order status", "unit"),
+    over_time=False,
 )
 CALENDAR = Table(
     "calendar", ("calendar",), has_items=False, figures=("hours", "working_days"), looks_ahead=True
@@ -147,6 +170,7 @@ ITEM_FIGURES = (
 LISTS = ("items", "routings")
 """These have no months, and lie beside plant.toml."""
 ROUTING_COLUMNS = ("item", "resource", "hours")
+ROUTING_MEANINGS: tuple[Meaning, ...] = ("routing status", "routing version", "base quantity")
 
 
 def with_crews(table: Table, crews: tuple[str, ...]) -> Table:

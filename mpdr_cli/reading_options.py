@@ -44,6 +44,12 @@ OPTIONS = {
     "since": _option(str, "Earlier rows are passed over.", metavar="MONTH"),
     "totals": _option(list[str], "A row that is a total.", metavar="LABEL"),
     "not_totals": _option(list[str], "A row that only looks like a total.", metavar="LABEL"),
+    "ignore": _option(list[str], "It says nothing of the figures.", metavar="COLUMN"),
+    "time_unit": _option(str, "hours, minutes, seconds, or the column that holds the unit."),
+    "time_zone": _option(str, "The plant's, like Europe/Berlin, for time stamps in UTC."),
+    "dates_mark": _option(str, "The start or the end of a week or period, or only that day."),
+    "year_starts": _option(int, "The month of a fiscal year's first period.", metavar="1..12"),
+    "year_named": _option(str, "Whether a fiscal year is named for its start or its end."),
     "overlap": _option(str, "What repeated rows do: refuse, add or newest."),
     "pattern": _option(str, "The names of such files, like MB51*."),
 }
@@ -72,12 +78,12 @@ def file_settings(table: str, own: "FileSettings", given: Given) -> "FileSetting
     """The plant's `own` settings for the file, with the command line's on top."""
     from pydantic import ValidationError
 
-    from data_contracts.reading import column_names
+    from data_contracts.reading.usual_headers import column_keys
 
     settings = {name: value for name, value in given.items() if name != "columns"}
     for ours, theirs in _pairs("--column", "OURS=THEIRS", given.get("columns", ())):
-        if ours not in column_names(table):
-            names = ", ".join(column_names(table))
+        if ours not in column_keys(table):
+            names = ", ".join(column_keys(table))
             raise typer.BadParameter(f'--column: "{ours}" is none of ours, which are {names}.')
         settings[ours] = theirs
     for key in {"keep", "drop", "subtract"} & given.keys():

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Form, HTTPException, Request, UploadFile
 from fastapi.responses import Response
 
-from data_contracts.findings import Advice, Finding
+from data_contracts.findings import LIKELIEST, Advice, Finding
 from data_contracts.preview import Preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
@@ -24,6 +24,7 @@ from data_contracts.tables import TABLES
 from flows import monthly_replan
 from mpdr_core.wording import as_text
 from mpdr_desk.access import UPLOAD
+from mpdr_desk.answer_words import in_words
 from mpdr_desk.pages import Folder, Name, Text, onward, page
 from mpdr_desk.progress import with_progress
 from mpdr_ledger.reporting.audit import Rows
@@ -136,6 +137,8 @@ def view(request: Request, folder: Folder, file: str) -> Response:
         unread="" if seen else not_read(path, export.name).detail,
         readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
         is_refused=is_refused,
+        in_words=in_words,
+        likeliest=LIKELIEST,
     )
 
 

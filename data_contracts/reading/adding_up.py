@@ -10,15 +10,20 @@ from data_contracts.reading.cells import Column, Mask, as_item
 from data_contracts.reading.layouts.columns.layout import Layout
 from data_contracts.reading.layouts.grid.headings import is_written_once
 from data_contracts.reading.layouts.grid.selection import Selection
-from data_contracts.reading.layouts.lines import kinds, movements, orders
+from data_contracts.reading.layouts.lines import movements, orders
 from data_contracts.reading.layouts.lines.entries import Entries
-from data_contracts.reading.layouts.lines.mixed_series import other_series, warn_of_unlike_rows
+from data_contracts.reading.layouts.lines.mixed_series import other_series
 from data_contracts.reading.layouts.lines.repeats import unexplained_repeats
 from data_contracts.reading.layouts.totals import marked, own_totals, trees
+from data_contracts.reading.meanings.asking import ask
+from data_contracts.reading.meanings.lines import Lines
+from data_contracts.reading.meanings.order_lines import ask_about_blanks
+from data_contracts.reading.meanings.scaling import scaled
+from data_contracts.reading.meanings.times import in_hours
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import usual_header
-from data_contracts.reading.values import weeks
 from data_contracts.reading.values.numbers import Figures, read_figures, without_units
+from data_contracts.reading.values.periods import shared_out
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
 from data_contracts.tables import OPEN_ORDERS, SALES, STOCK, UNTIMED, Table
@@ -48,17 +53,16 @@ def add_up(
 
     readable, stated, has_headings = _readable(entries, list(figures.values()), layout, report)
     entries, kept = _without_totals(entries, readable, stated, layout, table, report)
+    kept = kept if layout.blank_is_zero else kept & entries.filled
     if table.has_items:
         if layout.row_totals and not any(finding.refuses for finding in report.findings):
             own_totals.check_row_totals(entries, layout.row_totals, mark, kept, report)
-        entries = _subtracted(entries)
-        if not kinds.ask_about_kinds(entries, kept, table, report):
-            kinds.ask_about_sign(entries, kept, table, report)
-        kinds.warn_of_unsigned_returns(entries, kept, report)
-        warn_of_unlike_rows(entries, kept, report)
+        entries = _as_meant(entries, kept, layout, table, report)
         report.families = _families(entries, kept) if table == SALES else {}
     else:
         _warn_of_partial_sums(entries, kept, layout, report)
+
+    entries = _with_hours(entries, kept, layout, report)
 
     by_day = layout.dates.by_day(kept)
     if table == STOCK and by_day and not layout.spread:
@@ -66,18 +70,17 @@ def add_up(
             return ends, by_day
         entries = movements.counted_on_one_day(entries, kept, report)
     apart = np.zeros_like(kept)
-    if table == OPEN_ORDERS and not layout.spread:
-        orders.ask_about_closed_lines(entries, kept, layout.figures["quantity"], report)
-    elif settings.overlap != "add":
+    is_order_list = table == OPEN_ORDERS and not layout.spread
+    if settings.overlap != "add" and not is_order_list:
         tabular = layout.spread or ((sheet.sectioned or has_headings) and not by_day)
         apart = unexplained_repeats(entries, kept, table, report, by_day=by_day, tabular=tabular)
     values = pd.DataFrame(entries.values[kept], columns=entries.figures)
     if layout.ordered:
         values = values.join(orders.by_lead(entries, layout.ordered, kept, report))
     frame = _summed(entries, values, kept, apart)
-    if layout.dates.weekly:
+    if "days" in frame:
         flows = [name for name in (*values, UNTIMED) if name in frame and name not in table.levels]
-        frame = weeks.by_days(frame, flows, [name for name in table.levels if name in frame])
+        frame = shared_out(frame, flows, [name for name in table.levels if name in frame])
     return frame, by_day
 
 
@@ -144,6 +147,7 @@ def _without_totals(
 
     parents = None
     if not report.is_answer:
+        parts &= ~trees.subtotals_of_one_name(entries, parts, report)
         groups, parents = trees.tree_totals(entries, parts, stated, layout.indents, report)
         parts &= ~groups
     if table.has_items and not any(finding.refuses for finding in report.findings):
@@ -176,6 +180,60 @@ def _families(entries: Entries, kept: Mask) -> dict[str, str]:
             if meant or pairs["item"].duplicated().sum() <= len(pairs) / 10:
                 return {entries.item.values[i]: column.values[f] for i, f in pairs.to_numpy()}
     return {}
+
+
+def _as_meant(
+    entries: Entries, kept: Mask, layout: Layout, table: Table, report: Report
+) -> Entries:
+    """With the quantities as the settings say. Asks if another column could change them."""
+    values = entries.values.copy()
+    values[:, 0] = scaled(values[:, 0], kept, entries.selection, report)
+    entries = _subtracted(replace(entries, values=values))
+    quantity = layout.figures["quantity"]
+    lines = Lines(
+        table.name,
+        entries.item,
+        quantity,
+        entries.values[:, 0],
+        kept,
+        entries.others,
+        entries.selection,
+    )
+    is_asked = any(finding.refuses for finding in report.offers if finding in report.findings)
+    if not (is_asked or ask(lines, table.meanings, report)):
+        _ask_about_sign(entries, kept, table, report)
+    if table == OPEN_ORDERS and not layout.spread:
+        ask_about_blanks(lines, report)
+        return orders.without_excess(entries, kept, report)
+    return entries
+
+
+def _ask_about_sign(entries: Entries, kept: Mask, table: Table, report: Report) -> None:
+    negate = entries.selection.settings.negate
+    amounts = entries.amounts[kept]
+    below, above = int((amounts < 0).sum()), int((amounts > 0).sum())
+    if table != STOCK and negate is not False and below > max(above, 1):
+        problem = "once `negate` has turned their sign" if negate else "as in a ledger of stock"
+        report.error(
+            "sign",
+            f"{below:,} of its {below + above:,} quantities are negative, {problem}. "
+            "If they really are, as in a list of returns, `negate` must be false.",
+            offers=[{"negate": not negate}],
+        )
+
+
+def _with_hours(entries: Entries, kept: Mask, layout: Layout, report: Report) -> Entries:
+    times = {at: layout.figures[name] for at, name in enumerate(entries.figures) if "hours" in name}
+    if not times:
+        if entries.selection.settings.time_unit:
+            report.warn("units", "`time_unit` is given, but no column of times is read.")
+        return entries
+    values = entries.values.copy()
+    for at, cells in times.items():
+        values[:, at] = in_hours(
+            cells, values[:, at], kept, entries.others, entries.selection, report
+        )
+    return replace(entries, values=values)
 
 
 def _subtracted(entries: Entries) -> Entries:
@@ -219,6 +277,8 @@ def _summed(entries: Entries, values: pd.DataFrame, kept: Mask, apart: Mask) -> 
         line=entries.lines[first],
         lines=np.bincount(group),
     )
+    if entries.dates.days is not None:
+        frame["days"] = entries.dates.days[first]
     alphabetical = np.argsort(np.argsort(np.array(entries.item.values, dtype=object)))
     order = entries.stamp[first] * len(alphabetical) + alphabetical[entries.item.codes[first]]
     return frame.take(np.argsort(order, kind="stable")).reset_index(drop=True)

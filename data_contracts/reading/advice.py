@@ -1,45 +1,51 @@
 """Advice that works: each setting that might help is tried on the file, and shown with a sample."""
 
+import heapq
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
-from pathlib import Path
+from itertools import count, islice
 
-from data_contracts.findings import Advice, Finding
+from data_contracts.findings import LIKELIEST, Advice, Finding
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.result import Reading
+from data_contracts.reading.source import Source
 from data_contracts.settings.files import FileSettings
 from mpdr_core.months import spans
 from mpdr_core.wording import figure, listed
 
-Read = Callable[[FileSettings, Report], Reading]
+Read = Callable[[Source, FileSettings, Report], Reading]
 
 _MOST_SHOWN = 10
-_MOST_SEQUELS = 3
-"""Ways to go on, where the answer to one question raises another."""
-_TRIALS = range(8, 81)
-_BYTES_TRIED = 40_000_000
+_FEWEST_TRIALS, _MOST_TRIALS, _ROWS_TRIED = 3, 80, 25_000
+_COST_OF_A_QUESTION = 0.1
+"""A trial that stops at the columns takes about this part of a whole one's time."""
+_UNTRIED = "not tried, as the file is long"
 _KEYS = ("month", "day", "item")
 _FAULTS_OF_A_LINE = ("number", "date", "item", "fields", "roster")
 
 
-def with_advice(read: Read, settings: FileSettings, report: Report, path: Path) -> Reading:
+def with_advice(read: Read, source: Source, settings: FileSettings, report: Report) -> Reading:
     """The reading, each of whose findings ends with the settings that proved to resolve it."""
-    reading = read(settings, report)
+    reading = read(source, settings, report)
     if not report.offers:
         return reading
-    trials = _Trials(read, settings, report, _BYTES_TRIED // (path.stat().st_size + 1))
+    trials = _Trials(read, source, settings, report)
     is_refused = any(finding.refuses for finding in reading.findings)
     findings, shown = [], list[Offer]()
     for finding in reading.findings:
-        offers = report.offers.get(finding, ()) if finding.refuses == is_refused else ()
-        ways = (way for offer in offers for way in islice(trials.ways(offer), _MOST_SEQUELS))
-        advice: list[Advice] = []
-        for way in ways:
-            if way.settings not in shown and len(advice) < _MOST_SHOWN:
-                shown.append(way.settings)
-                advice.append(way)
+        # Each way resolves every refusal, so those of the first refusal are enough.
+        is_open = finding.refuses == is_refused and not (is_refused and shown)
+        offers = report.offers.get(finding, ()) if is_open else ()
+        ways = (
+            way
+            for way in trials.ways(offers)
+            if not any(_holds(way.settings, each) for each in shown)
+        )
+        advice = []
+        for way in islice(ways, _MOST_SHOWN):
+            shown.append(way.settings)
+            advice.append(way)
         findings.append(_advised(finding, advice))
     if not shown and any(f.refuses and f.check == "columns" for f in reading.findings):
         findings += [finding for finding in trials.nearest_miss if finding not in findings]
@@ -54,38 +60,58 @@ def as_toml(settings: Mapping[str, object]) -> list[str]:
 class _Trials:
     """`nearest_miss` has the few bad lines that were all that kept some trial from succeeding."""
 
-    def __init__(self, read: Read, settings: FileSettings, first: Report, affordable: int) -> None:
-        self._read, self._settings, self._first = read, settings, first
-        self._left = min(max(affordable, _TRIALS[0]), _TRIALS[-1])
+    def __init__(self, read: Read, source: Source, settings: FileSettings, first: Report) -> None:
+        self._read, self._source, self._settings, self._first = read, source, settings, first
+        affordable = _ROWS_TRIED / (source.rows + 1)
+        self._left = float(min(max(affordable, _FEWEST_TRIALS), _MOST_TRIALS))
+        self._is_long = affordable < _MOST_TRIALS
         self._done: dict[str, tuple[Reading, Report]] = {}
         self.nearest_miss: list[Finding] = []
 
-    def ways(self, offer: Offer) -> Iterator[Advice]:
-        """The offer if it gives a table; else with the answers to the question that it raises."""
-        settings = self._settings.changed(**offer)
-        if settings == self._settings or not (tried := self._tried(settings)):
-            return
-        reading, report = tried
-        errors = [finding for finding in reading.findings if finding.refuses]
-        if not errors and _is_plausible(reading):
-            yield Advice(offer, _sample(reading))
-        elif errors:
+    def ways(self, offers: Sequence[Offer]) -> Iterator[Advice]:
+        """The offers that give a table, with the answers to any question that they raise.
+
+        Offers come likeliest first, so a way's rank is the sum of its answers' places.
+        """
+        serial = count(len(offers))
+        waiting = [(rank, rank, offer) for rank, offer in enumerate(offers)]
+        while waiting:
+            rank, _, offer = heapq.heappop(waiting)
+            if (settings := self._settings.changed(**offer)) == self._settings:
+                continue
+            if not (tried := self._tried(settings)):
+                if self._is_long and not self.nearest_miss:
+                    yield Advice(offer, _UNTRIED)
+                continue
+            reading, report = tried
+            if not (errors := [finding for finding in reading.findings if finding.refuses]):
+                if _is_plausible(reading):
+                    yield Advice(offer, _sample(reading))
+                continue
             good_lines = reading.frame["lines"].sum() if "lines" in reading.frame else 0
             few = len(errors) <= good_lines and all(e.check in _FAULTS_OF_A_LINE for e in errors)
             self.nearest_miss = self.nearest_miss or errors * bool(few)
             sequels = next((report.offers[e] for e in errors if e in report.offers), ())
-            for sequel in sequels:
+            for place, sequel in enumerate(sequels):
                 longer = {**offer, **sequel}
                 if len(str(longer)) > len(str(offer)) and _adds_to(offer, sequel):
-                    yield from self.ways(longer)
+                    heapq.heappush(waiting, (rank + place, next(serial), longer))
 
     def _tried(self, settings: FileSettings) -> tuple[Reading, Report] | None:
         name = json.dumps(settings.given(), sort_keys=True)
-        if name not in self._done and self._left:
-            self._left -= 1
+        if name not in self._done and self._left > 0:
             report = Report(self._first.table, self._first.file)
-            self._done[name] = self._read(settings, report), report
+            reading = self._read(self._source, settings, report)
+            is_short = reading.frame.empty and all(
+                f.check == "columns" for f in reading.findings if f.refuses
+            )
+            self._left -= _COST_OF_A_QUESTION if is_short else 1
+            self._done[name] = reading, report
         return self._done.get(name)
+
+
+def _holds(longer: Offer, offer: Offer) -> bool:
+    return all(longer.get(key) == value for key, value in offer.items())
 
 
 def _adds_to(offer: Offer, sequel: Offer) -> bool:
@@ -126,6 +152,7 @@ def _advised(finding: Finding, advice: list[Advice]) -> Finding:
     if not advice:
         return finding
     lines = [f"    {' and '.join(as_toml(way.settings))}   ({way.sample})" for way in advice]
+    lines[LIKELIEST:LIKELIEST] = ["  Less likely:"] * (len(lines) > LIKELIEST)
     which = "one of these" if len(advice) > 1 else "this"
     purpose = "It can be read with" if finding.refuses else "To settle it, put"
     lead = f"{finding.detail} {purpose} {which} under [files.{finding.table}] in plant.toml:"

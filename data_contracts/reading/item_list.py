@@ -10,8 +10,10 @@ import pandas as pd
 from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Column, Floats, Grid, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
+from data_contracts.reading.meanings.times import hours_for_one
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
+from data_contracts.reading.source import Source
 from data_contracts.reading.table import read_list
 from data_contracts.reading.usual_headers import ITEM_LIST, ITEM_NAME, REMARK, column_names
 from data_contracts.reading.values.dates import read_dates
@@ -40,13 +42,15 @@ def read_item_list(
     needs_hours: bool = True,
 ) -> Reading:
     """The items, one row a line. Bad input gives findings, never an exception."""
-    read = partial(read_list, path, partial(_rows, needs_hours=needs_hours), _DTYPES)
-    return with_advice(read, settings, Report(ITEM_LIST, shown_as or path.name), path)
+    read = partial(read_list, partial(_rows, needs_hours=needs_hours), _DTYPES)
+    return with_advice(read, Source(path), settings, Report(ITEM_LIST, shown_as or path.name))
 
 
 def read_item_answer(grid: Grid, shown_as: str, needs_hours: bool = True) -> Reading:
     report = Report(ITEM_LIST, shown_as, unit="row", is_answer=True)
-    return read_list(grid, partial(_rows, needs_hours=needs_hours), _DTYPES, _DEFAULTS, report)
+    return read_list(
+        partial(_rows, needs_hours=needs_hours), _DTYPES, Source(grid), _DEFAULTS, report
+    )
 
 
 def _rows(matcher: Matcher, needs_hours: bool) -> pd.DataFrame:
@@ -85,6 +89,9 @@ def _rows(matcher: Matcher, needs_hours: bool) -> pd.DataFrame:
                 "columns", f'"{figure.column.name}" was taken for {name}.', offers=[{name: ""}]
             )
         readable &= ~figure.faulty & ~figure.undecided
+    if cells := columns.get("hours_per_unit"):
+        written = figures["hours_per_unit"].values
+        frame["hours_per_unit"] = hours_for_one(matcher, item, cells, written, meant).amounts
     for name in (name for name in ITEM_MONTHS if name in columns):
         dates = read_dates(columns[name], settings.date_format, report)
         given = ~columns[name].blank & ~columns[name].matches(f"{DASH}|9999")

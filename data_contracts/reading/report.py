@@ -1,6 +1,7 @@
 """What reading one file has to tell the planner."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -150,6 +151,9 @@ class Report:
                 int(names.lines[at]),
                 choices("encoding", [self.guessed_encoding, *CODE_PAGES]),
             )
+
+    def copy(self) -> "Report":
+        return Report(**{name: copy(value) for name, value in vars(self).items()})
 
     def aside(self) -> "Report":
         """A report for a trial reading, whose findings are not passed on."""

@@ -1,5 +1,6 @@
 """Reads the routings: a row for each item and the crew or machine that works on it."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,12 +10,16 @@ import pandas as pd
 from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Grid
 from data_contracts.reading.layouts.columns.column_matching import Matcher
-from data_contracts.reading.report import Report
+from data_contracts.reading.meanings.asking import ask
+from data_contracts.reading.meanings.routing_versions import newest
+from data_contracts.reading.meanings.times import TIME_UNITS, hours_for_one, says_its_unit
+from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.result import Reading
+from data_contracts.reading.source import Source
 from data_contracts.reading.table import read_list
 from data_contracts.reading.values.numbers import read_figures
 from data_contracts.settings.files import FileSettings
-from data_contracts.tables import ROUTING_COLUMNS
+from data_contracts.tables import ROUTING_COLUMNS, ROUTING_MEANINGS
 
 _TYPES = {"item": "object", "resource": "object", "hours": "float64", "line": "int64"}
 
@@ -22,12 +27,12 @@ _TYPES = {"item": "object", "resource": "object", "hours": "float64", "line": "i
 def read_routings(path: Path, settings: FileSettings, *, shown_as: str | None = None) -> Reading:
     """Bad input gives findings, never an exception."""
     report = Report("routings", shown_as or path.name)
-    return with_advice(partial(read_list, path, _rows, _TYPES), settings, report, path)
+    return with_advice(partial(read_list, _rows, _TYPES), Source(path), settings, report)
 
 
 def read_routing_answer(grid: Grid, shown_as: str) -> Reading:
     report = Report("routings", shown_as, unit="row", is_answer=True)
-    return read_list(grid, _rows, _TYPES, FileSettings(), report)
+    return read_list(_rows, _TYPES, Source(grid), FileSettings(), report)
 
 
 def _rows(matcher: Matcher) -> pd.DataFrame:
@@ -35,7 +40,7 @@ def _rows(matcher: Matcher) -> pd.DataFrame:
     matcher.take_item()
     for name in ROUTING_COLUMNS:
         if name not in matcher.taken and (name == "item" or matcher.take(name) is None):
-            matcher.missing(name)
+            matcher.missing(name, first=_with_units(matcher) if name == "hours" else None)
     matcher.settle()
     item, resource, cells = (sheet.column(matcher.taken[name]) for name in ROUTING_COLUMNS)
     names = {"item": item.as_names(), "resource": resource.as_names()}
@@ -47,16 +52,32 @@ def _rows(matcher: Matcher) -> pd.DataFrame:
         report.cells("item", column, meant & column.blank, "and every routing needs all three.")
     hours.report_faults(meant, report)
     report.cells("number", cells, meant & (hours.values < 0), "but hours cannot be negative.")
+    lines = hours_for_one(matcher, names["item"], cells, hours.values, meant)
+    if settings.overlap == "newest":
+        lines = replace(lines, rows=newest(lines))
+        report.left_out("older versions", item.lines[meant & ~lines.rows])
+    ask(lines, ROUTING_MEANINGS, report)
     if settings.overlap != "add":
-        lines = pd.DataFrame({at: sheet.column(at).codes for at in sheet.others()})
+        codes = pd.DataFrame({at: sheet.column(at).codes for at in sheet.others()})
         report.each(
             "repeats",
             item.lines,
-            meant & lines.duplicated().to_numpy(),
+            lines.rows & codes.duplicated().to_numpy(),
             lambda _: "it repeats an earlier one, and their hours were added.",
             "warning",
             [{"overlap": "add"}],
         )
     texts = {name: np.array(each.values, dtype=object)[each.codes] for name, each in names.items()}
-    frame = pd.DataFrame(texts | {"hours": hours.values, "line": item.lines})
-    return frame[meant & ~item.blank & ~resource.blank & (hours.values >= 0)]
+    frame = pd.DataFrame(texts | {"hours": lines.amounts, "line": item.lines})
+    return frame[lines.rows & ~item.blank & ~resource.blank & (lines.amounts >= 0)]
+
+
+def _with_units(matcher: Matcher) -> list[Offer]:
+    """The columns that may be the hours. One that says no unit is offered in each."""
+    sheet, offers = matcher.sheet, list[Offer]()
+    unread = [sheet.column(at) for at in matcher.free()]
+    for offer in matcher.offers("hours"):
+        cells = sheet.column(sheet.named(str(offer["hours"]))[0])
+        is_said = matcher.settings.time_unit or says_its_unit(cells, unread)
+        offers += [offer] if is_said else [{**offer, "time_unit": unit} for unit in TIME_UNITS]
+    return offers

@@ -10,23 +10,17 @@ from data_contracts.findings import InputRefused
 from data_contracts.reading.adding_up import add_up
 from data_contracts.reading.advice import with_advice
 from data_contracts.reading.cells import Grid
-from data_contracts.reading.formats.file_types import open_grid
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.layouts.columns.item_column import headings_are_items
 from data_contracts.reading.layouts.columns.shapes import find_layout
-from data_contracts.reading.layouts.grid.header import (
-    HeaderScore,
-    find_sheet,
-    month_headers,
-    read_as_records,
-)
-from data_contracts.reading.layouts.grid.headings import filled_down, headings_of, with_headings
-from data_contracts.reading.layouts.grid.outline import unfolded
+from data_contracts.reading.layouts.grid.headings import headings_of, with_headings
+from data_contracts.reading.layouts.grid.measures import with_measures
 from data_contracts.reading.layouts.grid.selection import select, selected
-from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.layouts.lines.roster import count_roster, is_roster
 from data_contracts.reading.report import Report
 from data_contracts.reading.result import Reading
+from data_contracts.reading.source import Source
+from data_contracts.reading.usual_headers import ITEM_NAME
 from data_contracts.settings.files import HEADINGS, FileSettings
 from data_contracts.tables import LEADS, UNTIMED, WORKFORCE, Table
 from mpdr_core.months import parse_month
@@ -44,26 +38,26 @@ def read_table(
     adds up lines with hours and lines without. Open orders with `ordered_on` have LEADS.
     """
     report = Report(table.name, shown_as or path.name)
-    return with_advice(partial(_read, path, table), settings, report, path)
+    return with_advice(partial(_read, table), Source(path), settings, report)
 
 
 def read_answer(grid: Grid, table: Table, shown_as: str) -> Reading:
     """The same of a query's records, among which there are no titles or groups to look for."""
     report = Report(table.name, shown_as, unit="row", is_answer=True)
-    return _read(grid, table, _DEFAULTS, report)
+    return _read(table, Source(grid), _DEFAULTS, report)
 
 
 def read_list(
-    source: Path | Grid,
     rows: Callable[[Matcher], pd.DataFrame],
     dtypes: dict[str, str],
+    source: Source,
     settings: FileSettings,
     report: Report,
 ) -> Reading:
     """A list that has no months. `rows` makes its frame, which is given the columns `dtypes`."""
     frame = pd.DataFrame()
     try:
-        sheet = selected(_open_sheet(source, settings, report), settings, report)
+        sheet = selected(source.sheet(settings, report), settings, report)
         frame = rows(Matcher(sheet, settings, report))
     except InputRefused as refused:
         report.findings.extend(refused.findings)
@@ -71,24 +65,10 @@ def read_list(
     return Reading(frame, tuple(report.findings), tuple(report.understood))
 
 
-def _open_sheet(source: Path | Grid, settings: FileSettings, report: Report) -> Sheet:
-    if isinstance(source, Grid):
-        return read_as_records(source)
-    score = HeaderScore(report.table, settings)
-    grid = open_grid(source, settings, score, report)
-    sheet = find_sheet(grid, score, report, settings.header_row)
-    if not month_headers(sheet.headers):
-        sheet = unfolded(sheet, report)
-    named = {*settings.columns.values(), *settings.keep, *settings.drop}
-    if HEADINGS in named and not sheet.named(HEADINGS) and (headings := headings_of(sheet)):
-        sheet = with_headings(sheet, headings, report)
-    return filled_down(sheet, settings.fill_down, report)
-
-
-def _read(source: Path | Grid, table: Table, settings: FileSettings, report: Report) -> Reading:
+def _read(table: Table, source: Source, settings: FileSettings, report: Report) -> Reading:
     frame, by_day, roster = pd.DataFrame(), False, False
     try:
-        matcher = Matcher(_open_sheet(source, settings, report), settings, report)
+        matcher = Matcher(source.sheet(settings, report), settings, report)
         if roster := table.name == WORKFORCE.name and is_roster(matcher):
             people = Matcher(selected(matcher.sheet, settings, report), settings, report)
             frame = count_roster(people, by_crew=bool(table.crews))
@@ -109,6 +89,9 @@ def _figures(matcher: Matcher, table: Table) -> tuple[pd.DataFrame, bool]:
     if table.has_items and not report.is_answer and headings_are_items(matcher):
         sheet = with_headings(sheet, headings_of(sheet), report)
         settings = settings.changed(item=HEADINGS)
+    elif table.has_items and not report.is_answer:
+        labels = matcher.candidates("item") or matcher.candidates("item", ITEM_NAME) or [0]
+        sheet = with_measures(sheet, labels[0])
     if table.crews:  # one crew may well be as large as two others
         settings = settings.changed(not_totals=(*settings.not_totals, *table.crews))
     matcher = Matcher(sheet, settings, report)

@@ -3,13 +3,22 @@
 import re
 from functools import cache
 
-from data_contracts.reading.words import CURRENCIES, JOINERS, TAKINGS, UNITS, any_of, phrase, words
+from data_contracts.reading.words import (
+    CURRENCIES,
+    JOINERS,
+    TAKINGS,
+    UNITS,
+    any_of,
+    mentions,
+    phrase,
+    words,
+)
 from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, ROUTING_COLUMNS, TABLES
 
 ITEM_LIST = "items"
 ROSTER_COLUMNS = ("hire_date", "leave_date", "reason")
 _MORE_COLUMNS = {
-    "workforce": (*ROSTER_COLUMNS, "crew"),
+    "workforce": (*ROSTER_COLUMNS, "rehire_date", "person", "crew"),
     "sales": ("family",),
     "open_orders": ("ordered_on",),
 }
@@ -23,6 +32,12 @@ def column_names(table_name: str) -> tuple[str, ...]:
         return ROUTING_COLUMNS
     table = TABLES[table_name]
     return (*table.keys, "year", "day", *table.figures, *_MORE_COLUMNS.get(table_name, ()))
+
+
+def column_keys(table_name: str) -> tuple[str, ...]:
+    """The same, with those that change the figure. Only a table of items has one figure."""
+    has_items = table_name not in TABLES or TABLES[table_name].has_items
+    return (*column_names(table_name), *(("less", "times", "per") if has_items else ()))
 
 
 @cache
@@ -62,7 +77,10 @@ _NAME = words(
 ITEM_NAME = phrase(_NAME, _ITEM | JOINERS)
 """Taken for the item only where there is no column of codes."""
 NAME_OF_ITEM = re.compile(f"(?=.*{any_of(_ITEM)}){ITEM_NAME.pattern}")
-NUMBERING = phrase(_CODE | words("line, pos, position, year, week"), _ITEM | _EVENTS)
+NUMBERING = phrase(
+    _CODE | words("line, pos, position, year, week, operation, op, seq, step, vorgang"),
+    _ITEM | _EVENTS,
+)
 BARE_NAME = phrase(words("name, nom, nombre, nome"))
 """As likely a customer's as an item's."""
 ITEM_CODE = re.compile(f".*{any_of(_CODE | words('sku, 품번'))}.*")
@@ -204,6 +222,24 @@ _HEADERS = {
         ),
         _DATE | JOINERS | words("on, worked, employment"),
     ),
+    "rehire_date": phrase(
+        words(
+            "rehire, rehired, rejoin, rejoining, reinstatement, 재입사, wiedereintritt,"
+            "wiedereintritts, reingreso, readmissão, réembauche"
+        ),
+        _DATE | JOINERS | words("on, last, latest"),
+    ),
+    "person": re.compile(
+        any_of(
+            words(
+                "employee, emp, empl, staff, person, personnel, worker, badge, payroll, pers,"
+                "personal, mitarbeiter, 사원, 직원"
+            )
+        )
+        + any_of(_CODE)
+        + f"|{any_of(_CODE)}(?:del?|do)?(?:empleado|funcionario|employe|salarie)"
+        + f"|{any_of(words('pernr, 사번, matrícula, matricule, legajo'))}"
+    ),
     "reason": phrase(
         words("reason, 사유, grund, motivo, causa, motif, termination type, separation type"),
         JOINERS
@@ -262,12 +298,58 @@ _MOVEMENT = words(
 MOVEMENT_TYPE = re.compile(
     f".*{any_of(_MOVEMENT)}{any_of(_TYPE)}{any_of(_NAME | words('text'))}?"
     f"|{any_of(_TYPE)}(?:de|of)?{any_of(_MOVEMENT)}|mvt|bwa(?:rt)?|billingtype|fakturaart"
+    "|(?:dlv|del|delivery|bill|sa|doc|mv)ty?p?e?|(?:lf|fk|au)art|lieferart"
 )
 ANY_TYPE = re.compile(f".*{any_of(_TYPE - words('art, code') | words('transaction, movement'))}.*")
 STATUS = re.compile(f".*{any_of(words('status, state, 상태, estado, situação, statut, état'))}")
 UNIT_OF_MEASURE = phrase(
-    words("uom, unit, unit of measure, bun, 단위, einheit, mengeneinheit, unidad, unidade, unité"),
-    words("base, sales, stock, code"),
+    words(
+        "uom, um, udm, unit, unit of measure, bun, su, me, vme, 단위, einheit, mengeneinheit,"
+        "unidad, unidade, unité, unidad de medida, unidade de medida, unité de mesure"
+    ),
+    words("base, sales, stock, order, code, 판매"),
+)
+IN_STOCK_UNITS = re.compile(
+    "(stock|base)(qty|quantity)|(qty|quantity)base|.*(stock|base)(uom|unit).*|.*basis(me|menge).*"
+)
+BASE_QUANTITY = phrase(
+    words(
+        "base quantity, base qty, basis qty, per qty, per quantity, per, basismenge, bezugsmenge,"
+        "bmsch, 기준수량, cantidad base, quantidade base, quantidade básica, quantité de base"
+    )
+)
+STILL_OPEN = mentions(
+    "open, outstanding, remain, balance, backlog, undelivered, unshipped, to deliver, 미납,"
+    "미출고, 잔, offen, rest, bestand, pendiente, pendente"
+)
+GONE_OUT = mentions(
+    "delivered, shipped, dispatched, fulfilled, actual, closed, complete, 출고, 완료, geliefert,"
+    "erledigt, entregad, entregue, servid, livré"
+)
+_A_PERIOD = words(
+    "period, week, wk, quarter, periode, perioden, woche, wochen, semana, semaine, 주"
+)
+_OF_IT = _DATE | JOINERS | words("fiscal, accounting, on")
+_BEGINS = "start, starting, begin, beginning, commencing, from, anfang, beginn, inicio, début, 시작"
+_ENDS = "end, ending, ended, to, ende, fin, fim, 종료"
+PERIOD_START, PERIOD_END = (phrase(words(side), _A_PERIOD | _OF_IT) for side in (_BEGINS, _ENDS))
+EDGE_OF_PERIOD = re.compile(
+    f"(?=.*{any_of(_A_PERIOD)})(?:{PERIOD_START.pattern}|{PERIOD_END.pattern})|weekof|w[ce]"
+)
+FISCAL_PERIOD = phrase(
+    words("period, per, month, quarter, qtr, periode, periodo, quartal, trimestre, 기간, 월, 분기"),
+    _CODE
+    | words("fiscal, fisc, financial, accounting, posting, year, fy, buchungs, contable, 회계"),
+)
+FISCAL_YEAR = phrase(
+    words(
+        "fiscal year, fisc year, fiscal yr, financial year, fy, geschäftsjahr, gjahr, gj,"
+        "wirtschaftsjahr, ejercicio, año fiscal, exercício, exercice, 회계연도, 회계년도"
+    )
+)
+DAY_OF_ENTRY = mentions(
+    "entry, entered, creat, posting, booked, order date, document date, erfass, angelegt, 등록,"
+    "입력, creación, criação, saisie"
 )
 START_DATE = phrase(words("start, started"), _DATE | words("employment, on"))
 """A hire date, unless the file's figures show that it is the start of a period."""

@@ -32,6 +32,16 @@ def phrase(cores: frozenset[str], extras: frozenset[str] = frozenset()) -> re.Pa
     return re.compile(around + any_of(cores) + around)
 
 
+def mentions(text: str) -> re.Pattern[str]:
+    """Matches a key that has one of these words anywhere in it."""
+    return re.compile(f".*{any_of(words(text))}.*")
+
+
+def matches(pattern: str, label: str) -> bool:
+    """Whether a header has what `Column.matches` would find in a cell."""
+    return bool(re.search(pattern, label.replace("_", " "), re.IGNORECASE))
+
+
 def says(pattern: re.Pattern[str], label: str) -> bool:
     return bool(pattern.fullmatch(key(label)))
 
@@ -70,6 +80,8 @@ SHEET_NAMES = {
     "forecast": words("forecast, 예측, prognose, pronóstico, previsión, previsão, prévision"),
     "calendar": words("calendar, 달력, kalender, calendario, calendrier"),
     "items": words("items, products, 품목, artikel, artículos, productos, produtos, articles"),
+    "open_orders": words("orders, open orders, backlog, 수주, aufträge, pedidos, commandes"),
+    "routings": words("routing, routings, operations, 공정, arbeitsplan, rutas, roteiros, gammes"),
 }
 
 JOINERS = words("of, the, in, per, at, de, del, do, da, du, des, d, der, en, em, am, im")

@@ -27,7 +27,8 @@ def closed(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows of closed months, with a warning for each that is left out or looks incomplete.
 
-    `in_parts` says that several files add up to each month. `weekly` names the files of weeks.
+    `in_parts` says that several files add up to each month. `weekly` names the files of weeks
+    or periods.
     """
     flows = table.closes == "transactions"
     tests: list[Callable[[pd.DataFrame], Doubt]] = []
@@ -64,7 +65,7 @@ def _lacks_a_week(rows: pd.DataFrame, weekly: Collection[str]) -> Doubt:
     months = [month for month in days.index[:1] if days["min"][month] > 1]
     months += [month for month in days.index[-1:] if days["max"][month] < last_day(month).day]
     of_weeks = set(rows["month"][rows["file"].isin(weekly)])
-    return of_weeks.intersection(months), "has days that no week covers"
+    return of_weeks.intersection(months), "has days that no week or period covers"
 
 
 def _only_zeros(rows: pd.DataFrame) -> Doubt:

@@ -63,8 +63,8 @@ def keep_absent_stock(folder: Path, answer: AbsentStock | None) -> None:
         _rewrite(folder, write, lambda now: now.checks.absent_stock == answer, f"{what} [checks]")
 
 
-def answers_for(folder: Path, path: Path, table: str) -> dict[str, str]:
-    """By key, the lines of plant.toml without which the reader would ask about this file."""
+def answers_for(folder: Path, path: Path, table: str) -> dict[str, object]:
+    """The settings without which the reader would ask about this file."""
     settings = reading_settings(folder)
     own = settings.for_file(table, path.name)
 
@@ -73,7 +73,7 @@ def answers_for(folder: Path, path: Path, table: str) -> dict[str, str]:
         return any(finding.refuses and finding.advice for finding in seen.findings)
 
     given = {key: each for key, each in own.given().items() if key not in ("pattern", "overlap")}
-    return {key: as_toml({key: each})[0] for key, each in given.items() if is_an_answer(key)}
+    return {key: each for key, each in given.items() if is_an_answer(key)}
 
 
 def forget_answer(folder: Path, path: Path, table: str, key: str) -> None:

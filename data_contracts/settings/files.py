@@ -4,6 +4,7 @@ import re
 import unicodedata
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal
+from zoneinfo import available_timezones
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WrapSerializer, field_validator
 
@@ -46,6 +47,12 @@ class FileSettings(BaseModel):
     since: str | None = None
     totals: Texts = ()
     not_totals: Texts = ()
+    ignore: Texts = ()
+    time_unit: str | None = None
+    time_zone: str | None = None
+    dates_mark: Literal["start", "end", "day"] | None = None
+    year_starts: Annotated[int, Field(ge=1, le=12)] | None = None
+    year_named: Literal["start", "end"] | None = None
 
     @property
     def columns(self) -> dict[str, str]:
@@ -69,6 +76,13 @@ class FileSettings(BaseModel):
         if dated is None or re.fullmatch(r"name|title|(19|20)\d\d(-(0[1-9]|1[0-2]))?", dated):
             return dated
         raise ValueError('give a month like "2025-03", a year like "2025", "name" or "title"')
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: str | None) -> str | None:
+        if zone is None or zone in available_timezones():
+            return zone
+        raise ValueError('give a zone like "Europe/Berlin" or "Asia/Seoul"')
 
     @field_validator("since")
     @classmethod

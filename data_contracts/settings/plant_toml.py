@@ -16,7 +16,7 @@ from pydantic_core import ErrorDetails
 from tzlocal import get_localzone_name
 
 from data_contracts.findings import Finding, InputRefused, error
-from data_contracts.reading import column_names
+from data_contracts.reading.usual_headers import column_keys
 from data_contracts.settings.cron import next_time
 from data_contracts.settings.databases import DatabaseSettings
 from data_contracts.settings.defaults import ItemDefaults
@@ -128,7 +128,7 @@ class InputSettings(Section):
         for table, layouts in self.files.items():
             if table not in tables:
                 raise ValueError(f"[files.{table}] is not a table.{did_you_mean(table, tables)}")
-            keys = [*column_names(table), *FileSettings.model_fields]
+            keys = [*column_keys(table), *FileSettings.model_fields]
             for key in sorted({key for each in layouts for key in each.columns} - set(keys)):
                 raise ValueError(f"files.{table}.{key} is not a setting.{did_you_mean(key, keys)}")
             if sum(not each.pattern for each in layouts) > 1:

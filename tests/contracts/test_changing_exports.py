@@ -115,7 +115,7 @@ def test_a_month_waits_for_the_week_that_ends_it(tmp_path):
     lines = "".join(f"{day:%G-W%V},{item},21\n" for day in mondays for item in "AB")
     (tmp_path / "inbox/sales.csv").write_text(f"week,item,qty\n{lines}")
     assert accept(tmp_path).actuals.sales[0].tolist() == [93, 87, 93, 90]
-    assert "2024-05 has days that no week covers" in warnings(tmp_path)
+    assert "2024-05 has days that no week or period covers" in warnings(tmp_path)
 
 
 @pytest.mark.parametrize(("stored", "now"), [("123", "00123"), ("Pump\xa0A", "Pump A")])

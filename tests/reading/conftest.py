@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import openpyxl
 import pytest
 
-from data_contracts.reading import Reading, read_item_list, read_table
+from data_contracts.reading import Reading, read_item_list, read_routings, read_table
 from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
 from data_contracts.tables import TABLES
@@ -67,6 +67,8 @@ def read(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         if table == "items":
             return Outcome(read_item_list(path, FileSettings(**settings)))
+        if table == "routings":
+            return Outcome(read_routings(path, FileSettings(**settings)))
         return Outcome(read_table(path, TABLES[table], FileSettings(**settings)))
 
     return read

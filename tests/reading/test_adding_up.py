@@ -170,8 +170,7 @@ def test_numbered_warehouses_add_up(read):
 @pytest.mark.parametrize(
     ("table", "text", "problem"),
     [
-        ("sales", "date,item,type,qty\n2025-01-02,A,Sale,5\n2025-01-03,A,Return,2", "positive"),
-        ("sales", "date,item,UoM,qty\n2025-01-02,A,EA,5\n2025-01-03,A,CS,2", "one unit"),
+        ("sales", "date,item,status,qty\n2025-01-02,A,Sent,5\n2025-01-03,A,Void,2", "positive"),
         ("sales", "month,item,qty,returns\n2025-01,A,5,2", "not taken off"),
         ("workforce", "month,dept,headcount\n2025-01,Weld,9\n2025-01,Paint,", "blank"),
     ],

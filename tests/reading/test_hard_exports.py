@@ -53,6 +53,6 @@ def test_without_its_options_it_is_right_or_the_advice_leads_there(name):
         ways = [way.settings for finding in outcome.findings for way in finding.advice]
         followed = [read(name, list(as_options(way))) for way in ways]
         assert not any(isinstance(each, InputRefused) for each in followed)
-        assert any(is_right(name, each) for each in followed), outcome
+        assert any(is_right(name, each) for each in followed[:3]), outcome
     else:
         assert is_right(name, outcome)

@@ -209,7 +209,7 @@ def test_drafts_are_asked_about_and_other_kinds_of_thing_are_not(read):
 
 def test_reversals_are_kept_with_their_movements_and_can_be_subtracted(read):
     text, keep = kinds("MvT", 601, 601, 602, 101, 102), {"keep": {"MvT": ["601", "602"]}}
-    assert read(text).advice[0] == keep
+    assert read(text).advice[0] == keep | {"subtract": {"MvT": ["602"]}}
     assert {"subtract": {"MvT": ["602"]}} in read(text, **keep).advice
     outcome = read(text, **keep, subtract={"MvT": [602]})
     assert (outcome.monthly, outcome.warnings) == ({("2025-01", "A"): 5}, [])
@@ -223,7 +223,7 @@ def test_a_quantity_in_the_stock_unit_is_a_rival(read):
 def test_quantities_may_each_carry_their_unit(read):
     text = "date,item,qty\n2025-01-02,A,40 Nos\n2025-01-09,A,2 {}\n2025-01-09,B,1.5 kg"
     assert read(text.format("Nos")).monthly == {("2025-01", "A"): 42, ("2025-01", "B"): 1.5}
-    assert 'changes within "A"' in read(text.format("Box")).warnings[0]
+    assert 'changes within "A"' in read(text.format("Box")).error
 
 
 def test_a_long_ledger_is_read_in_the_order_and_accounts_that_fit_best(read):

@@ -1,5 +1,8 @@
 import pytest
 
+from data_contracts.reading import read_table
+from data_contracts.tables import WORKFORCE, with_crews
+
 ROSTER = """Name,Hire date,Leave date,Reason
 Kim Minsu,2024-01-10,,
 Ana Souza,2024-01-15,2024-03-31,Resigned
@@ -63,3 +66,29 @@ def test_faulty_roster_is_refused_without_a_persons_details(read, text):
 def test_periods_with_a_start_and_an_end_are_no_roster(read):
     text = "Start date,End date,Headcount\n2025-01-01,2025-01-31,160\n"
     assert read(text, "workforce").rows("headcount") == [("2025-01", 160)]
+
+
+@pytest.mark.parametrize("never", ["1753-01-01", "infinity"])
+def test_a_database_s_empty_date_means_still_here(read, never):
+    outcome = read(f"hire date,leave date\n2025-01-06,{never}", "workforce")
+    assert outcome.rows("headcount") == [("2025-01", 1)]
+
+
+def test_a_number_that_tells_who_is_who_is_found_by_its_values(read):
+    rows = (f"{n},{year},2023-01-{n:02}," for n in (1, 2, 3) for year in (2024, 2023))
+    text = "Anst.,Rok,hire date,leave date\n" + "\n".join(rows)
+    assert read(text, "workforce").advice[0] == {"person": "Anst."}
+    assert read(text, "workforce", person="Anst.").rows("headcount") == [("2023-01", 3)]
+
+
+def test_rows_of_one_person_that_disagree_are_refused(read):
+    text = "Emp No,hire date,leave date\n7,2025-01-06,\n7,2025-01-06,2025-03-31"
+    assert "different leaving dates" in read(text, "workforce").errors[0]
+
+
+def test_a_transfer_moves_a_person_between_crews_without_a_hire(tmp_path):
+    path = tmp_path / "roster.csv"
+    path.write_text("Emp No,crew,start date,end date\n7,a,2025-01-06,2025-01-31\n7,b,2025-02-03,")
+    frame = read_table(path, with_crews(WORKFORCE, ("a", "b"))).frame
+    assert frame["headcount"].tolist() == [1, 0, 0, 1]
+    assert frame["hires"].tolist() == [1, 0, 0, 0]

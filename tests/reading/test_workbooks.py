@@ -1,3 +1,4 @@
+import struct
 from datetime import date, datetime
 from email.message import EmailMessage
 
@@ -10,6 +11,8 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 from odf.text import P
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from data_contracts.tables import LISTS, TABLES
 
 HEADER = ["month", "item", "quantity"]
 TABLE = [HEADER, [date(2025, 1, 1), "007", 1.234], [date(2025, 2, 1), 1001, 40]]
@@ -209,3 +212,40 @@ def in_an_archive(page):
 def test_web_pages_and_xml_that_call_themselves_xls(read, data):
     outcome = read(data, name="sales.xls")
     assert outcome.rows() == [("2025-01", "Łódź 1", 1.234), ("2025-02", "Łódź 1", 40)]
+
+
+def excel_95(path, rows, code_page):
+    """The fewest records that make such a file, with its text in cp1251."""
+
+    def record(kind, body):
+        return struct.pack("<HH", kind, len(body)) + body
+
+    def start(kind):
+        return record(0x809, struct.pack("<HHHH", 0x500, kind, 0, 1995))
+
+    def head(sheet_at):
+        page = record(0x42, struct.pack("<H", code_page)) if code_page else b""
+        sheet = record(0x85, struct.pack("<IHB", sheet_at, 0, 1) + b"S")
+        return start(5) + page + record(0xE0, bytes(16)) * 16 + sheet + record(0x0A, b"")
+
+    cells = b"".join(
+        record(0x204, struct.pack("<HHHH", at, column, 15, len(text)) + text.encode("cp1251"))
+        for at, row in enumerate(rows)
+        for column, text in enumerate(row)
+    )
+    stream = head(len(head(0))) + start(0x10) + cells + record(0x0A, b"")
+    xlwt.CompoundDoc.XlsDoc().save(str(path), stream)
+    return path
+
+
+def test_the_encoding_of_an_excel_95_file_can_be_corrected(read, tmp_path):
+    path = excel_95(
+        tmp_path / "old.xls", [["month", "item", "qty"], ["2025-01", "Шлиф", "5"]], 1252
+    )
+    assert read(path, encoding="cp1251").rows() == [("2025-01", "Шлиф", 5)]
+
+
+@pytest.mark.parametrize("table", [*TABLES, *LISTS])
+def test_a_workbook_of_several_sheets_is_asked_about_in_every_table(read, workbook, table):
+    path = workbook(One=[["a", "b"], [1, 2]], Two=[["a", "b"], [3, 4]])
+    assert "could each be meant" in read(path, table).errors[0]

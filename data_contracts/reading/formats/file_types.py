@@ -38,7 +38,7 @@ def open_grid(path: Path, settings: FileSettings, score: Score, report: Report) 
         ) from None
     if data.startswith(_WORKBOOK_STARTS):
         report.unit = "row"
-        return read_workbook(data, settings.sheet, score, report)
+        return read_workbook(data, settings, score, report)
     if data.startswith(b"PAR1"):
         report.unit = "row"
         return _read_parquet(data, report)

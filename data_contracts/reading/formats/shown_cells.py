@@ -10,25 +10,32 @@ import xlrd
 
 from data_contracts.reading.cells import TYPED
 from data_contracts.reading.formats import xlsx
+from data_contracts.reading.formats.encoding import as_utf8
+from data_contracts.reading.report import Report
 
 Shown: TypeAlias = tuple[int, int, str]
 """Row and column, counted from zero, and what the cell shows."""
 
 _ERROR_OR_FORMULA = re.compile(rb't="e"|<(?:\w{1,8}:)?f[ >/]')
+_EXCEL_97 = 80
 _ZEROS = re.compile(r"(0{2,30})(?:;.*)?")
 
 
-def shown_cells(data: bytes, sheet: str, position: int) -> tuple[list[Shown], bool]:
-    """Those of one sheet, and whether the workbook counts its days from 1904."""
+def shown_cells(
+    data: bytes, sheet: str, position: int, encoding: str | None, report: Report
+) -> list[Shown]:
+    """Those of one sheet. The report is told whether the workbook counts its days from 1904."""
     if not data.startswith(b"PK"):
-        return _in_xls(data, sheet)
+        return _in_xls(data, position, encoding, report)
     archive = ZipFile(io.BytesIO(data))
     if "xl/workbook.xml" in archive.namelist():
-        return list(_in_xlsx(archive, sheet)), xlsx.counts_from_1904(archive)
+        report.counts_from_1904 = xlsx.counts_from_1904(archive)
+        return list(_in_xlsx(archive, sheet))
     if "content.xml" in archive.namelist():
         content = archive.read("content.xml")
-        return list(_in_ods(content, position)), b'null-date table:date-value="1904' in content
-    return [], False
+        report.counts_from_1904 = b'null-date table:date-value="1904' in content
+        return list(_in_ods(content, position))
+    return []
 
 
 def padded(number: object, number_format: str) -> str | None:
@@ -74,7 +81,8 @@ def _in_ods(xml: bytes, position: int) -> Iterator[Shown]:
         row += copies
 
 
-def _in_xls(data: bytes, name: str) -> tuple[list[Shown], bool]:
+def _in_xls(data: bytes, position: int, encoding: str | None, report: Report) -> list[Shown]:
+    """Before Excel 97, text was in a code page, which a file may state wrongly or not at all."""
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -83,8 +91,9 @@ def _in_xls(data: bytes, name: str) -> tuple[list[Shown], bool]:
             on_demand=True,
             ragged_rows=True,
             ignore_workbook_corruption=True,
+            encoding_override="latin-1",
         )
-        sheet = book.sheet_by_name(name)
+        sheet = book.sheet_by_index(position)
     except Exception as problem:  # xlrd fails in many ways, assertions among them
         raise ValueError from problem
     formats = {
@@ -92,13 +101,18 @@ def _in_xls(data: bytes, name: str) -> tuple[list[Shown], bool]:
         for at, style in enumerate(book.xf_list)
         if style.format_key in book.format_map
     }
-    shown = []
+    report.counts_from_1904, shown, texts = bool(book.datemode), [], {}
     for row in range(sheet.nrows):
         for column, cell in enumerate(sheet.row(row)):
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 shown.append((row, column, xlrd.error_text_from_code.get(cell.value, "#ERROR")))
+            elif cell.ctype == xlrd.XL_CELL_TEXT:
+                texts[row, column] = cell.value.replace("\x1e", "")
             elif cell.ctype == xlrd.XL_CELL_NUMBER and (
                 code := padded(cell.value, formats.get(cell.xf_index, ""))
             ):
                 shown.append((row, column, code))
-    return shown, bool(book.datemode)
+    if book.biff_version < _EXCEL_97 and texts and (encoding or not book.codepage):
+        recoded = as_utf8("\x1e".join(texts.values()).encode("latin-1"), encoding, report).decode()
+        shown += [(*at, text) for at, text in zip(texts, recoded.split("\x1e"), strict=True)]
+    return shown

@@ -2,6 +2,8 @@
 
 import io
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, timedelta
 from zipfile import BadZipFile, ZipFile
 
@@ -18,6 +20,7 @@ from data_contracts.reading.formats.size_limits import (
     MAX_UNPACKED_BYTES,
 )
 from data_contracts.reading.report import Report
+from data_contracts.settings.files import FileSettings
 
 _DAMAGE = (
     *(CalamineError, BadZipFile, XMLSyntaxError, zlib.error, EOFError, RuntimeError),
@@ -25,18 +28,26 @@ _DAMAGE = (
 )
 
 
-def read_workbook(data: bytes, stated: str | None, score: Score, report: Report) -> Grid:
-    try:
+def read_workbook(data: bytes, settings: FileSettings, score: Score, report: Report) -> Grid:
+    with _as_damage(report):
         readable = _checked_archive(data, report) if data.startswith(b"PK") else data
         book = CalamineWorkbook.from_filelike(io.BytesIO(readable))
 
-        def top(name: str) -> list[list[str]]:
+    def top(name: str) -> list[list[str]]:
+        with _as_damage(report):
             rows = book.get_sheet_by_name(name).to_python(nrows=TOP_ROWS)
-            return [[_text(cell) for cell in row] for row in rows]
+        return [[_text(cell) for cell in row] for row in rows]
 
-        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        name = choose_sheet(book.sheet_names, visible, stated, top, score, report)
-        return _grid(book, name, data, report)
+    visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+    name = choose_sheet(book.sheet_names, visible, settings.sheet, top, score, report)
+    return _grid(book, name, data, settings.encoding, report)
+
+
+@contextmanager
+def _as_damage(report: Report) -> Iterator[None]:
+    """Only for what takes the file apart, so that a fault of ours is not laid to the file."""
+    try:
+        yield
     except PasswordError:
         raise report.refusal("format", "it has a password. Save a copy without one.") from None
     except BaseException as problem:
@@ -62,11 +73,15 @@ def _checked_archive(data: bytes, report: Report) -> bytes:
     return xlsx.mended(archive) or data
 
 
-def _grid(book: CalamineWorkbook, name: str, data: bytes, report: Report) -> Grid:
-    sheet = book.get_sheet_by_name(name)
-    report.require_within(sheet.width, MAX_COLUMNS, "columns")
-    rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-    shown, report.counts_from_1904 = shown_cells(data, name, book.sheet_names.index(name))
+def _grid(
+    book: CalamineWorkbook, name: str, data: bytes, encoding: str | None, report: Report
+) -> Grid:
+    with _as_damage(report):
+        sheet = book.get_sheet_by_name(name)
+        report.require_within(sheet.width, MAX_COLUMNS, "columns")
+        cells = sheet.to_python(skip_empty_area=False)
+        shown = shown_cells(data, name, book.sheet_names.index(name), encoding, report)
+    rows = [[_text(cell) for cell in row] for row in cells]
     for at, column, text in shown:
         rows.extend([] for _ in range(at + 1 - len(rows)))
         rows[at].extend([""] * (column + 1 - len(rows[at])))

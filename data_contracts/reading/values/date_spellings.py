@@ -17,6 +17,8 @@ TIME_OF_DAY = (
     r"(?:\s{0,3}[AaPp]\.? ?[Mm]\.?)?(?:\s{0,3}(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?))?$"
 )
 LONGEST_DATE = 80
+TWO_YEARS = r"^(?:FY|GJ)? ?(?:19|20)\d\d ?[/-] ?(?:19|20)?\d\d$"
+"""A fiscal year like 2024/25."""
 
 _YEARS = range(1950, 2100)
 _YEARS_SPELT_OUT = range(1901, 2100)
@@ -80,7 +82,7 @@ def order_of(date_format: str) -> Order | None:
 def month_number(text: str) -> int | None:
     """1 to 12, for a month written without its year."""
     text = plain(text).rstrip(". ")
-    if number := re.fullmatch(r"m?(0?[1-9]|1[0-2])(?:\.0| ?월)?", text):
+    if number := re.fullmatch(r"(?:m|p|per(?:iode?)? ?)?(0{0,2}[1-9]|0?1[0-2])(?:\.0| ?월)?", text):
         return int(number[1])
     return MONTH_NAMES.get(text)
 
@@ -88,6 +90,16 @@ def month_number(text: str) -> int | None:
 def year_number(text: str) -> int | None:
     found = re.fullmatch(r"(\d{4})(?:\.0| ?년)?", text)
     return int(found[1]) if found and int(found[1]) in _YEARS else None
+
+
+def fiscal_year_number(text: str) -> int | None:
+    """Also FY25, and the first year of 2024/25."""
+    if found := re.fullmatch(r"(?:FY|GJ) ?'?(?:20)?(\d\d)", text, re.IGNORECASE):
+        return 2000 + int(found[1])
+    if re.match(TWO_YEARS, text, re.IGNORECASE):
+        first = int(re.findall(r"\d{4}", text)[0])
+        return first if (first + 1) % 100 == int(text[-2:]) else None
+    return year_number(text)
 
 
 def _numeric(numbers: list[str], order: Order) -> When | None:

@@ -17,16 +17,19 @@ from data_contracts.reading.values.date_spellings import (
     TIME_OF_DAY,
     Order,
     When,
+    fiscal_year_number,
     month_number,
     order_of,
     parse_date,
     parse_formatted,
-    year_number,
 )
+from data_contracts.reading.values.periods import as_days, parse_period, parse_quarter
 from data_contracts.reading.words import plain
+from data_contracts.tables import FORECAST
 from mpdr_core.months import first_day
 
 DATE_ORDER = "the order of dates"
+PERIODS = "periods"
 
 _FORMATS: dict[Order, str] = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y/%m/%d"}
 _ORDER_NAMES: dict[Order, str] = {"dmy": "day", "mdy": "month", "ymd": "year"}
@@ -35,6 +38,7 @@ _RARE_FORMATS = (
     *("%Y0%m", "0%m.%Y", "%Y%j", *_FORMATS.values()),
 )
 _WEEKEND_DAYS = 3
+_LONGEST_PERIOD = 42
 _DAYS_FROM_1900_TO_1904 = 1462
 
 
@@ -42,7 +46,7 @@ _DAYS_FROM_1900_TO_1904 = 1462
 class Dates:
     """`month` and `day` hold where `known`. What is `undecided` has been reported already.
 
-    If they are `weekly`, each is the Monday of its week.
+    If they have `days`, each is the first of a period that is so many days long.
     """
 
     sources: tuple[Column, ...]
@@ -51,7 +55,11 @@ class Dates:
     known: Mask
     undecided: Mask
     timed: bool = False
-    weekly: bool = False
+    days: Integers | None = None
+
+    @property
+    def in_quarters(self) -> Mask:
+        return np.zeros_like(self.known) if self.days is None else self.days > _LONGEST_PERIOD
 
     def repeated(self, times: int) -> "Dates":
         return Dates(
@@ -61,14 +69,21 @@ class Dates:
             np.tile(self.known, times),
             np.tile(self.undecided, times),
             self.timed,
-            self.weekly,
+            None if self.days is None else np.tile(self.days, times),
         )
+
+    def lasting(self, months: Integers) -> "Dates":
+        """As periods of so many whole months."""
+        days = as_days(self.month + months) - as_days(self.month)
+        return replace(self, day=np.zeros_like(self.day), days=days.astype(np.int64))
 
     def report_faults(self, among: Mask, report: Report, offers: Sequence[Offer] = ()) -> None:
         def describe(at: int) -> str:
             cells = " and ".join(source.quoted(at) for source in self.sources)
             if any(source.blank[at] for source in self.sources):
                 return f"{cells}. Every row with a figure needs its own date."
+            if parse_quarter(self.sources[0].text(at)):
+                return f"{cells}, which is not a date. Only a forecast can be by quarter."
             return f"{cells}, which is not a date. Write it like 2025-06 or 2025-06-30."
 
         faulty = among & ~self.known & ~self.undecided
@@ -77,6 +92,7 @@ class Dates:
             text = self.sources[0].text(int(written.argmax()))
             forms = [form for form in _RARE_FORMATS if parse_formatted(text, form)]
             forms += [form for form in weeks.FORMATS if weeks.parse_week(text, form)]
+            forms *= not (parse_quarter(text) or parse_period(text))
             offers = [*choices("date_format", forms), *offers]
         report.each("date", self.sources[0].lines, faulty, describe, offers=offers)
 
@@ -86,7 +102,7 @@ class Dates:
         months, days = np.divmod(stamps, 32)
         if not len(stamps):
             return False
-        if len(set(months)) < len(months) or self.timed or self.weekly:
+        if len(set(months)) < len(months) or self.timed or self.days is not None:
             return True
         lengths = np.array([monthrange(day.year, day.month)[1] for day in map(first_day, months)])
         slack = _WEEKEND_DAYS if len(months) > 1 else 0
@@ -95,6 +111,7 @@ class Dates:
 
 
 def read_dates(column: Column, date_format: str | None, report: Report) -> Dates:
+    """Numbered periods and quarters are read as those of a calendar year."""
     days = column.respelled(pc.replace_substring_regex(column.texts, TIME_OF_DAY, ""))
     timed = len(days.texts) < len(pc.unique(column.texts)) / 2
     if report.counts_from_1904:
@@ -110,19 +127,42 @@ def read_dates(column: Column, date_format: str | None, report: Report) -> Dates
         days, undecided = _with_octobers(days, report)
         whens, open_order = _as_evident(days, report)
         undecided |= open_order
+        whens = [when or _as_period(text) for when, text in zip(whens, days.values, strict=True)]
     _refuse_half_converted(days, whens, report)
     doubtful = np.array([text in undecided for text in days.values], dtype=bool)
     known = np.array([when is not None for when in whens], dtype=bool) & ~doubtful
     month, day = np.array([when or (0, 0) for when in whens], dtype=np.int64).reshape(-1, 2).T
     codes = days.codes
-    return Dates((column,), month[codes], day[codes], known[codes], doubtful[codes], timed, weekly)
+    dates = Dates((column,), month[codes], day[codes], known[codes], doubtful[codes], timed)
+    if weekly:
+        return replace(dates, days=np.full(len(codes), 7))
+    if report.table == FORECAST.name and not day.any():
+        return _with_quarters(dates, days, report)
+    return dates
+
+
+def _as_period(text: str) -> When | None:
+    found = parse_period(text)
+    return When(found[0] + found[1] - 1, 0) if found and found[1] <= 12 else None
+
+
+def _with_quarters(dates: Dates, column: Column, report: Report) -> Dates:
+    """Only a forecast may be by quarter: sales that were shared out would lose their season."""
+    whens = [parse_quarter(text) for text in column.values]
+    if not any(whens):
+        return dates
+    quarter = np.array([when is not None for when in whens])[column.codes]
+    firsts = np.array([when.month if when else 0 for when in whens])[column.codes]
+    month = np.where(quarter, firsts, dates.month)
+    report.note("Each quarter is shared among its months by their days.")
+    return replace(dates, month=month, known=dates.known | quarter).lasting(1 + 2 * quarter)
 
 
 def refuse_weeks_as_months(dates: Dates, captions: Sequence[str], report: Report) -> None:
     """01.2025 to 08.2025 look like months, but not under a heading that speaks of weeks."""
     said = any(weeks.WEEK_WORD.search(plain(caption)) for caption in captions)
     numbered = dates.sources[-1].mostly(r"^[\d\W]+$") and not dates.day.any()
-    if said and numbered and not dates.weekly:
+    if said and numbered and dates.days is None:
         raise report.refusal(
             "date",
             f"{dates.sources[-1].quoted(0)}, which by its heading is a week, not a month. "
@@ -133,7 +173,8 @@ def refuse_weeks_as_months(dates: Dates, captions: Sequence[str], report: Report
 
 
 def is_by_week(aspects: Mapping[str, str]) -> bool:
-    return aspects.get(DATE_ORDER) == weeks.ISO_WEEKS
+    """Or by any other period that does not end with a month."""
+    return aspects.get(DATE_ORDER) == weeks.ISO_WEEKS or PERIODS in aspects
 
 
 def looks_like_dates(column: Column) -> bool:
@@ -153,7 +194,9 @@ def join_dates(years: Column, months: Column, days: Column | None = None) -> Dat
     """Dates whose year, month and perhaps day are in columns of their own."""
     sources = (years, months) if days is None else (years, months, days)
     parts = [
-        np.array([year_number(text) or 0 for text in years.values], dtype=np.int64)[years.codes],
+        np.array([fiscal_year_number(text) or 0 for text in years.values], dtype=np.int64)[
+            years.codes
+        ],
         np.array([month_number(text) or 0 for text in months.values], dtype=np.int64)[months.codes],
     ]
     known = (parts[0] > 0) & (parts[1] > 0)
@@ -162,10 +205,7 @@ def join_dates(years: Column, months: Column, days: Column | None = None) -> Dat
     if days is not None:
         numbers = [re.fullmatch(r"(\d\d?)(?:\.0|일)?", text) for text in days.values]
         day = np.array([int(n[1]) if n else 0 for n in numbers], dtype=np.int64)[days.codes]
-        start, end = (
-            np.asarray(m, "datetime64[M]").astype("datetime64[D]") for m in (month, month + 1)
-        )
-        known &= (day > 0) & (day <= (end - start).astype(np.int64))
+        known &= (day > 0) & (as_days(month, day) < as_days(month + 1))
     return Dates(sources, month, day, known, np.zeros_like(known))
 
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from data_contracts.reading.cells import Column, Floats, Mask, matching
 from data_contracts.reading.report import Report, choices
+from data_contracts.reading.values.durations import spelt_hours
 
 DASH = r"^[-\x{2212}\x{2013}\x{2014}]+$"
 
@@ -137,7 +138,7 @@ def read_figures(
 ) -> dict[str, Figures]:
     """Reads the columns with one decimal mark, which the file's `prices` may help to decide.
 
-    Only the columns named in `priced` may carry a currency sign. Hours may be written 480:30.
+    Only the columns named in `priced` may carry a currency sign. Hours may be 480:30, or in words.
     """
     readings = {
         name: _Readings(column, name in priced, "hours" in name) for name, column in columns.items()
@@ -194,6 +195,9 @@ def _as_hours(texts: pa.Array) -> Floats:
         parts = re.sub("[-.,' ]", "", text).split(":")
         hours = sum(int(part) / 60**place for place, part in enumerate(parts))
         values[at] = -hours if text.startswith("-") else hours
+    for at in np.flatnonzero(matching(texts, r"\d ?\pL")):
+        spelt = spelt_hours(texts[at].as_py())
+        values[at] = np.nan if spelt is None else spelt
     return values
 
 

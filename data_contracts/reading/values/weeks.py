@@ -1,12 +1,9 @@
-"""ISO weeks, and how their figures are shared among months."""
+"""ISO weeks, as people write them."""
 
 import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
-
-import numpy as np
-import pandas as pd
 
 from data_contracts.reading.values.date_spellings import LONGEST_DATE, When
 from data_contracts.reading.words import plain
@@ -20,8 +17,6 @@ FORMATS = ("%V.%G", "%G.%V")
 _MARK = r"(?:w|wk|kw|cw|week|woche|semana|semaine)"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:\W{{0,3}}{_MARK}\W{{0,2}}(\d\d?)|년 ?(\d\d?) ?주차?)")
 _WEEK_FIRST = re.compile(rf"{_MARK}\W{{0,2}}(\d\d?)\W{{1,3}}(\d{{4}})")
-_EXACT_STEP = 2.0**-30
-"""Shares are multiples of this, so that a week's days add up to its figure without rounding."""
 
 
 def is_weekly(date_format: str | None) -> bool:
@@ -46,29 +41,6 @@ def parse_week(text: str, date_format: str | None = None) -> When | None:
         return None
     year, week = reversed(numbers) if week_first else numbers
     return _monday(f"20{year}" if len(year) == 2 else year, week)
-
-
-def by_days(weeks: pd.DataFrame, flows: list[str], levels: list[str]) -> pd.DataFrame:
-    """A row for each day: a seventh of each flow, and the levels on the Sunday."""
-    monday = np.asarray(weeks["month"], "datetime64[M]") + np.asarray(weeks["day"] - 1, "m8[D]")
-    days = []
-    for day in range(7) if flows else [6]:
-        dates = monday + day
-        months = dates.astype("datetime64[M]")
-        share = _first_days(weeks[flows], day + 1) - _first_days(weeks[flows], day)
-        days.append(
-            weeks.assign(
-                month=months.astype(np.int64),
-                day=(dates - months).astype(np.int64) + 1,
-                **share,
-                **dict.fromkeys(levels if day < 6 else (), np.nan),
-            )
-        )
-    return pd.concat(days).sort_values(["month", "day", "item"], ignore_index=True)
-
-
-def _first_days(figures: pd.DataFrame, days: int) -> pd.DataFrame:
-    return figures if days == 7 else (figures * days / 7 / _EXACT_STEP).round() * _EXACT_STEP
 
 
 def _monday(year: str, week: str) -> When | None:

@@ -13,6 +13,7 @@ from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import (
     ANY_FIGURE,
+    DAY_OF_ENTRY,
     ITEM_CODE,
     ITEM_NAME,
     MOVEMENT_TYPE,
@@ -20,9 +21,11 @@ from data_contracts.reading.usual_headers import (
     NUMBERING,
     PLACE,
     UNIT_OF_MEASURE,
+    column_names,
     usual_header,
 )
 from data_contracts.reading.values.dates import lacks_year, looks_like_dates, read_dates
+from data_contracts.reading.values.durations import spelt_hours
 from data_contracts.reading.values.numbers import holds_number, is_numeric
 from data_contracts.reading.values.weeks import WEEK_WORD
 from data_contracts.reading.words import MONEY, key, plain, says
@@ -30,7 +33,15 @@ from data_contracts.settings.files import FileSettings
 from mpdr_core.wording import did_you_mean, listed
 
 _MOST_OFFERED = 8
-_DATES = ("month", "ordered_on", "hire_date", "leave_date", "first_month", "last_month")
+_DATES = (
+    "month",
+    "ordered_on",
+    "hire_date",
+    "leave_date",
+    "rehire_date",
+    "first_month",
+    "last_month",
+)
 
 
 @dataclass
@@ -46,6 +57,13 @@ class Matcher:
     @cached_property
     def mapped(self) -> dict[str, str]:
         return self.settings.columns
+
+    @cached_property
+    def passed(self) -> set[int]:
+        """The columns that are taken for nothing: ignored, or a factor or unit of the figure."""
+        names = [self.mapped.get(key, "") for key in ("less", "times", "per")]
+        names += [*self.settings.ignore, self.settings.time_unit or ""]
+        return {at for name in names for at in self.sheet.named(name)} - self._mapped_to_ours()
 
     def candidates(self, ours: str, pattern: re.Pattern[str] | None = None) -> list[int]:
         """The columns with the mapped name, or else the free ones with a usual name."""
@@ -103,7 +121,7 @@ class Matcher:
         return [at for at in found if better(at)] or found if len(found) > 1 else found
 
     def free(self) -> list[int]:
-        return self.sheet.others(list(self.taken.values()))
+        return self.sheet.others([*self.taken.values(), *self.passed])
 
     def holds_dates(self, at: int) -> bool:
         grid = self.sheet.grid
@@ -118,12 +136,24 @@ class Matcher:
             among = [
                 at for at in self.free()[:60] if at not in spoken_for and self._suits(ours, at)
             ]
-            among.sort(key=lambda at: is_numeric(self.sheet.column(at)))
+            among.sort(key=lambda at: self._likeness(ours, at), reverse=True)
         return [{ours: self.sheet.name_for(at)} for at in among[:_MOST_OFFERED]]
 
-    def missing(self, ours: str, advice: str = "", also: Sequence[Offer] = ()) -> None:
-        text = f"no column is known to be the {ours}. {self._choices()}{advice}"
-        self.object(ours, text, [*self.offers(ours), *also])
+    def missing(
+        self,
+        ours: str,
+        advice: str = "",
+        also: Sequence[Offer] = (),
+        first: Sequence[Offer] | None = None,
+    ) -> None:
+        """The answers are the `first`, or else the columns that suit; and then those `also`."""
+        what = (
+            "month in which an order is due"
+            if (self.report.table, ours) == ("open_orders", "month")
+            else ours
+        )
+        text = f"no column is known to be the {what}. {self._choices()}{advice}"
+        self.object(ours, text, [*(first or self.offers(ours)), *also])
 
     def object(self, about: str, text: str, offers: Sequence[Offer] = ()) -> None:
         if about not in self._problems:
@@ -137,11 +167,28 @@ class Matcher:
 
     def within(self, sheet: Sheet) -> "Matcher":
         """For another view of the same file, whose problems are settled with these."""
-        return Matcher(sheet, self.settings, self.report, _problems=self._problems)
+        other = Matcher(sheet, self.settings, self.report, _problems=self._problems)
+        other.mapped = self.mapped
+        return other
 
     def _spoken_for(self) -> set[int]:
-        named = {at for theirs in self.mapped.values() for at in self.sheet.named(theirs)}
-        return named | set(self.taken.values())
+        return self._mapped_to_ours() | self.passed | set(self.taken.values())
+
+    def _mapped_to_ours(self) -> set[int]:
+        names = (self.mapped.get(ours, "") for ours in (*column_names(self.report.table), "item"))
+        return {at for name in names for at in self.sheet.named(name)}
+
+    def _likeness(self, ours: str, at: int) -> tuple[float, bool]:
+        """How much of its header is a usual one of ours, and not of another of the table's."""
+        header, table = key(self.sheet.headers[at][:80]), self.report.table
+
+        def share(name: str) -> float:
+            found = usual_header(table, name).finditer(header)
+            return max((len(each[0]) for each in found), default=0) / max(len(header), 1)
+
+        rivals = (name for name in column_names(table) if name not in (ours, *self.taken, "day"))
+        own = share(ours) or -max(map(share, rivals), default=0)
+        return own, not is_numeric(self.sheet.column(at))
 
     def _suits(self, ours: str, at: int) -> bool:
         column, header = self.sheet.column(at), self.sheet.headers[at]
@@ -149,18 +196,22 @@ class Matcher:
             return False
         dated = looks_like_dates(column)
         if ours in _DATES:
+            if (self.report.table, ours) == ("open_orders", "month") and says(DAY_OF_ENTRY, header):
+                return False
             named = says(usual_header("", "month"), header) or WEEK_WORD.search(plain(header))
             coded = column.mostly(r"^\d{6,8}$|^\d\d\.\d{4}$")
             return dated or coded or bool(named) or (lacks_year(column) and not is_numeric(column))
         if ours == "year":
             return column.mostly(r"^(19|20)\d\d")
-        if ours in ("item", "like"):
+        if ours in ("item", "like", "resource"):
             is_figure = is_numeric(column) and (
                 says(ANY_FIGURE, header) or not column.mostly(r"^\d+$") or not _recurs(column)
             )
             is_kind = says(UNIT_OF_MEASURE, header) or says(MOVEMENT_TYPE, header)
             return not (dated or is_kind or (is_figure and not says(ITEM_CODE, header)))
         is_code = says(PLACE, header) or says(NUMBERING, header)
+        if "hours" in ours and any(spelt_hours(text) for text in column.texts[:9].to_pylist()):
+            return True
         return 2 * holds_number(column).sum() >= (~column.blank).sum() and not (dated or is_code)
 
     def _choices(self) -> str:

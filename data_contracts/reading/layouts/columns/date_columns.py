@@ -1,6 +1,7 @@
 """Finds the column, or the columns, that date each row."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import pyarrow as pa
@@ -8,10 +9,17 @@ import pyarrow as pa
 from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.layouts.columns.dated import dating_offers, stated_date, stated_year
+from data_contracts.reading.layouts.columns.fiscal_years import in_calendar_months
+from data_contracts.reading.layouts.columns.period_dates import as_periods
 from data_contracts.reading.layouts.grid.headings import headings_of
-from data_contracts.reading.usual_headers import usual_header
+from data_contracts.reading.usual_headers import (
+    EDGE_OF_PERIOD,
+    FISCAL_PERIOD,
+    FISCAL_YEAR,
+    usual_header,
+)
 from data_contracts.reading.values import weeks
-from data_contracts.reading.values.date_spellings import month_number
+from data_contracts.reading.values.date_spellings import fiscal_year_number, month_number
 from data_contracts.reading.values.dates import (
     Dates,
     join_dates,
@@ -19,8 +27,10 @@ from data_contracts.reading.values.dates import (
     read_dates,
     refuse_weeks_as_months,
 )
+from data_contracts.reading.values.time_zones import at_the_plant
 from data_contracts.reading.words import phrase, words
 from data_contracts.settings.files import HEADINGS
+from data_contracts.tables import STOCK, Table
 
 _WEEK = phrase(
     words("week, wk, kw, cw, woche, semana, semaine, 주차"),
@@ -28,39 +38,51 @@ _WEEK = phrase(
 )
 
 
-def take_dates(matcher: Matcher, *, snapshot: bool) -> Dates | None:
-    """A `snapshot` may have its one date in its title or name."""
+def take_dates(matcher: Matcher, table: Table) -> Dates | None:
+    """A stock count may have its one date in its title or name."""
     sheet, report, date_format = matcher.sheet, matcher.report, matcher.settings.date_format
     found, days = _candidates(matcher)
     if not found and not matcher.mapped.get("month"):
-        return _one_date(matcher, snapshot)
+        return _one_date(matcher, snapshot=table == STOCK)
     if (at := matcher.take("month", found)) is None:
         return None
     months = sheet.column(at)
-    if not (lacks_year(months) or _numbers_weeks(months, date_format)):
+    in_quarters = _numbers_quarters(months)
+    if not (lacks_year(months) or in_quarters or _numbers_weeks(months, date_format)):
         dates = read_dates(months, date_format, report)
+        dates = at_the_plant(dates, matcher.settings.time_zone, report)
     elif (years := take_years(matcher, months)) is None:
         return None
+    elif in_quarters:
+        dates = read_dates(_with_year(years, "Q", months), None, report)
+        dates = replace(dates, sources=(years, months)) if dates.known.any() else dates
     elif weeks.is_weekly(date_format):
-        dates = read_dates(_year_and_week(years, months), date_format, report)
+        dates = read_dates(_with_year(years, "W", months), date_format, report)
     else:
         day = matcher.take("day", None if "day" in matcher.mapped else days)
         dates = join_dates(years, months, None if day is None else sheet.column(day))
     refuse_weeks_as_months(dates, [months.name], report)
-    return dates
+    dates = in_calendar_months(dates, matcher)
+    return as_periods(dates, matcher, table, months.name, spread=False)
+
+
+def take_year(matcher: Matcher) -> int | None:
+    return matcher.take(
+        "year", matcher.candidates("year") or matcher.candidates("year", FISCAL_YEAR)
+    )
 
 
 def take_years(matcher: Matcher, months: Column) -> Column | None:
-    if (at := matcher.take("year")) is not None:
+    if (at := take_year(matcher)) is not None:
         return matcher.sheet.column(at)
     if not (stated := stated_year(matcher)):
         matcher.missing(
             "year",
             f' "{months.name}" has no year. Put that in the file\'s name, or give it as `dated`.',
-            dating_offers(matcher),
+            [*matcher.offers("month"), *dating_offers(matcher)],
         )
         return None
-    if (12, 1) in pairwise(map(month_number, months.values)):
+    if (12, 1) in pairwise(map(month_number, months.values)) and not matcher.settings.year_starts:
         matcher.object("month", f'"{months.name}" runs past December, so one year cannot date it.')
     matcher.report.note(f"The year is {stated[:4]}.")
     return Column.constant("dated", stated[:4], months.lines)
@@ -72,7 +94,9 @@ def _candidates(matcher: Matcher) -> tuple[list[int], list[int]]:
     found = (
         matcher.candidates("month")
         or matcher.candidates("month", usual_header("", "day"))
+        or ([] if weeks.is_weekly(date_format) else _edges(matcher))
         or matcher.candidates("month", _WEEK)
+        or matcher.candidates("month", FISCAL_PERIOD)
     )
     if not found and "month" not in matcher.mapped and not sheet.headers[0]:
         found = [at for at in matcher.free()[:1] if matcher.holds_dates(at)]
@@ -99,6 +123,11 @@ def _candidates(matcher: Matcher) -> tuple[list[int], list[int]]:
     return found, days
 
 
+def _edges(matcher: Matcher) -> list[int]:
+    """The first or the last day of a week or period. The other is found later."""
+    return list(filter(matcher.holds_dates, matcher.candidates("month", EDGE_OF_PERIOD)))[:1]
+
+
 def _one_date(matcher: Matcher, snapshot: bool) -> Dates | None:
     stated = stated_date(matcher, snapshot=snapshot)
     if stated and len(stated) > len("2025"):
@@ -119,12 +148,19 @@ def _numbers_weeks(column: Column, date_format: str | None) -> bool:
     return bool(said) and column.mostly(r"^\D{0,6}\d\d?\D{0,2}$")
 
 
-def _year_and_week(years: Column, numbers: Column) -> Column:
+def _numbers_quarters(column: Column) -> bool:
+    is_named = bool(re.search("quart|qtr|trimest|분기", column.name.casefold()))
+    return column.mostly(r"^(q|qtr|t) ?[1-4]$|^[1-4] ?(q|분기)$" + r"|^[1-4](\.0)?$" * is_named)
+
+
+def _with_year(years: Column, mark: str, numbers: Column) -> Column:
+    """Like 2025-W5."""
     both = years.codes.astype("int64") * len(numbers.texts) + numbers.codes
     pairs = pa.array(both).dictionary_encode()
+    named = [fiscal_year_number(text) or text for text in years.values]
     texts = [
-        f"{years.values[year]}-W{re.sub('[^0-9]', '', numbers.values[week])}"
-        for year, week in (
+        f"{named[year]}-{mark}{re.sub('[^0-9]', '', numbers.values[number].removesuffix('.0'))}"
+        for year, number in (
             divmod(pair, len(numbers.texts)) for pair in pairs.dictionary.to_pylist()
         )
     ]

@@ -10,6 +10,7 @@ from data_contracts.reading.layouts.columns.layout import check_captions
 from data_contracts.reading.layouts.lines.orders import still_open
 from data_contracts.reading.usual_headers import (
     ANY_QUANTITY,
+    IN_STOCK_UNITS,
     PLAIN_QUANTITY,
     UNIT_OF_MEASURE,
     another_quantity,
@@ -18,8 +19,6 @@ from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, key, says
 from data_contracts.tables import OPEN_ORDERS, Table
 from mpdr_core.wording import listed
-
-_IN_STOCK_UNITS = re.compile("stock(qty|quantity)|.*stock(uom|unit).*")
 
 
 def figure_candidates(matcher: Matcher, table: Table) -> dict[str, list[int]]:
@@ -72,7 +71,7 @@ def _quantities(matcher: Matcher, table: Table, usual: list[int]) -> list[int]:
         unlike = (at for at in found if not _same(sheet.column(at), first))
         has_units = any(says(UNIT_OF_MEASURE, header) for header in sheet.headers)
         passed = {at for at in found if says(another, sheet.headers[at])}
-        passed -= {at for at in found if has_units and says(_IN_STOCK_UNITS, sheet.headers[at])}
+        passed -= {at for at in found if has_units and says(IN_STOCK_UNITS, sheet.headers[at])}
         found = sorted({*plain, *(at for at in unlike if at not in passed)})
     return matcher.prefer(found, lambda at: is_numeric(sheet.column(at)))
 

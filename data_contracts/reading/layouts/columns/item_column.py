@@ -5,8 +5,8 @@ import numpy as np
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.layouts.grid.header import month_headers
 from data_contracts.reading.layouts.grid.headings import headings_of
-from data_contracts.reading.layouts.lines.kinds import is_of_documents
 from data_contracts.reading.layouts.lines.mixed_series import names_a_series
+from data_contracts.reading.meanings.documents import is_of_documents
 from data_contracts.reading.report import Offer
 from data_contracts.reading.usual_headers import (
     ANY_TYPE,

@@ -23,7 +23,8 @@ class Layout:
     """Columns of equal length, whatever the file's shape. `spread` if it was a cross table.
 
     With a column for each month, `indents` are those of each row's label, and `row_totals` is the
-    file's own sum of each row. Open orders may say when each was `ordered`.
+    file's own sum of each row. Open orders may say when each was `ordered`. Unless `blank_is_zero`,
+    a blank cell is no entry.
     """
 
     dates: Dates
@@ -34,6 +35,7 @@ class Layout:
     indents: Integers | None = None
     row_totals: Column | None = None
     ordered: Dates | None = None
+    blank_is_zero: bool = True
 
 
 def check_captions(matcher: Matcher, figures: list[int], *, spread: bool) -> None:

@@ -9,15 +9,18 @@ import numpy as np
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
+from data_contracts.reading.layouts.columns.date_columns import take_year
 from data_contracts.reading.layouts.columns.dated import dating_offers, stated_year
 from data_contracts.reading.layouts.columns.figure_columns import measured_figures
+from data_contracts.reading.layouts.columns.fiscal_years import in_calendar_months
 from data_contracts.reading.layouts.columns.item_column import label_columns
 from data_contracts.reading.layouts.columns.layout import Layout, check_captions, mention_passed
+from data_contracts.reading.layouts.columns.period_dates import as_periods
 from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.layouts.lines.orders import refuse_undated_overdue
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import usual_header
-from data_contracts.reading.values.date_spellings import month_number, year_number
+from data_contracts.reading.values.date_spellings import month_number, parse_date, year_number
 from data_contracts.reading.values.dates import (
     Dates,
     join_dates,
@@ -25,6 +28,7 @@ from data_contracts.reading.values.dates import (
     refuse_weeks_as_months,
 )
 from data_contracts.reading.values.numbers import is_numeric
+from data_contracts.reading.values.periods import parse_quarter
 from data_contracts.reading.values.weeks import FORMATS, parse_week
 from data_contracts.reading.words import (
     MONEY,
@@ -36,7 +40,7 @@ from data_contracts.reading.words import (
     plain,
     says,
 )
-from data_contracts.tables import OPEN_ORDERS, Table
+from data_contracts.tables import FORECAST, OPEN_ORDERS, Table
 from mpdr_core.wording import listed
 
 _SUMMARY = re.compile(
@@ -52,9 +56,13 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
         f'There is a column for each month, from "{sheet.headers[months[0]]}" '
         f'to "{sheet.headers[months[-1]]}".'
     )
-    dates = _header_dates(matcher, months)
-    free = sheet.others([*matcher.taken.values(), *months])
+    if dates := _header_dates(matcher, months):
+        label = " ".join([*sheet.captions[-20:], *sheet.headers[: months[0]]])
+        dates = as_periods(in_calendar_months(dates, matcher), matcher, table, label, spread=True)
+    free = sheet.others([*matcher.taken.values(), *months, *matcher.passed])
     _refuse_stray_months(matcher, months, free)
+    if table == FORECAST:
+        _refuse_later_quarters(matcher, months, free)
     check_captions(matcher, months, spread=True)
     if table.has_items:
         _take_row_labels(matcher, free, months[0])
@@ -74,7 +82,11 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
     labels = [at for at in others if at < months[-1] or not is_numeric(sheet.column(at))]
     labels = [at for at in labels if at not in sheet.measures]
     labels = [at for at in labels if at < months[0] or not _is_summary(sheet, at)]
-    totals = [at for at in others if says(TOTAL, sheet.headers[at]) and at not in sheet.measures]
+    totals = [at for at in others if says(TOTAL, sheet.headers[at])]
+    read = [column.name for column in figures.values()]
+    totals = [at for at in totals if at not in sheet.measures] + [
+        at for group in totals for name, at in sheet.measures.get(group, {}).items() if name in read
+    ]
     return Layout(
         dates,
         None if item is None else sheet.column(item).repeated(times),
@@ -83,6 +95,21 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
         spread=True,
         indents=sheet.indents(item if item is not None else min(labels, default=0)),
         row_totals=sheet.column(totals[0]) if len(totals) == 1 else None,
+    )
+
+
+def with_quarters(sheet: Sheet, table: Table, months: list[int]) -> list[int]:
+    """And a forecast's quarters, unless they only sum up months that have their own columns."""
+    if table != FORECAST:
+        return months
+    given = {when.month for at in months if (when := parse_date(sheet.headers[at], "dmy"))}
+    quarters = {
+        at: when.month for at, text in enumerate(sheet.headers) if (when := parse_quarter(text))
+    }
+    if months and not given:
+        return months
+    return sorted(
+        months + [at for at, first in quarters.items() if given.isdisjoint(range(first, first + 3))]
     )
 
 
@@ -101,7 +128,7 @@ def _header_dates(matcher: Matcher, months: list[int]) -> Dates | None:
         return join_dates(headers, headers)
     if not all(map(month_number, texts)):
         dates = read_dates(headers, matcher.settings.date_format, report)
-    elif (year := matcher.take("year")) is not None:
+    elif (year := take_year(matcher)) is not None:
         dates = join_dates(sheet.column(year).repeated(len(months)), headers)
     elif all(years := _years_above(sheet, months)) or all(years := _years_stated(matcher, texts)):
         dates = join_dates(across("the year", years), headers)
@@ -115,7 +142,7 @@ def _header_dates(matcher: Matcher, months: list[int]) -> Dates | None:
     stamps = list(zip(texts, years, strict=True))
     if twice := [text for (text, _), count in Counter(stamps).items() if count > 1]:
         matcher.object("month", f'two columns are headed "{twice[0]}". Keep one for each month.')
-    elif any(
+    elif not matcher.settings.year_starts and any(
         (month_number(earlier), month_number(later), first) == (12, 1, second)
         for (earlier, first), (later, second) in pairwise(stamps)
     ):
@@ -178,7 +205,22 @@ def _refuse_stray_months(matcher: Matcher, months: list[int], free: list[int]) -
                 f"column {at}",
                 f'"{sheet.column(at).name}" stands among the months, but is not a month. '
                 "Write it like 2025-06, or delete the column.",
-                choices("date_format", [f for f in FORMATS if parse_week(header, f)]),
+                choices("date_format", [f for f in FORMATS if parse_week(header, f)])
+                or [{"ignore": (*matcher.settings.ignore, sheet.name_for(at))}],
+            )
+
+
+def _refuse_later_quarters(matcher: Matcher, months: list[int], free: list[int]) -> None:
+    """After the last month, a quarter that does not end with it is no sum of the months."""
+    sheet, last = matcher.sheet, matcher.sheet.headers[months[-1]]
+    when = parse_date(last, "dmy")
+    number = when.month % 12 + 1 if when else month_number(last)
+    for at in (at for at in free if at > months[-1] and says(QUARTER, sheet.headers[at])):
+        quarter = int(re.sub(r"\D", "", sheet.headers[at]))
+        if number and 3 * quarter - 2 > number and is_numeric(sheet.column(at)):
+            text = f'"{sheet.headers[at]}" would be passed over. Write each header with its year.'
+            matcher.object(
+                f"column {at}", text, [{"ignore": (*matcher.settings.ignore, sheet.name_for(at))}]
             )
 
 

@@ -18,8 +18,9 @@ from data_contracts.reading.layouts.columns.item_column import (
     take_item,
 )
 from data_contracts.reading.layouts.columns.layout import Layout, check_captions, mention_passed
-from data_contracts.reading.layouts.columns.month_columns import column_per_month
+from data_contracts.reading.layouts.columns.month_columns import column_per_month, with_quarters
 from data_contracts.reading.layouts.grid.header import month_headers
+from data_contracts.reading.layouts.grid.measures import with_levels
 from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.layouts.lines.mixed_series import names_a_series
 from data_contracts.reading.layouts.lines.orders import ask_which_date_is_due, take_ordered_on
@@ -27,34 +28,39 @@ from data_contracts.reading.usual_headers import ANY_FIGURE, ANY_QUANTITY, REMAR
 from data_contracts.reading.values.date_spellings import month_number
 from data_contracts.reading.values.dates import Dates
 from data_contracts.reading.words import TOTAL, key, says
-from data_contracts.tables import OPEN_ORDERS, STOCK, Table
+from data_contracts.tables import OPEN_ORDERS, Table
 from mpdr_core.wording import listed
 
 _LONGEST_HEADER = 60
 
 
 def find_layout(matcher: Matcher, table: Table) -> Layout:
+    had_levels = bool(matcher.sheet.levels)
+    if not matcher.sheet.named(matcher.mapped.get("quantity", "")):
+        matcher = matcher.within(with_levels(matcher.sheet))
     if matcher.sheet.levels:
         matcher = matcher.within(_grouped(matcher, table))
     sheet = matcher.sheet
     months = month_headers(sheet.headers, matcher.settings.date_format)
+    months = [at for at in with_quarters(sheet, table, months) if at not in matcher.passed]
     by_month = bool(months) and not _dated_by_row(matcher, table, months)
     if table.has_items:
         take_item(matcher, by_month=by_month)
     elif table.crews and matcher.take("crew") is not None:
         matcher.taken["item"] = matcher.taken.pop("crew")
     if by_month and (months := [at for at in months if at != matcher.taken.get("item")]):
-        return column_per_month(matcher, table, months)
+        layout = column_per_month(matcher, table, months)
+        return replace(layout, blank_is_zero=had_levels or not sheet.levels)
 
     ordered = take_ordered_on(matcher) if table == OPEN_ORDERS else None
-    dates = take_dates(matcher, snapshot=table == STOCK)
+    dates = take_dates(matcher, table)
     figures = {} if sheet.measures and table.has_items else take_figures(matcher, table)
     if table.has_items and dates and not figures and (items := _item_columns(matcher)):
         return _column_per_item(matcher, table, dates, items)
 
     require_figures(matcher, table)
     if table == OPEN_ORDERS:
-        ask_which_date_is_due(matcher)
+        ask_which_date_is_due(matcher, dates)
     if table.has_items:
         require_item(matcher)
     check_captions(matcher, list(figures.values()), spread=False)
@@ -63,8 +69,8 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
     item = sheet.column(matcher.taken["item"]) if "item" in matcher.taken else None
     if table.has_items and item is None:
         matcher.report.note("There is no item column, so the file is one series.")
-    others = [sheet.column(at) for at in matcher.free()]
-    _mention_unused(matcher, table, others)
+    others = [sheet.column(at) for at in sheet.others(matcher.taken.values())]
+    _mention_unused(matcher, table)
     columns = {name: sheet.column(at) for name, at in figures.items()}
     return Layout(dates, item, columns, others, ordered=ordered)
 
@@ -101,9 +107,9 @@ def _dated_by_row(matcher: Matcher, table: Table, months: list[int]) -> bool:
     return len(months) == 1 or yearless or bool(figure_candidates(matcher, table))
 
 
-def _mention_unused(matcher: Matcher, table: Table, others: list[Column]) -> None:
+def _mention_unused(matcher: Matcher, table: Table) -> None:
     absent = {key(name): name for name in table.figures if name not in matcher.taken}
-    for column in others:
+    for column in map(matcher.sheet.column, matcher.free()):
         near = get_close_matches(key(column.name)[:_LONGEST_HEADER], absent, n=1, cutoff=0.8)
         if near and (ours := absent[near[0]]) not in matcher.mapped:
             matcher.report.warn(

@@ -25,6 +25,7 @@ from data_contracts.reading.values.date_spellings import (
     parse_date,
     year_number,
 )
+from data_contracts.reading.values.periods import parse_period
 from data_contracts.reading.values.weeks import is_weekly, parse_week
 from data_contracts.reading.words import CURRENCIES, FOOTER, UNITS, key, phrase, plain, says, words
 from data_contracts.settings.files import FileSettings
@@ -82,6 +83,12 @@ def month_headers(row: Sequence[str], date_format: str | None = None) -> list[in
 def _month(text: str) -> int | None:
     if len(text) < len("1/24") or (len(text) == 4 and text.isdigit()):
         return None
+    if (
+        "p" in text.casefold()
+        and re.search(r"\d{4}|(?i:fy)", text)
+        and (period := parse_period(text))
+    ):
+        return period[0] + period[1] - 1
     return next((when.month for order in ORDERS if (when := parse_date(text, order))), None)
 
 
@@ -96,7 +103,7 @@ def find_sheet(grid: Grid, score: HeaderScore, report: Report, header_row: int |
         report.left_out("footers", grid.lines[footers])
         return Sheet(nothing, 0, [], nothing, nothing, grid.without(footers))
     if header_row is None:
-        at = _header_row(grid.rows(0, _HEAD_ROWS), grid.lines, score, report)
+        at = _header_row(list(map(_unmerged, grid.rows(0, _HEAD_ROWS))), grid.lines, score, report)
     elif header_row in grid.lines:
         at = int(np.searchsorted(grid.lines, header_row))
     else:
@@ -127,7 +134,7 @@ def find_sheet(grid: Grid, score: HeaderScore, report: Report, header_row: int |
     return Sheet(
         headers=joined_headers(*levels) if levels else list(map(_as_header, header)),
         header_line=int(grid.lines[at]),
-        titles=head[:first],
+        titles=list(map(_unmerged, head[:first])),
         above=head[first - 1] if first else nothing,
         units=units,
         grid=grid.without(dropped),
@@ -159,8 +166,7 @@ def _levels(head: list[list[str]], at: int) -> tuple[int, tuple[list[str], list[
     """
     for first in range(max(at - 1, 0), min(at + 1, len(head) - 1)):
         upper, lower = (list(map(_as_header, row)) for row in head[first : first + 2])
-        for column in range(1, len(upper)):
-            upper[column] = upper[column] or upper[column - 1] * bool(lower[column])
+        upper = _filled(upper, lower)
         pairs = [(above, label) for above, label in zip(upper, lower, strict=True) if label]
         labels = Counter(label for _, label in pairs)
         repeated = [label for label, count in labels.items() if count > 1]
@@ -174,6 +180,26 @@ def _levels(head: list[list[str]], at: int) -> tuple[int, tuple[list[str], list[
         if is_header and repeated and len(set(pairs)) == len(pairs) and not months_under_years:
             return first, (upper, lower)
     return at, None
+
+
+def _filled(upper: list[str], lower: list[str]) -> list[str]:
+    """Where the last group's labels come again under no name, that is a pivot table's total."""
+    filled, seen = list(upper), set[str]()
+    for at, label in enumerate(lower):
+        if upper[at] or not label:
+            seen = set()
+        elif label in seen and not any(upper[at:]) and len(set(upper)) > 2:
+            filled[at], seen = "Total", set()
+        elif at:
+            filled[at] = filled[at - 1]
+        seen.add(label)
+    return filled
+
+
+def _unmerged(row: list[str]) -> list[str]:
+    """A title that was merged across the sheet can be saved into each of its cells."""
+    is_merged = len(row) > 1 and len(set(filter(None, row))) == 1 and all(row[:2])
+    return [row[0], *[""] * (len(row) - 1)] if is_merged else row
 
 
 def _as_header(cell: str) -> str:

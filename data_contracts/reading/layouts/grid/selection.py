@@ -9,7 +9,7 @@ import numpy as np
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.report import Offer, Report
-from data_contracts.reading.usual_headers import ANY_TYPE, MOVEMENT_TYPE, STATUS
+from data_contracts.reading.usual_headers import ANY_TYPE, MOVEMENT_TYPE, PLACE, STATUS
 from data_contracts.reading.words import says
 from data_contracts.settings.files import FileSettings
 from mpdr_core.wording import counted, did_you_mean, listed
@@ -30,8 +30,19 @@ class Selection:
     subtracted: Mask
 
     def is_by(self, column: Column) -> bool:
-        names = (*self.settings.keep, *self.settings.drop)
-        return any(self.sheet.column(self.sheet.named(n)[0]).name == column.name for n in names)
+        return column.name in self.names((*self.settings.keep, *self.settings.drop))
+
+    def keeps_by(self, column: Column) -> bool:
+        return column.name in self.names(self.settings.keep)
+
+    def names(self, given: Iterable[str]) -> set[str]:
+        """The names of the columns that settings mean by these."""
+        return {self.sheet.column(at).name for name in given for at in self.sheet.named(name)}
+
+    def ignoring(self, column: Column) -> list[Offer]:
+        """None for what is only a part of a column, like the unit in "40 Nos"."""
+        is_whole = len(self.sheet.named(column.name)) == 1
+        return [{"ignore": (*self.settings.ignore, column.name)}] * is_whole
 
     def keeping(self, column: Column, texts: Iterable[str]) -> Offer:
         return {"keep": self.settings.keep | {column.name: tuple(texts)}}
@@ -43,10 +54,16 @@ class Selection:
         drop = self.settings.drop
         return {"drop": drop | {column.name: (*drop.get(column.name, ()), *texts)}}
 
+    def subtracting(self, column: Column, texts: Iterable[str]) -> Offer:
+        subtract = self.settings.subtract
+        return {"subtract": subtract | {column.name: (*subtract.get(column.name, ()), *texts)}}
+
 
 def select(sheet: Sheet, settings: FileSettings, report: Report, quoting: bool = True) -> Selection:
     """Without `quoting`, no cell is repeated in what is said."""
     wanted, dropped = np.ones(len(sheet.grid), dtype=bool), np.zeros(len(sheet.grid), dtype=bool)
+    for name in settings.ignore:
+        column_for(sheet, "ignore", name, report)
     for key, rules in ("keep", settings.keep), ("drop", settings.drop):
         for name, texts in rules.items():
             column = sheet.column(column_for(sheet, key, name, report))
@@ -54,6 +71,7 @@ def select(sheet: Sheet, settings: FileSettings, report: Report, quoting: bool =
             wanted &= ~passed
             dropped |= passed & (key == "drop")
             has_kinds = any(says(kind, column.name) for kind in (ANY_TYPE, MOVEMENT_TYPE, STATUS))
+            has_kinds |= key == "keep" and report.table == "stock" and says(PLACE, column.name)
             if quoting and has_kinds:
                 unnamed = column.distinct(~column.among(texts) & ~column.blank)[:_MOST_KINDS]
                 report.aspects[KINDS + f'"{column.name}"'] = json.dumps(sorted(unnamed))

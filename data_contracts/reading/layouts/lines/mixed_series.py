@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Mask
+from data_contracts.reading.layouts.grid.measures import MEASURE, kind_of_measure
 from data_contracts.reading.layouts.lines.entries import Entries
-from data_contracts.reading.report import ADD_UP, Report
-from data_contracts.reading.usual_headers import UNIT_OF_MEASURE, usual_header
+from data_contracts.reading.report import Report
+from data_contracts.reading.usual_headers import PLACE, usual_header
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, phrase, says, words
 from data_contracts.tables import TABLES
 from mpdr_core.wording import listed
@@ -33,16 +34,13 @@ _VERSION = phrase(
     words("version, scenario, measure, metric, key figure, 버전, szenario, kennzahl, escenario"),
     words("forecast, plan, name, id, no"),
 )
-_RETURNS = phrase(
-    words("returns, returned, 반품, retouren, devoluciones, devoluções, retours"),
-    words("qty, quantity, units, 수량"),
-)
 
 
 def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool) -> Mask:
     """The rows of any series but the table's own. It is an error if that cannot be told."""
-    foreign = np.zeros_like(among)
-    for column in entries.others:
+    foreign, selection = np.zeros_like(among), entries.selection
+    ignored = selection.names(selection.settings.ignore)
+    for column in (each for each in entries.others if each.name not in ignored):
         versioned = says(_VERSION, column.name)
         if len(column.texts) > _MOST_SERIES and not versioned:
             continue
@@ -51,41 +49,26 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
         own = _own_series(labels, report.table)
         known = [code for code in labels if code not in own and names_a_series(labels[code])]
         unlike = versioned or (known and len(own + known) > 1)
-        if len(own) == 1 and known and len(known) + 1 == len(labels):
+        kinds = {kind_of_measure(label) for label in labels.values()} - {None}
+        unlike = unlike or (len(kinds) > 1 and not says(PLACE, column.name))
+        if len(own) == 1 and known and len(known) + 1 == len(labels) and column.name != MEASURE:
             foreign |= rows & (column.codes != own[0])
             report.warn(
                 "series",
                 f'only the rows where "{column.name}" is "{labels[own[0]]}" were read, '
                 f"and not {listed(labels[code] for code in known)}.",
             )
-        elif unlike and not adding and _mixes(entries, column, rows):
-            report.error(
+        elif unlike and _mixes(entries, column, rows):
+            mine = kind_of_measure(report.table)
+            likeliest = sorted(labels.values(), key=lambda label: kind_of_measure(label) != mine)
+            (report.warn if adding else report.error)(
                 "series",
                 f'"{column.name}" gives the same month as {listed(labels.values())}, which would '
                 "be added together. Keep one of them, unless they do add up.",
-                offers=[*entries.selection.keeping_each(column, labels.values()), ADD_UP],
+                offers=selection.keeping_each(column, likeliest)
+                + selection.ignoring(column) * (column.name != MEASURE),
             )
     return foreign
-
-
-def warn_of_unlike_rows(entries: Entries, among: Mask, report: Report) -> None:
-    """Warns of returns that do not net off, and of one item counted in two units."""
-    for column in entries.others:
-        if says(_RETURNS, column.name) and column.matches("[1-9]").any():
-            report.warn("series", f'"{column.name}" was not taken off the quantities.')
-        if len(column.texts) > 4 * _MOST_SERIES:
-            continue
-        if says(UNIT_OF_MEASURE, column.name):
-            rows = among & ~column.blank
-            spellings = pd.factorize(np.array([text.casefold() for text in column.values]))[0]
-            units = pd.Series(spellings[column.codes[rows]])
-            mixed = units.groupby(entries.item.codes[rows]).nunique().loc[lambda count: count > 1]
-            if items := [entries.item.values[code] for code in mixed.index]:
-                report.warn(
-                    "series",
-                    f'"{column.name}" changes within {listed(items)}. '
-                    "The quantities were read as they stand: export them in one unit.",
-                )
 
 
 def names_a_series(label: str) -> bool:

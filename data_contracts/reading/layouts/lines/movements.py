@@ -10,7 +10,7 @@ import pandas as pd
 
 from data_contracts.reading.cells import Column, Floats, Integers, Mask
 from data_contracts.reading.layouts.lines.entries import Entries
-from data_contracts.reading.layouts.lines.kinds import is_of_movements
+from data_contracts.reading.meanings.documents import is_of_movements
 from data_contracts.reading.report import Report
 from data_contracts.reading.usual_headers import PLACE
 from data_contracts.reading.values.numbers import is_numeric, tentative_values

@@ -8,18 +8,19 @@ import pandas as pd
 
 from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
-from data_contracts.reading.report import Report, choices
+from data_contracts.reading.layouts.lines.spells import OPEN, Spells, may_name_people, of_people
+from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import START_DATE
-from data_contracts.reading.values.dates import read_dates
+from data_contracts.reading.values.dates import looks_like_dates, read_dates
 from data_contracts.reading.values.numbers import DASH
+from data_contracts.reading.values.periods import as_days, month_and_day
 from data_contracts.reading.words import plain
 from data_contracts.tables import WORKFORCE
-from mpdr_core.months import month_of
 from mpdr_core.wording import counted
 
 _STILL_HERE = (
     rf"^(|null|none|n/?a|nat|active|current|present|재직중?|aktiv|activo|ativo|actif)$|{DASH}"
-    r"|9999|2999|2099|1899|1900|^[0 ./:-]+$"
+    r"|9999|4712|2999|2099|1899|1900|1753|^0001-|infinity|^[0 ./:-]+$"
 )
 _GONE = r"^(terminated|inactive|left|former|resigned|퇴사|퇴직|ausgetreten|baja|desligado|sorti)$"
 _TOTAL = r"^((grand )?total|summe|gesamt|headcount)\b|^[합총]계"
@@ -40,9 +41,10 @@ _QUIT = re.compile(
 def is_roster(matcher: Matcher) -> bool:
     if matcher.mapped.get("hire_date"):
         return True
-    if set(matcher.candidates("month")) - set(matcher.candidates("leave_date")):
-        return False
     figures = any(matcher.candidates(name) for name in WORKFORCE.figures)
+    if set(matcher.candidates("month")) - set(matcher.candidates("leave_date")):
+        hired = map(matcher.sheet.column, matcher.candidates("hire_date"))
+        return any(map(looks_like_dates, hired)) and not figures
     return bool(
         matcher.candidates("hire_date")
         or (matcher.candidates("hire_date", START_DATE) and not figures)
@@ -55,44 +57,43 @@ def count_roster(matcher: Matcher, *, by_crew: bool) -> pd.DataFrame:
     lines = sheet.grid.lines
     at = matcher.take("crew") if by_crew else None
     crew = Column.constant("crew", "", lines) if at is None else sheet.column(at).as_names()
-    hired, left, reasons = _take_columns(matcher)
+    hired, left, rehired, reasons = _take_columns(matcher)
     report.note("It is a roster, from which only monthly counts are kept.")
-    rest = [sheet.column(at) for at in matcher.free()]
-    start, end, dated = _employment(hired, left, rest, matcher.settings.date_format, report)
-    _check_people(hired, left, rest, dated, report)
+    spells = _spells(matcher, _employment(hired, left, rehired, matcher))
 
-    today = date.today()
-    now = month_of(today) * 32 + today.day
-    joined = dated & (start <= now)
-    gone = joined & ~left.matches(_STILL_HERE) & (end <= now)
+    today = (date.today() - date(1970, 1, 1)).days
+    row, joined = spells.row, spells.start <= today
+    gone = joined & (spells.end <= today)
     if not joined.any():
         return pd.DataFrame()
-    start, end = start // 32, end // 32
+    start, end = (month_and_day(days.astype("M8[D]"))[0] for days in (spells.start, spells.end))
     months = np.arange(
         start[joined].min(), max(start[joined].max(), end[gone].max(initial=-999)) + 1
     )
+    lines = lines[row]
 
     if at is not None:
-        report.each("roster", lines, joined & crew.blank, lambda _: f'"{crew.name}" is blank.')
-    crews, whose = np.unique(crew.codes[joined]), crew.codes
+        report.each("roster", lines, joined & crew.blank[row], lambda _: f'"{crew.name}" is blank.')
+    crews, whose = np.unique(crew.codes[row][joined]), crew.codes[row]
 
     def monthly(events: Integers, among: Mask) -> Integers:
         """Crew after crew."""
         cells = np.searchsorted(crews, whose[among]) * len(months) + events[among] - months[0]
         return np.bincount(cells, minlength=len(crews) * len(months))
 
-    hires, leavers = monthly(start, joined), monthly(end, gone)
+    change = monthly(start, joined) - monthly(end, gone)
+    gone &= spells.leaving
     frame = pd.DataFrame(
         {
             "month": np.tile(months, len(crews)),
             "item": np.repeat([crew.values[code] for code in crews], len(months)),
-            "headcount": (hires - leavers).reshape(len(crews), -1).cumsum(axis=1).ravel(),
-            "hires": hires,
+            "headcount": change.reshape(len(crews), -1).cumsum(axis=1).ravel(),
+            "hires": monthly(start, joined & spells.hire),
         }
     )
     if reasons is not None:
-        laid_off = _giving(reasons, _LAYOFF)
-        resigned = _giving(reasons, _QUIT) & ~laid_off
+        laid_off = _giving(reasons, _LAYOFF)[row]
+        resigned = _giving(reasons, _QUIT)[row] & ~laid_off
         untold = gone & ~laid_off & ~resigned
         told = monthly(end, untold) == 0
         frame["quits"] = np.where(told, monthly(end, gone & resigned), np.nan)
@@ -107,7 +108,7 @@ def count_roster(matcher: Matcher, *, by_crew: bool) -> pd.DataFrame:
     return frame.assign(day=0, line=lines[joined][0], lines=int(joined.sum()))
 
 
-def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column | None]:
+def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column, Column | None]:
     sheet = matcher.sheet
     starts = matcher.candidates("hire_date") or matcher.candidates("hire_date", START_DATE)
     hired = matcher.take("hire_date", starts)
@@ -115,26 +116,31 @@ def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column | None]:
         matcher.candidates("leave_date"), lambda at: sheet.column(at).mostly(r"\d\d")
     )
     left = matcher.take("leave_date", ends)
-    reason = matcher.take("reason")
+    rehires = matcher.candidates("rehire_date")
+    is_flag = "rehire_date" not in matcher.mapped and not any(map(matcher.holds_dates, rehires))
+    rehired, reason = None if is_flag else matcher.take("rehire_date"), matcher.take("reason")
+    matcher.take("person", matcher.candidates("person")[:1])
     if hired is None:
         matcher.missing("hire_date")
     if left is None and "leave_date" not in matcher.mapped:
         matcher.missing("leave_date", " Has nobody ever left?", [{"leave_date": ""}])
     matcher.settle()
     assert hired is not None
+    blank = Column.constant("leave_date", "", sheet.grid.lines)
     return (
         sheet.column(hired),
-        Column.constant("leave_date", "", sheet.grid.lines) if left is None else sheet.column(left),
+        blank if left is None else sheet.column(left),
+        blank if rehired is None else sheet.column(rehired),
         None if reason is None else sheet.column(reason),
     )
 
 
-def _employment(
-    hired: Column, left: Column, rest: list[Column], date_format: str | None, report: Report
-) -> tuple[Integers, Integers, Mask]:
-    """Each person's first and last day, as 32 * month + day, and the rows where these hold."""
-    lines, quoting = hired.lines, report.aside()
-    dates = read_dates(Column.stacked([hired, left]), date_format, quoting)
+def _employment(hired: Column, left: Column, rehired: Column, matcher: Matcher) -> Spells:
+    """A spell for each row whose dates hold, and a second if it has a rehire after its end."""
+    report, lines = matcher.report, hired.lines
+    labels = [matcher.sheet.column(at) for at in matcher.sheet.others()]
+    quoting, columns = report.aside(), (hired, left, rehired)
+    dates = read_dates(Column.stacked(columns), matcher.settings.date_format, quoting)
     report.understood.extend(quoting.understood)
     report.aspects |= quoting.aspects
     if quoting.findings:
@@ -143,44 +149,67 @@ def _employment(
             "the dates do not agree on whether the day or the month comes first, or do not tell.",
             offers=choices("date_format", ("%d/%m/%Y", "%m/%d/%Y", "%y/%m/%d")),
         )
-    start, end = np.split(dates.month * 32 + dates.day, 2)
-    started, ended = np.split(dates.known, 2)
-    start_open, end_open = np.split(dates.undecided, 2)
-    here = left.matches(_STILL_HERE)
-    person = ~np.any([column.matches(_TOTAL) for column in (hired, *rest)], axis=0) | started
+    firsts = as_days(dates.month, dates.day)
+    start, _, again = np.split(firsts.astype(np.int64), 3)
+    end = np.split(np.where(dates.day, firsts, as_days(dates.month + 1) - 1).astype(np.int64), 3)[1]
+    started, ended, back = np.split(dates.known, 3)
+    unread = np.split(~dates.known & ~dates.undecided, 3)
+    here, never = left.matches(_STILL_HERE), rehired.matches(_STILL_HERE)
+    person = ~np.any([column.matches(_TOTAL) for column in labels], axis=0) | started
 
     def refuse(faulty: Mask, problem: str) -> None:
         report.each("roster", lines, person & faulty, lambda _: problem)
 
-    refuse(~started & ~start_open, f'"{hired.name}" is not a date. Write it like 2025-06-30.')
-    refuse(
-        ~here & ~ended & ~end_open, f'"{left.name}" is neither blank nor a date like 2025-06-30.'
-    )
-    backwards = started & ended & ~here & (np.where(end % 32, end, end + 31) < start)
+    refuse(unread[0], f'"{hired.name}" is not a date. Write it like 2025-06-30.')
+    for column, faulty in (left, ~here & unread[1]), (rehired, ~never & unread[2]):
+        refuse(faulty, f'"{column.name}" is neither blank nor a date like 2025-06-30.')
+    backwards = started & ended & ~here & (end < start)
     refuse(backwards, f'"{left.name}" is before "{hired.name}". Correct one of them.')
-    return start, end, started & (here | ended) & ~backwards
-
-
-def _check_people(
-    hired: Column, left: Column, rest: list[Column], dated: Mask, report: Report
-) -> None:
-    staying = dated & left.matches(_STILL_HERE)
-    for column in rest:
-        report.each(
+    dated, end = started & (here | ended) & ~backwards, np.where(here, OPEN, end)
+    back = dated & back & ~never & (again > start)
+    if (endless := back & (end > again)).any():
+        report.warn(
             "roster",
-            hired.lines,
-            staying & column.matches(_GONE),
-            lambda _: f'this person is marked as gone, but "{left.name}" has no date. Fill it in.',
+            f'"{rehired.name}" has a date on {report.lines(lines[endless])}, but the earlier '
+            "employment has no end. These people are counted from their rehire only.",
         )
-    if any(len(column.texts) > len(dated) / 2 for column in rest):
-        rows = pd.DataFrame(dict(enumerate(column.codes for column in (hired, left, *rest))))
+    twice = back & ~endless
+    gone = np.any([column.matches(_GONE) for column in (hired, *_rest(matcher))], axis=0)
+    problem = f'this person is marked as gone, but "{left.name}" has no date. Fill it in.'
+    refuse(dated & (here | twice) & gone, problem)
+    rows = np.concatenate([np.flatnonzero(dated), np.flatnonzero(twice)])
+    starts = np.concatenate([np.where(endless, again, start)[dated], again[twice]])
+    ends, whole = np.concatenate([end[dated], np.full(twice.sum(), OPEN)]), rows >= 0
+    return Spells(rows, starts, ends, hire=whole, leaving=whole)
+
+
+def _spells(matcher: Matcher, rows: Spells) -> Spells:
+    """Those of people, if a column tells who is who."""
+    sheet, report, rest = matcher.sheet, matcher.report, _rest(matcher)
+    if "person" in matcher.taken:
+        return of_people(rows, sheet.column(matcher.taken["person"]).as_names(), rest, report)
+    numbers = [at for at in matcher.free() if may_name_people(rows, sheet.column(at))]
+    if numbers and "person" not in matcher.mapped:
+        numbers.sort(key=lambda at: -len(sheet.column(at).texts))
+        report.error(
+            "repeats",
+            f'rows with the same "{sheet.column(numbers[0]).name}" may be one person.',
+            offers=[*matcher.offers("person", numbers), {"person": ""}],
+        )
+    elif any(len(column.texts) > len(sheet.grid) / 2 for column in rest):
+        cells = pd.DataFrame({at: sheet.column(at).codes for at in sheet.others()})
         report.each(
             "repeats",
-            hired.lines,
-            dated & rows.duplicated().to_numpy(),
+            sheet.grid.lines,
+            np.isin(np.arange(len(cells)), rows.row) & cells.duplicated().to_numpy(),
             lambda _: "it repeats an earlier one, and was counted as another person.",
             "warning",
         )
+    return rows
+
+
+def _rest(matcher: Matcher) -> list[Column]:
+    return [matcher.sheet.column(at) for at in matcher.free()]
 
 
 def _giving(reasons: Column, kind: re.Pattern[str]) -> Mask:

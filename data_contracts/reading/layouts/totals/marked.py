@@ -8,7 +8,7 @@ import pandas as pd
 from data_contracts.reading.cells import Column, Floats, Integers, Mask
 from data_contracts.reading.layouts.lines.entries import Entries
 from data_contracts.reading.layouts.totals.blocks import rows_added
-from data_contracts.reading.report import ADD_UP, Report
+from data_contracts.reading.report import Report
 from data_contracts.reading.words import TOTAL_WITHIN, TOTAL_WORD
 from data_contracts.settings.files import HEADINGS
 
@@ -133,16 +133,17 @@ def subtotals(entries: Entries, among: Mask, report: Report, *, adding: bool) ->
         rows = (level == coarser) & (level > finest)
         if _add_up(entries, rows, among & (level == finest), entries.key):
             totals |= rows
-        elif not adding and (rows & entries.wanted).any():
-            totals |= rows
+        elif (rows & entries.wanted).any():
+            totals |= rows & (not adding)
             at = int(rows.argmax())
             column = next(column for column, labelled in marked if labelled[at])
-            report.error(
+            not_totals = (*entries.selection.settings.not_totals, column.text(at))
+            (report.warn if adding else report.error)(
                 "totals",
                 f"{column.quoted(at)}, which reads like a total, but the other rows for that "
                 "month do not add up to it. Drop the totals, or count them too.",
                 int(entries.lines[at]),
-                [entries.selection.dropping(column, [column.text(at)]), ADD_UP],
+                [entries.selection.dropping(column, [column.text(at)]), {"not_totals": not_totals}],
             )
     return totals
 

@@ -10,6 +10,7 @@ from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.layouts.lines.entries import Entries
 from data_contracts.reading.layouts.lines.repeats import tells_apart
 from data_contracts.reading.layouts.totals import own_totals
+from data_contracts.reading.layouts.totals.recurring import recurring_totals
 from data_contracts.reading.layouts.totals.sums import Rows, Tree, agree
 from data_contracts.reading.report import Offer, Report
 from data_contracts.settings.files import HEADINGS
@@ -58,6 +59,12 @@ def tree_totals(
             parents = _parents(tree, series, column)
         totals |= found
     return totals, parents
+
+
+def subtotals_of_one_name(entries: Entries, among: Mask, report: Report) -> Mask:
+    if ((found := recurring_totals(entries, among)) & entries.wanted).any():
+        _tell(entries, entries.item, found, report, is_certain=True)
+    return found
 
 
 def ask_which_level(entries: Entries, among: Mask, parents: Column, report: Report) -> None:

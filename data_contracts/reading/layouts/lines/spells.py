@@ -1,0 +1,102 @@
+"""From a staff list's rows to people: a row for each year or post is no new person."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.reading.cells import Column, Integers, Mask
+from data_contracts.reading.report import Report
+from data_contracts.reading.values.dates import looks_like_dates, read_dates
+
+OPEN = 10**6
+"""The last day of someone who is still here."""
+_WEEKEND = 4
+"""A post that begins within so many days of the last one's end follows on from it."""
+
+
+class Spells(NamedTuple):
+    """Days since 1970, for each spell in a post. `row` is that of the list which it is from.
+
+    A spell that does not begin with a `hire`, or end with a `leaving`, is part of a transfer.
+    """
+
+    row: Integers
+    start: Integers
+    end: Integers
+    hire: Mask
+    leaving: Mask
+
+
+def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Report) -> Spells:
+    """A row without a person's number is a person by itself."""
+    who = np.where(person.blank, -1 - np.arange(len(person.codes)), person.codes)
+    frame = pd.DataFrame(
+        {"who": who[rows.row], "row": rows.row, "start": rows.start, "end": rows.end}
+    )
+    frame = _latest(frame, person.lines, rest, report).sort_values(["who", "start"])
+    frame["end"] = frame.groupby("who")["end"].cummax()
+    people = frame.groupby("who")
+    follows = frame["start"] <= people["end"].shift() + _WEEKEND
+    goes_on = follows.shift(-1, fill_value=False)
+    if len(frame) < len(rows.row) or follows.any():
+        report.note(f'Rows with the same "{person.name}" are one person.')
+    return Spells(
+        frame["row"].to_numpy(),
+        frame["start"].to_numpy(),
+        np.where(goes_on, people["start"].shift(-1, fill_value=0), frame["end"]),
+        ~follows.to_numpy(),
+        ~goes_on.to_numpy(),
+    )
+
+
+def may_name_people(rows: Spells, column: Column) -> bool:
+    """Whether its texts repeat only on rows that begin together, or follow on from one another."""
+    frame = pd.DataFrame({"who": column.codes[rows.row], "start": rows.start, "end": rows.end})
+    frame = frame[~column.blank[rows.row]].sort_values(["who", "start"])
+    before = frame.groupby("who").shift().dropna()
+    starts = frame["start"][before.index]
+    fits = (starts == before["start"]) | (starts - before["end"]).between(0, _WEEKEND)
+    is_many = len(before) > len(frame) / 20 and frame["who"].nunique() > 2
+    return bool(is_many and fits.mean() > 0.8 and not looks_like_dates(column))
+
+
+def _latest(
+    frame: pd.DataFrame, lines: Integers, rest: Sequence[Column], report: Report
+) -> pd.DataFrame:
+    """Of a person's rows with one start, the latest, by a year or a date that tells them apart."""
+    spell = frame.groupby(["who", "start"]).ngroup()
+    if not spell.duplicated().any():
+        return frame
+    order = pd.Series(0, frame.index)
+    for when in filter(lambda each: each is not None, map(_as_order, rest)):
+        recorded = pd.Series(np.asarray(when)[frame["row"]], frame.index)
+        if recorded.groupby(spell).nunique().sum() > order.groupby(spell).nunique().sum():
+            order = recorded
+    is_last = order == order.groupby(spell).transform("max")
+    frame, spell, order = frame[is_last], spell[is_last], order[is_last]
+    differs = frame["end"].groupby(spell).transform("nunique") > 1
+    where = lines[frame["row"]]
+    problem = "this person has rows with one hire date and different leaving dates. Keep one."
+    report.each("roster", where, differs.to_numpy(), lambda _: problem)
+    is_yearly = (
+        order.nunique() > 1 and 2 * (order == order.max()).sum() > (frame["end"] == OPEN).sum()
+    )
+    last_of_all = order == order.groupby(frame["who"]).transform("max")
+    if is_yearly and (lost := (frame["end"] == OPEN) & (order < order.max()) & last_of_all).any():
+        report.warn(
+            "roster",
+            f"the people on {report.lines(where[lost])} are missing from the latest list, but "
+            "have no leaving date. They were counted as still here.",
+        )
+    return frame[~spell.duplicated(keep="last")]
+
+
+def _as_order(column: Column) -> Integers | None:
+    if column.matches(r"^(19|20)\d\d$").all():
+        return np.array(list(map(int, column.values)))[column.codes]
+    if looks_like_dates(column):
+        dates = read_dates(column, None, Report("", ""))
+        return (dates.month * 32 + dates.day) if (dates.known | dates.undecided).all() else None
+    return None

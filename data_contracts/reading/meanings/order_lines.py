@@ -1,0 +1,122 @@
+"""Columns that mark an order line as partly or wholly done, called off, or no order at all."""
+
+import re
+
+import numpy as np
+
+from data_contracts.reading.cells import Column, Mask
+from data_contracts.reading.layouts.grid.selection import Selection
+from data_contracts.reading.meanings.lines import MOST_KINDS, NO, Doubt, Lines
+from data_contracts.reading.report import Offer, Report
+from data_contracts.reading.usual_headers import (
+    ANY_QUANTITY,
+    ANY_TYPE,
+    GONE_OUT,
+    MOVEMENT_TYPE,
+    STATUS,
+    STILL_OPEN,
+)
+from data_contracts.reading.values.dates import looks_like_dates
+from data_contracts.reading.values.numbers import is_numeric
+from data_contracts.reading.words import MONEY, any_of, mentions, says, words
+from mpdr_core.wording import listed
+
+_CALLED_OFF = mentions("cancel, reject, void, deleted, 취소, storn, absage")
+_DELIVERY = mentions("delivery, shipment, liefer, entrega, livraison, 납품, 출하")
+_SNAPSHOT = mentions("snapshot, as of, extract, export, report date, stichtag, 기준일")
+_TYPE = re.compile(any_of(words("type, order type, line type, auftragsart, 수주구분")))
+_NO_ORDER = r"cancel|void|reject|draft|quot|return|credit|storn|angebot|retour|취소|견적|반품"
+_BLANKET = (
+    r"^(sales |pedido |contrato |commande |contrat |accord.)?(blanket|frame(work)?|rahmen|marco"
+    r"|cadre|(quantity |mengen)?[ck]ontra[ck]t|scheduling agreement|lieferplan|포괄|총괄)"
+    r" ?(sales )?(order|agreement|contract|auftrag|vertrag|주문|수주|계약)?$"
+)
+_DONE = r"^(fully )?(closed|complete|delivered|shipped|fulfilled|invoiced|done|erledigt)|완료"
+_PLAINLY_OPEN = (
+    r"^(open|released|confirmed|approved|new|pending|backorder|to deliver|partial|partly|offen"
+    r"|freigegeben|abiert|sales order$|order$|standard|call.?off|abruf|미납|진행|확정|$)"
+)
+
+
+def counts_deliveries(column: Column) -> bool:
+    is_named = says(GONE_OUT, column.name) or (
+        says(_DELIVERY, column.name) and says(ANY_QUANTITY, column.name)
+    )
+    is_named &= not (says(STILL_OPEN, column.name) or says(MONEY, column.name))
+    return is_named and is_numeric(column) and not looks_like_dates(column)
+
+
+def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
+    """Once the quantity is named by a setting, this is only a warning."""
+    quantity, named = lines.figure.name, lines.settings.columns
+    if "less" in named or says(STILL_OPEN, quantity) or lines.selection.is_by(column):
+        return None
+    if counts_deliveries(column):
+        right: Offer = {"less": column.name}
+    elif _counts_the_rest(column) and "quantity" not in named:
+        right = {"quantity": column.name}
+    else:
+        return None
+    if not (lines.counted & ~column.matches(NO)).any():
+        return None
+    text = f'"{column.name}" shows that a part of "{quantity}" may have gone out already.'
+    return Doubt(text, [right, {"less": ""}], "quantity" not in named, "columns")
+
+
+def not_open(lines: Lines, column: Column) -> Doubt | None:
+    """Orders that have gone out, or were called off, would be built all the same."""
+    selection, rows = lines.selection, lines.rows & (lines.amounts > 0)
+    if selection.is_by(column) or counts_deliveries(column) or _counts_the_rest(column):
+        return None
+    is_net = says(STILL_OPEN, lines.figure.name) or bool(lines.settings.columns.get("less"))
+    if not (doubtful := column.distinct(rows & _in_doubt(column, rows, is_net))):
+        return None
+    kinds = column.distinct(rows)
+    text = f'"{column.name}" has {listed(doubtful)}, and such lines may be no open orders.'
+    ways = _ways_to_choose(selection, column, doubtful, kinds)
+    return Doubt(text, [*ways, selection.keeping(column, kinds)])
+
+
+def ask_about_blanks(lines: Lines, report: Report) -> None:
+    """Some systems write a blank for nothing left, and others for nothing delivered yet."""
+    if (blank := lines.rows & lines.figure.blank).any():
+        delivered = [column.name for column in lines.unread if counts_deliveries(column)]
+        ordered = [c.name for c in lines.unread if says(ANY_QUANTITY, c.name) and is_numeric(c)]
+        pairs = [{"quantity": a, "less": b} for a in ordered for b in delivered if a != b]
+        report.error(
+            "blank",
+            f'"{lines.figure.name}" is blank on {report.lines(lines.figure.lines[blank])}, so '
+            "what is open there is not known.",
+            offers=[*pairs, lines.selection.dropping(lines.figure, [""])],
+        )
+
+
+def _counts_the_rest(column: Column) -> bool:
+    return says(STILL_OPEN, column.name) and is_numeric(column) and not says(MONEY, column.name)
+
+
+def _in_doubt(column: Column, rows: Mask, is_net: bool) -> Mask:
+    """A quantity that is net of deliveries is 0 on a line that is done."""
+    several = len(column.distinct(rows)) > 1
+    if says(_SNAPSHOT, column.name) and looks_like_dates(column):
+        return rows & several
+    is_of_kinds = says(ANY_TYPE, column.name) or len(column.texts) <= MOST_KINDS
+    blanket = column.matches(_BLANKET) if is_of_kinds else np.zeros_like(rows)
+    if says(STATUS, column.name) or says(MOVEMENT_TYPE, column.name) or says(_TYPE, column.name):
+        unknown = several & ~column.matches(_PLAINLY_OPEN)
+        done = (column.matches(_DONE) | unknown) & (not is_net)
+        return np.asarray(column.matches(_NO_ORDER) | blanket | done)
+    is_flag = says(_CALLED_OFF, column.name) or (says(GONE_OUT, column.name) and not is_net)
+    return np.asarray(blanket | ~column.matches(NO) & (is_flag and not says(MONEY, column.name)))
+
+
+def _ways_to_choose(
+    selection: Selection, column: Column, doubtful: list[str], kinds: list[str]
+) -> list[Offer]:
+    """Keeping the sound ones also holds for later files, whose doubtful ones may differ."""
+    sound = tuple(kind for kind in kinds if kind not in doubtful)
+    if not sound:
+        return selection.keeping_each(column, kinds)
+    if says(STATUS, column.name):
+        return [selection.dropping(column, doubtful)]
+    return [selection.keeping(column, sound)]

@@ -1,0 +1,53 @@
+"""A file or a query's answer, taken apart once however many settings are tried on it."""
+
+from pathlib import Path
+
+from data_contracts.reading.cells import Grid
+from data_contracts.reading.formats.file_types import open_grid
+from data_contracts.reading.layouts.grid.header import (
+    HeaderScore,
+    find_sheet,
+    month_headers,
+    read_as_records,
+)
+from data_contracts.reading.layouts.grid.headings import filled_down, headings_of, with_headings
+from data_contracts.reading.layouts.grid.outline import unfolded
+from data_contracts.reading.layouts.grid.sheet import Sheet
+from data_contracts.reading.report import Report
+from data_contracts.settings.files import HEADINGS, FileSettings
+
+
+class Source:
+    def __init__(self, content: Path | Grid) -> None:
+        self._content = content
+        self._last: tuple[object, Sheet, Report] | None = None
+
+    @property
+    def rows(self) -> int:
+        """As it was last opened; if it could not be, a guess from its size."""
+        if self._last:
+            return len(self._last[1].grid)
+        return self._content.stat().st_size // 50 if isinstance(self._content, Path) else 0
+
+    def sheet(self, settings: FileSettings, report: Report) -> Sheet:
+        """`report` has nothing in it yet."""
+        if isinstance(self._content, Grid):
+            return read_as_records(self._content)
+        shape = settings.sheet, settings.encoding, settings.header_row, settings.date_format
+        if self._last and self._last[0] == shape:
+            _, sheet, told = self._last
+            vars(report).update(vars(told.copy()))
+        else:
+            sheet = _opened(self._content, settings, report)
+            self._last = shape, sheet, report.copy()
+        named = {*settings.columns.values(), *settings.keep, *settings.drop}
+        if HEADINGS in named and not sheet.named(HEADINGS) and (headings := headings_of(sheet)):
+            sheet = with_headings(sheet, headings, report)
+        return filled_down(sheet, settings.fill_down, report)
+
+
+def _opened(path: Path, settings: FileSettings, report: Report) -> Sheet:
+    score = HeaderScore(report.table, settings)
+    grid = open_grid(path, settings, score, report)
+    sheet = find_sheet(grid, score, report, settings.header_row)
+    return sheet if month_headers(sheet.headers) else unfolded(sheet, report)

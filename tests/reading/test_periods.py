@@ -1,0 +1,94 @@
+"""Dates that stand for weeks, periods, quarters and fiscal years."""
+
+import pytest
+
+
+def by_month(outcome):
+    return {month: pytest.approx(total) for (month, _), total in outcome.monthly.items()}
+
+
+@pytest.mark.parametrize(
+    ("header", "day"), [("Week Ending", "2025-02-01"), ("Wochenbeginn", "2025-01-26")]
+)
+def test_a_week_that_is_named_by_a_date_is_shared_among_its_days(read, header, day):
+    assert by_month(read(f"{header},item,qty\n{day},A,70")) == {"2025-01": 60, "2025-02": 10}
+
+
+def test_columns_a_week_apart_are_asked_about(read):
+    text = "item,2025-01-27,2025-02-03\nA,70,7"
+    assert read(text).advice[0] == {"dates_mark": "start"}
+    assert by_month(read(text, dates_mark="start")) == {"2025-01": 50, "2025-02": 27}
+    assert by_month(read(text, dates_mark="day")) == {"2025-01": 70, "2025-02": 7}
+
+
+def test_four_four_five_weeks_of_a_unit_a_day_give_each_month_its_days(read):
+    periods = {"01-25": 28, "02-22": 28, "03-29": 35, "04-26": 28}
+    text = "Period End,item,qty\n" + "\n".join(f"2025-{day},A,{n}" for day, n in periods.items())
+    assert read(text).advice[0] == {"dates_mark": "end"}
+    assert list(by_month(read(text, dates_mark="end")).values()) == [3, 31, 28, 31, 26]
+
+
+def test_one_period_needs_both_its_ends(read):
+    text = "Period End,item,qty\n2025-02-22,A,28"
+    assert "does not tell how long" in read(text, dates_mark="end").error
+    both = "Period Start,Period End,item,qty\n2025-01-26,2025-02-22,A,28"
+    assert by_month(read(both)) == {"2025-01": 6, "2025-02": 22}
+
+
+def test_periods_that_are_months_are_not_asked_about(read):
+    text = "Period End,item,qty\n2025-01-31,A,5\n2025-02-28,A,6\n2025-03-28,A,7"
+    assert list(by_month(read(text)).values()) == [5, 6, 7]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Geschäftsjahr,Buchungsperiode,item,qty\n2025,3,A,1\n2025,4,A,2",
+        "Fiscal year/period,item,qty\n003.2025,A,1\n004.2025,A,2",
+        "item,FY25 P3,FY25 P4\nA,1,2",
+        "FY,Month,item,qty\nFY25,Dec,A,1\nFY25,Jan,A,2",
+    ],
+)
+def test_a_fiscal_year_is_asked_about_and_moved(read, text):
+    answer = {"year_starts": 10, "year_named": "end"}
+    assert answer in read(text).advice
+    assert by_month(read(text, **answer)) == {"2024-12": 1, "2025-01": 2}
+    assert "named for" in read(text, year_starts=10).error
+
+
+def test_thirteen_numbered_periods_are_refused(read):
+    text = "Fiscal Year,Period,item,qty\n2024,12,A,9\n2024,13,A,9"
+    assert "13 periods" in read(text, year_starts=1).error
+
+
+def test_a_fiscal_year_for_dates_that_have_none_is_not_passed_over(read):
+    outcome = read("date,item,qty\n2025-01-02,A,1", year_starts=4, year_named="end")
+    assert "the calendar's" in outcome.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "item,Jan 2027,Feb 2027,Mar 2027,Q1 2027,Q2 2027\nA,31,28,31,90,91",
+        "item,Q1 2027,Q2 2027\nA,90,91",
+        "quarter,item,qty\n2027-Q1,A,90\n2027-Q2,A,91",
+        "year,quarter,item,qty\n2027,1,A,90\n2027,2,A,91",
+    ],
+)
+def test_a_forecast_by_quarter_is_shared_among_its_months(read, text):
+    assert list(by_month(read(text, "forecast")).values()) == [31, 28, 31, 30, 31, 30]
+
+
+def test_quarters_are_never_taken_for_months_or_weeks(read):
+    for text in "quarter,item,qty\n2025-Q1,A,9", "year,quarter,item,qty\n2025,1,A,9":
+        assert (len(read(text).errors), read(text).advice) == (1, [])
+    dated = "date,item,qty\n2027-01-01,A,90\n2027-04-01,A,91\n2027-07-01,A,92"
+    assert read(dated, "forecast").advice[0] == {"dates_mark": "start"}
+    assert "passed over" in read("item,Feb 2027,Mar 2027,Q2\nA,1,2,9", "forecast").error
+
+
+def test_utc_near_a_month_s_end_is_warned_of_and_can_be_moved(read):
+    text = "date,item,qty\n2025-01-15T23:30:00Z,A,1\n2025-01-31T23:30:00Z,A,5"
+    assert "line 3 may belong to another month" in read(text).warnings[0]
+    assert by_month(read(text, time_zone="Europe/Berlin")) == {"2025-01": 1, "2025-02": 5}
+    assert by_month(read(text, time_zone="America/Chicago")) == {"2025-01": 6}
