@@ -22,17 +22,12 @@ from data_contracts.reading import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from data_contracts.reading.cells import TYPED, Grid
 from data_contracts.reading.formats.records import as_text, grid_of_records
 from data_contracts.settings.databases import DatabaseSettings, query_name
+from data_contracts.sources.outages import is_outage
 from mpdr_core.wording import figure
 
 DRIVERS = {"postgresql": "psycopg", "mysql": "pymysql", "mariadb": "pymysql", "mssql": "pymssql"}
 ROWS_AT_A_TIME = 4_000
 CONNECT_SECONDS = 30
-_TURNED_AWAY = re.compile(
-    r"password|authentication|access denied|login failed|permission denied|does not exist"
-    r"|unknown database|pg_hba|invalid|not a database",
-    re.IGNORECASE,
-)
-"""A database that says this has been reached, and waiting will not change its mind."""
 
 
 def answers(name: str, settings: DatabaseSettings, folder: Path) -> dict[str, Grid]:
@@ -135,7 +130,8 @@ class _Session:
                 if getattr(dialect, "is_mariadb", False)
                 else f"max_execution_time = {seconds * 1000 + 1:.0f}"
             )
-            connection.exec_driver_sql(f"SET SESSION {limit}")
+            # PyMySQL reads an answer to its end before it lets go, so the server must end it.
+            connection.exec_driver_sql(f"SET SESSION {limit}, sql_select_limit = {MAX_ROWS + 1}")
             connection.exec_driver_sql("SET SESSION TRANSACTION READ ONLY")
             connection.exec_driver_sql("START TRANSACTION READ ONLY")
         elif dialect.name == "sqlite":
@@ -160,6 +156,7 @@ class _Session:
                 size += pieces[-1].nbytes
             rows += len(part)
             if rows > MAX_ROWS or size > MAX_UNPACKED_BYTES or len(names) > MAX_COLUMNS:
+                result.close()
                 raise self._refusal(
                     f"at most {MAX_ROWS:,} rows and {MAX_UNPACKED_BYTES:,} bytes can be read. "
                     "Add them up by day in the query, or select fewer columns."
@@ -182,11 +179,12 @@ class _Session:
             )
         said = self._without_secrets(str(getattr(problem, "orig", problem))).strip()
         said = said.partition("\n")[0].rstrip(".")
-        is_lost = isinstance(problem, DBAPIError) and problem.connection_invalidated
         if self.table and self._is_late:
             return self.too_slow()
-        if is_lost or "is locked" in said or not (self.table or _TURNED_AWAY.search(said)):
+        if is_outage(problem, self._url, connecting=not self.table):
             return self.unreachable(said)
+        if not (self.table or isinstance(problem, DBAPIError)):
+            return self._refusal(f"the driver says: {said}. Check the options in the address.")
         return self._refusal(f"the database says: {said}.")
 
     def _without_secrets(self, text: str) -> str:

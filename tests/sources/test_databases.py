@@ -23,7 +23,7 @@ from tests.support.plants import (
     value,
     write_sales,
 )
-from tests.support.postgres import PASSWORD, postgres
+from tests.support.postgres import PASSWORD
 
 QUERIES = """
 sales = "SELECT day AS month, code AS item, qty AS quantity FROM shipped WHERE code LIKE '%'"
@@ -33,12 +33,6 @@ items = "SELECT * FROM products ORDER BY random();"
 PLAN = "SELECT month, item, production FROM item_plan WHERE run_id = 1 ORDER BY ALL"
 SOLD = "SELECT sum(value) FROM facts_after(99) WHERE table_name = 'sales'"
 TOTAL = sum(map(sum, SALES.values()))
-
-
-@pytest.fixture(scope="module")
-def real_postgres():
-    with postgres() as started:
-        yield started
 
 
 class Erp:
@@ -67,11 +61,12 @@ class Erp:
 
     def run(self, *statements):
         with closing(self._connect()) as db:
-            return [db.execute(sql) for sql in statements]
+            return [db.cursor().execute(sql) for sql in statements]
 
     def count(self):
-        with closing(self._connect()) as db:
-            return db.execute("SELECT count(*) FROM shipped").fetchone()[0]
+        with closing(self._connect()) as db, closing(db.cursor()) as cursor:
+            cursor.execute("SELECT count(*) FROM shipped")
+            return cursor.fetchone()[0]
 
     def ask(self, sales):
         path = self.folder / "plant.toml"
@@ -85,12 +80,20 @@ def on_postgres(tmp_path, real_postgres):
 
 
 @pytest.fixture
+def on_mariadb(tmp_path, real_mariadb):
+    name = f"erp_{uuid4().hex}"
+    erp = Erp(tmp_path, real_mariadb.create(name), lambda: real_mariadb.connect(name))
+    edit(tmp_path / "plant.toml", "random()", "rand()")
+    return erp
+
+
+@pytest.fixture
 def on_sqlite(tmp_path):
     file = tmp_path / "my erp.db"
     return Erp(tmp_path, "sqlite:///my erp.db", lambda: sqlite3.connect(file, isolation_level=None))
 
 
-@pytest.fixture(params=["on_postgres", "on_sqlite"])
+@pytest.fixture(params=["on_postgres", "on_mariadb", "on_sqlite"])
 def erp(request):
     return request.getfixturevalue(request.param)
 
@@ -160,13 +163,15 @@ def test_a_function_cannot_write_either(on_postgres):
 
 def test_an_endless_query_meets_the_time_limit_or_the_limit_on_rows(erp, monkeypatch):
     endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT {} FROM n"
-    erp.ask(endless.format("count(*)"))
+    if "mysql:" in (erp.folder / "plant.toml").read_text():  # which ends a recursion by itself
+        endless = "SELECT {} FROM (SELECT seq AS i FROM seq_1_to_1000000000000) n"
+    erp.ask(endless.format("sum(i % 2)"))
     assert "no whole answer after 1 seconds" in refusal(
         erp.folder, "databases.erp.timeout_seconds=1"
     )
     monkeypatch.setattr("data_contracts.sources.queries.MAX_ROWS", 30_000)
     erp.ask(endless.format("i"))
-    assert "at most 30,000 rows" in refusal(erp.folder)
+    assert "at most 30,000 rows" in refusal(erp.folder, "databases.erp.timeout_seconds=20")
 
 
 def test_a_bad_value_is_named_by_its_row(on_sqlite):
