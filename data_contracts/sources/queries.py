@@ -14,7 +14,7 @@ from typing import Any
 from urllib.parse import quote
 
 import pyarrow as pa
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, make_url
 from sqlalchemy.exc import DBAPIError, NoSuchModuleError, SQLAlchemyError
 
 from data_contracts.findings import REACHABLE, FilesLate, InputRefused, error
@@ -22,6 +22,7 @@ from data_contracts.reading import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from data_contracts.reading.cells import TYPED, Grid
 from data_contracts.reading.formats.records import as_text, grid_of_records
 from data_contracts.settings.databases import DatabaseSettings, query_name
+from data_contracts.sources.drivers import keep_infinite_dates, log_in_with_utf8
 from data_contracts.sources.outages import is_outage
 from mpdr_core.wording import figure
 
@@ -106,6 +107,7 @@ class _Session:
 
     def _engine(self) -> Engine:
         patience = max(2, int(min(CONNECT_SECONDS, self._settings.timeout_seconds)))
+        driver = self._url.get_driver_name()
         options = {
             "psycopg": {"connect_timeout": patience},
             "pymysql": {"connect_timeout": patience},
@@ -113,8 +115,13 @@ class _Session:
                 "login_timeout": patience,
                 "timeout": int(self._settings.timeout_seconds) + 1,
             },
-        }.get(self._url.get_driver_name(), {})
-        return create_engine(self._url, poolclass=NullPool, connect_args=options)
+        }.get(driver, {})
+        engine = create_engine(self._url, poolclass=NullPool, connect_args=options)
+        if driver == "psycopg":
+            event.listen(engine, "connect", keep_infinite_dates)
+        elif driver == "pymysql":
+            event.listen(engine, "do_connect", log_in_with_utf8)
+        return engine
 
     def _restrict(self, connection: Connection) -> None:
         """All the tables are read in one transaction, which is never committed."""
@@ -206,7 +213,8 @@ def _cells(values: Sequence[object]) -> pa.Array:
         or pa.types.is_nested(column.type)
     ):
         texts = (
-            TYPED * isinstance(v, float | Decimal) + ("" if v is None else str(v)) for v in values
+            TYPED * isinstance(v, float | Decimal | date) + ("" if v is None else str(v))
+            for v in values
         )
         return pa.array(texts, pa.string())
     if pa.types.is_duration(column.type):
@@ -215,7 +223,7 @@ def _cells(values: Sequence[object]) -> pa.Array:
 
 
 def _as_arrow(values: Sequence[object]) -> pa.Array | None:
-    """None if they are of mixed types, as SQLite allows.
+    """None if they are of mixed types, as SQLite allows, or dates beside "infinity".
 
     Finding the type of dates or decimals takes far longer than converting them, so the first
     value's is tried first.

@@ -128,3 +128,25 @@ def test_sql_server_is_judged_by_its_number(arguments, waits):
 
 def test_a_charset_that_pymssql_cannot_use_is_refused():
     assert not is_waited_for(f"mssql://planner:s3cret@127.0.0.1:{free_port()}/erp?charset=runes")
+
+
+@pytest.mark.parametrize(
+    ("user", "password", "set_in"),
+    [
+        ("kim", "s3cret-비밀번호", "utf8mb4"),
+        ("anna", "s3cret-größe", "utf8mb4"),
+        ("otto", "s3cret-größe", "latin1"),
+    ],
+)
+def test_a_mysql_password_may_have_any_letters(real_mariadb, user, password, set_in):
+    real_mariadb.add_user(user, password, charset=set_in)
+    assert ask(real_mariadb.url("", user, password), "SELECT user()") == [f"{user}@127.0.0.1"]
+    assert "Access denied" in str(stop(real_mariadb.url("", user, password + "é")))
+
+
+@pytest.mark.parametrize("kind", ["date", "timestamp", "timestamptz"])
+def test_endless_and_empty_dates_reach_the_reader_beside_real_ones(real_postgres, kind):
+    url = f"{real_postgres.url()}?options=-ctimezone%3DAsia/Seoul"
+    given = "infinity", "2024-02-01 01:00", "-infinity", "1753-01-01", "9999-12-31"
+    cells = ask(url, f"SELECT unnest('{{{','.join(given)},NULL}}'::{kind}[])")
+    assert [cell[:10] for cell in cells] == [*(text[:10] for text in given), ""]
