@@ -4,9 +4,11 @@ import hashlib
 import json
 import logging
 import os
+import re
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +23,24 @@ from mpdr_report.phrases import printable
 
 MEMORY = "messages.json"
 MOST_REMEMBERED, MOST_UNSENT = 200, 20
+ANSWER_SECONDS = 30
+SLOW_SECONDS, MOST_SLOW_TRIES = 5, 3
+"""Apprise does not say why a try failed. One that took this long may have arrived all the same."""
+REFUSED = "it could not be reached, or refused the message"
+UNCONFIRMED = "it did not confirm in time, though the message may have arrived"
 
 
 @dataclass
 class _Memory:
-    """Digests of what each address was sent, by topic; and what could not be sent, and why."""
+    """Digests of what each address was sent, by topic; and what could not be sent, and why.
+
+    `slow_tries` are by digest. `given_up` has the faults that no plan has warned of yet.
+    """
 
     sent: dict[str, list[str]] = field(default_factory=dict)
     unsent: list[tuple[str, dict[str, Any], str]] = field(default_factory=list)
+    slow_tries: dict[str, int] = field(default_factory=dict)
+    given_up: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, folder: Path) -> "_Memory":
@@ -63,20 +75,40 @@ def send(folder: Path, message: Message | None, overrides: Sequence[str] = ()) -
         due += [(name, message) for name in services]
     if not (due or memory.unsent):
         return []
-    unsent, down = {}, dict[str, str]()
-    for name, each in due:
-        text = json.dumps([name, each.title, each.paragraphs, each.cause])
+    faults = _deliver_due(due, services, memory)
+    memory.keep(folder)
+    return faults
+
+
+def _deliver_due(
+    due: list[tuple[str, Message]], services: dict[str, Any], memory: _Memory
+) -> list[str]:
+    """Notes each outcome in `memory`. An address that fails is left alone until the next run."""
+    unsent, given_up, down = {}, [], dict[str, str]()
+    tries = memory.slow_tries
+    for name, message in due:
+        text = json.dumps([name, message.title, message.paragraphs, message.cause])
         digest = hashlib.sha256(text.encode()).hexdigest()
-        sent = memory.sent.setdefault(each.topic, [])
+        sent = memory.sent.setdefault(message.topic, [])
         if digest in sent:
             continue
-        if why := down.get(name) or _deliver(services[name], each):
-            down[name], unsent[digest] = why, (name, asdict(each), _fault(each, name, why))
-        else:
-            sent[:] = [*sent, digest][-MOST_REMEMBERED:]
+        if digest in tries:  # the files may be what takes so long
+            message = replace(message, attachments=())
+        if name not in down and (why := _deliver(services[name], message)):
+            down[name] = why
+            if why == UNCONFIRMED:
+                tries[digest] = tries.get(digest, 0) + 1
+        if name in down:
+            fault = _fault(message, name, down[name])
+            if tries.get(digest, 0) < MOST_SLOW_TRIES:
+                unsent[digest] = name, asdict(message), fault
+                continue
+            given_up.append(f"{fault} After {MOST_SLOW_TRIES} tries it is not sent again.")
+        sent[:] = [*sent, digest][-MOST_REMEMBERED:]
     memory.unsent = list(unsent.values())[-MOST_UNSENT:]
-    memory.keep(folder)
-    return [fault for *_, fault in memory.unsent]
+    memory.slow_tries = {digest: tries[digest] for digest in unsent if digest in tries}
+    memory.given_up = [*memory.given_up, *given_up][-MOST_UNSENT:]
+    return [*given_up, *(fault for *_, fault in memory.unsent)]
 
 
 def has_addresses(settings: NotifySettings) -> bool:
@@ -85,7 +117,18 @@ def has_addresses(settings: NotifySettings) -> bool:
 
 def undelivered(folder: Path) -> list[str]:
     """What went wrong with earlier messages, which nobody may have been there to see."""
-    return [fault for *_, fault in _Memory.of(folder).unsent]
+    memory = _Memory.of(folder)
+    return [*memory.given_up, *(fault for *_, fault in memory.unsent)]
+
+
+def has_unsent(folder: Path) -> bool:
+    return bool(_Memory.of(folder).unsent)
+
+
+def forget_given_up(folder: Path) -> None:
+    """Once a stored plan has them among its warnings."""
+    if (memory := _Memory.of(folder)).given_up:
+        replace(memory, given_up=[]).keep(folder)
 
 
 def troubles_are_over(folder: Path, topic: str) -> None:
@@ -119,6 +162,8 @@ def _services(settings: NotifySettings) -> Iterator[tuple[str, Any]]:
             service = None
             with suppress(Exception):
                 service = Apprise.instantiate(url)
+            if service and "socket_read_timeout" not in vars(service):  # as ?rto= would set it
+                service.socket_read_timeout = max(ANSWER_SECONDS, service.socket_read_timeout)
             kind = f" ({service.service_name})" if service else ""
             yield f"address {number} of {key}{kind}", service or "Apprise does not understand it"
 
@@ -126,6 +171,8 @@ def _services(settings: NotifySettings) -> Iterator[tuple[str, Any]]:
 def _deliver(service: Any, message: Message) -> str:
     """Nothing, or why it failed. A service that refuses the attachments still gets the text."""
     from apprise import Apprise, NotifyFormat, NotifyType
+    from apprise.plugins.email import NotifyEmail
+    from apprise.plugins.workflows import NotifyWorkflows
 
     if isinstance(service, str):
         return service
@@ -133,9 +180,17 @@ def _deliver(service: Any, message: Message) -> str:
     kind = kinds.get(message.occasion, NotifyType.WARNING)
     title = printable(as_text(message.title)).replace("\n", " ")
     body = printable(as_text("\n\n".join(filter(None, message.paragraphs))))
+    if isinstance(service, NotifyWorkflows):  # Teams takes a single line break for a space
+        body = re.sub("\n+", "\n\n", body)
+    # E-mail has the one limit for connecting and for each answer.
+    is_mail = isinstance(service, NotifyEmail)
+    limit = service.socket_connect_timeout if is_mail else service.socket_read_timeout
     files = [Path(file).as_uri() for file in message.attachments if service.attachment_support]
     for attach in [files, None] if files else [None]:
+        started = time.monotonic()
         with suppress(Exception):  # whose text may quote the address
             if Apprise(service).notify(body, title, kind, NotifyFormat.TEXT, attach=attach):
                 return ""
-    return "it could not be reached, or refused the message"
+        if time.monotonic() - started >= min(SLOW_SECONDS, limit):
+            return UNCONFIRMED
+    return REFUSED

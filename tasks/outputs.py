@@ -19,7 +19,7 @@ from mpdr_ledger.storage.connection import reading, writing
 from mpdr_ledger.storage.run_lock import state_folder
 from mpdr_ledger.writing.record import Review, record_plan
 from mpdr_report.messages import Message, of_plan
-from mpdr_report.notify import undelivered
+from mpdr_report.notify import forget_given_up, has_unsent
 from mpdr_report.summary import summarise
 from tasks import last_inputs
 from tasks.artifacts import publish_checks, publish_summary
@@ -76,7 +76,7 @@ def warnings_of(review: Review) -> tuple[str, ...]:
 
 def noted(attempt: Attempt, before: str, situation: Accepted, outcome: Outcome) -> Outcome:
     """So that a run with nothing new need not start Prefect. `before` is its `circumstances`."""
-    if outcome.run_id and not undelivered(attempt.folder):
+    if outcome.run_id and not has_unsent(attempt.folder):
         files = ((file.name, file.sha256) for file in situation.files)
         warnings = () if outcome.stored else outcome.warnings
         last_inputs.note(attempt.folder, before, files, outcome.run_id, warnings)
@@ -94,6 +94,7 @@ def persist(
         costs, repriced = costs_to_store(db, situation, in_force=not review.held)
         review = replace(review, findings=(*review.findings, *repriced))
         run_id = record_plan(db, attempt.occasion, situation, plan, review, costs, effect)
+    forget_given_up(attempt.folder)
     for file in situation.files:
         forget_word(attempt.folder / "inbox", file.sha256)
     return Outcome(run_id, stored=True, effect=effect, held=review.held)

@@ -83,6 +83,19 @@ def test_a_proposal_asks_for_its_verdict_and_a_lost_message_is_made_up_for(mpdr,
     assert "It was approved by" in hook.received[1]["message"]
 
 
+def test_the_next_plan_tells_once_of_a_message_that_was_given_up(mpdr, plant):
+    with webhook() as slow, webhook() as other:
+        tell(plant, f"{slow.url}?rto=0.5", other.url)
+        slow.seconds_to_answer = 1
+        for _ in range(4):
+            mpdr("run", "-C", plant)
+        slow.seconds_to_answer = 0
+        for _ in range(2):
+            mpdr("run", "-C", plant, "--force")
+    assert [title.split()[3] for title in slow.titles] == ["1,", "1,", "1,", "2,", "3,"]
+    assert ["is not sent again" in each["message"] for each in other.received] == [0, 1, 0]
+
+
 def test_a_run_with_nothing_new_leaves_a_shock_waiting_and_sends_what_was_lost(mpdr, plant, hook):
     edit(
         plant / "plant.toml",

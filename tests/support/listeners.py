@@ -1,12 +1,15 @@
 """A real mail server and a real webhook, on loopback."""
 
+import asyncio
 import email
 import email.policy
 import json
+import ssl
 import threading
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
 
@@ -20,6 +23,8 @@ class Listener:
     url: str = ""
     received: list = field(default_factory=list)
     status: int = 200
+    port: int = 0
+    seconds_to_answer: float = 0
 
     @property
     def titles(self):
@@ -29,6 +34,7 @@ class Listener:
         self.received.append(
             email.message_from_bytes(envelope.content, policy=email.policy.default)
         )
+        await asyncio.sleep(self.seconds_to_answer)
         return "250 OK"
 
 
@@ -45,7 +51,7 @@ def mail_server(**options):
 
 
 @contextmanager
-def webhook():
+def webhook(certificate=None):
     listener = Listener()
 
     class Handler(BaseHTTPRequestHandler):
@@ -53,14 +59,21 @@ def webhook():
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             if listener.status == 200:
                 listener.received.append(body)
-            self.send_response(listener.status)
-            self.end_headers()
+            time.sleep(listener.seconds_to_answer)
+            with suppress(ConnectionError):  # the sender may have given up
+                self.send_response(listener.status)
+                self.end_headers()
 
         def log_message(self, *_):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        listener.url = f"json://user:{SECRET}@127.0.0.1:{server.server_port}/{SECRET}"
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if certificate:
+            tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            tls.load_cert_chain(certificate)
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        listener.port = server.server_port
+        listener.url = f"json://user:{SECRET}@127.0.0.1:{listener.port}/{SECRET}"
         threading.Thread(target=server.serve_forever, args=[0.05]).start()
         try:
             yield listener
