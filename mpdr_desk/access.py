@@ -43,8 +43,17 @@ class Gate:
                     MutableHeaders(scope=message).setdefault(name, value)
             await send(message)
 
-        refusal = await _refusal(Request(scope, receive)) if scope["type"] == "http" else None
+        refusal = None
+        if scope["type"] == "http":
+            _renew_login(request := Request(scope, receive))
+            refusal = await _refusal(request)
         await (refusal or self._app)(scope, receive, send_with_headers)
+
+
+def _renew_login(request: Request) -> None:
+    """Starlette signs the cookie anew only after a write. Pages fetch only static files unasked."""
+    if "token" in request.session and not request.url.path.startswith("/static/"):
+        request.session["token"] = request.session["token"]
 
 
 async def _refusal(request: Request) -> Response | None:

@@ -1,9 +1,11 @@
 """What the desk refuses, tried on a desk of the test's own."""
 
 import socket
+import time
 
 import httpx
 import pytest
+from itsdangerous import TimestampSigner
 
 from data_contracts.reading import MAX_FILE_BYTES
 from mpdr_ledger.storage.connection import writing
@@ -63,6 +65,18 @@ def test_its_password_logs_in_until_logging_out(stranger, folder):
     stranger.log_in()
     stranger.submit("/logout")
     assert stranger.get("/").status_code == 401
+
+
+def test_a_login_ends_after_twelve_idle_hours(stranger, monkeypatch):
+    def status_after(hours, path="/history"):
+        then = int(time.time() + hours * 3600)
+        monkeypatch.setattr(TimestampSigner, "get_timestamp", lambda _: then)
+        return stranger.get(path).status_code
+
+    stranger.log_in()
+    assert [status_after(hours) for hours in (11, 22, 33)] == [200, 200, 200]
+    assert status_after(44, "/static/desk.js") == 200  # which a browser may fetch by itself
+    assert status_after(45.1) == 401
 
 
 def test_it_answers_only_its_own_pages_on_loopback(visitor):
