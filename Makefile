@@ -6,8 +6,11 @@ PIN := $(UV) pip compile --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header --no-annotate $(UPGRADE)
 SHARED_OUT := --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 APART := erp or install or long or service
+QUICK := --numprocesses 2 --dist worksteal -m "not (slow or long)" \
+	tests/core tests/estimates tests/forecast tests/reading
 
-.PHONY: demo test test-journeys test-quick test-service test-erp test-install test-long lint benchmarks pins
+.PHONY: demo test test-journeys test-quick test-service test-erp test-install test-long \
+	test-lowest lint benchmarks pins
 
 demo: .venv/run.installed
 	$(RUN) mpdr demo
@@ -19,8 +22,16 @@ test-journeys: .venv/dev.installed
 	$(RUN) pytest $(SHARED_OUT) -m "journey and not ($(APART))"
 
 test-quick: .venv/dev.installed
-	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not (slow or long)" \
-		tests/core tests/estimates tests/forecast tests/reading
+	$(RUN) pytest $(QUICK)
+
+# The tests' own tools declare no floors, so they are chosen second, to fit. Old versions have no
+# wheels for a new Python.
+test-lowest: | $(UV)
+	$(UV) venv --clear --python 3.11 .lowest
+	$(UV) pip compile --quiet --python .lowest --resolution lowest-direct --all-extras \
+		pyproject.toml --output-file .lowest/versions.txt
+	$(UV) pip install --python .lowest --requirements .lowest/versions.txt --group dev --editable .
+	NUMBA_CACHE_DIR=.lowest/numba .lowest/bin/pytest $(QUICK)
 
 test-service: .venv/dev.installed
 	$(RUN) pytest -m service --numprocesses 2 --dist loadgroup
