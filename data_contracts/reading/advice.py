@@ -95,7 +95,8 @@ class _Trials:
             for place, sequel in enumerate(sequels):
                 longer = {**offer, **sequel}
                 if len(str(longer)) > len(str(offer)) and _adds_to(offer, sequel):
-                    heapq.heappush(waiting, (rank + place, next(serial), longer))
+                    last_resort = LIKELIEST * (place > 0 and "ignore" in sequel)
+                    heapq.heappush(waiting, (rank + place + last_resort, next(serial), longer))
 
     def _tried(self, settings: FileSettings) -> tuple[Reading, Report] | None:
         name = json.dumps(settings.given(), sort_keys=True)

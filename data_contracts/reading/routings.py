@@ -54,8 +54,7 @@ def _rows(matcher: Matcher) -> pd.DataFrame:
     report.cells("number", cells, meant & (hours.values < 0), "but hours cannot be negative.")
     lines = hours_for_one(matcher, names["item"], cells, hours.values, meant)
     if settings.overlap == "newest":
-        lines = replace(lines, rows=newest(lines))
-        report.left_out("older versions", item.lines[meant & ~lines.rows])
+        lines = replace(lines, rows=newest(lines, resource, report))
     ask(lines, ROUTING_MEANINGS, report)
     if settings.overlap != "add":
         codes = pd.DataFrame({at: sheet.column(at).codes for at in sheet.others()})

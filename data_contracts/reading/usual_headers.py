@@ -77,10 +77,14 @@ _NAME = words(
 ITEM_NAME = phrase(_NAME, _ITEM | JOINERS)
 """Taken for the item only where there is no column of codes."""
 NAME_OF_ITEM = re.compile(f"(?=.*{any_of(_ITEM)}){ITEM_NAME.pattern}")
-NUMBERING = phrase(
-    _CODE | words("line, pos, position, year, week, operation, op, seq, step, vorgang"),
-    _ITEM | _EVENTS,
+OPERATION = phrase(
+    words("operation, op, oper, seq, step, vorgang, operación, operação, 공정"), _CODE
 )
+NUMBERING = re.compile(
+    phrase(_CODE | words("line, pos, position, year, week"), _ITEM | _EVENTS).pattern
+    + f"|{OPERATION.pattern}"
+)
+A_TIME = mentions("time, duration, min, sec, zeit, dauer, tiempo, tempo, temps, durée, 시간")
 BARE_NAME = phrase(words("name, nom, nombre, nome"))
 """As likely a customer's as an item's."""
 ITEM_CODE = re.compile(f".*{any_of(_CODE | words('sku, 품번'))}.*")
@@ -320,11 +324,11 @@ BASE_QUANTITY = phrase(
 )
 STILL_OPEN = mentions(
     "open, outstanding, remain, balance, backlog, undelivered, unshipped, to deliver, 미납,"
-    "미출고, 잔, offen, rest, bestand, pendiente, pendente"
+    "미출고, 잔, offen, rest, bestand, pendiente, pendente, saldo, reliquat, backorder"
 )
 GONE_OUT = mentions(
     "delivered, shipped, dispatched, fulfilled, actual, closed, complete, 출고, 완료, geliefert,"
-    "erledigt, entregad, entregue, servid, livré"
+    "erledigt, entregad, entregue, servid, livré, invoiced, faturad, facturad"
 )
 _A_PERIOD = words(
     "period, week, wk, quarter, periode, perioden, woche, wochen, semana, semaine, 주"

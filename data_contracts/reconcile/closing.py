@@ -1,7 +1,8 @@
 """Which months are over and complete, so that a part of one is never read as a collapse."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,8 @@ def closed(
             )
             findings.append(warning(table.name, "closed month", detail))
             rows = rows[~left_out]
+    if flows and weekly:
+        findings += [warning(table.name, "closed month", each) for each in _holes(rows, weekly)]
     if flows and len(rows):
         rows, doubts = _without_part_months(table, rows)
         findings += [warning(table.name, "closed month", doubt) for doubt in doubts]
@@ -66,6 +69,19 @@ def _lacks_a_week(rows: pd.DataFrame, weekly: Collection[str]) -> Doubt:
     months += [month for month in days.index[-1:] if days["max"][month] < last_day(month).day]
     of_weeks = set(rows["month"][rows["file"].isin(weekly)])
     return of_weeks.intersection(months), "has days that no week or period covers"
+
+
+def _holes(rows: pd.DataFrame, weekly: Collection[str]) -> Iterator[str]:
+    """In the last year. A missing week cannot be told from one in which the plant was shut."""
+    recent = rows[rows["month"] > rows["month"].max() - 12]
+    covered = recent.groupby("month")["day"].nunique()
+    for month, name in recent[recent["file"].isin(weekly)].groupby("month")["file"].last().items():
+        own = recent["file"][recent["month"] == month].isin(weekly).all()
+        if own and (missing := last_day(cast(Month, month)).day - covered[month]):
+            yield (
+                f"{name}: {label(cast(Month, month))} is taken as complete, though no week or "
+                f"period covers {missing} of its days. Add them if they are missing."
+            )
 
 
 def _only_zeros(rows: pd.DataFrame) -> Doubt:

@@ -30,7 +30,7 @@ def test_four_four_five_weeks_of_a_unit_a_day_give_each_month_its_days(read):
 
 def test_one_period_needs_both_its_ends(read):
     text = "Period End,item,qty\n2025-02-22,A,28"
-    assert "does not tell how long" in read(text, dates_mark="end").error
+    assert "do not tell how long" in read(text, dates_mark="end").error
     both = "Period Start,Period End,item,qty\n2025-01-26,2025-02-22,A,28"
     assert by_month(read(both)) == {"2025-01": 6, "2025-02": 22}
 

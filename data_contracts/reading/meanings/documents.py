@@ -3,11 +3,11 @@
 import numpy as np
 
 from data_contracts.reading.cells import Column, Integers, Mask
-from data_contracts.reading.meanings.lines import MOST_KINDS, Doubt, Lines
+from data_contracts.reading.meanings.lines import MOST_KINDS, NO, YES_OR_NO, Doubt, Lines
 from data_contracts.reading.report import Offer
 from data_contracts.reading.usual_headers import ANY_TYPE, MOVEMENT_TYPE, PLACE, REMARK, STATUS
 from data_contracts.reading.values.numbers import is_numeric
-from data_contracts.reading.words import phrase, says, words
+from data_contracts.reading.words import mentions, phrase, says, words
 from data_contracts.tables import PRODUCTION, SALES
 from mpdr_core.wording import listed
 
@@ -17,7 +17,7 @@ _STAGES = {
     r"|einkauf|zugang|abgang|umlag|verbrauch|wareneingang|compra|traspaso|ajuste|entrada|achat"
     r"|^(nl|nlcc|ub|trf|adj|f5|f8)$",
     "reversed": r"credit|return|refund|cancel|void|revers|unbuild|반품|취소|gutschrift|retour"
-    r"|storn|avoir|devolu|^(602|65[1-4]|102|132|lr|g2|s1|cm|cn|crn|crm|cr|rma|ret|rtn|gs|av|nc)$",
+    r"|storn|avoir|devolu|^(602|65[1-4]|102|132|lr|g2|s1|cm|cn|crn|crm|cr|rma|ret|rtn|gs|av|nc|sc)$",
     "ordered": r"\border|auftrag|pedido|commande|주문|수주|작업지시|^(or|ta|so)$",
     "made": r"output|production|manufactur|build|생산|produktion|istmeldung|producci|produ..o"
     r"|^(101|131)$",
@@ -43,6 +43,10 @@ _OUT = r"^((goods|material|stock) )?(out|issue[sd]?|sales?|출고|abgang|ausgang
 _RETURNS = phrase(
     words("returns, returned, 반품, retouren, devoluciones, devoluções, retours"),
     words("qty, quantity, units, 수량"),
+)
+_IS_A_RETURN = phrase(words("is return, return, return flag, is credit note, 반품여부"))
+_OF_NO_DOCUMENT = mentions(
+    "pay, terms, channel, via, carrier, method, country, currency, zahl, 결제"
 )
 _MOST_CODES = 12
 
@@ -78,12 +82,14 @@ def not_taken_off(lines: Lines, column: Column) -> Doubt | None:
     """
     selection = lines.selection
     if says(_RETURNS, column.name) and column.matches("[1-9]").any():
-        less: list[Offer] = [] if column.matches(r"[-(].*\d|\d-").any() else [{"less": column.name}]
         text = f'"{column.name}" was not taken off the quantities.'
-        return Doubt(text, [*less, *selection.ignoring(column)], False, "series")
+        return Doubt(text, [{"less": column.name}, *selection.ignoring(column)], False, "series")
     if len(column.texts) > MOST_KINDS:
         return None
-    back = _reversals(column, lines.table) if _is_typed(column) else column.matches(_TAKEN_BACK)
+    is_flag = says(_IS_A_RETURN, column.name) and bool(column.matches(YES_OR_NO).all())
+    is_typed = is_flag or _is_typed(column)
+    back = _reversals(column, lines.table) if is_typed else column.matches(_TAKEN_BACK)
+    back = ~column.matches(NO) if is_flag else back
     is_turned = (lines.amounts < 0).sum() > (lines.amounts > 0).sum()
     if is_turned or not (back := back & lines.rows & (lines.amounts > 0)).any():
         return None
@@ -96,22 +102,29 @@ def not_taken_off(lines: Lines, column: Column) -> Doubt | None:
     if column.matches(_VOID)[back].all():
         offers.reverse()
     is_answered = selection.is_by(column) or bool(lines.settings.subtract)
-    refuses = not (is_answered or says(STATUS, column.name))
+    refuses = not is_answered and (is_typed or _may_be_of_documents(column))
     return Doubt(text, [*offers, *selection.ignoring(column)], refuses, "series")
 
 
 def _stages(column: Column) -> Integers:
     """Each row's place among the stages, or -1."""
-    found = [column.matches(each) for each in _STAGES.values()]
-    return np.select(found, range(len(_STAGES)), -1)
+    found = {name: column.matches(each) for name, each in _STAGES.items()}
+    # RE is a German invoice, and a return in SAP.
+    found["reversed" if column.matches("^(f[12]|or|ta)$").any() else "billed"] |= column.matches(
+        "^re$"
+    )
+    return np.select(list(found.values()), range(len(_STAGES)), -1)
+
+
+def _may_be_of_documents(column: Column) -> bool:
+    return not any(says(kind, column.name) for kind in (PLACE, REMARK, STATUS, _OF_NO_DOCUMENT))
 
 
 def _is_typed(column: Column) -> bool:
     """By its header; or by its values, if two in three are documents and not all of one stage."""
     if says(MOVEMENT_TYPE, column.name):
         return True
-    is_other = any(says(kind, column.name) for kind in (PLACE, REMARK, STATUS, ANY_TYPE))
-    if is_other or len(column.texts) > _MOST_CODES or is_numeric(column):
+    if not _may_be_of_documents(column) or len(column.texts) > _MOST_CODES or is_numeric(column):
         return False
     stages, filled = _stages(column), ~column.blank
     known = len(column.distinct(filled & (stages >= 0)))
@@ -119,7 +132,7 @@ def _is_typed(column: Column) -> bool:
 
 
 def _reversals(column: Column, table: str) -> Mask:
-    found = column.matches(_STAGES["reversed"])
+    found: Mask = _stages(column) == list(_STAGES).index("reversed")
     if is_numeric(column):
         return found & column.matches("^6" if table == SALES.name else "^1")
     return found
@@ -134,6 +147,7 @@ def _likely_offers(lines: Lines, column: Column, rows: Mask) -> list[Offer] | No
         return [selection.dropping(column, void)] if unfinished.any() else None
     if not ((typed := _is_typed(column)) or says(ANY_TYPE, column.name)):
         return None
+    typed &= says(MOVEMENT_TYPE, column.name) or not says(ANY_TYPE, column.name)
     stages = _stages(column)
     found = {name: rows & (stages == at) for at, name in enumerate(_STAGES)}
     reversals = found.pop("reversed") & _reversals(column, lines.table)

@@ -15,6 +15,7 @@ from data_contracts.settings.files import FileSettings
 MOST_KINDS = 60
 """A column with more texts than this names things, and does not sort them into kinds."""
 NO = r"^(|0+([.,]0+)?|n|no|nein|non|n[aã]o|f|false|falsch|-)$"
+YES_OR_NO = rf"{NO}|^(1|x|y|yes|t|true|j|ja|wahr|s[ií]m?|oui)$"
 
 
 class Doubt(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.grid.selection import Selection
-from data_contracts.reading.meanings.lines import MOST_KINDS, NO, Doubt, Lines
+from data_contracts.reading.meanings.lines import MOST_KINDS, NO, YES_OR_NO, Doubt, Lines
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import (
     ANY_QUANTITY,
@@ -22,19 +22,29 @@ from data_contracts.reading.words import MONEY, any_of, mentions, says, words
 from mpdr_core.wording import listed
 
 _CALLED_OFF = mentions("cancel, reject, void, deleted, 취소, storn, absage")
-_DELIVERY = mentions("delivery, shipment, liefer, entrega, livraison, 납품, 출하")
+_DELIVERY = mentions(
+    "delivery, shipment, ship qty, gel menge, liefer, entrega, livraison, 납품, 출하"
+)
+_PERCENTAGE = mentions("%, percent")
+_BILLED = mentions("invoic, fatur, factur")
 _SNAPSHOT = mentions("snapshot, as of, extract, export, report date, stichtag, 기준일")
+_IS_OPEN = re.compile("(is)?open(line|order|release)?")
 _TYPE = re.compile(any_of(words("type, order type, line type, auftragsart, 수주구분")))
-_NO_ORDER = r"cancel|void|reject|draft|quot|return|credit|storn|angebot|retour|취소|견적|반품"
+_NO_ORDER = (
+    r"cancel|void|reject|draft|quot|return|credit|storn|angebot|retour|취소|견적|반품"
+    r"|^(re|km|wk|cq|qt)$"
+)
 _BLANKET = (
     r"^(sales |pedido |contrato |commande |contrat |accord.)?(blanket|frame(work)?|rahmen|marco"
     r"|cadre|(quantity |mengen)?[ck]ontra[ck]t|scheduling agreement|lieferplan|포괄|총괄)"
     r" ?(sales )?(order|agreement|contract|auftrag|vertrag|주문|수주|계약)?$"
 )
 _DONE = r"^(fully )?(closed|complete|delivered|shipped|fulfilled|invoiced|done|erledigt)|완료"
+_CLOSED = r"^(short.)?(closed|complete|erledigt|geschlossen|cerrad|encerrad|sold.e?$)|완료|마감"
 _PLAINLY_OPEN = (
     r"^(open|released|confirmed|approved|new|pending|backorder|to deliver|partial|partly|offen"
-    r"|freigegeben|abiert|sales order$|order$|standard|call.?off|abruf|미납|진행|확정|$)"
+    r"|freigegeben|teil|parcial|abiert|sales order$|order$|standard|call.?off|abruf"
+    r"|미납|진행|확정|$)"
 )
 
 
@@ -42,7 +52,7 @@ def counts_deliveries(column: Column) -> bool:
     is_named = says(GONE_OUT, column.name) or (
         says(_DELIVERY, column.name) and says(ANY_QUANTITY, column.name)
     )
-    is_named &= not (says(STILL_OPEN, column.name) or says(MONEY, column.name))
+    is_named &= not any(says(kind, column.name) for kind in (STILL_OPEN, MONEY, _PERCENTAGE))
     return is_named and is_numeric(column) and not looks_like_dates(column)
 
 
@@ -51,22 +61,23 @@ def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
     quantity, named = lines.figure.name, lines.settings.columns
     if "less" in named or says(STILL_OPEN, quantity) or lines.selection.is_by(column):
         return None
-    if counts_deliveries(column):
-        right: Offer = {"less": column.name}
+    if counts_deliveries(column) or _counts_cancelled(column):
+        ways = _ways_to_take_off(lines)
     elif _counts_the_rest(column) and "quantity" not in named:
-        right = {"quantity": column.name}
+        ways = [{"quantity": column.name}]
     else:
         return None
     if not (lines.counted & ~column.matches(NO)).any():
         return None
     text = f'"{column.name}" shows that a part of "{quantity}" may have gone out already.'
-    return Doubt(text, [right, {"less": ""}], "quantity" not in named, "columns")
+    return Doubt(text, [*ways, {"less": ""}], "quantity" not in named, "columns")
 
 
 def not_open(lines: Lines, column: Column) -> Doubt | None:
     """Orders that have gone out, or were called off, would be built all the same."""
     selection, rows = lines.selection, lines.rows & (lines.amounts > 0)
-    if selection.is_by(column) or counts_deliveries(column) or _counts_the_rest(column):
+    counts = (counts_deliveries, _counts_the_rest, _counts_cancelled)
+    if selection.is_by(column) or any(each(column) for each in counts):
         return None
     is_net = says(STILL_OPEN, lines.figure.name) or bool(lines.settings.columns.get("less"))
     if not (doubtful := column.distinct(rows & _in_doubt(column, rows, is_net))):
@@ -74,6 +85,8 @@ def not_open(lines: Lines, column: Column) -> Doubt | None:
     kinds = column.distinct(rows)
     text = f'"{column.name}" has {listed(doubtful)}, and such lines may be no open orders.'
     ways = _ways_to_choose(selection, column, doubtful, kinds)
+    done = column.distinct(rows & column.matches(f"{_DONE}|{_NO_ORDER}"))
+    ways[:0] = [selection.dropping(column, done)] * (0 < len(done) < len(doubtful))
     return Doubt(text, [*ways, selection.keeping(column, kinds)])
 
 
@@ -91,6 +104,17 @@ def ask_about_blanks(lines: Lines, report: Report) -> None:
         )
 
 
+def _ways_to_take_off(lines: Lines) -> list[Offer]:
+    """What was delivered, or else invoiced; with what was cancelled."""
+    gone = sorted(filter(counts_deliveries, lines.unread), key=lambda c: says(_BILLED, c.name))
+    cancelled = [column.name for column in lines.unread if _counts_cancelled(column)]
+    return [{"less": " + ".join([*each, *cancelled])} for each in [[c.name] for c in gone] or [[]]]
+
+
+def _counts_cancelled(column: Column) -> bool:
+    return says(_CALLED_OFF, column.name) and says(ANY_QUANTITY, column.name) and is_numeric(column)
+
+
 def _counts_the_rest(column: Column) -> bool:
     return says(STILL_OPEN, column.name) and is_numeric(column) and not says(MONEY, column.name)
 
@@ -105,7 +129,9 @@ def _in_doubt(column: Column, rows: Mask, is_net: bool) -> Mask:
     if says(STATUS, column.name) or says(MOVEMENT_TYPE, column.name) or says(_TYPE, column.name):
         unknown = several & ~column.matches(_PLAINLY_OPEN)
         done = (column.matches(_DONE) | unknown) & (not is_net)
-        return np.asarray(column.matches(_NO_ORDER) | blanket | done)
+        return np.asarray(column.matches(_NO_ORDER) | blanket | done | column.matches(_CLOSED))
+    if says(_IS_OPEN, column.name) and column.matches(YES_OR_NO).all():
+        return column.matches(NO) & ~column.blank
     is_flag = says(_CALLED_OFF, column.name) or (says(GONE_OUT, column.name) and not is_net)
     return np.asarray(blanket | ~column.matches(NO) & (is_flag and not says(MONEY, column.name)))
 

@@ -6,12 +6,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from data_contracts.reading.cells import Column, Mask
-from data_contracts.reading.meanings.lines import MOST_KINDS, NO, Doubt, Lines
+from data_contracts.reading.cells import Column, Integers, Mask
+from data_contracts.reading.meanings.lines import MOST_KINDS, NO, YES_OR_NO, Doubt, Lines
 from data_contracts.reading.report import Offer, Report
-from data_contracts.reading.usual_headers import REMARK, STATUS
+from data_contracts.reading.usual_headers import OPERATION, REMARK, STATUS
 from data_contracts.reading.values.dates import looks_like_dates, read_dates
-from data_contracts.reading.words import mentions, phrase, says, words
+from data_contracts.reading.values.numbers import is_numeric
+from data_contracts.reading.words import key, mentions, phrase, says, words
 from mpdr_core.months import month_of
 from mpdr_core.wording import listed
 
@@ -29,13 +30,15 @@ _VALID_TO = mentions(
     "valid to, valid until, effective to, end date, ending date, expir, gültig bis, hasta, 종료일"
 )
 _VERSION = mentions(
-    "version, revision, alternat, variant, group counter, grp counter, valid from, effective,"
+    "version, revision, alternat, variant, group counter, grp counter, valid from, effective from,"
+    "effective date, starting date,"
     "plangruppenzähler, gültig ab, versão, revisão, 버전, 차수"
 )
 _ROUTING = phrase(
     words("bom, routing, route, rev, alt, ver, arbeitsplan, ruta, roteiro, gamme"),
-    words("no, id, code, name, number, nr"),
+    words("no, id, code, name, number, nr, type, alt"),
 )
+_PLANT = phrase(words("plant, site, werk, planta, 공장"), words("code, no"))
 
 
 def not_in_force(lines: Lines, column: Column) -> Doubt | None:
@@ -57,10 +60,14 @@ def not_in_force(lines: Lines, column: Column) -> Doubt | None:
 
 def one_of_several(lines: Lines, column: Column) -> Doubt | None:
     """No answer is offered that would leave an item without a routing."""
-    if not (_is_version(column) and (items := lines.mixed(column.codes, lines.rows))):
+    if not (_is_version(column) or says(_PLANT, column.name)):
+        return None
+    items, work = lines.mixed(column.codes, lines.rows), _operations(lines)
+    is_of_operations = looks_like_dates(column) or key(column.name).startswith("op")
+    if not items or (is_of_operations and work and not _is_done_twice(lines, work)):
         return None
     everything = len(np.unique(lines.item.codes[lines.rows]))
-    offers: list[Offer] = [] if looks_like_dates(column) else [{"overlap": "newest"}]
+    offers: list[Offer] = [{"overlap": "newest"}] if _has_an_order(column) else []
     offers += lines.selection.keeping_each(
         column,
         (
@@ -76,15 +83,45 @@ def one_of_several(lines: Lines, column: Column) -> Doubt | None:
     return Doubt(text, [*offers, *lines.selection.ignoring(column)])
 
 
-def newest(lines: Lines) -> Mask:
-    """The rows of each item's highest version. Version 10 comes after version 9."""
-    rows = lines.rows
-    for column in lines.open_columns():
-        if _is_version(column) and not looks_like_dates(column):
-            padded = [re.sub(r"\d+", lambda n: n[0].zfill(12), text) for text in column.values]
-            rank = np.where(rows, np.unique(padded, return_inverse=True)[1][column.codes], -1)
-            rows = rows & (rank == pd.Series(rank).groupby(lines.item.codes).transform("max"))
-    return np.asarray(rows)
+def newest(lines: Lines, resource: Column, report: Report) -> Mask:
+    """The rows of each item's highest version, or of each operation's latest date that has come."""
+    columns = sorted(
+        filter(_has_an_order, lines.open_columns()), key=lambda c: not says(_VERSION, c.name)
+    )
+    if not columns:
+        report.warn("kinds", "the newest routings are asked for, but no column gives a version.")
+        return lines.rows
+    column, groups = columns[0], [lines.item.codes]
+    if looks_like_dates(column):
+        days, today = _days(lines, column)
+        rank = np.where(days <= today, days, -days)
+        groups += _operations(lines) or [resource.codes]
+    else:
+        padded = [re.sub(r"\d+|[a-z]+", lambda n: n[0].rjust(20), key(t)) for t in column.values]
+        rank = np.unique(padded, return_inverse=True)[1][column.codes]
+    highest = pd.Series(rank).where(lines.rows).groupby(groups).transform("max").to_numpy()
+    report.left_out("other versions", column.lines[lines.rows & (rank != highest)])
+    return np.asarray(lines.rows & (rank == highest))
+
+
+def _has_an_order(column: Column) -> bool:
+    """Version 10 follows 9. An alternative is no later than another."""
+    return _is_version(column) and not re.search("alt|variant|type", key(column.name))
+
+
+def _operations(lines: Lines) -> list[Integers]:
+    return [column.codes for column in lines.unread if says(OPERATION, column.name)]
+
+
+def _is_done_twice(lines: Lines, operations: list[Integers]) -> bool:
+    work = pd.DataFrame(dict(enumerate([lines.item.codes, *operations])))
+    return bool(work[lines.rows].duplicated().any())
+
+
+def _days(lines: Lines, column: Column) -> tuple[Integers, int]:
+    """Its dates and today's, as numbers in the order of time. 0 where there is none."""
+    dates, today = read_dates(column, lines.settings.date_format, Report("", "")), date.today()
+    return (dates.month * 32 + dates.day) * dates.known, month_of(today) * 32 + today.day
 
 
 def _is_version(column: Column) -> bool:
@@ -93,11 +130,12 @@ def _is_version(column: Column) -> bool:
 
 def _marked(lines: Lines, column: Column) -> Mask:
     if says(_VALID_TO, column.name):
-        ends, today = read_dates(column, lines.settings.date_format, Report("", "")), date.today()
-        is_past = ends.month * 32 + ends.day < month_of(today) * 32 + today.day
-        return np.asarray(ends.known & is_past)
+        ends, today = _days(lines, column)
+        return np.asarray((ends > 0) & (ends < today))
     if says(_IN_FORCE, column.name):
         return column.matches(NO)
-    if says(_SET_ASIDE, column.name):
+    if says(_SET_ASIDE, column.name) or (
+        says(_VERSION, column.name) and column.matches(YES_OR_NO).all() and not is_numeric(column)
+    ):
         return ~column.matches(NO)
     return column.matches(_NOT_IN_FORCE) & (len(column.texts) <= MOST_KINDS)

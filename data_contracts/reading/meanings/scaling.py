@@ -4,8 +4,10 @@ import numpy as np
 
 from data_contracts.reading.cells import Column, Floats, Mask
 from data_contracts.reading.layouts.grid.selection import Selection, column_for
+from data_contracts.reading.meanings.units import PACK_SIZE, in_pieces
 from data_contracts.reading.report import Report
 from data_contracts.reading.values.numbers import read_figures
+from data_contracts.reading.words import says
 
 _DONE = {"less": "reduced", "times": "multiplied", "per": "divided"}
 
@@ -13,28 +15,35 @@ _DONE = {"less": "reduced", "times": "multiplied", "per": "divided"}
 def scaled(values: Floats, rows: Mask, selection: Selection, report: Report) -> Floats:
     """(figure - less) * times / per. The `rows` are those whose faults matter."""
     sheet, settings = selection.sheet, selection.settings
-    columns = {
-        key: sheet.column(column_for(sheet, key, name, report))
-        for key in _DONE
-        if (name := settings.columns.get(key))
-    }
-    if not columns or not len(values):
-        return values
-    months = len(values) // len(sheet.grid)
-    if "less" in columns and months > 1:
-        raise report.refusal("columns", "`less` needs a row for each month, not a column.")
-    columns = {key: column.repeated(months) for key, column in columns.items()}
-    rows = rows & ~np.isnan(values)
-    by = {"less": np.zeros(1), "times": np.ones(1), "per": np.ones(1)}
-    for key, figures in read_figures(
-        columns, settings.decimal, sheet.grid.separator, report
-    ).items():
-        figures.report_faults(rows, report)
-        report.note(f'The figures are {_DONE[key]} by "{figures.column.name}".')
-        by[key] = np.nan_to_num(figures.values)
-        if key != "less":
-            by[key] = _as_factors(figures.column, figures.values, rows & ~figures.faulty, report)
-    return np.asarray((values - by["less"]) * by["times"] / by["per"])
+    for key, done in _DONE.items():
+        if not (name := settings.columns.get(key)) or not len(values):
+            continue
+        months = len(values) // len(sheet.grid)
+        if key == "less" and months > 1:
+            raise report.refusal("columns", "`less` needs a row for each month, not a column.")
+        several = sheet.named(name) if key == "less" and " + " in name else []
+        for at in several or [column_for(sheet, key, name, report)]:
+            column = sheet.column(at).repeated(months)
+            [by] = read_figures(
+                {key: column}, settings.decimal, sheet.grid.separator, report
+            ).values()
+            by.report_faults(rows, report)
+            report.note(f'The figures are {done} by "{column.name}".')
+            if key == "less":
+                values = _less(values, np.nan_to_num(by.values), report)
+                continue
+            used = rows & ~np.isnan(values) & ~by.faulty
+            loose = np.tile(in_pieces(sheet), months) & says(PACK_SIZE, column.name)
+            factors = _as_factors(column, np.where(loose, 1, by.values), used & ~loose, report)
+            values = values * factors if key == "times" else values / factors
+    return values
+
+
+def _less(values: Floats, less: Floats, report: Report) -> Floats:
+    """A column may show all that it takes off with a minus sign. A blank order is not known."""
+    less = less if (less > 0).any() else -less
+    is_zero = np.isnan(values) & (less != 0) & (report.table != "open_orders")
+    return np.asarray(np.where(is_zero, 0, values) - less)
 
 
 def _as_factors(column: Column, values: Floats, rows: Mask, report: Report) -> Floats:

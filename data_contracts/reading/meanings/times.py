@@ -1,5 +1,6 @@
 """Turns a column of times into hours, by `time_unit`, by a column of units, or by its header."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,19 +8,25 @@ import numpy as np
 from data_contracts.reading.cells import Column, Floats, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.layouts.grid.selection import Selection, column_for, select
+from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.meanings.lines import MOST_KINDS, Lines
 from data_contracts.reading.meanings.scaling import scaled
 from data_contracts.reading.report import Report, choices
 from data_contracts.reading.usual_headers import BASE_QUANTITY
-from data_contracts.reading.values.durations import DAYS, HOURS_IN, UNSURE, Units, units_in
-from data_contracts.reading.words import key, mentions, says
+from data_contracts.reading.values.durations import DAYS, UNSURE, Units, unit_named, units_in
+from data_contracts.reading.values.numbers import is_numeric
+from data_contracts.reading.words import key, plain, says, words
 from mpdr_core.wording import figure, listed
 
 TIME_UNITS = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600}
 
 _SAYS_ITS_UNIT = r"[^\d\s.,:'eE+()-]|:.*:"
-_OF_UNITS = mentions("unit, uom, meas, einheit, unidad, unité, 단위")
-_OF_ANOTHER_TIME = mentions("setup, set up, wait, queue, move, lead, rüst, prepara, 준비")
+_OF_UNITS = words(
+    "unit, units, uom, um, measure, meas, basis, einheit, zeiteinheit, unidad, unidade, unité, 단위"
+)
+_OF_ANY_TIME = _OF_UNITS | words(
+    "time, of, code, std, standard, zeit, de, tiempo, tempo, temps, 시간"
+)
 
 
 def hours_for_one(
@@ -28,19 +35,13 @@ def hours_for_one(
     """The lines of a list of standard times, whose amounts are the hours for one unit."""
     sheet, report, settings = matcher.sheet, matcher.report, matcher.settings
     unread = [sheet.column(at) for at in matcher.free()]
-    said = _said_of(cells, select(sheet, settings, report.aside()))
     bases = [column.name for column in unread if says(BASE_QUANTITY, column.name)]
-    if len(bases) == 1 and "per" not in settings.columns and not said.per:
+    if len(bases) == 1 and "per" not in settings.columns and not _said_of(cells, sheet).per:
         settings = settings.changed(per=bases[0])
     selection = select(sheet, settings, report.aside())
-    if said.is_rate:
-        report.note(f'"{cells.name}" is a rate, from which the time for one unit is worked out.')
-        values = np.divide(1, values, out=values.copy(), where=values > 0)
-    elif said.per and said.per != 1 and "per" not in settings.columns:
-        report.note(f'"{cells.name}" is the time for {figure(said.per, 0)} units.')
-        values = values / said.per
-    hours = in_hours(cells, values, rows, unread, selection, report)
-    hours = scaled(hours, rows, selection, report)
+    hours = scaled(
+        in_hours(cells, values, rows, unread, selection, report), rows, selection, report
+    )
     return Lines(report.table, item, cells, hours, rows, unread, selection)
 
 
@@ -53,20 +54,32 @@ def in_hours(
     report: Report,
 ) -> Floats:
     """A cell like "30 minutes" or 0:30:00 has been read as hours already."""
+    said, is_standard = _said_of(cells, selection.sheet), report.table in ("routings", "items")
+    if not is_standard or says(BASE_QUANTITY, selection.settings.columns.get("per", "")):
+        said = Units(said.hours, None, said.is_rate and is_standard)
     bare = ~cells.matches(_SAYS_ITS_UNIT) & ~np.isnan(values) & (values != 0)
-    if not (rows := rows & bare).any():
-        return values
-    unit = _unit(cells, rows, unread, selection, report)
+    unit = (
+        _unit(cells, said, rows & bare, unread, selection, report) if (rows & bare).any() else said
+    )
     if isinstance(unit, Column):
         report.note(f'The unit of "{cells.name}" is read from "{unit.name}".')
-        hours = np.array([HOURS_IN.get(key(text), np.nan) for text in unit.values])[unit.codes]
-        problem = "which is not hours, minutes or seconds."
-        report.cells("units", unit, rows & np.isnan(hours), problem)
-        return np.where(bare, values * hours, values)
-    if unit != 1:
-        name = next((word for word, hours in TIME_UNITS.items() if hours == unit), "another unit")
-        report.note(f'"{cells.name}" is in {name}, and was turned into hours.')
-    return np.where(bare, values / (1 / unit), values)
+        named, codes = [unit_named(text) for text in unit.values], unit.codes
+        unknown = np.array([each is None for each in named])[codes]
+        report.cells(
+            "units", unit, rows & bare & unknown, "which is not hours, minutes or seconds."
+        )
+        units = [each or said for each in named]
+    else:
+        units, codes = [unit], np.zeros(len(values), dtype=np.int64)
+        _tell(cells, Units(unit.hours, unit.per or said.per, unit.is_rate or said.is_rate), report)
+    hours, per, is_rate = np.array(
+        [
+            (u.hours or said.hours or 1, u.per or said.per or 1, u.is_rate or said.is_rate)
+            for u in units
+        ]
+    )[codes].T
+    times = np.divide(1, values, out=values.copy(), where=bare & (is_rate > 0))
+    return np.asarray(np.where(bare, times / (1 / hours), times) / per)
 
 
 def says_its_unit(cells: Column, unread: Sequence[Column]) -> bool:
@@ -74,45 +87,66 @@ def says_its_unit(cells: Column, unread: Sequence[Column]) -> bool:
     return bool(is_said or any(map(_holds_time_units, unread)))
 
 
+def _tell(cells: Column, unit: Units, report: Report) -> None:
+    name = next((word for word, hours in TIME_UNITS.items() if hours == unit.hours), "its unit")
+    if unit.is_rate:
+        report.note(f'"{cells.name}" is a rate, from which the hours for one unit are worked out.')
+    elif unit.hours not in (1, None):
+        report.note(f'"{cells.name}" is in {name}, and was turned into hours.')
+    if unit.per and unit.per != 1:
+        report.note(f'"{cells.name}" is the time for {figure(unit.per, 0)} units.')
+
+
 def _unit(
-    cells: Column, rows: Mask, unread: Sequence[Column], selection: Selection, report: Report
-) -> Column | float:
+    cells: Column,
+    said: Units,
+    rows: Mask,
+    unread: Sequence[Column],
+    selection: Selection,
+    report: Report,
+) -> Column | Units:
     sheet, stated = selection.sheet, selection.settings.time_unit
-    if stated and key(stated) in HOURS_IN:
-        return HOURS_IN[key(stated)]
+    if stated and not sheet.named(stated) and (named := unit_named(stated)):
+        return named
     if stated:
         column = sheet.column(column_for(sheet, "time_unit", stated, report))
         return column.repeated(len(rows) // len(sheet.grid))
 
-    said, ignored = _said_of(cells, selection).hours, selection.names(selection.settings.ignore)
-    columns = [c for c in unread if _holds_time_units(c) and c.name not in ignored]
-    own = [c for c in columns if key(cells.name) in key(c.name)]
-    columns = [c for c in columns if not says(_OF_ANOTHER_TIME, c.name)]
-    places = {sheet.column(at): at for at in range(sheet.width)} if columns else {}
-    own = own or [c for c in columns if places.get(c, 0) - 1 == places.get(cells)] or columns
-    differing = [c for c in own if {HOURS_IN.get(key(t)) for t in c.distinct(rows)} != {said}]
-    if len(own) == 1 and not said:
+    ignored = selection.names(selection.settings.ignore)
+    own = _own_units(cells, [c for c in unread if c.name not in ignored], sheet)
+    given = [unit_named(text) for column in own for text in column.distinct(rows & ~column.blank)]
+    if len(own) == 1 and not said.hours:
         return own[0]
     offers = choices("time_unit", TIME_UNITS)
     titled = {units_in(caption).hours for caption in sheet.captions} - {None, 1.0}
-    if differing:
-        text = f'{listed(c.name for c in differing)} may give the unit of "{cells.name}".'
-        names = [sheet.name_for(places[c]) if c in places else c.name for c in own]
+    is_mixed = cells.matches(r"\pL").any() and (rows & ~cells.matches(":")).any()
+    if any(not u or u.hours != said.hours or u.is_rate or (u.per or 1) > 1 for u in given):
+        text = f'{listed(c.name for c in own)} may give the unit of "{cells.name}".'
+        names = [sheet.name_for(at) for at in range(sheet.width) if sheet.column(at) in own]
         report.error("units", text, offers=choices("time_unit", names) + offers)
-    elif not said and (
-        titled or (cells.matches(r"\pL").any() and (rows & ~cells.matches(":")).any())
-    ):
+    elif not said.hours and (titled or is_mixed):
         offers.sort(key=lambda offer: TIME_UNITS[str(offer["time_unit"])] not in titled)
         report.error("units", f'the numbers in "{cells.name}" may not be hours.', offers=offers)
-    elif not said and report.table == "routings" and not says_its_unit(cells, ()):
+    elif report.table == "routings" and not says_its_unit(cells, ()) and not said.hours:
         text = f'nothing says what "{cells.name}" is counted in. It was taken to be hours.'
         report.warn("units", text, offers=offers)
-    return said or 1.0
+    return said
 
 
-def _said_of(cells: Column, selection: Selection) -> Units:
+def _own_units(cells: Column, unread: Sequence[Column], sheet: Sheet) -> list[Column]:
+    """A "Setup unit" is another time's, and so is a bare "Unit" that follows another figure."""
+    if not (columns := list(filter(_holds_time_units, unread))):
+        return []
+    before = {sheet.column(at): sheet.column(at - 1) for at in range(1, sheet.width)}
+    whose = {column: _words(column.name) - _OF_ANY_TIME for column in columns}
+    named = [c for c in columns if whose[c] and all(word in key(cells.name) for word in whose[c])]
+    beside = [column for column in columns if before.get(column) is cells]
+    bare = [c for c in columns if not whose[c] and not (c in before and is_numeric(before[c]))]
+    return named or [c for c in beside if "setup" not in whose[c]] or bare
+
+
+def _said_of(cells: Column, sheet: Sheet) -> Units:
     """By its header, and by the row of units under that."""
-    sheet = selection.sheet
     below = [sheet.units[at] for at in sheet.named(cells.name)[:1] if sheet.units[at]]
     return units_in(" ".join([cells.name, *(f"({unit})" for unit in below)]))
 
@@ -120,7 +154,11 @@ def _said_of(cells: Column, selection: Selection) -> Units:
 def _holds_time_units(column: Column) -> bool:
     if len(column.texts) > MOST_KINDS:
         return False
-    keys = {key(text) for text in column.values} - {""}
-    known = keys & (HOURS_IN.keys() | DAYS)
-    is_sure = bool(known - UNSURE - DAYS) or says(_OF_UNITS, column.name)
-    return is_sure and 2 * len(known) >= len(keys) > 0 and bool(known - {"m"})
+    texts = set(column.values) - {""}
+    known = {key(text) for text in texts if unit_named(text) or key(text) in DAYS}
+    is_sure = bool(known - UNSURE - DAYS or _words(column.name) & _OF_UNITS)
+    return is_sure and 2 * len(known) >= len(texts) > 0 and bool(known - {"m"})
+
+
+def _words(header: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", header))))

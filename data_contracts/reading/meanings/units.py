@@ -6,12 +6,19 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Floats, Integers, Mask
+from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.meanings.lines import MOST_KINDS, Doubt, Lines
 from data_contracts.reading.report import Offer
-from data_contracts.reading.usual_headers import BASE_QUANTITY, IN_STOCK_UNITS, UNIT_OF_MEASURE
+from data_contracts.reading.usual_headers import (
+    BASE_QUANTITY,
+    IN_STOCK_UNITS,
+    NUMBERING,
+    PLACE,
+    UNIT_OF_MEASURE,
+)
 from data_contracts.reading.values.durations import units_in
 from data_contracts.reading.values.numbers import is_numeric, tentative_values
-from data_contracts.reading.words import MONEY, any_of, key, mentions, says, words
+from data_contracts.reading.words import MONEY, UNITS, any_of, key, mentions, phrase, says, words
 from mpdr_core.wording import listed
 
 _PIECES = words(
@@ -32,19 +39,29 @@ _FACTOR = mentions(
     "conversion, conv factor, uom factor, unit factor, qty per unit of measure, qty per uom,"
     "umrechnung, conversão, 환산"
 )
-_PACK_SIZE = mentions(
+_BARE_FACTOR = phrase(words("factor, faktor, fator, facteur, coefficient"))
+_ANY_UNIT = phrase(
+    words("unit, einheit, unidad, unidade, unité, su, me, um, 단위"), words("sales, 판매")
+)
+"""It can also head a part of the company."""
+PACK_SIZE = mentions(
     "pack size, case size, case pack, pack qty, per case, per box, per pack, per carton,"
     "per pallet, je karton, pro karton, vpe, por caja, por caixa, par carton, colisage, 입수"
 )
 _DIVISOR = mentions("denom, nenner, umvkn, umren, 분모")
 _CURRENCY_RATE = mentions("rate, currency, kurs, exchange, 환율")
-_LOT = mentions("lot size, batch size, batch qty, qty, quantity, losgr, menge, lote, 수량, 로트")
-_PERCENTAGE = mentions("%, percent, efficiency, utili, yield, rate, grad, 효율, 율")
+_LOT = phrase(
+    words("lot, batch, qty, quantity, losgröße, menge, lote, 수량, 로트"),
+    words("size, bom, standard, std, costing, padrão, tamaño, de, del, 크기"),
+)
+_OF_A_LOT = mentions("batch, lot, charge")
+_NO_SIZE = mentions("%, percent, efficiency, utili, yield, rate, grad, cost, price, wage, 효율, 율")
 
 
 def in_other_units(lines: Lines, column: Column) -> Doubt | None:
     """Boxes must not be added to pieces, nor taken for them."""
-    if lines.settings.columns.keys() & {"times", "per"} or says(IN_STOCK_UNITS, lines.figure.name):
+    is_converted = any(map(lines.settings.columns.get, ("times", "per")))
+    if is_converted or says(IN_STOCK_UNITS, lines.figure.name):
         return None
     ignoring, rows = lines.selection.ignoring(column), lines.counted
     if _holds_units(column) and (items := lines.mixed(_units(column), rows & ~column.blank)):
@@ -53,12 +70,14 @@ def in_other_units(lines: Lines, column: Column) -> Doubt | None:
             f"{listed(column.distinct(rows & ~column.blank))}, and those do not add up. Export "
             "them in one unit, or with a column of how many pieces each unit is."
         )
-        return Doubt(text, [*_conversions(lines, column), *ignoring], check="units")
+        ways = _conversions(lines, column)
+        return Doubt(text, _ranked(lines, ways, ignoring), check="units")
     is_factor = says(_FACTOR, column.name) and not says(_CURRENCY_RATE, column.name)
-    is_factor = is_factor or (says(_PACK_SIZE, column.name) and _counts_packs(lines))
-    if is_factor and len(_other_than_one(lines, column)):
+    is_factor |= says(_BARE_FACTOR, column.name) and bool(lines.mixed(column.codes, rows))
+    is_factor = is_factor or (says(PACK_SIZE, column.name) and _counts_packs(lines))
+    if is_factor and "times" not in lines.settings.columns and len(_other_than_one(lines, column)):
         text = f'"{column.name}" may say how many pieces one of "{lines.figure.name}" is.'
-        return Doubt(text, [{"times": column.name}, *ignoring], check="units")
+        return Doubt(text, _ranked(lines, [{"times": column.name}], ignoring), check="units")
     return None
 
 
@@ -67,12 +86,33 @@ def for_several_units(lines: Lines, column: Column) -> Doubt | None:
     if "per" in lines.settings.columns or not len(sizes := _other_than_one(lines, column)):
         return None
     is_round = np.isin(sizes, (10, 100, 1_000, 10_000)).all() and sizes.max() > 10
-    is_guess = is_round or says(_LOT, column.name)
-    is_guess &= not any(says(kind, column.name) for kind in (_PERCENTAGE, MONEY))
+    is_guess = is_round and not any(says(k, column.name) for k in (_NO_SIZE, PLACE, NUMBERING))
+    is_guess |= says(_LOT, column.name) and (
+        says(_OF_A_LOT, lines.figure.name) or not says(PLACE, column.name)
+    )
     if says(BASE_QUANTITY, column.name) or (is_guess and not units_in(lines.figure.name).per):
         text = f'"{lines.figure.name}" may be the time for as many units as "{column.name}" says.'
         return Doubt(text, [{"per": column.name}, *lines.selection.ignoring(column)], check="units")
     return None
+
+
+def in_pieces(sheet: Sheet) -> Mask:
+    """The rows that are counted in pieces, beside others that are not."""
+    for column in filter(_holds_units, map(sheet.column, sheet.others())):
+        pieces = np.array([key(text) in _PIECES for text in column.values])[column.codes]
+        if not pieces.all():
+            return np.asarray(pieces)
+    return np.zeros(len(sheet.grid), dtype=bool)
+
+
+def _ranked(lines: Lines, ways: list[Offer], ignoring: list[Offer]) -> list[Offer]:
+    """Quantities that are all multiples of their factor have likely been converted already."""
+    for column in (c for c in lines.unread if ways and c.name == ways[0].get("times")):
+        sizes = tentative_values(column, lines.settings.decimal or ".")
+        packed = lines.counted & (sizes > 1)
+        if packed.any() and not (lines.amounts[packed] % sizes[packed]).any():
+            return [*ignoring, *ways]
+    return [*ways, *ignoring]
 
 
 def _holds_units(column: Column) -> bool:
@@ -81,7 +121,8 @@ def _holds_units(column: Column) -> bool:
     keys = {key(text) for text in column.values} - {""}
     packs = {each for each in keys if _PACKS.fullmatch(each)}
     is_evident = bool(packs and keys & _PIECES) and 2 * len(packs | keys & _PIECES) > len(keys)
-    return is_evident or says(UNIT_OF_MEASURE, column.name)
+    is_plausible = bool(packs or keys & (_PIECES | UNITS)) or not says(_ANY_UNIT, column.name)
+    return is_evident or (says(UNIT_OF_MEASURE, column.name) and is_plausible)
 
 
 def _units(column: Column) -> Integers:
@@ -112,19 +153,22 @@ def _conversions(lines: Lines, unit: Column) -> list[Offer]:
     """The columns that change with an item's unit and with nothing else, whatever their names."""
     rows: Mask = lines.counted
     groups = pd.DataFrame({"item": lines.item.codes[rows], "unit": _units(unit)[rows]})
+
+    def is_named(column: Column) -> bool:
+        return any(says(kind, column.name) for kind in (_FACTOR, _BARE_FACTOR, PACK_SIZE))
+
+    def is_by_unit(column: Column) -> bool:
+        sizes = groups.assign(size=column.codes[rows]).drop_duplicates()
+        is_factor = bool(column.matches(r"^1([.,]0+)?$").any() and lines.mixed(column.codes, rows))
+        is_factor &= not says(MONEY, column.name)
+        return is_factor and len(sizes) == len(groups.drop_duplicates())
+
     found = [
         column
         for column in lines.open_columns()
-        if is_numeric(column)
-        and not says(MONEY, column.name)
-        and lines.mixed(column.codes, rows)
-        and (
-            says(_FACTOR, column.name)
-            or len(groups.assign(size=column.codes[rows]).drop_duplicates())
-            == len(groups.drop_duplicates())
-        )
+        if is_numeric(column) and (is_named(column) or is_by_unit(column))
     ]
-    found.sort(key=lambda c: not (says(_FACTOR, c.name) or c.matches(r"^1([.,]0+)?$").any()))
+    found.sort(key=lambda c: not is_named(c))
     divisor = next((c.name for c in lines.open_columns() if says(_DIVISOR, c.name)), None)
     per = {"per": divisor} if divisor else {}
     return [{"times": c.name, **per} for c in found if c.name != divisor] or [per] * bool(per)

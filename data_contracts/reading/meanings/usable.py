@@ -2,7 +2,8 @@
 
 from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.meanings.documents import is_of_movements
-from data_contracts.reading.meanings.lines import MOST_KINDS, NO, Doubt, Lines
+from data_contracts.reading.meanings.lines import MOST_KINDS, NO, YES_OR_NO, Doubt, Lines
+from data_contracts.reading.report import Offer
 from data_contracts.reading.usual_headers import PLACE, REMARK, STATUS
 from data_contracts.reading.values.dates import looks_like_dates
 from data_contracts.reading.values.numbers import is_numeric
@@ -10,18 +11,20 @@ from data_contracts.reading.words import MONEY, matches, mentions, says
 from mpdr_core.wording import listed
 
 _UNUSABLE = (
-    r"\b(blocked|scrap|quarant|damage|defe[ckit]|reject|expired|(on.?)?hold\b|inspection|in qual"
-    r"|quality|q[ac]\b|mrb\b|non.?(conform|nettable)|restricted|unusable|unavailable|not available"
-    r"|obsolete|rework|virtual loc|partner loc|inventory (adjustment|loss)|sperr|qs\b|bloqu"
+    r"(^|[^a-z])(blocked|scrap|quarant|damage|defe[ckit]|reject|expired|(on.?)?hold($|[^a-z])"
+    r"|inspection|in qual|quality|(q[acs]|mrb)($|[^a-z])|non.?(conform|nettable)|restricted"
+    r"|unusable|unavailable|not available|obsolete|rework|virtual loc|partner loc"
+    r"|inventory (adjustment|loss)|sperr|bloqu"
     r"|cuarentena|quarentena|chatarra|sucata|refugo|rebut|merma|avari|da.ad|scart|bloccat)"
-    r"|gesperrt|sperrlager|ausschuss|schrott|qualit.t|pr.fbestand|불량|폐기|보류|격리|검사"
+    r"|gesperrt|sperrlager|ausschuss|schrott|qualit.t|pr.f(bestand|lager)|retouren|calidad|qualidade"
+    r"|불량|폐기|보류|격리|검사"
 )
 _USABLE = mentions(
-    "usable, nettable, available, unrestricted, sellable, saleable, good, verwendbar, verfügbar,"
+    "usable, nettable, available, unrestricted, sellable, saleable, verwendbar, verfügbar,"
     "frei, disponi, libre, livre, 가용, 양품"
 )
 _STOCK_TYPE = mentions("stock type, stock category, disposition, condition, bestandsart, 재고유형")
-_YES_OR_NO = rf"{NO}|^(1|x|y|yes|t|true|j|ja|wahr|s[ií]m?|oui)$"
+_NO_QUANTITY = mentions("grade, class, level, code, score, days, %")
 
 
 def not_usable(lines: Lines, column: Column) -> Doubt | None:
@@ -29,14 +32,17 @@ def not_usable(lines: Lines, column: Column) -> Doubt | None:
     selection, rows, figure = lines.selection, lines.counted, lines.figure.name
     if selection.keeps_by(column) or says(MONEY, column.name) or is_of_movements(column):
         return None
-    is_flag = len(column.texts) < 5 and bool(column.matches(_YES_OR_NO).all())
-    if is_numeric(column) and not is_flag and matches(_UNUSABLE, column.name):
+    is_flag = len(column.texts) < 5 and bool(column.matches(YES_OR_NO).all())
+    if _counts_unusable(column):
         is_net = says(_USABLE, figure) or lines.settings.columns.get("less") == ""
         if is_net or not (rows & ~column.matches(NO)).any():
             return None
         text = f'"{column.name}" may be a part of "{figure}" that cannot be used.'
-        less = [] if "less" in lines.settings.columns else [{"less": column.name}]
-        return Doubt(text, [*less, *selection.ignoring(column)])
+        offers: list[Offer] = [
+            {"less": " + ".join(c.name for c in lines.unread if _counts_unusable(c))}
+        ]
+        offers += [selection.dropping(column, ["1"])] * is_flag
+        return None if selection.is_by(column) else Doubt(text, offers + selection.ignoring(column))
 
     kinds = column.distinct(rows)
     if bad := column.distinct(rows & _marked(lines, column, is_flag)):
@@ -49,6 +55,11 @@ def not_usable(lines: Lines, column: Column) -> Doubt | None:
         return None
     text = f'"{column.name}" has {listed(bad, 12)}, and not all of that may be usable stock.'
     return Doubt(text, [*offers, *selection.ignoring(column)])
+
+
+def _counts_unusable(column: Column) -> bool:
+    is_other = says(MONEY, column.name) or says(_NO_QUANTITY, column.name)
+    return matches(_UNUSABLE, column.name) and not is_other and is_numeric(column)
 
 
 def _marked(lines: Lines, column: Column, is_flag: bool) -> Mask:

@@ -92,7 +92,7 @@ class Dates:
             text = self.sources[0].text(int(written.argmax()))
             forms = [form for form in _RARE_FORMATS if parse_formatted(text, form)]
             forms += [form for form in weeks.FORMATS if weeks.parse_week(text, form)]
-            forms *= not (parse_quarter(text) or parse_period(text))
+            forms *= not (parse_quarter(text) or re.search("[PpMm]\\W?\\d", text))
             offers = [*choices("date_format", forms), *offers]
         report.each("date", self.sources[0].lines, faulty, describe, offers=offers)
 

@@ -19,7 +19,7 @@ HOURS_IN = {
     }.items()
     for word in words(names)
 }
-UNSURE = words("h, m, s, std, ch, ms, ore, 시")
+UNSURE = words("h, m, s, std, ch, ms, ore, 시, hp, mp, ph, pm")
 """These also stand for sizes, metres or "standard"."""
 DAYS = words("d, day, days, tag, tage, día, días, jour, jours, 일")
 """A day's hours differ by plant."""
@@ -30,12 +30,15 @@ _HOUR_AND_MINUTES = re.compile(r"(\d{1,4}) ?h ?([0-5]\d)")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 _PER = r"(?:/|\b(?:per|je|pro|por|par|pour|para|for|fur)(?![a-z]))"
 _PIECE = r"(?:units?|pcs?|pieces?|parts?|ea|each|item|st|stk|stuck|unidad\w*|pieza\w*|peca\w*|개)"
-_SIZES = {"hundred": 100, "c": 100, "cent": 100, "thousand": 1_000, "mille": 1_000, "k": 1_000}
+_SIZES = {"dozen": 12, "hundred": 100, "c": 100, "cent": 100, "thousand": 1_000, "m": 1_000}
 _PER_SO_MANY = re.compile(
-    rf"{_PER} ?(\d[\d., ]{{0,8}}|(?:{'|'.join(_SIZES)})\b)|(\d[\d,]{{0,8}}) ?개 ?당"
+    rf"(?<!\d){_PER} ?(1[., ]?0{{1,4}}(?![\d.,])|\d{{1,5}}(?= ?{_PIECE}\b)"
+    rf"|(?:{'|'.join(_SIZES)})\b)"
+    r"|(\d[\d,]{0,8}) ?개 ?당"
 )
 _PER_ONE = re.compile(rf"{_PER} ?{_PIECE}\b|개당|단위당|\bunit (time|hours)")
-_PIECES_PER = re.compile(rf"(?:{_PIECE}|qty|output|rate|speed)\W{{0,3}}{_PER} ?([^\W\d]+)")
+_PER_TIME = re.compile(rf"{_PER} ?(?!m\b)([^\W\d]+)|(시간|분)당")
+_CODES = {"hp": "h/pc", "mp": "min/pc", "ph": "pc/h", "pm": "pc/min", "uph": "pc/h", "pph": "pc/h"}
 
 
 class Units(NamedTuple):
@@ -52,25 +55,35 @@ class Units(NamedTuple):
 @lru_cache(maxsize=1_000)
 def units_in(header: str) -> Units:
     text = plain(re.sub(r"(?<=[a-z])(?=[A-Z\d])|_", " ", header[:200]))
-    if (rate := _PIECES_PER.search(text)) and rate[1] in HOURS_IN:
-        return Units(HOURS_IN[rate[1]], 1, is_rate=True)
-    if text in ("uph", "pph"):
-        return Units(1, 1, is_rate=True)
+    text = _CODES.get(text, text)
+    for rate in _PER_TIME.finditer(text):
+        if hours := HOURS_IN.get(rate[1] or rate[2]):
+            return Units(hours, 1, is_rate=True)
     per = 1.0 if _PER_ONE.search(text) else None
     if size := _PER_SO_MANY.search(text):
         per = _SIZES.get(size[1]) or float(re.sub(r"\D", "", size[1] or size[2])) or None
     return Units(_unit_of(text), per)
 
 
+def unit_named(text: str) -> Units | None:
+    """In a cell or a setting, like "MIN", "Pcs/Hr" or "per 100"."""
+    if hours := HOURS_IN.get(key(text)):
+        return Units(hours, None)
+    is_ratio = len(text) < 30 and (re.search(_PER, plain(text)) or key(text) in _CODES)
+    units = units_in(text)
+    return units if is_ratio and (units.hours or units.per) else None
+
+
 def _unit_of(text: str) -> float | None:
-    """A unit in brackets goes first. "Min hours" are hours, and a bare "s" may be a plural."""
+    """A unit in brackets goes first. "Time(s)" may be a plural, and "Min time" the least."""
     if clock := re.search("(h):mm|(m):ss", text):
         return HOURS_IN[clock[1] or clock[2]]
+    text = re.sub(rf"(?<=[a-z])\(s\)|^min\.? (?!{_PER})", " ", text)
     marked = re.findall(r"(?:[(\[]|\bin |\ben |\bem )([^\W\d]+)|\b([hs]|std) ?/", text)
-    marked = ["".join(each) for each in marked if not re.search(r"(hour|minute)\(s\)", text)]
     named = [word for word in re.findall(r"[^\W\d]+", text) if word not in UNSURE - {"h"}]
     named.sort(key=lambda word: word == "min")
-    return next((HOURS_IN[word] for word in (*marked, *named) if word in HOURS_IN), None)
+    found = (word for word in (*map("".join, marked), *named) if word in HOURS_IN)
+    return HOURS_IN.get(next(found, ""))
 
 
 def spelt_hours(text: str) -> float | None:

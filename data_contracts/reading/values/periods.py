@@ -14,8 +14,11 @@ from data_contracts.reading.words import plain
 
 Days: TypeAlias = NDArray[np.datetime64]
 
-_QUARTER = r"(?:(?:q|qtr|quarter|quartal|t|trim)\W?([1-4])|([1-4])\W{0,2}(?:q|t|quartal|분기))"
-_PERIOD = r"(?:p|per|period|periode|periodo)\W{0,2}(\d\d?)"
+_QUARTER = (
+    r"(?:(?:q|qtr|quarter|quartal|t|trim)\W?([1-4])"
+    r"|([1-4])(?:o|er|e)?\W{0,2}(?:q|t|quartal|trimestre|분기))"
+)
+_PERIOD = r"(?:[pm]|per|period|periode|periodo)\W{0,2}(\d\d?)"
 _YEAR = r"(?:(?:fy|gj)\W?)?'?(\d{4}|\d\d)년?"
 _EXACT_STEP = 2.0**-30
 """Shares are multiples of this, so that a period's days add up to its figure without rounding."""

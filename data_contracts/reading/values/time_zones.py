@@ -13,6 +13,7 @@ from data_contracts.reading.values.dates import Dates
 from data_contracts.reading.values.periods import as_days, month_and_day
 
 _IN_UTC = r":\d\d(?:[.,]\d+)?\s*(?:Z|UTC|GMT|[+-]00(?::?00)?)$"
+_MIDNIGHT = r"[T ](0?0:00(:00([.,]0+)?)?|12:00(:00)? ?am) ?(Z|UTC|GMT|[+-][\d:]+)?$"
 _CLOCK = (
     r"(?i)(?P<half>오전|오후)? *(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:[.,]\d+)?)?\s*"
     r"(?:(?P<noon>[ap])\.? ?m\.?)?\s*(?:Z|UTC|GMT|(?P<offset>[+-]\d\d):?(?P<rest>\d\d)?)?$"
@@ -23,11 +24,11 @@ _FURTHEST_EAST, _FURTHEST_WEST = 14 * 60, 12 * 60
 def at_the_plant(dates: Dates, zone: str | None, report: Report) -> Dates:
     """With a `zone`, a stamp is in UTC unless it says otherwise. Midnight is a mere date."""
     column = dates.sources[0]
-    is_named = bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z])", column.name.lower()))
+    is_named = bool(re.search(r"Utc|UTC|GMT|(?<![a-z])(utc|gmt)(?![a-z])", column.name))
     if not (zone or is_named or column.matches(_IN_UTC).any()):
         return dates
     minutes, offset = _clock(column)
-    timed = dates.known & (dates.day > 0) & (minutes > 0)
+    timed = dates.known & (dates.day > 0) & column.matches(r":\d\d") & ~column.matches(_MIDNIGHT)
     moments = as_days(dates.month, dates.day) + (minutes - offset).astype("timedelta64[m]")
     if not zone:
         east, west = moments + _FURTHEST_EAST, moments - _FURTHEST_WEST

@@ -12,6 +12,7 @@ from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import (
+    A_TIME,
     ANY_FIGURE,
     DAY_OF_ENTRY,
     ITEM_CODE,
@@ -187,7 +188,8 @@ class Matcher:
             return max((len(each[0]) for each in found), default=0) / max(len(header), 1)
 
         rivals = (name for name in column_names(table) if name not in (ours, *self.taken, "day"))
-        own = share(ours) or -max(map(share, rivals), default=0)
+        is_time = "hours" in ours and says(A_TIME, header)
+        own = share(ours) or is_time / 4 or -max(map(share, rivals), default=0)
         return own, not is_numeric(self.sheet.column(at))
 
     def _suits(self, ours: str, at: int) -> bool:

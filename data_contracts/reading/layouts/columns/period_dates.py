@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_contracts.reading.cells import Integers
+from data_contracts.reading.cells import Integers, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import choices
-from data_contracts.reading.usual_headers import PERIOD_END, PERIOD_START
+from data_contracts.reading.usual_headers import EDGE_OF_PERIOD, PERIOD_END, PERIOD_START
 from data_contracts.reading.values.dates import PERIODS, Dates, looks_like_dates, read_dates
 from data_contracts.reading.values.periods import Days, as_days, month_and_day
 from data_contracts.reading.values.weeks import WEEK_WORD
@@ -30,33 +30,48 @@ def as_periods(dates: Dates, matcher: Matcher, table: Table, label: str, *, spre
         if mark in ("start", "end") and dates.known.any():
             matcher.report.warn("date", "`dates_mark` does not apply to these dates.")
         return dates
-    if not (mark or spread) and (bounded := _between_columns(dates, matcher)):
+    if not spread and (bounded := _between_columns(dates, matcher)):
         return bounded
     label = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label))
     days = as_days(dates.month, dates.day)
+    weeks = _as_weeks(days, dates.known) if _OF_WEEKS.search(label) and dates.day.any() else None
+    days, is_weekly = (days, False) if weeks is None else (weeks, True)
     distinct = np.unique(days[dates.known])
-    steps = np.diff(distinct).astype(np.int64)
-    is_weekly = bool(_OF_WEEKS.search(label)) and dates.day.any() and not (steps % _WEEK).any()
     sides = [side for side, word in (("start", _BEGINNING), ("end", _ENDING)) if word.search(label)]
     if is_weekly and not sides and np.is_busday(distinct, weekmask="Mon").all():
         sides = ["start"]
     side = mark or (sides[0] if is_weekly and len(sides) == 1 else None)
     if side is None:
-        _ask(dates, matcher, table, distinct, label, sides, is_weekly or spread)
-        return dates
-    if not len(steps) and not is_weekly:
-        text = "one date does not tell how long its period is. Export its first and its last day."
-        matcher.object("month", text)
+        flows = (name for name in table.figures if name not in table.levels)
+        if table.has_items or spread or any(map(matcher.candidates, flows)):
+            _ask(dates, matcher, table, distinct, label, sides, is_weekly or spread)
         return dates
 
     at = np.searchsorted(distinct, days).clip(max=len(distinct) - 1)
     matcher.report.note(f"Each date is the {side} of a period, which is shared among its days.")
-    if _are_months(dates, distinct):
-        months = _lengths(np.diff(month_and_day(distinct)[0]), side)[at]
-        first = dates.month - (months - 1) * (side == "end")
-        return replace(dates, month=first).lasting(months)
-    length = np.full(len(days), _WEEK) if is_weekly else _lengths(steps, side)[at]
-    return _from(dates, days - (length - 1) * (side == "end"), length, matcher)
+    if not is_weekly and _are_months(dates, distinct):
+        steps = np.diff(month_and_day(distinct)[0]).clip(max=3)
+        months = (np.append(steps[0], steps) if side == "end" else np.append(steps, steps[-1]))[at]
+        return replace(dates, month=dates.month - (months - 1) * (side == "end")).lasting(months)
+    lengths = np.full(len(distinct), _WEEK) if is_weekly else _lengths(distinct, side)
+    if lengths is None:
+        text = (
+            "so few dates do not tell how long each period is. Export the first and the last day "
+            "of each, or four periods at least."
+        )
+        matcher.object("month", text)
+        return dates
+    return _from(dates, days - (lengths[at] - 1) * (side == "end"), lengths[at], matcher)
+
+
+def _as_weeks(days: Days, known: Mask) -> Days | None:
+    """All on the usual weekday, though a holiday has moved one. None unless they are weeks."""
+    distinct = np.unique(days[known]).astype(np.int64)
+    weekdays = np.bincount(distinct % _WEEK)
+    is_long = len(distinct) > 1 and np.diff(distinct).min() >= 4 * _WEEK
+    if is_long or weekdays.max() < 0.7 * len(distinct):
+        return None
+    return np.asarray(days - ((days.astype(np.int64) - weekdays.argmax() + 3) % _WEEK - 3))
 
 
 def _from(dates: Dates, first: Days, length: Integers, matcher: Matcher) -> Dates:
@@ -65,9 +80,15 @@ def _from(dates: Dates, first: Days, length: Integers, matcher: Matcher) -> Date
     return replace(dates, month=month, day=day, days=length)
 
 
-def _lengths(steps: Integers, side: str) -> Integers:
+def _lengths(distinct: Days, side: str) -> Integers | None:
     """Of each period. One that no date bounds is like the third from it, as in 4-4-5 weeks."""
-    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    steps, (months, days) = np.diff(distinct).astype(np.int64), month_and_day(distinct)
+    if len(steps) and len(set(days)) == 1 and (np.diff(months) == 1).all():  # the 26th to the 25th
+        months = months - (side == "end")
+        return (as_days(months + 1) - as_days(months)).astype(np.int64)
+    usual = np.sort(steps)[(len(steps) - 1) // 2] if len(steps) else _LONGEST_PERIOD
+    if len(steps) < 3 and usual >= 4 * _WEEK:
+        return None
     steps = np.where(steps > 1.5 * usual, usual, steps)
     if side == "end":
         return np.append(steps[2] if len(steps) > 2 else usual, steps)
@@ -80,7 +101,7 @@ def _are_months(dates: Dates, distinct: Days) -> bool:
 
 
 def _between_columns(dates: Dates, matcher: Matcher) -> Dates | None:
-    """If another column has the other end of each period. Calendar months are left as they are."""
+    """If another column has the other end of each period. It may be the next one's first day."""
     name, sheet = dates.sources[0].name, matcher.sheet
     is_end = says(PERIOD_END, name)
     if not (is_end or says(PERIOD_START, name)):
@@ -94,16 +115,24 @@ def _between_columns(dates: Dates, matcher: Matcher) -> Dates | None:
         return None
     other = read_dates(column, matcher.settings.date_format, matcher.report.aside())
     first, last = (as_days(d.month, d.day) for d in ((other, dates) if is_end else (dates, other)))
-    length = (last - first).astype(np.int64) + 1
-    is_sound = other.known & (dates.day > 0) & (length > 0) & (length <= 366)
-    if not is_sound[dates.known].all():
+    known, is_named = dates.known, any(says(EDGE_OF_PERIOD, each) for each in (name, column.name))
+    if not (other.known & (dates.day > 0) & (last >= first))[known].all():
         return None
-    if (dates.month == other.month)[dates.known].all() and not dates.by_day(dates.known):
+    spans = np.unique(np.column_stack([first, last])[known].astype(np.int64), axis=0)
+    gaps = spans[1:, 0] - spans[:-1, 1]
+    if (gaps < 0).any() or not (is_named or (len(gaps) and (gaps <= 3).all() and gaps.min() == 1)):
+        return None  # orders have a first and a last day too
+    on_the_first = (dates.day == 1) & (other.day == 1) & (last > first)
+    after = last + (0 if (gaps == 0).any() or on_the_first[known].all() else 1)
+    (month, day), (next_month, next_day) = month_and_day(first), month_and_day(after)
+    if ((day == 1) & (next_day == 1))[known].all():
+        return replace(dates, month=month).lasting(np.where(known, next_month - month, 1))
+    if (dates.month == other.month)[known].all() and not dates.by_day(known):
         return dates
-    matcher.report.note(
-        f'Each period is shared among the days between "{column.name}" and "{name}".'
+    matcher.report.note(f'Each period runs between "{column.name}" and "{name}".')
+    return _from(
+        dates, first, np.where(known, (after - first).astype(np.int64), 1).clip(1, 366), matcher
     )
-    return _from(dates, first, np.where(dates.known, length, 1), matcher)
 
 
 def _ask(
@@ -117,11 +146,13 @@ def _ask(
 ) -> None:
     """Where nothing but their steps says that the dates are weeks, they may be days of shipping."""
     steps, (months, days) = np.diff(distinct).astype(np.int64), month_and_day(distinct)
-    is_named = "period" in key(label) and bool(sides)
+    is_named = bool(sides) and ("period" in key(label) or bool(_OF_WEEKS.search(label)))
     what, is_sure = "", True
-    if len(steps) and (np.diff(months) == 3).all() and _are_months(dates, distinct):
-        if len(distinct) >= (3 if table.looks_ahead else 4) or "quart" in label:
-            what = "a quarter"
+    if len(steps) and months[-1] - months[-2] == 3 and _are_months(dates, distinct):
+        quarters = int(np.count_nonzero(np.diff(months) == 3))
+        is_sure = quarters >= 2 if table.looks_ahead else 3 <= quarters == len(steps)
+        is_sure |= "quart" in label
+        what = "a quarter" if is_sure or (table.looks_ahead and len(steps) > 1) else ""
     elif not dates.day.any() or dates.timed:
         return
     elif len(steps) and not (steps % _WEEK).any() and np.median(steps) <= _LONGEST_PERIOD:

@@ -11,25 +11,27 @@ import pyarrow as pa
 from data_contracts.reading.layouts.grid.header import month_headers
 from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.usual_headers import ANY_FIGURE
+from data_contracts.reading.values.date_spellings import parse_date
 from data_contracts.reading.words import TOTAL, any_of, key, mentions, says, words
 
 MEASURE = "measure"
 """The name of the column that is split off the items' labels."""
 
 _KINDS = {
-    "plan": "plan, planned, budget, target, 계획, 예산, 목표, soll, geplant, presupuesto, plano",
+    "plan": "plan, planned, budget, target, 계획, 예산, 목표, soll, geplant, presupuesto, plano,"
+    "planung, planejado, planificado, prévu, mps, pdp",
     "forecast": "forecast, fcst, 예측, prognose, pronóstico, previsión, previsão, prévision",
-    "stock": "stock, stocks, inventory, on hand, cover, 재고, bestand, lager, existencias,"
-    "inventario, estoque",
+    "stock": "stock, stocks, inventory, on hand, available, saldo, 재고, bestand, lager,"
+    "existencias, inventario, estoque",
     "production": "production, output, supply, receipts, 생산, produktion, producción, produção",
     "orders": "orders, backlog, bookings, 수주, aufträge, pedidos, commandes",
     "sales": "sales, sold, shipments, shipped, demand, actual, actuals, 판매, 출하, 실적, absatz,"
     "verkauf, ist, ventas, vendas, ventes",
-    "money": "revenue, value, 매출액, umsatz",
+    "money": "revenue, 매출액, umsatz",
 }
 _QUALIFIERS = words(
     "opening, closing, ending, beginning, end, projected, safety, net, open, qty, units, of, days,"
-    "master, 기초, 기말, 량, s, anfangs, de, final, inicial"
+    "master, customer, fin, mois, 기초, 기말, 량, s, anfangs, de, final, inicial"
 )
 _WORD = any_of(words(",".join(_KINDS.values())))
 _A_MEASURE = re.compile(
@@ -37,7 +39,7 @@ _A_MEASURE = re.compile(
 )
 _OF_KIND = {kind: mentions(text) for kind, text in _KINDS.items()}
 _BETWEEN = re.compile(r"[\s_/|:(\[\u2013-]+")
-_LONGEST_LABEL, _MOST_LABELS = 120, 100_000
+_LONGEST_LABEL, _MOST_LABELS, _MOST_MEASURES = 120, 100_000, 12
 
 
 def kind_of_measure(label: str) -> str | None:
@@ -51,7 +53,8 @@ def with_levels(sheet: Sheet) -> Sheet:
     """One row of headers like "Jan (Qty)", as if it were a row of months over one of measures."""
 
     def is_month(text: str) -> bool:
-        return len(month_headers([text])) == 1 or says(TOTAL, text)
+        is_coded = len(text) == len("202501") and parse_date(text, "ymd")
+        return bool(month_headers([text]) or is_coded) or says(TOTAL, text)
 
     def is_label(text: str) -> bool:
         return says(ANY_FIGURE, text) or key(text) == "amt" or bool(kind_of_measure(text))
@@ -60,9 +63,8 @@ def with_levels(sheet: Sheet) -> Sheet:
         return sheet
     pairs = [_split(header, is_month, is_label) or ("", header) for header in sheet.headers]
     upper, lower = (list(row) for row in zip(*pairs, strict=True))
-    return (
-        replace(sheet, levels=(upper, lower)) if len(month_headers(list(set(upper)))) > 1 else sheet
-    )
+    has_months = len(month_headers(sorted(set(upper)))) > 1
+    return replace(sheet, levels=(upper, lower)) if has_months else sheet
 
 
 def with_measures(sheet: Sheet, at: int) -> Sheet:
@@ -74,16 +76,19 @@ def with_measures(sheet: Sheet, at: int) -> Sheet:
     if sheet.named(MEASURE) or len(labels.texts) > _MOST_LABELS:
         return sheet
     ends = [key(text) for text in labels.values]
-    if sum(bool(re.search(_WORD, end)) for end in ends) < 2:
+    if not any(re.search(_WORD, end) for end in ends):
         return sheet
+    recurring = labels.distinct(pd.Series(labels.codes).duplicated().to_numpy() & ~labels.blank)
+    is_block = len(recurring) <= _MOST_MEASURES and any(map(kind_of_measure, recurring))
+    is_block &= bool(month_headers(sheet.headers))
 
     def parts(text: str) -> tuple[str | None, str]:
-        if kind_of_measure(text):
+        if kind_of_measure(text) or (is_block and text in recurring):
             return None, text
         return _split(text, bool, lambda part: bool(kind_of_measure(part))) or (text, "")
 
     rows = pd.DataFrame([parts(text) for text in labels.values], columns=["item", MEASURE])
-    rows["kind"] = rows[MEASURE].map(kind_of_measure)
+    rows["kind"] = [kind_of_measure(text) or text or None for text in rows[MEASURE]]
     rows = rows.iloc[labels.codes].assign(item=lambda frame: frame["item"].ffill())
     several = rows.groupby("item")["kind"].transform("nunique") > 1
     if 2 * np.count_nonzero(several) <= np.count_nonzero(~labels.blank):

@@ -49,12 +49,15 @@ class Sheet:
         return [at for at in rest if self.headers[at] or not self.column(at).blank.all()]
 
     def named(self, name: str) -> list[int]:
-        """The columns that a setting means, by their header or like ``column 2``."""
+        """The columns that a setting means: by header, like ``column 2``, or like ``A + B``."""
         spellings: list[Callable[[str], str]] = [str.strip, plain, key]
         for spelled in spellings if name else ():
             headers = enumerate(self.headers)
             if found := [at for at, text in headers if text and spelled(text) == spelled(name)]:
                 return found
+        if len(parts := name.split(" + ")) > 1:
+            each = [self.named(part) for part in parts]
+            return [at for found in each for at in found] if all(each) else []
         position = re.fullmatch(r"column ?(\d{1,5})", plain(name).strip())
         return [int(position[1]) - 1] if position and 0 < int(position[1]) <= self.width else []
 

@@ -40,6 +40,7 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
     """The rows of any series but the table's own. It is an error if that cannot be told."""
     foreign, selection = np.zeros_like(among), entries.selection
     ignored = selection.names(selection.settings.ignore)
+    is_wide = len(among) > len(selection.wanted)
     for column in (each for each in entries.others if each.name not in ignored):
         versioned = says(_VERSION, column.name)
         if len(column.texts) > _MOST_SERIES and not versioned:
@@ -50,7 +51,9 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
         known = [code for code in labels if code not in own and names_a_series(labels[code])]
         unlike = versioned or (known and len(own + known) > 1)
         kinds = {kind_of_measure(label) for label in labels.values()} - {None}
-        unlike = unlike or (len(kinds) > 1 and not says(PLACE, column.name))
+        is_place = says(PLACE, column.name)
+        is_block = is_wide and not is_place and _is_under_each(entries, column, rows)
+        unlike = unlike or (len(kinds) + is_block > 1 and not is_place)
         if len(own) == 1 and known and len(known) + 1 == len(labels) and column.name != MEASURE:
             foreign |= rows & (column.codes != own[0])
             report.warn(
@@ -58,10 +61,10 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
                 f'only the rows where "{column.name}" is "{labels[own[0]]}" were read, '
                 f"and not {listed(labels[code] for code in known)}.",
             )
-        elif unlike and _mixes(entries, column, rows):
+        elif (unlike or is_block) and _mixes(entries, column, rows):
             mine = kind_of_measure(report.table)
             likeliest = sorted(labels.values(), key=lambda label: kind_of_measure(label) != mine)
-            (report.warn if adding else report.error)(
+            (report.error if unlike and not adding else report.warn)(
                 "series",
                 f'"{column.name}" gives the same month as {listed(labels.values())}, which would '
                 "be added together. Keep one of them, unless they do add up.",
@@ -87,6 +90,13 @@ def _own_series(labels: dict[int, str], table_name: str) -> list[int]:
     if table_name == "sales" and not own:
         return [code for code, label in labels.items() if says(SALES_OR_MONEY, label)]
     return own
+
+
+def _is_under_each(entries: Entries, column: Column, rows: Mask) -> bool:
+    """Whether several items each have the same three rows or more, as in a planning sheet."""
+    pairs = pd.DataFrame({"item": entries.item.codes[rows], "label": column.codes[rows]})
+    items, labels = pairs.nunique()
+    return bool(items > 1 and labels > 2 and len(pairs.drop_duplicates()) == items * labels)
 
 
 def _mixes(entries: Entries, column: Column, rows: Mask) -> bool:

@@ -14,11 +14,15 @@ from data_contracts.reading.meanings.order_lines import counts_deliveries
 from data_contracts.reading.report import Report
 from data_contracts.reading.usual_headers import ANY_QUANTITY, BARE_DATE, DAY_OF_ENTRY, STILL_OPEN
 from data_contracts.reading.values.dates import Dates, looks_like_dates, read_dates
-from data_contracts.reading.words import mentions, says
+from data_contracts.reading.words import mentions, phrase, says, words
 from data_contracts.tables import LEADS
 from mpdr_core.months import month_of
 from mpdr_core.wording import listed
 
+_ORDER = phrase(
+    words("order, so, document, doc, auftrag, auftrags, beleg, pedido, commande, 수주, 주문"),
+    words("sales, no, nr, number, id, ref, reference, nummer, 번호"),
+)
 _PAST_DUE = mentions("past due, overdue, late, rückstand, 납기경과, atrasad, vencid, retard")
 
 
@@ -75,12 +79,18 @@ def take_ordered_on(matcher: Matcher) -> Dates | None:
 
 
 def without_excess(entries: Entries, kept: Mask, report: Report) -> Entries:
-    """What one customer got too much of is not taken off another's order."""
+    """What one customer got too much of is not taken off another's order.
+
+    A line that corrects its own order is.
+    """
     over = kept & (entries.amounts < 0) & ~entries.selection.subtracted[entries.row]
+    if over.any() and (orders := [c for c in entries.others if says(_ORDER, c.name)]):
+        keys = [entries.dates.month, entries.item.codes, orders[0].codes]
+        net = pd.Series(entries.amounts * kept).groupby(keys).transform("sum").to_numpy()
+        over &= (net < 0) | orders[0].blank
     if over.any():
-        report.note(
-            f"Less than nothing is open on {report.lines(entries.lines[over])}: taken as 0."
-        )
+        where = report.lines(entries.lines[over])
+        report.warn("sign", f"less than nothing is open on {where}. That was taken as 0.")
     return replace(entries, values=np.where(over[:, None], 0.0, entries.values))
 
 

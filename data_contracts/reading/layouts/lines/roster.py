@@ -5,16 +5,25 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
-from data_contracts.reading.layouts.lines.spells import OPEN, Spells, may_name_people, of_people
+from data_contracts.reading.layouts.lines.spells import (
+    NAME,
+    OPEN,
+    Spells,
+    is_by_year,
+    may_name_people,
+    of_people,
+)
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import START_DATE
 from data_contracts.reading.values.dates import looks_like_dates, read_dates
 from data_contracts.reading.values.numbers import DASH
 from data_contracts.reading.values.periods import as_days, month_and_day
-from data_contracts.reading.words import plain
+from data_contracts.reading.values.time_zones import at_the_plant
+from data_contracts.reading.words import key, plain, says
 from data_contracts.tables import WORKFORCE
 from mpdr_core.wording import counted
 
@@ -111,6 +120,13 @@ def count_roster(matcher: Matcher, *, by_crew: bool) -> pd.DataFrame:
 def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column, Column | None]:
     sheet = matcher.sheet
     starts = matcher.candidates("hire_date") or matcher.candidates("hire_date", START_DATE)
+    if len(starts) == 2 and "rehire_date" not in matcher.mapped:
+        first, again = sorted(map(sheet.name_for, starts), key=lambda name: "orig" not in key(name))
+        text = f'"{first}" and "{again}" could each be the hire_date.'
+        both = {"hire_date": first, "rehire_date": again}
+        matcher.object(
+            "hire_date", text, [both] * ("orig" in key(first)) + matcher.offers("hire_date", starts)
+        )
     hired = matcher.take("hire_date", starts)
     ends = matcher.prefer(
         matcher.candidates("leave_date"), lambda at: sheet.column(at).mostly(r"\d\d")
@@ -119,7 +135,8 @@ def _take_columns(matcher: Matcher) -> tuple[Column, Column, Column, Column | No
     rehires = matcher.candidates("rehire_date")
     is_flag = "rehire_date" not in matcher.mapped and not any(map(matcher.holds_dates, rehires))
     rehired, reason = None if is_flag else matcher.take("rehire_date"), matcher.take("reason")
-    matcher.take("person", matcher.candidates("person")[:1])
+    if not matcher.candidates("person"):
+        matcher.take("person")
     if hired is None:
         matcher.missing("hire_date")
     if left is None and "leave_date" not in matcher.mapped:
@@ -141,6 +158,8 @@ def _employment(hired: Column, left: Column, rehired: Column, matcher: Matcher) 
     labels = [matcher.sheet.column(at) for at in matcher.sheet.others()]
     quoting, columns = report.aside(), (hired, left, rehired)
     dates = read_dates(Column.stacked(columns), matcher.settings.date_format, quoting)
+    if zone := matcher.settings.time_zone:
+        dates = at_the_plant(dates, zone, report)
     report.understood.extend(quoting.understood)
     report.aspects |= quoting.aspects
     if quoting.findings:
@@ -186,16 +205,19 @@ def _employment(hired: Column, left: Column, rehired: Column, matcher: Matcher) 
 def _spells(matcher: Matcher, rows: Spells) -> Spells:
     """Those of people, if a column tells who is who."""
     sheet, report, rest = matcher.sheet, matcher.report, _rest(matcher)
-    if "person" in matcher.taken:
-        return of_people(rows, sheet.column(matcher.taken["person"]).as_names(), rest, report)
+    if named := matcher.candidates("person")[: None if "person" in matcher.mapped else 1]:
+        parts = (sheet.grid.cells.column(at) for at in named)
+        name = " + ".join(sheet.column(at).name for at in named)
+        person = Column.of(name, pc.binary_join_element_wise(*parts, " "), sheet.grid.lines)
+        return of_people(rows, person.as_names(), [c for c in rest if c.name != name], report)
     numbers = [at for at in matcher.free() if may_name_people(rows, sheet.column(at))]
-    if numbers and "person" not in matcher.mapped:
+    is_yearly = any(is_by_year(rows, column) for column in rest)
+    if (numbers or is_yearly) and "person" not in matcher.mapped:
         numbers.sort(key=lambda at: -len(sheet.column(at).texts))
-        report.error(
-            "repeats",
-            f'rows with the same "{sheet.column(numbers[0]).name}" may be one person.',
-            offers=[*matcher.offers("person", numbers), {"person": ""}],
-        )
+        names = " + ".join(column.name for column in rest if says(NAME, column.name))
+        offers = [*matcher.offers("person", numbers), *[{"person": names}] * bool(names)]
+        text = "several rows may be of one person. Say which column tells who is who, or export it."
+        report.error("repeats", text, offers=[*offers, {"person": ""}])
     elif any(len(column.texts) > len(sheet.grid) / 2 for column in rest):
         cells = pd.DataFrame({at: sheet.column(at).codes for at in sheet.others()})
         report.each(

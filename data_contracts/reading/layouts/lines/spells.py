@@ -8,10 +8,18 @@ import pandas as pd
 
 from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.report import Report
+from data_contracts.reading.values.date_spellings import fiscal_year_number
 from data_contracts.reading.values.dates import looks_like_dates, read_dates
+from data_contracts.reading.words import phrase, says, words
 
 OPEN = 10**6
 """The last day of someone who is still here."""
+NAME = phrase(
+    words("name, surname, nachname, vorname, nombre, apellido, apellidos, nome, nom, 성명, 이름"),
+    words("first, last, full, employee, 사원"),
+)
+_NO_NUMBER = r"^[\W_0]*$|^(temp|tbd|n/?a|none|null|x+)$|E\+\d\d$"
+_MOST_YEARS = 100
 _WEEKEND = 4
 """A post that begins within so many days of the last one's end follows on from it."""
 
@@ -31,11 +39,25 @@ class Spells(NamedTuple):
 
 def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Report) -> Spells:
     """A row without a person's number is a person by itself."""
-    who = np.where(person.blank, -1 - np.arange(len(person.codes)), person.codes)
+    is_told = ~person.blank & ~person.matches(_NO_NUMBER)
+    who = np.where(is_told, person.codes, -1 - np.arange(len(person.codes)))
     frame = pd.DataFrame(
         {"who": who[rows.row], "row": rows.row, "start": rows.start, "end": rows.end}
     )
     frame = _latest(frame, person.lines, rest, report).sort_values(["who", "start"])
+    if (at_once := _at_once(frame)).any():  # two plants can give out the same number
+        shared = frame["who"].isin(frame["who"][at_once])
+        names = [c.codes[frame["row"]] * shared for c in rest if says(NAME, c.name)]
+        frame["who"] = frame.groupby([frame["who"], *names]).ngroup()
+        frame = frame.sort_values(["who", "start"])
+    if (at_once := _at_once(frame)).any():
+        report.warn(
+            "roster",
+            f"on {report.lines(person.lines[frame['row'][at_once]])}, a post begins before another "
+            f'with the same "{person.name}" has ended. They were counted as one person, who is '
+            "here until both have ended.",
+            offers=[{"person": ""}],
+        )
     frame["end"] = frame.groupby("who")["end"].cummax()
     people = frame.groupby("who")
     follows = frame["start"] <= people["end"].shift() + _WEEKEND
@@ -49,6 +71,19 @@ def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Repo
         ~follows.to_numpy(),
         ~goes_on.to_numpy(),
     )
+
+
+def _at_once(frame: pd.DataFrame) -> "pd.Series[bool]":
+    return frame["start"] < frame.groupby("who")["end"].shift()
+
+
+def is_by_year(rows: Spells, column: Column) -> bool:
+    """Whether it is the year of a list, in most of which the same hire dates come again."""
+    if (years := _as_years(column)) is None:
+        return False
+    frame = pd.DataFrame({"year": years[rows.row], "start": rows.start}).drop_duplicates()
+    since_hired = frame["year"] >= 1970 + frame["start"] // 366 - 1
+    return bool(since_hired.all() and frame["start"].duplicated().mean() > 0.3)
 
 
 def may_name_people(rows: Spells, column: Column) -> bool:
@@ -75,6 +110,13 @@ def _latest(
         if recorded.groupby(spell).nunique().sum() > order.groupby(spell).nunique().sum():
             order = recorded
     is_last = order == order.groupby(spell).transform("max")
+    last_end = frame["end"].where(is_last).groupby(spell).transform("max")
+    if (undone := (frame["end"] < last_end) & ~is_last).any():
+        report.warn(
+            "roster",
+            f"the leaving date on {report.lines(lines[frame['row'][undone]])} is not in that "
+            "person's latest row, and was not counted. A rehire needs a date of its own.",
+        )
     frame, spell, order = frame[is_last], spell[is_last], order[is_last]
     differs = frame["end"].groupby(spell).transform("nunique") > 1
     where = lines[frame["row"]]
@@ -93,9 +135,14 @@ def _latest(
     return frame[~spell.duplicated(keep="last")]
 
 
+def _as_years(column: Column) -> Integers | None:
+    years = [fiscal_year_number(text) for text in column.values[:_MOST_YEARS]]
+    return np.array(years)[column.codes] if all(years) and len(years) < _MOST_YEARS else None
+
+
 def _as_order(column: Column) -> Integers | None:
-    if column.matches(r"^(19|20)\d\d$").all():
-        return np.array(list(map(int, column.values)))[column.codes]
+    if (years := _as_years(column)) is not None:
+        return years
     if looks_like_dates(column):
         dates = read_dates(column, None, Report("", ""))
         return (dates.month * 32 + dates.day) if (dates.known | dates.undecided).all() else None
