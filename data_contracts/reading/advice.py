@@ -84,19 +84,24 @@ class _Trials:
                     yield Advice(offer, _UNTRIED)
                 continue
             reading, report = tried
-            if not (errors := [finding for finding in reading.findings if finding.refuses]):
+            errors = [finding for finding in reading.findings if finding.refuses]
+            if not (doubts := errors or self._raised(report)):
                 if _is_plausible(reading):
                     yield Advice(offer, _sample(reading))
                 continue
             good_lines = reading.frame["lines"].sum() if "lines" in reading.frame else 0
             few = len(errors) <= good_lines and all(e.check in _FAULTS_OF_A_LINE for e in errors)
             self.nearest_miss = self.nearest_miss or errors * bool(few)
-            sequels = next((report.offers[e] for e in errors if e in report.offers), ())
+            sequels = next((report.offers[each] for each in doubts if each in report.offers), ())
             for place, sequel in enumerate(sequels):
                 longer = {**offer, **sequel}
                 if len(str(longer)) > len(str(offer)) and _adds_to(offer, sequel):
                     last_resort = LIKELIEST * (place > 0 and "ignore" in sequel)
                     heapq.heappush(waiting, (rank + place + last_resort, next(serial), longer))
+
+    def _raised(self, report: Report) -> list[Finding]:
+        """Naming one column can turn the question about another into a warning. It still stands."""
+        return [f for f in report.offers if f.check == "columns" and f not in self._first.offers]
 
     def _tried(self, settings: FileSettings) -> tuple[Reading, Report] | None:
         name = json.dumps(settings.given(), sort_keys=True)

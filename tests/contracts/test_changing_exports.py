@@ -118,6 +118,15 @@ def test_a_month_waits_for_the_week_that_ends_it(tmp_path):
     assert "2024-05 has days that no week or period covers" in warnings(tmp_path)
 
 
+def test_a_week_that_is_missing_within_a_month_is_told(tmp_path):
+    small_plant(tmp_path)
+    mondays = (date(2024, 1, 1) + timedelta(weeks=n) for n in range(21) if n != 10)
+    lines = "".join(f"{day:%G-W%V},{item},21\n" for day in mondays for item in "AB")
+    (tmp_path / "inbox/sales.csv").write_text(f"week,item,qty\n{lines}")
+    told = "2024-03 is taken as complete, though no week or period covers 7 of its days"
+    assert told in warnings(tmp_path)
+
+
 @pytest.mark.parametrize(("stored", "now"), [("123", "00123"), ("Pump\xa0A", "Pump A")])
 @pytest.mark.parametrize("in_item_list_too", [False, True])
 def test_a_stored_code_goes_on_matching(tmp_path, stored, now, in_item_list_too):

@@ -20,6 +20,10 @@ def hours(outcome):
         ("Pieces per Hour", 1 / 60),
         ("Min Hours", 60),
         ("Hour(s)", 60),
+        ("Hours 07/2026", 60),
+        ("Hours per dozen", 5),
+        ("Hours/M", 0.06),
+        ("Bottles per hour", 1 / 60),
     ],
 )
 def test_a_header_gives_the_unit_of_a_time(read, header, expected):
@@ -51,6 +55,24 @@ def test_of_two_columns_of_units_the_one_beside_the_time_is_its_own(read):
     )
 
 
+def test_the_unit_of_the_setup_is_not_that_of_the_run(read):
+    text = "item,resource,Setup,Setup unit,Run hours\nA,saw,30,MIN,2"
+    assert hours(read(text, "routings", hours="Run hours")) == [2]
+
+
+@pytest.mark.parametrize(
+    ("basis", "expected"), [("Pcs/Hr", 0.05), ("Min/100", 1 / 300), ("MP", 1 / 3)]
+)
+def test_a_cell_may_give_the_basis_of_a_time(read, basis, expected):
+    text = f"item,resource,Standard,Basis\nA,saw,20,{basis}\nB,saw,2,Hrs/Pc"
+    assert hours(read(text, "routings", hours="Standard")) == pytest.approx([expected, 2])
+
+
+def test_a_lot_size_divides_beside_a_header_s_hundred(read):
+    text = "item,resource,Hours per 100,Cavities\nA,saw,8,4"
+    assert hours(read(text, "routings", hours="Hours per 100", per="Cavities")) == [0.02]
+
+
 def test_minutes_are_converted_in_the_item_list_and_in_production(read):
     items = read("item,Minutes per unit\nA,30", "items", hours_per_unit="Minutes per unit")
     assert items.frame["hours_per_unit"].tolist() == [0.5]
@@ -62,7 +84,8 @@ def test_minutes_are_converted_in_the_item_list_and_in_production(read):
 def test_round_hundreds_may_be_a_base_quantity_in_any_language(read):
     text = "item,resource,{},hours\nA,saw,100,2\nB,saw,100,3"
     assert read(text.format("Ilość"), "routings").advice[0] == {"per": "Ilość"}
-    assert hours(read(text.format("Efficiency %"), "routings")) == [2, 3]
+    for header in ("Efficiency %", "Werk", "Op No"):
+        assert hours(read(text.format(header), "routings")) == [2, 3]
 
 
 def test_the_highest_version_of_each_item_can_be_kept(read):
@@ -71,12 +94,25 @@ def test_the_highest_version_of_each_item_can_be_kept(read):
     assert hours(read(text, "routings", overlap="newest")) == [2, 3]
 
 
+def test_the_newest_operation_is_the_latest_that_has_begun(read):
+    rows = [
+        "10,saw,2020-01-01,1",
+        "10,saw,2024-01-01,2",
+        "10,saw,2090-01-01,4",
+        "20,drill,2020-01-01,8",
+    ]
+    text = "item,Operation,resource,Valid From,hours\n" + "\n".join(f"A,{row}" for row in rows)
+    assert sorted(hours(read(text, "routings", overlap="newest"))) == [2, 8]
+
+
 @pytest.mark.parametrize(
     ("header", "old", "new"),
     [
         ("Is Active", "0", "1"),
         ("Valid To", "2020-12-31", "9999-12-31"),
         ("Stand", "Entwurf", "Frei"),
+        ("Routing Type", "Alternate", "Primary"),
+        ("Alt Routing", "Y", "N"),
     ],
 )
 def test_a_routing_that_is_not_in_force_is_asked_about(read, header, old, new):
@@ -88,6 +124,25 @@ def test_units_and_their_factor_are_found_by_their_values(read):
     text = "date,item,qty,X,Y\n2025-01-02,A,2,Karton,12\n2025-01-03,A,5,Stück,1"
     assert read(text).advice[0] == {"times": "Y"}
     assert read(text, times="Y").monthly == {("2025-01", "A"): 29}
+
+
+def test_a_pack_size_does_not_multiply_loose_pieces(read):
+    text = "date,item,qty,UOM,Pack Size\n2025-01-02,A,2,Box,12\n2025-01-03,A,5,EA,12"
+    assert read(text, **read(text).advice[0]).monthly == {("2025-01", "A"): 29}
+
+
+def test_quantities_that_look_converted_are_not_converted_by_the_first_answer(read):
+    text = "date,item,qty,UOM,Conversion\n2025-01-02,A,24,Box,12\n2025-01-03,A,5,EA,1"
+    assert read(text, **read(text).advice[0]).monthly == {("2025-01", "A"): 29}
+
+
+@pytest.mark.parametrize(
+    ("header", "one", "other"),
+    [("Payment", "Invoice", "Credit"), ("Country", "SI", "CN"), ("Unidade", "Matriz", "Filial")],
+)
+def test_a_column_that_only_sounds_meaningful_is_not_asked_about(read, header, one, other):
+    text = f"date,item,qty,{header}\n2025-01-02,A,2,{one}\n2025-01-03,A,5,{other}"
+    assert read(text).monthly == {("2025-01", "A"): 7}
 
 
 def test_two_spellings_of_pieces_are_one_unit(read):
@@ -103,7 +158,12 @@ def test_a_factor_applies_to_each_month_of_a_row_and_a_blank_one_is_told(read):
 
 @pytest.mark.parametrize(
     ("header", "good", "bad"),
-    [("Lagerort", "Haupt", "Sperrlager"), ("X", "정상", "불량"), ("Nettable", "Y", "N")],
+    [
+        ("Lagerort", "Haupt", "Sperrlager"),
+        ("X", "정상", "불량"),
+        ("Nettable", "Y", "N"),
+        ("Warehouse", "WH_MAIN", "WH_SCRAP"),
+    ],
 )
 def test_stock_that_cannot_be_used_is_asked_about(read, header, good, bad):
     text = f"month,item,{header},qty\n2025-06,A,{good},30\n2025-06,A,{bad},5"
@@ -114,6 +174,13 @@ def test_stock_that_cannot_be_used_is_asked_about(read, header, good, bad):
 def test_a_new_place_for_unusable_stock_is_asked_about_too(read):
     text = "month,item,Location,qty\n2025-06,A,Main,30\n2025-06,A,Scrap,5\n2025-06,A,Blocked,2"
     assert '"Blocked"' in read(text, "stock", drop={"Location": ["Scrap"]}).error
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_several_columns_can_be_taken_off(read, sign):
+    text = f"month,item,qty,Blocked,Quarantine\n2025-06,A,30,{sign}5,{sign}2"
+    assert read(text, "stock").advice[0] == {"less": "Blocked + Quarantine"}
+    assert read(text, "stock", less="Blocked + Quarantine").rows() == [("2025-06", "A", 23)]
 
 
 def test_a_family_of_inspection_tools_is_usable(read):
@@ -128,6 +195,37 @@ def test_returns_are_found_under_any_header(read, sold, back):
     text = f"date,item,X,qty\n2025-01-02,A,{sold},9\n2025-01-03,A,{back},{{}}"
     assert read(text.format(2)).advice[0] == {"subtract": {"X": [back]}}
     assert read(text.format(-2)).monthly == {("2025-01", "A"): 7}
+
+
+@pytest.mark.parametrize(
+    ("header", "sold", "back"),
+    [("Type", "Sale", "Return"), ("Is Return", "0", "1"), ("X", "F2", "RE")],
+)
+def test_the_first_answer_takes_off_returns_that_have_no_sign(read, header, sold, back):
+    text = f"date,item,{header},qty\n2025-01-02,A,{sold},9\n2025-01-03,A,{back},2"
+    assert read(text, **read(text).advice[0]).monthly == {("2025-01", "A"): 7}
+
+
+def test_a_correction_nets_off_its_own_order_only(read):
+    text = "due,Order No,item,Open qty\n2025-07-01,1,A,30\n2025-07-01,{},A,-10"
+    assert read(text.format(1), "open_orders").monthly == {("2025-07", "A"): 20}
+    assert read(text.format(2), "open_orders").monthly == {("2025-07", "A"): 30}
+
+
+def test_a_line_that_was_closed_short_is_asked_about(read):
+    text = "due,item,Open qty,Status\n2025-07-01,A,10,Closed\n2025-07-02,A,30,Open"
+    assert read(text, "open_orders").advice[0] == {"drop": {"Status": ["Closed"]}}
+
+
+def test_what_was_cancelled_is_taken_off_with_what_was_delivered(read):
+    text = "due,item,Ordered qty,Delivered qty,Cancelled qty\n2025-07-01,A,30,5,4"
+    first = read(text, "open_orders").advice[0]
+    assert read(text, "open_orders", **first).monthly == {("2025-07", "A"): 21}
+
+
+def test_an_answer_about_the_quantity_takes_off_what_was_delivered_too(read):
+    text = "due,item,Ordered qty,Confirmed qty,Delivered qty\n2025-07-01,A,30,30,5"
+    assert read(text, "open_orders").advice[0]["less"] == "Delivered qty"
 
 
 def test_an_over_delivery_is_nothing_open(read):
@@ -163,6 +261,11 @@ def test_measures_under_each_item_are_asked_about(read):
     assert read(text).advice[0] == {"keep": {"measure": ["Sales"]}}
     sales = read(text, keep={"measure": ["Sales"]}).rows()
     assert sales == [("2025-01", "Mowers", 5), ("2025-01", "Saws", 1)]
+
+
+def test_rows_in_unknown_words_beside_a_known_measure_are_no_items(read):
+    text = "item,2025-01\nMowers,\nSales,5\nPAB,8\nATP,20\nSaws,\nSales,1\nPAB,4\nATP,12"
+    assert read(text).advice[0] == {"keep": {"measure": ["Sales"]}}
 
 
 def test_items_that_are_named_like_measures_stay_items(read):

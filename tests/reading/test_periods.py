@@ -35,6 +35,40 @@ def test_one_period_needs_both_its_ends(read):
     assert by_month(read(both)) == {"2025-01": 6, "2025-02": 22}
 
 
+def test_two_ends_do_not_tell_four_weeks_from_five(read):
+    text = "Period End,item,qty\n2025-02-22,A,28\n2025-03-29,A,35"
+    assert "do not tell how long" in read(text, dates_mark="end").error
+
+
+def test_a_period_may_end_on_the_first_day_of_the_next(read):
+    text = (
+        "Period Start,Period End,item,qty\n2025-01-26,2025-02-23,A,28\n2025-02-23,2025-03-30,A,35"
+    )
+    assert by_month(read(text)) == {"2025-01": 6, "2025-02": 28, "2025-03": 29}
+
+
+def test_orders_that_start_and_end_are_no_periods(read):
+    text = "Start Date,End Date,item,qty\n2025-01-20,2025-02-10,A,5\n2025-01-28,2025-02-03,A,7"
+    assert by_month(read(text, "production", month="End Date")) == {"2025-02": 12}
+
+
+def test_a_week_that_a_holiday_moved_is_a_week(read):
+    days = ("2025-04-04", "2025-04-11", "2025-04-17", "2025-04-25", "2025-05-02")
+    text = "Week Ending,item,qty\n" + "\n".join(f"{day},A,7" for day in days)
+    assert by_month(read(text)) == {"2025-03": 3, "2025-04": 30, "2025-05": 2}
+
+
+def test_a_bare_month_beside_a_fiscal_year_is_the_calendar_s(read):
+    text = "Fiscal Year,Month,item,qty\n2025,4,A,1\n2025,1,A,2"
+    outcome = read(text, year_starts=4, year_named="start")
+    assert by_month(outcome) == {"2025-04": 1, "2026-01": 2}
+
+
+def test_a_tax_invoice_is_no_fiscal_year(read):
+    outcome = read("Notas Fiscais - nota fiscal\nYear,Month,item,qty\n2025,3,A,1\n2025,4,A,2")
+    assert (by_month(outcome), outcome.warnings) == ({"2025-03": 1, "2025-04": 2}, [])
+
+
 def test_periods_that_are_months_are_not_asked_about(read):
     text = "Period End,item,qty\n2025-01-31,A,5\n2025-02-28,A,6\n2025-03-28,A,7"
     assert list(by_month(read(text)).values()) == [5, 6, 7]

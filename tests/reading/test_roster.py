@@ -81,6 +81,26 @@ def test_a_number_that_tells_who_is_who_is_found_by_its_values(read):
     assert read(text, "workforce", person="Anst.").rows("headcount") == [("2023-01", 3)]
 
 
+@pytest.mark.parametrize("number", ["7", "TEMP", "0"])
+def test_two_people_with_one_number_are_two(read, number):
+    text = f"Emp No,Name,hire date,leave date\n{number},X,2025-01-06,\n{number},Y,2025-01-20,"
+    assert read(text, "workforce").rows("headcount") == [("2025-01", 2)]
+
+
+def test_names_tell_who_is_who_in_yearly_lists_without_numbers(read):
+    people = ("X,P,2023-01-02", "X,Q,2023-01-09", "Y,P,2023-01-16")
+    rows = (f"FY{year},{person}," for year in (23, 24) for person in people)
+    text = "Year,First name,Last name,hire date,leave date\n" + "\n".join(rows)
+    assert read(text, "workforce").advice[0] == {"person": "First name + Last name"}
+    outcome = read(text, "workforce", person="First name + Last name")
+    assert outcome.rows("headcount") == [("2023-01", 3)]
+
+
+def test_a_roster_s_stamps_are_moved_to_the_plant_s_zone(read):
+    text = "hire date,leave date\n2025-01-31T15:00:00Z,"
+    assert read(text, "workforce", time_zone="Asia/Seoul").rows("hires") == [("2025-02", 1)]
+
+
 def test_rows_of_one_person_that_disagree_are_refused(read):
     text = "Emp No,hire date,leave date\n7,2025-01-06,\n7,2025-01-06,2025-03-31"
     assert "different leaving dates" in read(text, "workforce").errors[0]

@@ -61,7 +61,7 @@ def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
     quantity, named = lines.figure.name, lines.settings.columns
     if "less" in named or says(STILL_OPEN, quantity) or lines.selection.is_by(column):
         return None
-    if counts_deliveries(column) or _counts_cancelled(column):
+    if counts_deliveries(column) or counts_cancelled(column):
         ways = _ways_to_take_off(lines)
     elif _counts_the_rest(column) and "quantity" not in named:
         ways = [{"quantity": column.name}]
@@ -76,7 +76,7 @@ def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
 def not_open(lines: Lines, column: Column) -> Doubt | None:
     """Orders that have gone out, or were called off, would be built all the same."""
     selection, rows = lines.selection, lines.rows & (lines.amounts > 0)
-    counts = (counts_deliveries, _counts_the_rest, _counts_cancelled)
+    counts = (counts_deliveries, _counts_the_rest, counts_cancelled)
     if selection.is_by(column) or any(each(column) for each in counts):
         return None
     is_net = says(STILL_OPEN, lines.figure.name) or bool(lines.settings.columns.get("less"))
@@ -107,11 +107,11 @@ def ask_about_blanks(lines: Lines, report: Report) -> None:
 def _ways_to_take_off(lines: Lines) -> list[Offer]:
     """What was delivered, or else invoiced; with what was cancelled."""
     gone = sorted(filter(counts_deliveries, lines.unread), key=lambda c: says(_BILLED, c.name))
-    cancelled = [column.name for column in lines.unread if _counts_cancelled(column)]
+    cancelled = [column.name for column in lines.unread if counts_cancelled(column)]
     return [{"less": " + ".join([*each, *cancelled])} for each in [[c.name] for c in gone] or [[]]]
 
 
-def _counts_cancelled(column: Column) -> bool:
+def counts_cancelled(column: Column) -> bool:
     return says(_CALLED_OFF, column.name) and says(ANY_QUANTITY, column.name) and is_numeric(column)
 
 

@@ -134,8 +134,7 @@ def _marked(lines: Lines, column: Column) -> Mask:
         return np.asarray((ends > 0) & (ends < today))
     if says(_IN_FORCE, column.name):
         return column.matches(NO)
-    if says(_SET_ASIDE, column.name) or (
-        says(_VERSION, column.name) and column.matches(YES_OR_NO).all() and not is_numeric(column)
-    ):
+    is_alternative = _is_version(column) and column.matches(YES_OR_NO).all()
+    if says(_SET_ASIDE, column.name) or (is_alternative and not is_numeric(column)):
         return ~column.matches(NO)
     return column.matches(_NOT_IN_FORCE) & (len(column.texts) <= MOST_KINDS)

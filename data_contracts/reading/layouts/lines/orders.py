@@ -10,7 +10,7 @@ from data_contracts.reading.cells import Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.layouts.lines.entries import Entries
 from data_contracts.reading.meanings.lines import NO
-from data_contracts.reading.meanings.order_lines import counts_deliveries
+from data_contracts.reading.meanings.order_lines import counts_cancelled, counts_deliveries
 from data_contracts.reading.report import Report
 from data_contracts.reading.usual_headers import ANY_QUANTITY, BARE_DATE, DAY_OF_ENTRY, STILL_OPEN
 from data_contracts.reading.values.dates import Dates, looks_like_dates, read_dates
@@ -29,10 +29,11 @@ _PAST_DUE = mentions("past due, overdue, late, rückstand, 납기경과, atrasad
 def still_open(matcher: Matcher, found: list[int]) -> list[int]:
     """Of the columns that may be the quantity, those that say they are units left to deliver.
 
-    What was delivered is no rival to what was ordered: it is asked about as a part of it.
+    What was delivered or cancelled is no rival to what was ordered, but a part of it.
     """
     sheet = matcher.sheet
     found = matcher.prefer(found, lambda at: not counts_deliveries(sheet.column(at)))
+    found = matcher.prefer(found, lambda at: not counts_cancelled(sheet.column(at)))
     return matcher.prefer(
         found, lambda at: all(says(kind, sheet.headers[at]) for kind in (STILL_OPEN, ANY_QUANTITY))
     )
