@@ -74,6 +74,12 @@ def test_a_database_s_empty_date_means_still_here(read, never):
     assert outcome.rows("headcount") == [("2025-01", 1)]
 
 
+@pytest.mark.parametrize("left", ["2022-05-31 16:02:11.190000", "44712"])
+def test_a_real_date_with_the_digits_of_an_empty_one_is_a_leaving(read, left):
+    outcome = read(f"Name,hire date,leave date\nX,2022-04-04,{left}\nY,2022-04-11,", "workforce")
+    assert outcome.rows("headcount") == [("2022-04", 2), ("2022-05", 1)]
+
+
 def test_a_number_that_tells_who_is_who_is_found_by_its_values(read):
     rows = (f"{n},{year},2023-01-{n:02}," for n in (1, 2, 3) for year in (2024, 2023))
     text = "Anst.,Rok,hire date,leave date\n" + "\n".join(rows)

@@ -31,6 +31,8 @@ _STILL_HERE = (
     rf"^(|null|none|n/?a|nat|active|current|present|재직중?|aktiv|activo|ativo|actif)$|{DASH}"
     r"|9999|4712|2999|2099|1899|1900|1753|^0001-|infinity|^[0 ./:-]+$"
 )
+_REAL_FROM, _REAL_UNTIL = np.datetime64("1901-01-01"), np.datetime64("2099-01-01")
+"""A real date can have those digits too, in its time or as a spreadsheet's number."""
 _GONE = r"^(terminated|inactive|left|former|resigned|퇴사|퇴직|ausgetreten|baja|desligado|sorti)$"
 _TOTAL = r"^((grand )?total|summe|gesamt|headcount)\b|^[합총]계"
 _LAYOFF = re.compile(
@@ -173,7 +175,8 @@ def _employment(hired: Column, left: Column, rehired: Column, matcher: Matcher) 
     end = np.split(np.where(dates.day, firsts, as_days(dates.month + 1) - 1).astype(np.int64), 3)[1]
     started, ended, back = np.split(dates.known, 3)
     unread = np.split(~dates.known & ~dates.undecided, 3)
-    here, never = left.matches(_STILL_HERE), rehired.matches(_STILL_HERE)
+    is_real = np.split(dates.known & (firsts >= _REAL_FROM) & (firsts < _REAL_UNTIL), 3)
+    here, never = (columns[at].matches(_STILL_HERE) & ~is_real[at] for at in (1, 2))
     person = ~np.any([column.matches(_TOTAL) for column in labels], axis=0) | started
 
     def refuse(faulty: Mask, problem: str) -> None:
