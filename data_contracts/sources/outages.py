@@ -13,12 +13,14 @@ from sqlalchemy import URL
 from sqlalchemy.exc import DBAPIError
 
 SQLSTATES = (
-    *("080", "08S01", "HYT"),  # no connection, or a broken one
+    *("08S01", "HYT"),  # a broken connection
     "40",  # rolled back: a deadlock, or a conflict with a standby's recovery
     *("53300", "55P03"),  # too many connections; locked
     *("57P01", "57P02", "57P03", "57P05"),  # stopping, crashed, starting; an idle session ended
 )
 """By how they begin."""
+NO_CONNECTION = "080"
+"""From a query, it is about a foreign server, whose wrong password has the same code."""
 MYSQL = {
     *(2002, 2003, 2006, 2013, 2055, 1158, 1159, 1160, 1161),  # no connection, or a broken one
     *(1047, 1053, 1927, 4031),  # a cluster's node is not ready; stopping; the session was ended
@@ -34,7 +36,8 @@ SQL_SERVER = {
 SQLITE = {sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR}
 _POSTGRESQL_IS_BUSY = re.compile(
     "too many c|slots are reserved|database system is|closed the connection"
-    "|in hot standby mode|session is read-only"
+    "|is in hot standby mode|session is read-only|not currently accepting"
+    "|no more connections|server down|login has been failing"  # PgBouncer
 )
 _LOGIN_FAILED = re.compile("password|authentication|denied|login failed", re.IGNORECASE)
 
@@ -57,7 +60,7 @@ def is_outage(problem: Exception, url: URL, *, connecting: bool) -> bool:
         # It can give no code for an unknown host, as for an unknown charset.
         return code in SQL_SERVER if code else not _is_known(url.host or "localhost")
     if isinstance(code, str):
-        return code.startswith(SQLSTATES)
+        return code.startswith(SQLSTATES) or (connecting and code.startswith(NO_CONNECTION))
     if url.get_driver_name() == "psycopg":
         return _postgresql_is_away(cause, url)
     return connecting and not _LOGIN_FAILED.search(str(cause))

@@ -43,7 +43,14 @@ def test_a_server_that_is_down_is_waited_for(kind):
 
 @pytest.mark.parametrize(
     ("code", "waits"),
-    [("40001", True), ("40P01", True), ("55P03", True), ("42501", False), ("53400", False)],
+    [
+        ("40001", True),
+        ("40P01", True),
+        ("55P03", True),
+        ("42501", False),
+        ("53400", False),
+        ("08001", False),
+    ],
 )
 def test_postgresql_is_judged_by_its_code_in_any_words(real_postgres, code, waits):
     words = "password does not exist" if waits else "table is locked"
@@ -57,10 +64,23 @@ def test_postgresql_is_judged_by_its_code_in_any_words(real_postgres, code, wait
 
 @pytest.mark.parametrize(
     "option",
-    ["sslmode=require", "sslmode=sure", "ssl=true", "client_encoding=runes", "options=-cno%3D1"],
+    [
+        "sslmode=require",
+        "sslmode=sure",
+        "ssl=true",
+        "client_encoding=runes",
+        "options=-cno%3D1",
+        "target_session_attrs=standby",
+    ],
 )
 def test_an_option_that_postgresql_cannot_use_is_refused(real_postgres, option):
     assert not is_waited_for(f"{real_postgres.url()}?{option}")
+
+
+def test_a_database_that_is_closed_for_maintenance_is_waited_for(real_postgres):
+    with real_postgres.connect() as db:
+        db.execute("CREATE DATABASE resting ALLOW_CONNECTIONS false")
+    assert is_waited_for(f"{real_postgres.url().rpartition('/')[0]}/resting")
 
 
 def test_a_full_postgresql_is_waited_for_and_a_barred_account_is_refused(real_postgres):
