@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import re
+import socket
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -24,8 +25,8 @@ from mpdr_report.phrases import printable
 MEMORY = "messages.json"
 MOST_REMEMBERED, MOST_UNSENT = 200, 20
 ANSWER_SECONDS = 30
-SLOW_SECONDS, MOST_SLOW_TRIES = 5, 3
-"""Apprise does not say why a try failed. One that took this long may have arrived all the same."""
+MOST_SLOW_TRIES = 3
+"""Apprise does not say why a try failed. One whose time ran out may have arrived all the same."""
 REFUSED = "it could not be reached, or refused the message"
 UNCONFIRMED = "it did not confirm in time, though the message may have arrived"
 
@@ -191,6 +192,14 @@ def _deliver(service: Any, message: Message) -> str:
         with suppress(Exception):  # whose text may quote the address
             if Apprise(service).notify(body, title, kind, NotifyFormat.TEXT, attach=attach):
                 return ""
-        if time.monotonic() - started >= min(SLOW_SECONDS, limit):
-            return UNCONFIRMED
+        if time.monotonic() - started >= min(ANSWER_SECONDS, limit):
+            return REFUSED if is_mail and not _takes_connections(service) else UNCONFIRMED
     return REFUSED
+
+
+def _takes_connections(mail: Any) -> bool:
+    try:
+        socket.create_connection((mail.smtp_host, mail.port), mail.socket_connect_timeout).close()
+    except OSError:
+        return False
+    return True

@@ -1,6 +1,7 @@
 """Receivers that are slow, or that have their own idea of a line."""
 
 import json
+import socket
 
 import pytest
 
@@ -46,6 +47,15 @@ def test_an_outage_uses_up_no_tries(tmp_path):
         hook.status = 200
         assert send(tmp_path, None) == []
     assert [each["message"] for each in hook.received] == ["Hire 2\nMake 40\n\nNo warnings"]
+
+
+def test_a_mail_server_that_cannot_be_reached_uses_up_no_tries(tmp_path):
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as full:
+        host, port = full.getsockname()
+        tell(tmp_path, f"mailto://{host}:{port}?from=a@example.com&to=b@example.com&cto=0.2")
+        with socket.create_connection((host, port)):  # later callers get no answer
+            said = [send(tmp_path, MESSAGE) for _ in range(4)]
+    assert all("could not be reached" in fault for [fault] in said)
 
 
 def test_teams_gets_a_blank_line_for_each_break(tmp_path, monkeypatch):
