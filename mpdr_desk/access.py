@@ -52,7 +52,9 @@ class Gate:
 
 def _renew_login(request: Request) -> None:
     """Starlette signs the cookie anew only after a write. Pages fetch only static files unasked."""
-    if "token" in request.session and not request.url.path.startswith("/static/"):
+    if request.session.get("token") in request.app.state.logged_out:
+        request.session.clear()  # a page that was still loading has brought the cookie back
+    elif "token" in request.session and not request.url.path.startswith("/static/"):
         request.session["token"] = request.session["token"]
 
 
@@ -105,6 +107,7 @@ def by_password(request: Request, password: Text = "", unsent: Text = "") -> Res
 @router.post("/logout")
 async def log_out(request: Request) -> Response:
     await from_our_own_form(request)
+    request.app.state.logged_out.add(request.session["token"])
     request.session.clear()
     return RedirectResponse("/login", 303)
 

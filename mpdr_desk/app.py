@@ -23,6 +23,7 @@ def create_app(folder: Path, password: str, key: str) -> ASGIApp:
     """Either the lasting `password` or this start's `key` logs a person in."""
     app = FastAPI(openapi_url=None)
     app.state.folder, app.state.password, app.state.key = folder, password, key
+    app.state.logged_out = set()
     app.include_router(access.router)
     for part in now, files, withdrawing, what_if, history:
         app.include_router(part.router, dependencies=[Depends(access.from_our_own_form)])

@@ -67,6 +67,14 @@ def test_its_password_logs_in_until_logging_out(stranger, folder):
     assert stranger.get("/").status_code == 401
 
 
+def test_a_page_that_answers_after_logging_out_does_not_log_in_again(stranger):
+    stranger.log_in()
+    late = stranger.get("/history")
+    stranger.submit("/logout")
+    stranger.cookies.extract_cookies(late)
+    assert stranger.get("/history").status_code == 401
+
+
 def test_a_login_ends_after_twelve_idle_hours(stranger, monkeypatch):
     def status_after(hours, path="/history"):
         then = int(time.time() + hours * 3600)
