@@ -319,7 +319,8 @@ IN_STOCK_UNITS = re.compile(
 BASE_QUANTITY = phrase(
     words(
         "base quantity, base qty, basis qty, per qty, per quantity, per, basismenge, bezugsmenge,"
-        "bmsch, 기준수량, cantidad base, quantidade base, quantidade básica, quantité de base"
+        "bmsch, 기준수량, cantidad base, quantidade base, quantidade básica, quantité de base,"
+        "process qty, process quantity"
     )
 )
 STILL_OPEN = mentions(

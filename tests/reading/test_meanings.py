@@ -94,6 +94,16 @@ def test_the_highest_version_of_each_item_can_be_kept(read):
     assert hours(read(text, "routings", overlap="newest")) == [2, 3]
 
 
+def test_a_version_that_has_not_begun_is_not_the_newest(read):
+    text = "item,resource,Version,Starting Date,hours\nA,saw,1,2020-01-01,1\nA,saw,2,2090-01-01,2"
+    assert hours(read(text, "routings", overlap="newest")) == [1]
+
+
+def test_the_run_time_is_offered_before_the_setup(read):
+    text = "item,resource,Setup Time,Run Time\nA,saw,45,3"
+    assert read(text, "routings").advice[0]["hours"] == "Run Time"
+
+
 def test_the_newest_operation_is_the_latest_that_has_begun(read):
     rows = [
         "10,saw,2020-01-01,1",
@@ -129,6 +139,12 @@ def test_units_and_their_factor_are_found_by_their_values(read):
 def test_a_pack_size_does_not_multiply_loose_pieces(read):
     text = "date,item,qty,UOM,Pack Size\n2025-01-02,A,2,Box,12\n2025-01-03,A,5,EA,12"
     assert read(text, **read(text).advice[0]).monthly == {("2025-01", "A"): 29}
+
+
+def test_a_pack_size_leaves_pieces_alone_in_a_month_without_boxes(read):
+    text = "date,item,qty,UOM,Pack Size\n2025-02-03,A,5,{},12"
+    assert read(text.format("EA"), times="Pack Size").monthly == {("2025-02", "A"): 5}
+    assert '"BTL" were multiplied' in read(text.format("BTL"), times="Pack Size").warnings[0]
 
 
 def test_quantities_that_look_converted_are_not_converted_by_the_first_answer(read):
@@ -183,6 +199,13 @@ def test_several_columns_can_be_taken_off(read, sign):
     assert read(text, "stock", less="Blocked + Quarantine").rows() == [("2025-06", "A", 23)]
 
 
+def test_neither_money_nor_a_past_movement_is_taken_off_the_stock(read):
+    valued = "month,item,qty,Blocked,Blocked value\n2025-06,A,30,5,20"
+    assert read(valued, "stock").advice[0] == {"less": "Blocked"}
+    rolled = "month,item,Opening,Scrap,Closing stock\n2025-06,A,35,5,30"
+    assert read(rolled, "stock").rows() == [("2025-06", "A", 30)]
+
+
 def test_a_family_of_inspection_tools_is_usable(read):
     text = "month,item,Group,qty\n2025-06,A,Inspection tools,30\n2025-06,B,Saws,5"
     assert len(read(text, "stock").rows()) == 2
@@ -215,6 +238,20 @@ def test_a_correction_nets_off_its_own_order_only(read):
 def test_a_line_that_was_closed_short_is_asked_about(read):
     text = "due,item,Open qty,Status\n2025-07-01,A,10,Closed\n2025-07-02,A,30,Open"
     assert read(text, "open_orders").advice[0] == {"drop": {"Status": ["Closed"]}}
+
+
+def test_a_status_that_is_new_after_a_drop_is_asked_about(read):
+    text = "due,item,qty,Status\n2025-07-01,A,10,Picked\n2025-07-02,A,30,{}"
+    drop = {"Status": ["Closed"]}
+    assert read(text.format("Open"), "open_orders", drop=drop).monthly == {("2025-07", "A"): 40}
+    assert '"Cancelled"' in read(text.format("Cancelled"), "open_orders", drop=drop).error
+
+
+def test_deliveries_in_two_columns_are_both_taken_off(read):
+    text = "due,item,Order qty,Job shipped qty,Stock shipped qty\n"
+    text += "2025-07-01,A,100,40,0\n2025-07-02,A,50,0,30"
+    first = read(text, "open_orders").advice[0]
+    assert read(text, "open_orders", **first).monthly == {("2025-07", "A"): 80}
 
 
 def test_what_was_cancelled_is_taken_off_with_what_was_delivered(read):

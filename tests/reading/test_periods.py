@@ -33,6 +33,8 @@ def test_one_period_needs_both_its_ends(read):
     assert "do not tell how long" in read(text, dates_mark="end").error
     both = "Period Start,Period End,item,qty\n2025-01-26,2025-02-22,A,28"
     assert by_month(read(both)) == {"2025-01": 6, "2025-02": 22}
+    unnamed = both.replace("Period Start,Period End", "Start date,End date")
+    assert by_month(read(unnamed)) == {"2025-01": 6, "2025-02": 22}
 
 
 def test_two_ends_do_not_tell_four_weeks_from_five(read):
@@ -50,6 +52,29 @@ def test_a_period_may_end_on_the_first_day_of_the_next(read):
 def test_orders_that_start_and_end_are_no_periods(read):
     text = "Start Date,End Date,item,qty\n2025-01-20,2025-02-10,A,5\n2025-01-28,2025-02-03,A,7"
     assert by_month(read(text, "production", month="End Date")) == {"2025-02": 12}
+
+
+def test_weeks_that_are_cut_at_a_month_s_end_stay_in_it(read):
+    def weeks(*days):
+        return read("Week start,item,qty\n" + "\n".join(f"2025-04-{d:02},A,60" for d in days))
+
+    assert by_month(weeks(1, 7, 14, 21, 28)) == {"2025-04": 300}
+    assert "reaches into another month" in weeks(1, 8, 15, 22, 29).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("january", "settings"), [(2026, {}), (2025, {"year_starts": 4, "year_named": "start"})]
+)
+def test_calendar_months_under_a_fiscal_title(read, january, settings):
+    rows = [f"2025,{month},A,1" for month in range(4, 13)] + [f"{january},1,A,2"]
+    text = "Sales FY2025 (April 2025 - March 2026)\nYear,Month,item,qty\n" + "\n".join(rows)
+    assert read(text).advice[:1] == [settings] * bool(settings)
+    assert by_month(read(text, **settings))["2026-01"] == 2
+
+
+def test_fiscal_weeks_are_not_taken_for_iso_weeks_unsaid(read):
+    text = "Fiscal Week,item,qty\n202514,A,7"
+    assert "ISO weeks" in read(text, month="Fiscal Week", date_format="%G.%V").warnings[0]
 
 
 def test_a_week_that_a_holiday_moved_is_a_week(read):

@@ -89,8 +89,14 @@ def test_a_number_that_tells_who_is_who_is_found_by_its_values(read):
 
 @pytest.mark.parametrize("number", ["7", "TEMP", "0"])
 def test_two_people_with_one_number_are_two(read, number):
-    text = f"Emp No,Name,hire date,leave date\n{number},X,2025-01-06,\n{number},Y,2025-01-20,"
+    text = f"Emp No,Name,hire date,leave date\n{number},X,2025-01-06,\n{number},Y,2025-01-06,"
     assert read(text, "workforce").rows("headcount") == [("2025-01", 2)]
+
+
+def test_a_name_that_changes_between_two_lists_is_one_person(read):
+    rows = ("2023,7,X", "2023,8,P", "2024,7,Y", "2024,8,P")
+    text = "Year,Emp No,Name,hire date,leave date\n" + "\n".join(f"{r},2023-01-09," for r in rows)
+    assert read(text, "workforce").rows("headcount") == [("2023-01", 2)]
 
 
 def test_names_tell_who_is_who_in_yearly_lists_without_numbers(read):

@@ -46,7 +46,8 @@ _RETURNS = phrase(
 )
 _IS_A_RETURN = phrase(words("is return, return, return flag, is credit note, 반품여부"))
 _OF_NO_DOCUMENT = mentions(
-    "pay, terms, channel, via, carrier, method, country, currency, zahl, 결제"
+    "pay, terms, channel, via, carrier, method, country, currency, zahl, 결제, ship to,"
+    "sales rep, salesperson"
 )
 _MOST_CODES = 12
 
@@ -64,7 +65,7 @@ def is_of_movements(column: Column) -> bool:
 def of_several_stages(lines: Lines, column: Column) -> Doubt | None:
     """An order and its invoice must not be added, nor receipts netted."""
     selection, rows = lines.selection, lines.rows & ~np.isnan(lines.amounts)
-    if selection.is_by(column) or (likely := _likely_offers(lines, column, rows)) is None:
+    if selection.keeps_by(column) or (likely := _likely_offers(lines, column, rows)) is None:
         return None
     kinds = column.distinct(rows)
     text = (
@@ -155,6 +156,7 @@ def _likely_offers(lines: Lines, column: Column, rows: Mask) -> list[Offer] | No
     own = [name for name in _OWN_STAGES[lines.table] if name in present]
     is_coded = is_numeric(column) or (stages[rows] < 0).any()
     is_unclear = len(own) < len(present) or (is_coded and len(column.distinct(rows)) > 1)
+    is_unclear &= not selection.is_by(column)
     if not (own and len(present) > 1) and not (typed and is_unclear):
         return None
 

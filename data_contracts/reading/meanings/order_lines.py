@@ -25,7 +25,7 @@ _CALLED_OFF = mentions("cancel, reject, void, deleted, 취소, storn, absage")
 _DELIVERY = mentions(
     "delivery, shipment, ship qty, gel menge, liefer, entrega, livraison, 납품, 출하"
 )
-_PERCENTAGE = mentions("%, percent")
+_NO_QUANTITY = mentions("%, percent, days, tage, dias, 일수")
 _BILLED = mentions("invoic, fatur, factur")
 _SNAPSHOT = mentions("snapshot, as of, extract, export, report date, stichtag, 기준일")
 _IS_OPEN = re.compile("(is)?open(line|order|release)?")
@@ -39,8 +39,11 @@ _BLANKET = (
     r"|cadre|(quantity |mengen)?[ck]ontra[ck]t|scheduling agreement|lieferplan|포괄|총괄)"
     r" ?(sales )?(order|agreement|contract|auftrag|vertrag|주문|수주|계약)?$"
 )
-_DONE = r"^(fully )?(closed|complete|delivered|shipped|fulfilled|invoiced|done|erledigt)|완료"
-_CLOSED = r"^(short.)?(closed|complete|erledigt|geschlossen|cerrad|encerrad|sold.e?$)|완료|마감"
+_DONE = (
+    r"^(fully )?(closed|complete|delivered|shipped|fulfilled|invoiced|done|erledigt)"
+    r"|^(출고|출하|납품|배송) ?완료"
+)
+_CLOSED = r"^(short.)?(closed|complete|erledigt|geschlossen|cerrad|encerrad|sold.e?$|완료|마감)"
 _PLAINLY_OPEN = (
     r"^(open|released|confirmed|approved|new|pending|backorder|to deliver|partial|partly|offen"
     r"|freigegeben|teil|parcial|abiert|sales order$|order$|standard|call.?off|abruf"
@@ -52,7 +55,7 @@ def counts_deliveries(column: Column) -> bool:
     is_named = says(GONE_OUT, column.name) or (
         says(_DELIVERY, column.name) and says(ANY_QUANTITY, column.name)
     )
-    is_named &= not any(says(kind, column.name) for kind in (STILL_OPEN, MONEY, _PERCENTAGE))
+    is_named &= not any(says(kind, column.name) for kind in (STILL_OPEN, MONEY, _NO_QUANTITY))
     return is_named and is_numeric(column) and not looks_like_dates(column)
 
 
@@ -74,20 +77,25 @@ def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
 
 
 def not_open(lines: Lines, column: Column) -> Doubt | None:
-    """Orders that have gone out, or were called off, would be built all the same."""
+    """Orders that have gone out, or were called off, would be built all the same.
+
+    A `drop` settles the statuses that are unknown to us, but not a later "Cancelled".
+    """
     selection, rows = lines.selection, lines.rows & (lines.amounts > 0)
     counts = (counts_deliveries, _counts_the_rest, counts_cancelled)
-    if selection.is_by(column) or any(each(column) for each in counts):
+    if selection.keeps_by(column) or any(each(column) for each in counts):
         return None
     is_net = says(STILL_OPEN, lines.figure.name) or bool(lines.settings.columns.get("less"))
-    if not (doubtful := column.distinct(rows & _in_doubt(column, rows, is_net))):
+    kinds, done = column.distinct(rows), column.distinct(rows & _in_doubt(column, rows, is_net))
+    may_be_done = _is_status(column) and len(kinds) > 1 and not (is_net or selection.is_by(column))
+    unknown = column.distinct(rows & ~column.matches(_PLAINLY_OPEN)) if may_be_done else []
+    if not (doubtful := list(dict.fromkeys([*done, *unknown]))):
         return None
-    kinds = column.distinct(rows)
     text = f'"{column.name}" has {listed(doubtful)}, and such lines may be no open orders.'
-    ways = _ways_to_choose(selection, column, doubtful, kinds)
-    done = column.distinct(rows & column.matches(f"{_DONE}|{_NO_ORDER}"))
-    ways[:0] = [selection.dropping(column, done)] * (0 < len(done) < len(doubtful))
-    return Doubt(text, [*ways, selection.keeping(column, kinds)])
+    ways = _ways_to_choose(selection, column, done, kinds) if done else []
+    rest = [selection.keeping(column, kinds), *_ways_to_choose(selection, column, doubtful, kinds)]
+    are_codes = max(map(len, doubtful)) <= 2  # "C" is likelier to be done than "Picked" is
+    return Doubt(text, [*ways, *(rest[::-1] if are_codes else rest)])
 
 
 def ask_about_blanks(lines: Lines, report: Report) -> None:
@@ -105,10 +113,17 @@ def ask_about_blanks(lines: Lines, report: Report) -> None:
 
 
 def _ways_to_take_off(lines: Lines) -> list[Offer]:
-    """What was delivered, or else invoiced; with what was cancelled."""
+    """What was delivered, or else invoiced; with what was cancelled.
+
+    Columns that never have a figure on the same line are parts of what was delivered.
+    """
     gone = sorted(filter(counts_deliveries, lines.unread), key=lambda c: says(_BILLED, c.name))
     cancelled = [column.name for column in lines.unread if counts_cancelled(column)]
-    return [{"less": " + ".join([*each, *cancelled])} for each in [[c.name] for c in gone] or [[]]]
+    ways = [[column.name] for column in gone] or [[]]
+    if len(parts := [column for column in gone if not says(_BILLED, column.name)]) > 1:
+        are_apart = np.sum([~column.matches(NO) for column in parts], axis=0).max() == 1
+        ways.insert(0 if are_apart else len(parts), [column.name for column in parts])
+    return [{"less": " + ".join([*each, *cancelled])} for each in ways]
 
 
 def counts_cancelled(column: Column) -> bool:
@@ -116,19 +131,22 @@ def counts_cancelled(column: Column) -> bool:
 
 
 def _counts_the_rest(column: Column) -> bool:
-    return says(STILL_OPEN, column.name) and is_numeric(column) and not says(MONEY, column.name)
+    is_other = says(MONEY, column.name) or says(_NO_QUANTITY, column.name)
+    return says(STILL_OPEN, column.name) and is_numeric(column) and not is_other
+
+
+def _is_status(column: Column) -> bool:
+    return any(says(kind, column.name) for kind in (STATUS, MOVEMENT_TYPE, _TYPE))
 
 
 def _in_doubt(column: Column, rows: Mask, is_net: bool) -> Mask:
     """A quantity that is net of deliveries is 0 on a line that is done."""
-    several = len(column.distinct(rows)) > 1
     if says(_SNAPSHOT, column.name) and looks_like_dates(column):
-        return rows & several
+        return rows & (len(column.distinct(rows)) > 1)
     is_of_kinds = says(ANY_TYPE, column.name) or len(column.texts) <= MOST_KINDS
     blanket = column.matches(_BLANKET) if is_of_kinds else np.zeros_like(rows)
-    if says(STATUS, column.name) or says(MOVEMENT_TYPE, column.name) or says(_TYPE, column.name):
-        unknown = several & ~column.matches(_PLAINLY_OPEN)
-        done = (column.matches(_DONE) | unknown) & (not is_net)
+    if _is_status(column):
+        done = column.matches(_DONE) & (not is_net)
         return np.asarray(column.matches(_NO_ORDER) | blanket | done | column.matches(_CLOSED))
     if says(_IS_OPEN, column.name) and column.matches(YES_OR_NO).all():
         return column.matches(NO) & ~column.blank

@@ -68,11 +68,12 @@ def one_of_several(lines: Lines, column: Column) -> Doubt | None:
         return None
     everything = len(np.unique(lines.item.codes[lines.rows]))
     offers: list[Offer] = [{"overlap": "newest"}] if _has_an_order(column) else []
+    kinds = [] if looks_like_dates(column) else column.distinct(lines.rows)[:MOST_KINDS]
     offers += lines.selection.keeping_each(
         column,
         (
             kind
-            for kind in column.distinct(lines.rows)[:MOST_KINDS]
+            for kind in kinds
             if len(np.unique(lines.item.codes[lines.rows & column.among([kind])])) == everything
         ),
     )
@@ -99,6 +100,8 @@ def newest(lines: Lines, resource: Column, report: Report) -> Mask:
     else:
         padded = [re.sub(r"\d+|[a-z]+", lambda n: n[0].rjust(20), key(t)) for t in column.values]
         rank = np.unique(padded, return_inverse=True)[1][column.codes]
+        for days, today in (_days(lines, each) for each in columns if looks_like_dates(each)):
+            rank = np.where(days <= today, rank, -days)
     highest = pd.Series(rank).where(lines.rows).groupby(groups).transform("max").to_numpy()
     report.left_out("other versions", column.lines[lines.rows & (rank != highest)])
     return np.asarray(lines.rows & (rank == highest))

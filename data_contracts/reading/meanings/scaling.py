@@ -4,10 +4,9 @@ import numpy as np
 
 from data_contracts.reading.cells import Column, Floats, Mask
 from data_contracts.reading.layouts.grid.selection import Selection, column_for
-from data_contracts.reading.meanings.units import PACK_SIZE, in_pieces
+from data_contracts.reading.meanings.units import not_in_packs
 from data_contracts.reading.report import Report
 from data_contracts.reading.values.numbers import read_figures
-from data_contracts.reading.words import says
 
 _DONE = {"less": "reduced", "times": "multiplied", "per": "divided"}
 
@@ -33,7 +32,7 @@ def scaled(values: Floats, rows: Mask, selection: Selection, report: Report) -> 
                 values = _less(values, np.nan_to_num(by.values), report)
                 continue
             used = rows & ~np.isnan(values) & ~by.faulty
-            loose = np.tile(in_pieces(sheet), months) & says(PACK_SIZE, column.name)
+            loose = not_in_packs(selection, column, used, report) if key == "times" else ~used
             factors = _as_factors(column, np.where(loose, 1, by.values), used & ~loose, report)
             values = values * factors if key == "times" else values / factors
     return values

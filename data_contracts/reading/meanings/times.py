@@ -36,7 +36,9 @@ def hours_for_one(
     sheet, report, settings = matcher.sheet, matcher.report, matcher.settings
     unread = [sheet.column(at) for at in matcher.free()]
     bases = [column.name for column in unread if says(BASE_QUANTITY, column.name)]
-    if len(bases) == 1 and "per" not in settings.columns and not _said_of(cells, sheet).per:
+    named = (unit_named(text) for each in filter(_holds_time_units, unread) for text in each.values)
+    has_its_own = any(units and units.per for units in (_said_of(cells, sheet), *named))
+    if len(bases) == 1 and "per" not in settings.columns and not has_its_own:
         settings = settings.changed(per=bases[0])
     selection = select(sheet, settings, report.aside())
     hours = scaled(

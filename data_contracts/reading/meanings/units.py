@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading.cells import Column, Floats, Integers, Mask
-from data_contracts.reading.layouts.grid.sheet import Sheet
+from data_contracts.reading.layouts.grid.selection import Selection
 from data_contracts.reading.meanings.lines import MOST_KINDS, Doubt, Lines
-from data_contracts.reading.report import Offer
+from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import (
     BASE_QUANTITY,
     IN_STOCK_UNITS,
@@ -23,7 +23,7 @@ from mpdr_core.wording import listed
 
 _PIECES = words(
     "pc, pcs, pce, piece, pieces, ea, each, no, nos, unit, units, st, stk, stck, stück, ud, uds,"
-    "un, und, unid, unidad, unidades, unidade, pz, pza, pieza, peça, unité, unités, u, 개"
+    "un, und, unid, unidad, unidades, unidade, pz, pza, pieza, peça, unité, unités, u, 개, 낱개"
 )
 _PACKS = re.compile(
     any_of(
@@ -90,19 +90,31 @@ def for_several_units(lines: Lines, column: Column) -> Doubt | None:
     is_guess |= says(_LOT, column.name) and (
         says(_OF_A_LOT, lines.figure.name) or not says(PLACE, column.name)
     )
-    if says(BASE_QUANTITY, column.name) or (is_guess and not units_in(lines.figure.name).per):
+    said = units_in(lines.figure.name).per
+    if says(BASE_QUANTITY, column.name) or (is_guess and not said):
         text = f'"{lines.figure.name}" may be the time for as many units as "{column.name}" says.'
-        return Doubt(text, [{"per": column.name}, *lines.selection.ignoring(column)], check="units")
+        offers = [{"per": column.name}, *lines.selection.ignoring(column)]
+        return Doubt(text, offers[::-1] if said == 1 else offers, check="units")
     return None
 
 
-def in_pieces(sheet: Sheet) -> Mask:
-    """The rows that are counted in pieces, beside others that are not."""
-    for column in filter(_holds_units, map(sheet.column, sheet.others())):
-        pieces = np.array([key(text) in _PIECES for text in column.values])[column.codes]
-        if not pieces.all():
-            return np.asarray(pieces)
-    return np.zeros(len(sheet.grid), dtype=bool)
+def not_in_packs(selection: Selection, factor: Column, rows: Mask, report: Report) -> Mask:
+    """The rows that a pack size must not multiply. A factor that may be one is warned of."""
+    sheet = selection.sheet
+    unit = next(filter(_holds_units, map(sheet.column, sheet.others())), None)
+    if unit is None or _names_a_pack(selection.settings.columns.get("quantity", "")):
+        return np.zeros_like(rows)
+    unit, is_pack_size = unit.repeated(len(rows) // len(sheet.grid)), says(PACK_SIZE, factor.name)
+    pieces = np.array([key(text) in _PIECES for text in unit.values])[unit.codes]
+    packs = np.array([_names_a_pack(text) for text in unit.values])[unit.codes]
+    unsure = ~packs & ~pieces if is_pack_size else pieces & packs.any()
+    if (unsure := unsure & rows & ~factor.matches(r"^([01]([.,]0+)?)?$")).any():
+        report.warn(
+            "units",
+            f'quantities in {listed(unit.distinct(unsure))} were multiplied by "{factor.name}" '
+            f"too, on {report.lines(unit.lines[unsure])}. It should be 1 for single pieces.",
+        )
+    return np.asarray(pieces & is_pack_size)
 
 
 def _ranked(lines: Lines, ways: list[Offer], ignoring: list[Offer]) -> list[Offer]:
@@ -132,9 +144,12 @@ def _units(column: Column) -> Integers:
 
 
 def _counts_packs(lines: Lines) -> bool:
-    texts = re.split(r"\W+", lines.figure.name)
-    texts += [text for column in lines.unread if _is_unit(column) for text in column.values]
-    return any(_PACKS.fullmatch(key(text)) for text in texts)
+    units = (text for column in lines.unread if _is_unit(column) for text in column.values)
+    return any(map(_names_a_pack, [lines.figure.name, *units]))
+
+
+def _names_a_pack(text: str) -> bool:
+    return any(_PACKS.fullmatch(key(word)) for word in re.split(r"\W+", text))
 
 
 def _is_unit(column: Column) -> bool:

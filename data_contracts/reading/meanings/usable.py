@@ -24,7 +24,11 @@ _USABLE = mentions(
     "frei, disponi, libre, livre, 가용, 양품"
 )
 _STOCK_TYPE = mentions("stock type, stock category, disposition, condition, bestandsart, 재고유형")
-_NO_QUANTITY = mentions("grade, class, level, code, score, days, %")
+_NO_QUANTITY = mentions(
+    "grade, class, level, code, score, days, %, value, amount, cost, wert, valor, valeur, 금액"
+)
+_OPENING = mentions("opening, beginning, anfang, inicial, 기초")
+_SUM = mentions("total, gesamt, 합계")
 
 
 def not_usable(lines: Lines, column: Column) -> Doubt | None:
@@ -35,12 +39,12 @@ def not_usable(lines: Lines, column: Column) -> Doubt | None:
     is_flag = len(column.texts) < 5 and bool(column.matches(YES_OR_NO).all())
     if _counts_unusable(column):
         is_net = says(_USABLE, figure) or lines.settings.columns.get("less") == ""
-        if is_net or not (rows & ~column.matches(NO)).any():
+        if is_net or _is_a_movement(lines, column) or not (rows & ~column.matches(NO)).any():
             return None
         text = f'"{column.name}" may be a part of "{figure}" that cannot be used.'
-        offers: list[Offer] = [
-            {"less": " + ".join(c.name for c in lines.unread if _counts_unusable(c))}
-        ]
+        parts = [each.name for each in lines.unread if _counts_unusable(each)]
+        parts = [name for name in parts if not says(_SUM, name)] or parts
+        offers: list[Offer] = [{"less": " + ".join(parts)}]
         offers += [selection.dropping(column, ["1"])] * is_flag
         return None if selection.is_by(column) else Doubt(text, offers + selection.ignoring(column))
 
@@ -60,6 +64,14 @@ def not_usable(lines: Lines, column: Column) -> Doubt | None:
 def _counts_unusable(column: Column) -> bool:
     is_other = says(MONEY, column.name) or says(_NO_QUANTITY, column.name)
     return matches(_UNUSABLE, column.name) and not is_other and is_numeric(column)
+
+
+def _is_a_movement(lines: Lines, column: Column) -> bool:
+    """What stands between the opening and the closing stock has been taken off already."""
+    sheet = lines.selection.sheet
+    opening = [at for at, header in enumerate(sheet.headers) if says(_OPENING, header)][:1]
+    places = [*opening, *sheet.named(column.name)[:1], *sheet.named(lines.figure.name)[:1]]
+    return len(places) == 3 and places == sorted(places)
 
 
 def _marked(lines: Lines, column: Column, is_flag: bool) -> Mask:

@@ -29,10 +29,11 @@ from data_contracts.reading.values.dates import lacks_year, looks_like_dates, re
 from data_contracts.reading.values.durations import spelt_hours
 from data_contracts.reading.values.numbers import holds_number, is_numeric
 from data_contracts.reading.values.weeks import WEEK_WORD
-from data_contracts.reading.words import MONEY, key, plain, says
+from data_contracts.reading.words import MONEY, key, mentions, plain, says
 from data_contracts.settings.files import FileSettings
 from mpdr_core.wording import did_you_mean, listed
 
+_SETUP = mentions("setup, wait, queue, move, rüst, prepara, réglage, 준비")
 _MOST_OFFERED = 8
 _DATES = (
     "month",
@@ -188,6 +189,8 @@ class Matcher:
             return max((len(each[0]) for each in found), default=0) / max(len(header), 1)
 
         rivals = (name for name in column_names(table) if name not in (ours, *self.taken, "day"))
+        if "hours" in ours and says(_SETUP, header):
+            return -1, False
         is_time = "hours" in ours and says(A_TIME, header)
         own = share(ours) or is_time / 4 or -max(map(share, rivals), default=0)
         return own, not is_numeric(self.sheet.column(at))

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from data_contracts.reading.cells import Column
 from data_contracts.reading.layouts.columns.column_matching import Matcher
@@ -33,11 +34,9 @@ def in_calendar_months(dates: Dates, matcher: Matcher) -> Dates:
     numbered = dates.in_quarters | periods.matches(_NUMBERED) & ~periods.matches("월")
     shifted = dates.known & (dates.day == 0) & (numbered | bool(years))
     if not shifted.any():
-        is_iso = is_by_week(report.aspects) and not settings.date_format
-        if is_iso and settings.year_starts != 1 and _FISCAL.search(plain(periods.name)):
-            text = f'"{periods.name}" may not count ISO weeks. Export the first day of each week.'
-            matcher.object("month", text, [{"year_starts": 1}])
-        elif not is_iso and (settings.year_starts or settings.year_named) and dates.known.any():
+        if is_by_week(report.aspects):
+            _doubt_weeks(dates, matcher)
+        elif (settings.year_starts or settings.year_named) and dates.known.any():
             report.warn("date", "a fiscal year is given, but the dates are the calendar's.")
         return dates
     titles = plain(" ".join(matcher.sheet.captions[-20:]))[:2_000]
@@ -54,14 +53,41 @@ def in_calendar_months(dates: Dates, matcher: Matcher) -> Dates:
     if _NOT_MONTHS.search(titles):
         report.warn("date", "each period was taken for a month. Their last days would be exact.")
 
-    is_month = bool(_MONTH.fullmatch(key(periods.name)))
-    by_name = ~numbered | (is_month and any(_names_a_fiscal_year(year) for year in years))
+    is_month = bool(_MONTH.fullmatch(key(periods.name))) and not _is_named_otherwise(dates, matcher)
+    by_name = ~numbered | (is_month and (any(map(_names_a_fiscal_year, years)) or _wraps(dates)))
     later = np.where(by_name, 12 * (dates.month % 12 < starts - 1), starts - 1)
     later -= 12 * (named == "end" and starts > 1)
     report.aspects["the fiscal year"] = f"from month {starts}"
     report.note(f"The year begins with month {starts}, and is named for its {named or 'start'}.")
     moved = replace(dates, month=dates.month + later * shifted)
     return moved.lasting(1 + 2 * dates.in_quarters) if dates.in_quarters.any() else moved
+
+
+def _doubt_weeks(dates: Dates, matcher: Matcher) -> None:
+    """Once a format is set for them, this is only a warning."""
+    settings, names = matcher.settings, plain(" ".join(each.name for each in dates.sources))
+    if settings.year_starts != 1 and (settings.year_starts or _FISCAL.search(names)):
+        text = (
+            f'"{dates.sources[-1].name}" is read as ISO weeks, which are counted from January. If '
+            "they are those of a fiscal year, export the first day of each."
+        )
+        tell = matcher.report.warn if settings.date_format else matcher.report.error
+        tell("date", text, offers=[{"year_starts": 1}])
+
+
+def _wraps(dates: Dates) -> bool:
+    """Whether January follows December within one year."""
+    months = pd.unique(dates.month[dates.known])
+    return bool(((months[:-1] % 12 == 11) & (np.diff(months) == -11)).any())
+
+
+def _is_named_otherwise(dates: Dates, matcher: Matcher) -> bool:
+    """Whether another column calls month 1 April."""
+    for column in map(matcher.sheet.column, matcher.free()):
+        named = [MONTH_NAMES.get(key(text), 0) for text in column.values[:13]]
+        if all(named) and len(named) <= 12:
+            return bool((np.array(named)[column.codes] != dates.month % 12 + 1)[dates.known].any())
+    return False
 
 
 def _ask(dates: Dates, matcher: Matcher, titles: str, is_numbered: bool) -> None:
@@ -74,15 +100,17 @@ def _ask(dates: Dates, matcher: Matcher, titles: str, is_numbered: bool) -> None
     is_period &= bool(years) or is_coded
     months = [MONTH_NAMES[word] for word in re.findall("[a-z]+", titles) if word in MONTH_NAMES]
     if _FISCAL.search(titles) and is_numbered:
-        is_fiscal |= _is_a_period(periods) or dates.days is not None
-        is_period |= bool(years)
-    is_fiscal |= is_period and len(months) > 1 and months[0] > 1
+        is_fiscal |= _is_a_period(periods) or dates.days is not None or _wraps(dates)
+        is_period |= bool(years) and months[:1] != [dates.month[dates.known][0] % 12 + 1]
+    is_fiscal |= is_period and _is_a_period(periods) and len(months) > 1 and months[0] > 1
     given = matcher.settings.year_starts
     if not (is_fiscal or is_period or given or matcher.settings.year_named):
         return
 
     hinted = [month % 12 + 1 for month in months[:1] if _ENDING.search(titles)] or months[:1]
     starts = [given] if given else list(dict.fromkeys([*hinted, 1, *_USUAL_STARTS]))
+    if _is_named_otherwise(dates, matcher):
+        starts.sort(key=lambda start: start == 1)
     ends_first = bool(_ENDING.search(titles))
     names = ("end", "start") if ends_first else ("start", "end")
     offers: list[Offer] = [

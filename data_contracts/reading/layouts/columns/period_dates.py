@@ -34,7 +34,10 @@ def as_periods(dates: Dates, matcher: Matcher, table: Table, label: str, *, spre
         return bounded
     label = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label))
     days = as_days(dates.month, dates.day)
-    weeks = _as_weeks(days, dates.known) if _OF_WEEKS.search(label) and dates.day.any() else None
+    names_weeks = bool(_OF_WEEKS.search(label)) and dates.day.any()
+    if names_weeks and _are_cut_at_months(np.unique(days[dates.known]), matcher):
+        return dates
+    weeks = _as_weeks(days, dates.known) if names_weeks else None
     days, is_weekly = (days, False) if weeks is None else (weeks, True)
     distinct = np.unique(days[dates.known])
     sides = [side for side, word in (("start", _BEGINNING), ("end", _ENDING)) if word.search(label)]
@@ -62,6 +65,23 @@ def as_periods(dates: Dates, matcher: Matcher, table: Table, label: str, *, spre
         matcher.object("month", text)
         return dates
     return _from(dates, days - (lengths[at] - 1) * (side == "end"), lengths[at], matcher)
+
+
+def _are_cut_at_months(distinct: Days, matcher: Matcher) -> bool:
+    """Whether each month begins a new week. Whole weeks from a month's first day do not tell."""
+    months = month_and_day(distinct)[0]
+    begun, ended = (set(months[month_and_day(distinct + on)[1] == 1]) for on in (0, 1))
+    every = sorted(set(months))
+    if not ((begun and begun >= set(every[1:])) or (ended and ended >= set(every[:-1]))):
+        return False
+    if (np.diff(distinct).astype(np.int64) % _WEEK).any():
+        matcher.report.note("The weeks are cut at each month's end, so each counts in its month.")
+        return True
+    if len(every) == 1 and len(distinct) == 5 and not matcher.settings.dates_mark:
+        text = "each of the five weeks was taken to be whole, so one reaches into another month."
+        offers = choices("dates_mark", ("start" if begun else "end", "day"))
+        matcher.report.warn("date", text, offers=offers)
+    return False
 
 
 def _as_weeks(days: Days, known: Mask) -> Days | None:
@@ -120,7 +140,8 @@ def _between_columns(dates: Dates, matcher: Matcher) -> Dates | None:
         return None
     spans = np.unique(np.column_stack([first, last])[known].astype(np.int64), axis=0)
     gaps = spans[1:, 0] - spans[:-1, 1]
-    if (gaps < 0).any() or not (is_named or (len(gaps) and (gaps <= 3).all() and gaps.min() == 1)):
+    follow_on = gaps.min() == 1 and gaps.max() <= 3 if len(gaps) else np.ptp(spans) % _WEEK == 6
+    if (gaps < 0).any() or not (is_named or follow_on):
         return None  # orders have a first and a last day too
     on_the_first = (dates.day == 1) & (other.day == 1) & (last > first)
     after = last + (0 if (gaps == 0).any() or on_the_first[known].all() else 1)
@@ -169,6 +190,9 @@ def _ask(
         text = f"each date may stand for {what}, whose figures belong to all of its days."
         offers = choices("dates_mark", dict.fromkeys([*sides, "start", "end", "day"]))
         if is_sure:
-            matcher.object("month", f"{text} Say whether it is the start or the end.", offers)
+            ask = "Say whether it is the start or the end."
+            if what == "a period" or (len(distinct) < 4 and what.endswith("weeks")):
+                ask = "If so, export the first and the last day of each."
+            matcher.object("month", f"{text} {ask}", offers)
         else:
             matcher.report.warn("date", f"{text} It was read as that one day.", offers=offers)

@@ -8,7 +8,7 @@ from data_contracts.reading.layouts.grid.measures import MEASURE, kind_of_measur
 from data_contracts.reading.layouts.lines.entries import Entries
 from data_contracts.reading.report import Report
 from data_contracts.reading.usual_headers import PLACE, usual_header
-from data_contracts.reading.words import MONEY, SALES_OR_MONEY, phrase, says, words
+from data_contracts.reading.words import MONEY, SALES_OR_MONEY, mentions, phrase, says, words
 from data_contracts.tables import TABLES
 from mpdr_core.wording import listed
 
@@ -29,6 +29,9 @@ _INTENDED = phrase(
         "soll, vorjahr, presupuesto, objetivo, orçamento, orçado, meta, objectif"
     ),
     _EDITIONS,
+)
+_OF_PARTS = mentions(
+    "channel, country, market, line, kanal, land, canal, país, pays, 채널, 국가, 라인"
 )
 _VERSION = phrase(
     words("version, scenario, measure, metric, key figure, 버전, szenario, kennzahl, escenario"),
@@ -52,7 +55,8 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
         unlike = versioned or (known and len(own + known) > 1)
         kinds = {kind_of_measure(label) for label in labels.values()} - {None}
         is_place = says(PLACE, column.name)
-        is_block = is_wide and not is_place and _is_under_each(entries, column, rows)
+        is_block = is_wide and not (is_place or says(_OF_PARTS, column.name))
+        is_block = is_block and _is_under_each(entries, column, rows)
         unlike = unlike or (len(kinds) + is_block > 1 and not is_place)
         if len(own) == 1 and known and len(known) + 1 == len(labels) and column.name != MEASURE:
             foreign |= rows & (column.codes != own[0])
@@ -64,12 +68,13 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
         elif (unlike or is_block) and _mixes(entries, column, rows):
             mine = kind_of_measure(report.table)
             likeliest = sorted(labels.values(), key=lambda label: kind_of_measure(label) != mine)
+            keeping = selection.keeping_each(column, likeliest)
+            ignoring = selection.ignoring(column) * (column.name != MEASURE)
             (report.error if unlike and not adding else report.warn)(
                 "series",
                 f'"{column.name}" gives the same month as {listed(labels.values())}, which would '
                 "be added together. Keep one of them, unless they do add up.",
-                offers=selection.keeping_each(column, likeliest)
-                + selection.ignoring(column) * (column.name != MEASURE),
+                offers=[*keeping, *ignoring] if unlike else [*ignoring, *keeping],
             )
     return foreign
 

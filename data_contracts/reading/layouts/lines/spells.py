@@ -10,7 +10,7 @@ from data_contracts.reading.cells import Column, Integers, Mask
 from data_contracts.reading.report import Report
 from data_contracts.reading.values.date_spellings import fiscal_year_number
 from data_contracts.reading.values.dates import looks_like_dates, read_dates
-from data_contracts.reading.words import phrase, says, words
+from data_contracts.reading.words import key, phrase, says, words
 
 OPEN = 10**6
 """The last day of someone who is still here."""
@@ -18,6 +18,7 @@ NAME = phrase(
     words("name, surname, nachname, vorname, nombre, apellido, apellidos, nome, nom, 성명, 이름"),
     words("first, last, full, employee, 사원"),
 )
+_COMPANY = phrase(words("company, legal entity, firma, empresa, société, 회사"), words("code, no"))
 _NO_NUMBER = r"^[\W_0]*$|^(temp|tbd|n/?a|none|null|x+)$|E\+\d\d$"
 _MOST_YEARS = 100
 _WEEKEND = 4
@@ -41,16 +42,12 @@ def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Repo
     """A row without a person's number is a person by itself."""
     is_told = ~person.blank & ~person.matches(_NO_NUMBER)
     who = np.where(is_told, person.codes, -1 - np.arange(len(person.codes)))
+    who = _told_apart(who, rest)
     frame = pd.DataFrame(
         {"who": who[rows.row], "row": rows.row, "start": rows.start, "end": rows.end}
     )
     frame = _latest(frame, person.lines, rest, report).sort_values(["who", "start"])
-    if (at_once := _at_once(frame)).any():  # two plants can give out the same number
-        shared = frame["who"].isin(frame["who"][at_once])
-        names = [c.codes[frame["row"]] * shared for c in rest if says(NAME, c.name)]
-        frame["who"] = frame.groupby([frame["who"], *names]).ngroup()
-        frame = frame.sort_values(["who", "start"])
-    if (at_once := _at_once(frame)).any():
+    if (at_once := frame["start"] < frame.groupby("who")["end"].shift()).any():
         report.warn(
             "roster",
             f"on {report.lines(person.lines[frame['row'][at_once]])}, a post begins before another "
@@ -73,8 +70,18 @@ def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Repo
     )
 
 
-def _at_once(frame: pd.DataFrame) -> "pd.Series[bool]":
-    return frame["start"] < frame.groupby("who")["end"].shift()
+def _told_apart(who: Integers, rest: Sequence[Column]) -> Integers:
+    """Two names with one number are two people, unless the name changed between two lists."""
+    names = [
+        pd.factorize(np.array([key(text) for text in column.values]))[0][column.codes]
+        for column in rest
+        if says(NAME, column.name) or says(_COMPANY, column.name)
+    ]
+    named = pd.Series(who).groupby([who, *names]).ngroup()
+    recurring = (column for column in rest if 2 * len(column.texts) <= len(who))
+    lists = [order for order in map(_as_order, recurring) if order is not None]
+    at_once = named.groupby([who, *lists]).transform("nunique") > 1
+    return np.where(at_once.groupby(who).transform("any"), who.max(initial=0) + 1 + named, who)
 
 
 def is_by_year(rows: Spells, column: Column) -> bool:
