@@ -100,7 +100,7 @@ def test_a_version_that_has_not_begun_is_not_the_newest(read):
 
 
 def test_the_run_time_is_offered_before_the_setup(read):
-    text = "item,resource,Setup Time,Run Time\nA,saw,45,3"
+    text = "item,resource,Setup Time,Run Time\nA,saw,45,1.30"
     assert read(text, "routings").advice[0]["hours"] == "Run Time"
 
 

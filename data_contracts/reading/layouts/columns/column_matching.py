@@ -214,6 +214,7 @@ class Matcher:
             )
             is_kind = says(UNIT_OF_MEASURE, header) or says(MOVEMENT_TYPE, header)
             return not (dated or is_kind or (is_figure and not says(ITEM_CODE, header)))
+        dated &= not column.mostly(r"^\d\d?\.\d\d$")  # 1.30 is seldom January 2030
         is_code = says(PLACE, header) or says(NUMBERING, header)
         if "hours" in ours and any(spelt_hours(text) for text in column.texts[:9].to_pylist()):
             return True
