@@ -325,7 +325,7 @@ BASE_QUANTITY = phrase(
 )
 STILL_OPEN = mentions(
     "open, outstanding, remain, balance, backlog, undelivered, unshipped, to deliver, 미납,"
-    "미출고, 잔, offen, rest, bestand, pendiente, pendente, saldo, reliquat, backorder"
+    "미출고, 잔, offen, rest, bestand, pendiente, pendente, saldo, reliquat"
 )
 GONE_OUT = mentions(
     "delivered, shipped, dispatched, fulfilled, actual, closed, complete, 출고, 완료, geliefert,"

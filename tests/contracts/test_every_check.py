@@ -32,7 +32,7 @@ def full_plant(folder):
 
 def out_of_range_and_repeated(folder):
     for name, table in TABLES.items():
-        wild = [2e14 if name == "sales" else -2e14] * len(table.figures)
+        wild = [2e14 if name in ("sales", "open_orders") else -2e14] * len(table.figures)
         keys = [("2024-01", "Z"), ("2024-03", "A"), ("2024-03", "A")]
         lines = [(*key[: len(table.keys)], *wild) for key in keys]
         write(folder / f"inbox/{name}.csv", ",".join([*table.keys, *table.figures]), lines)

@@ -22,7 +22,11 @@ def hours(outcome):
         ("Hour(s)", 60),
         ("Hours 07/2026", 60),
         ("Hours per dozen", 5),
-        ("Hours/M", 0.06),
+        ("Hours/K", 0.06),
+        ("Hours per 500", 0.12),
+        ("Hours per 2500", 0.024),
+        ("Hours per 1.000", 0.06),
+        ("Hours Jul/2026", 60),
         ("Bottles per hour", 1 / 60),
     ],
 )
@@ -37,6 +41,12 @@ def test_a_header_gives_the_unit_of_a_time(read, header, expected):
 def test_a_time_in_words_is_not_converted_again(read, time):
     text = f"item;resource;Minutes\nA;saw;{time}\nB;saw;15"
     assert hours(read(text, "routings", hours="Minutes")) == pytest.approx([1.5, 0.25])
+
+
+def test_per_m_is_a_metre_and_that_is_told(read):
+    outcome = read("item,resource,min/m\nA,saw,3", "routings", hours="min/m")
+    assert hours(outcome) == [0.05]
+    assert "one metre" in outcome.warnings[0]
 
 
 def test_a_time_without_a_unit_is_offered_in_each_and_warned_of(read):
@@ -89,7 +99,7 @@ def test_round_hundreds_may_be_a_base_quantity_in_any_language(read):
 
 
 def test_the_highest_version_of_each_item_can_be_kept(read):
-    text = "item,resource,Version,hours\nA,saw,9,1\nA,saw,10,2\nB,saw,9,3"
+    text = "item,resource,Version,hours\nA,saw,9.1,1\nA,saw,10,2\nB,saw,9,3"
     assert read(text, "routings").advice[0] == {"overlap": "newest"}
     assert hours(read(text, "routings", overlap="newest")) == [2, 3]
 
@@ -245,6 +255,17 @@ def test_a_status_that_is_new_after_a_drop_is_asked_about(read):
     drop = {"Status": ["Closed"]}
     assert read(text.format("Open"), "open_orders", drop=drop).monthly == {("2025-07", "A"): 40}
     assert '"Cancelled"' in read(text.format("Cancelled"), "open_orders", drop=drop).error
+
+
+def test_a_backorder_is_not_all_that_is_open(read):
+    text = "due,item,Order Qty,Backorder Qty\n2025-07-01,A,30,5"
+    assert read(text, "open_orders").advice[0] == {"quantity": "Order Qty"}
+
+
+def test_what_was_cancelled_is_asked_about_once_deliveries_are_taken_off(read):
+    text = "due,item,qty,Delivered qty,Cancelled qty\n2025-07-01,A,30,5,4"
+    outcome = read(text, "open_orders", less="Delivered qty")
+    assert outcome.advice[0] == {"less": "Delivered qty + Cancelled qty"}
 
 
 def test_deliveries_in_two_columns_are_both_taken_off(read):

@@ -49,6 +49,19 @@ def test_a_period_may_end_on_the_first_day_of_the_next(read):
     assert by_month(read(text)) == {"2025-01": 6, "2025-02": 28, "2025-03": 29}
 
 
+def test_items_may_have_periods_of_their_own(read):
+    text = "Period start,Period end,item,qty\n2027-01-01,2027-01-31,A,5\n2027-01-01,2027-03-31,B,90"
+    assert [row[2] for row in read(text, "forecast").rows() if row[1] == "B"] == pytest.approx(
+        [31, 28, 31]
+    )
+
+
+@pytest.mark.parametrize("codes", [("P1025", "P1125"), ("T125", "T225")])
+def test_item_codes_that_look_like_periods_stay_items(read, codes):
+    outcome = read(f"Month,{codes[0]},{codes[1]}\n2027-01,1,2", "forecast")
+    assert outcome.rows() == [("2027-01", codes[0], 1), ("2027-01", codes[1], 2)]
+
+
 def test_orders_that_start_and_end_are_no_periods(read):
     text = "Start Date,End Date,item,qty\n2025-01-20,2025-02-10,A,5\n2025-01-28,2025-02-03,A,7"
     assert by_month(read(text, "production", month="End Date")) == {"2025-02": 12}

@@ -27,6 +27,7 @@ _DELIVERY = mentions(
 )
 _NO_QUANTITY = mentions("%, percent, days, tage, dias, 일수")
 _BILLED = mentions("invoic, fatur, factur")
+_OF_A_STEP = mentions("credit, production, pay, approv, pick, 생산, 승인")
 _SNAPSHOT = mentions("snapshot, as of, extract, export, report date, stichtag, 기준일")
 _IS_OPEN = re.compile("(is)?open(line|order|release)?")
 _TYPE = re.compile(any_of(words("type, order type, line type, auftragsart, 수주구분")))
@@ -62,7 +63,8 @@ def counts_deliveries(column: Column) -> bool:
 def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
     """Once the quantity is named by a setting, this is only a warning."""
     quantity, named = lines.figure.name, lines.settings.columns
-    if "less" in named or says(STILL_OPEN, quantity) or lines.selection.is_by(column):
+    is_settled = "less" in named and not (named["less"] and counts_cancelled(column))
+    if is_settled or says(STILL_OPEN, quantity) or lines.selection.is_by(column):
         return None
     if counts_deliveries(column) or counts_cancelled(column):
         ways = _ways_to_take_off(lines)
@@ -73,7 +75,8 @@ def partly_delivered(lines: Lines, column: Column) -> Doubt | None:
     if not (lines.counted & ~column.matches(NO)).any():
         return None
     text = f'"{column.name}" shows that a part of "{quantity}" may have gone out already.'
-    return Doubt(text, [*ways, {"less": ""}], "quantity" not in named, "columns")
+    as_it_is = lines.selection.ignoring(column) if "less" in named else [{"less": ""}]
+    return Doubt(text, [*ways, *as_it_is], "quantity" not in named, "columns")
 
 
 def not_open(lines: Lines, column: Column) -> Doubt | None:
@@ -147,7 +150,8 @@ def _in_doubt(column: Column, rows: Mask, is_net: bool) -> Mask:
     blanket = column.matches(_BLANKET) if is_of_kinds else np.zeros_like(rows)
     if _is_status(column):
         done = column.matches(_DONE) & (not is_net)
-        return np.asarray(column.matches(_NO_ORDER) | blanket | done | column.matches(_CLOSED))
+        closed = column.matches(_CLOSED) & (not says(_OF_A_STEP, column.name))
+        return np.asarray(column.matches(_NO_ORDER) | blanket | done | closed)
     if says(_IS_OPEN, column.name) and column.matches(YES_OR_NO).all():
         return column.matches(NO) & ~column.blank
     is_flag = says(_CALLED_OFF, column.name) or (says(GONE_OUT, column.name) and not is_net)

@@ -12,7 +12,7 @@ from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import OPERATION, REMARK, STATUS
 from data_contracts.reading.values.dates import looks_like_dates, read_dates
 from data_contracts.reading.values.numbers import is_numeric
-from data_contracts.reading.words import key, mentions, phrase, says, words
+from data_contracts.reading.words import key, mentions, phrase, plain, says, words
 from mpdr_core.months import month_of
 from mpdr_core.wording import listed
 
@@ -64,8 +64,13 @@ def one_of_several(lines: Lines, column: Column) -> Doubt | None:
         return None
     items, work = lines.mixed(column.codes, lines.rows), _operations(lines)
     is_of_operations = looks_like_dates(column) or key(column.name).startswith("op")
-    if not items or (is_of_operations and work and not _is_done_twice(lines, work)):
+    if not items:
         return None
+    if is_of_operations and work and not _is_done_twice(lines, work):
+        if lines.settings.overlap == "newest":
+            return None
+        text = f'"{column.name}" changes within {listed(items)}, and all operations were added up.'
+        return Doubt(text, lines.selection.ignoring(column), refuses=False)
     everything = len(np.unique(lines.item.codes[lines.rows]))
     offers: list[Offer] = [{"overlap": "newest"}] if _has_an_order(column) else []
     kinds = [] if looks_like_dates(column) else column.distinct(lines.rows)[:MOST_KINDS]
@@ -87,7 +92,8 @@ def one_of_several(lines: Lines, column: Column) -> Doubt | None:
 def newest(lines: Lines, resource: Column, report: Report) -> Mask:
     """The rows of each item's highest version, or of each operation's latest date that has come."""
     columns = sorted(
-        filter(_has_an_order, lines.open_columns()), key=lambda c: not says(_VERSION, c.name)
+        filter(_has_an_order, lines.open_columns()),
+        key=lambda c: (not says(_VERSION, c.name), looks_like_dates(c)),
     )
     if not columns:
         report.warn("kinds", "the newest routings are asked for, but no column gives a version.")
@@ -98,7 +104,8 @@ def newest(lines: Lines, resource: Column, report: Report) -> Mask:
         rank = np.where(days <= today, days, -days)
         groups += _operations(lines) or [resource.codes]
     else:
-        padded = [re.sub(r"\d+|[a-z]+", lambda n: n[0].rjust(20), key(t)) for t in column.values]
+        versions = (re.sub(r"[^\w.]", "", plain(text)) for text in column.values)
+        padded = [re.sub(r"\d+|[a-z]+", lambda n: n[0].rjust(20), t) for t in versions]
         rank = np.unique(padded, return_inverse=True)[1][column.codes]
         for days, today in (_days(lines, each) for each in columns if looks_like_dates(each)):
             rank = np.where(days <= today, rank, -days)

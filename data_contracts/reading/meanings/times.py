@@ -63,6 +63,12 @@ def in_hours(
     unit = (
         _unit(cells, said, rows & bare, unread, selection, report) if (rows & bare).any() else said
     )
+    labels = [cells.name, *(unit.values if isinstance(unit, Column) else ())]
+    if is_standard and any(re.search(r"(/|\bper) ?m\b", plain(label)) for label in labels):
+        text = (
+            f'"{cells.name}" was read as the time for one metre. For 1,000 units, write per 1000.'
+        )
+        report.warn("units", text)
     if isinstance(unit, Column):
         report.note(f'The unit of "{cells.name}" is read from "{unit.name}".')
         named, codes = [unit_named(text) for text in unit.values], unit.codes

@@ -10,6 +10,7 @@ from data_contracts.reading.layouts.grid.selection import Selection
 from data_contracts.reading.meanings.lines import MOST_KINDS, Doubt, Lines
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import (
+    ANY_QUANTITY,
     BASE_QUANTITY,
     IN_STOCK_UNITS,
     NUMBERING,
@@ -101,9 +102,13 @@ def for_several_units(lines: Lines, column: Column) -> Doubt | None:
 def not_in_packs(selection: Selection, factor: Column, rows: Mask, report: Report) -> Mask:
     """The rows that a pack size must not multiply. A factor that may be one is warned of."""
     sheet = selection.sheet
-    unit = next(filter(_holds_units, map(sheet.column, sheet.others())), None)
-    if unit is None or _names_a_pack(selection.settings.columns.get("quantity", "")):
+    units = list(filter(_holds_units, map(sheet.column, sheet.others())))
+    figures = [name for name in sheet.headers if says(ANY_QUANTITY, name)]
+    named = selection.settings.columns.get("quantity")
+    figures = [named] if named else [name for name in figures if name != factor.name]
+    if not units or (figures and all(map(_names_a_pack, figures))):
         return np.zeros_like(rows)
+    unit = max(units, key=lambda column: any(map(_names_a_pack, column.values)))
     unit, is_pack_size = unit.repeated(len(rows) // len(sheet.grid)), says(PACK_SIZE, factor.name)
     pieces = np.array([key(text) in _PIECES for text in unit.values])[unit.codes]
     packs = np.array([_names_a_pack(text) for text in unit.values])[unit.codes]

@@ -30,9 +30,9 @@ _HOUR_AND_MINUTES = re.compile(r"(\d{1,4}) ?h ?([0-5]\d)")
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 _PER = r"(?:/|\b(?:per|je|pro|por|par|pour|para|for|fur)(?![a-z]))"
 _PIECE = r"(?:units?|pcs?|pieces?|parts?|ea|each|item|st|stk|stuck|unidad\w*|pieza\w*|peca\w*|개)"
-_SIZES = {"dozen": 12, "hundred": 100, "c": 100, "cent": 100, "thousand": 1_000, "m": 1_000}
+_SIZES = {"dozen": 12, "hundred": 100, "c": 100, "cent": 100, "thousand": 1_000, "k": 1_000}
 _PER_SO_MANY = re.compile(
-    rf"(?<!\d){_PER} ?(1[., ]?0{{1,4}}(?![\d.,])|\d{{1,5}}(?= ?{_PIECE}\b)"
+    rf"(?<!\d){_PER} ?((?:10?[., ]000|[1-9]0?[05]00|\d{{1,3}})(?![\d.,])|\d{{1,5}}(?= ?{_PIECE}\b)"
     rf"|(?:{'|'.join(_SIZES)})\b)"
     r"|(\d[\d,]{0,8}) ?개 ?당"
 )

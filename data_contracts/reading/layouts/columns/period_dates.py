@@ -141,7 +141,7 @@ def _between_columns(dates: Dates, matcher: Matcher) -> Dates | None:
     spans = np.unique(np.column_stack([first, last])[known].astype(np.int64), axis=0)
     gaps = spans[1:, 0] - spans[:-1, 1]
     follow_on = gaps.min() == 1 and gaps.max() <= 3 if len(gaps) else np.ptp(spans) % _WEEK == 6
-    if (gaps < 0).any() or not (is_named or follow_on):
+    if not (is_named or follow_on):
         return None  # orders have a first and a last day too
     on_the_first = (dates.day == 1) & (other.day == 1) & (last > first)
     after = last + (0 if (gaps == 0).any() or on_the_first[known].all() else 1)

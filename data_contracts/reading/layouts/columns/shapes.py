@@ -27,6 +27,7 @@ from data_contracts.reading.layouts.lines.orders import ask_which_date_is_due, t
 from data_contracts.reading.usual_headers import ANY_FIGURE, ANY_QUANTITY, REMARK, usual_header
 from data_contracts.reading.values.date_spellings import month_number
 from data_contracts.reading.values.dates import Dates
+from data_contracts.reading.values.periods import parse_period, parse_quarter
 from data_contracts.reading.words import TOTAL, key, says
 from data_contracts.tables import OPEN_ORDERS, Table
 from mpdr_core.wording import listed
@@ -103,8 +104,12 @@ def _dated_by_row(matcher: Matcher, table: Table, months: list[int]) -> bool:
     """Whether a column of dates outweighs the headers that look like months."""
     if not any(map(matcher.holds_dates, matcher.candidates("month"))):
         return False
-    yearless = all(month_number(matcher.sheet.headers[at]) for at in months)
-    return len(months) == 1 or yearless or bool(figure_candidates(matcher, table))
+    headers = [matcher.sheet.headers[at] for at in months]
+    may_be_items = all(map(month_number, headers)) or (
+        not matcher.candidates("item")
+        and all(month_number(text) or parse_period(text) or parse_quarter(text) for text in headers)
+    )
+    return len(months) == 1 or may_be_items or bool(figure_candidates(matcher, table))
 
 
 def _mention_unused(matcher: Matcher, table: Table) -> None:

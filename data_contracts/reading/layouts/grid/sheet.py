@@ -1,8 +1,10 @@
 """The rows of data, under their headers."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +12,9 @@ import pyarrow.compute as pc
 
 from data_contracts.reading.cells import Column, Grid, Integers
 from data_contracts.reading.words import key, plain
+
+Spelling = Callable[[str], str]
+_SPELLINGS: tuple[Spelling, ...] = (str.strip, plain, key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +55,22 @@ class Sheet:
 
     def named(self, name: str) -> list[int]:
         """The columns that a setting means: by header, like ``column 2``, or like ``A + B``."""
-        spellings: list[Callable[[str], str]] = [str.strip, plain, key]
-        for spelled in spellings if name else ():
-            headers = enumerate(self.headers)
-            if found := [at for at, text in headers if text and spelled(text) == spelled(name)]:
-                return found
+        for spelled in _SPELLINGS if name else ():
+            if found := self._places.get((spelled, spelled(name))):
+                return list(found)
         if len(parts := name.split(" + ")) > 1:
             each = [self.named(part) for part in parts]
             return [at for found in each for at in found] if all(each) else []
         position = re.fullmatch(r"column ?(\d{1,5})", plain(name).strip())
         return [int(position[1]) - 1] if position and 0 < int(position[1]) <= self.width else []
+
+    @cached_property
+    def _places(self) -> dict[tuple[Spelling, str], list[int]]:
+        places = defaultdict(list)
+        for at, text in enumerate(self.headers):
+            for spelled in _SPELLINGS if text else ():
+                places[spelled, spelled(text)].append(at)
+        return places
 
     def name_for(self, at: int) -> str:
         """What a setting calls the column."""

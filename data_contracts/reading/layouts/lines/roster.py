@@ -214,10 +214,12 @@ def _spells(matcher: Matcher, rows: Spells) -> Spells:
         person = Column.of(name, pc.binary_join_element_wise(*parts, " "), sheet.grid.lines)
         return of_people(rows, person.as_names(), [c for c in rest if c.name != name], report)
     numbers = [at for at in matcher.free() if may_name_people(rows, sheet.column(at))]
-    is_yearly = any(is_by_year(rows, column) for column in rest)
+    called = pd.DataFrame({c.name: c.codes for c in rest if says(NAME, c.name)})
+    may_recur = called.empty or called.duplicated().mean() > 0.2
+    is_yearly = may_recur and any(is_by_year(rows, column) for column in rest)
     if (numbers or is_yearly) and "person" not in matcher.mapped:
         numbers.sort(key=lambda at: -len(sheet.column(at).texts))
-        names = " + ".join(column.name for column in rest if says(NAME, column.name))
+        names = " + ".join(called)
         offers = [*matcher.offers("person", numbers), *[{"person": names}] * bool(names)]
         text = "several rows may be of one person. Say which column tells who is who, or export it."
         report.error("repeats", text, offers=[*offers, {"person": ""}])
