@@ -27,6 +27,8 @@ def hours(outcome):
         ("Hours per 2500", 0.024),
         ("Hours per 1.000", 0.06),
         ("Hours Jul/2026", 60),
+        ("Pieces per 8 hours", 8 / 60),
+        ("Hours per 25 kg bag", 60),
         ("Bottles per hour", 1 / 60),
     ],
 )
@@ -107,6 +109,12 @@ def test_the_highest_version_of_each_item_can_be_kept(read):
 def test_a_version_that_has_not_begun_is_not_the_newest(read):
     text = "item,resource,Version,Starting Date,hours\nA,saw,1,2020-01-01,1\nA,saw,2,2090-01-01,2"
     assert hours(read(text, "routings", overlap="newest")) == [1]
+
+
+def test_a_version_is_kept_whole_whatever_its_operations_dates(read):
+    text = "item,resource,Op,Version,Valid from,hours\n"
+    text += "A,saw,1,1,2090-01-01,1\nA,drill,2,1,2090-02-01,2"
+    assert hours(read(text, "routings", overlap="newest")) == [1, 2]
 
 
 def test_the_run_time_is_offered_before_the_setup(read):
@@ -255,6 +263,13 @@ def test_a_status_that_is_new_after_a_drop_is_asked_about(read):
     drop = {"Status": ["Closed"]}
     assert read(text.format("Open"), "open_orders", drop=drop).monthly == {("2025-07", "A"): 40}
     assert '"Cancelled"' in read(text.format("Cancelled"), "open_orders", drop=drop).error
+
+
+@pytest.mark.parametrize(("live", "done"), [("O", "C"), ("Offen", "Geliefert")])
+def test_the_first_answer_keeps_the_open_lines(read, live, done):
+    text = f"due,item,qty,Status\n2025-07-01,A,10,{live}\n2025-07-02,A,30,{done}"
+    first = read(text, "open_orders").advice[0]
+    assert read(text, "open_orders", **first).monthly == {("2025-07", "A"): 10}
 
 
 def test_a_backorder_is_not_all_that_is_open(read):

@@ -96,6 +96,12 @@ def test_a_week_that_a_holiday_moved_is_a_week(read):
     assert by_month(read(text)) == {"2025-03": 3, "2025-04": 30, "2025-05": 2}
 
 
+def test_a_holiday_within_a_month_does_not_make_the_weeks_cut(read):
+    days = ("10-03", "10-10", "10-17", "10-24", "10-31", "11-07", "11-14", "11-21", "11-26")
+    text = "Week Ending,item,qty\n" + "\n".join(f"2025-{day},A,7" for day in days)
+    assert by_month(read(text)) == {"2025-09": 4, "2025-10": 31, "2025-11": 28}
+
+
 def test_a_bare_month_beside_a_fiscal_year_is_the_calendar_s(read):
     text = "Fiscal Year,Month,item,qty\n2025,4,A,1\n2025,1,A,2"
     outcome = read(text, year_starts=4, year_named="start")

@@ -99,6 +99,14 @@ def test_a_name_that_changes_between_two_lists_is_one_person(read):
     assert read(text, "workforce").rows("headcount") == [("2023-01", 2)]
 
 
+def test_a_year_of_birth_does_not_make_two_names_one_person(read):
+    rows = ("7,X,1980", "7,Y,1990", "8,P,1980", "9,Q,1990")
+    text = "Emp No,Name,Born,hire date,leave date\n" + "\n".join(f"{r},2023-01-09," for r in rows)
+    outcome = read(text, "workforce")
+    assert outcome.rows("headcount") == [("2023-01", 4)]
+    assert outcome.advice == [{"person": "Emp No + Name"}]
+
+
 def test_names_tell_who_is_who_in_yearly_lists_without_numbers(read):
     people = ("X,P,2023-01-02", "X,Q,2023-01-09", "Y,P,2023-01-16")
     rows = (f"FY{year},{person}," for year in (23, 24) for person in people)

@@ -32,8 +32,8 @@ _SNAPSHOT = mentions("snapshot, as of, extract, export, report date, stichtag, �
 _IS_OPEN = re.compile("(is)?open(line|order|release)?")
 _TYPE = re.compile(any_of(words("type, order type, line type, auftragsart, 수주구분")))
 _NO_ORDER = (
-    r"cancel|void|reject|draft|quot|return|credit|storn|angebot|retour|취소|견적|반품"
-    r"|^(re|km|wk|cq|qt)$"
+    r"cancel|void|reject|draft|quot|return|storn|angebot|retour|취소|견적|반품"
+    r"|credit( ?note| ?memo|$)|^lost$|^(re|km|wk|cq|qt)$"
 )
 _BLANKET = (
     r"^(sales |pedido |contrato |commande |contrat |accord.)?(blanket|frame(work)?|rahmen|marco"
@@ -42,9 +42,12 @@ _BLANKET = (
 )
 _DONE = (
     r"^(fully )?(closed|complete|delivered|shipped|fulfilled|invoiced|done|erledigt)"
+    r"|^(d[ei]spatched|finished|geliefert|entregad|entregue|fac?turad|livr.e?$)"
     r"|^(출고|출하|납품|배송) ?완료"
 )
-_CLOSED = r"^(short.)?(closed|complete|erledigt|geschlossen|cerrad|encerrad|sold.e?$|완료|마감)"
+_CLOSED = (
+    r"^(short.)?(closed|complete|erledigt|geschlossen|cerrad|encerrad|sold.e?$|완료)|(^|[^미])마감"
+)
 _PLAINLY_OPEN = (
     r"^(open|released|confirmed|approved|new|pending|backorder|to deliver|partial|partly|offen"
     r"|freigegeben|teil|parcial|abiert|sales order$|order$|standard|call.?off|abruf"
@@ -96,9 +99,10 @@ def not_open(lines: Lines, column: Column) -> Doubt | None:
         return None
     text = f'"{column.name}" has {listed(doubtful)}, and such lines may be no open orders.'
     ways = _ways_to_choose(selection, column, done, kinds) if done else []
-    rest = [selection.keeping(column, kinds), *_ways_to_choose(selection, column, doubtful, kinds)]
+    everything = [selection.keeping(column, kinds)]
+    some = _ways_to_choose(selection, column, doubtful, kinds)
     are_codes = max(map(len, doubtful)) <= 2  # "C" is likelier to be done than "Picked" is
-    return Doubt(text, [*ways, *(rest[::-1] if are_codes else rest)])
+    return Doubt(text, ways + (some + everything if are_codes else everything + some))
 
 
 def ask_about_blanks(lines: Lines, report: Report) -> None:

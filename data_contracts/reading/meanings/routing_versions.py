@@ -104,11 +104,13 @@ def newest(lines: Lines, resource: Column, report: Report) -> Mask:
         rank = np.where(days <= today, days, -days)
         groups += _operations(lines) or [resource.codes]
     else:
-        versions = (re.sub(r"[^\w.]", "", plain(text)) for text in column.values)
+        versions = (re.sub(r"(?<!\d)\.|[^\w.]", "", plain(text)) for text in column.values)
         padded = [re.sub(r"\d+|[a-z]+", lambda n: n[0].rjust(20), t) for t in versions]
         rank = np.unique(padded, return_inverse=True)[1][column.codes]
-        for days, today in (_days(lines, each) for each in columns if looks_like_dates(each)):
-            rank = np.where(days <= today, rank, -days)
+        for start in (c for c in columns if looks_like_dates(c) and not says(_VALID_TO, c.name)):
+            days, today = _days(lines, start)
+            begins = pd.Series(days).groupby([*groups, column.codes]).transform("min")
+            rank = np.where(begins <= today, rank, -1 - rank)
     highest = pd.Series(rank).where(lines.rows).groupby(groups).transform("max").to_numpy()
     report.left_out("other versions", column.lines[lines.rows & (rank != highest)])
     return np.asarray(lines.rows & (rank == highest))

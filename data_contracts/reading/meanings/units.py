@@ -29,7 +29,7 @@ _PIECES = words(
 _PACKS = re.compile(
     any_of(
         words(
-            "box, bx, case, cs, carton, ctn, pack, pk, pkg, pallet, pal, plt, dozen, dz, doz,"
+            "box, bx, case, cs, carton, ctn, pack, pk, ct, pkg, pallet, pal, plt, dozen, dz, doz,"
             "crate, bag, drum, karton, kar, ktn, kiste, palette, packung, caja, cj, caixa, cx,"
             "paquete, pacote, docena, dúzia, boîte, caisse, colis, 박스, 상자, 팩"
         )
@@ -49,6 +49,7 @@ PACK_SIZE = mentions(
     "pack size, case size, case pack, pack qty, per case, per box, per pack, per carton,"
     "per pallet, je karton, pro karton, vpe, por caja, por caixa, par carton, colisage, 입수"
 )
+_OF_THE_ITEM = mentions("base, basis, stock, 기본")
 _DIVISOR = mentions("denom, nenner, umvkn, umren, 분모")
 _CURRENCY_RATE = mentions("rate, currency, kurs, exchange, 환율")
 _LOT = phrase(
@@ -103,6 +104,7 @@ def not_in_packs(selection: Selection, factor: Column, rows: Mask, report: Repor
     """The rows that a pack size must not multiply. A factor that may be one is warned of."""
     sheet = selection.sheet
     units = list(filter(_holds_units, map(sheet.column, sheet.others())))
+    units = [column for column in units if not says(_OF_THE_ITEM, column.name)]
     figures = [name for name in sheet.headers if says(ANY_QUANTITY, name)]
     named = selection.settings.columns.get("quantity")
     figures = [named] if named else [name for name in figures if name != factor.name]

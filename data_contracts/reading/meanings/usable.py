@@ -28,6 +28,7 @@ _NO_QUANTITY = mentions(
     "grade, class, level, code, score, days, %, value, amount, cost, wert, valor, valeur, 금액"
 )
 _OPENING = mentions("opening, beginning, anfang, inicial, 기초")
+_SCRAP = mentions("scrap, reject, ausschuss, schrott, merma, sucata, refugo, rebut, 불량, 폐기")
 _SUM = mentions("total, gesamt, 합계")
 
 
@@ -67,11 +68,11 @@ def _counts_unusable(column: Column) -> bool:
 
 
 def _is_a_movement(lines: Lines, column: Column) -> bool:
-    """What stands between the opening and the closing stock has been taken off already."""
+    """Scrap between the opening and the closing stock has been taken off already."""
     sheet = lines.selection.sheet
     opening = [at for at, header in enumerate(sheet.headers) if says(_OPENING, header)][:1]
     places = [*opening, *sheet.named(column.name)[:1], *sheet.named(lines.figure.name)[:1]]
-    return len(places) == 3 and places == sorted(places)
+    return says(_SCRAP, column.name) and len(places) == 3 and places == sorted(places)
 
 
 def _marked(lines: Lines, column: Column, is_flag: bool) -> Mask:

@@ -31,13 +31,14 @@ _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 _PER = r"(?:/|\b(?:per|je|pro|por|par|pour|para|for|fur)(?![a-z]))"
 _PIECE = r"(?:units?|pcs?|pieces?|parts?|ea|each|item|st|stk|stuck|unidad\w*|pieza\w*|peca\w*|개)"
 _SIZES = {"dozen": 12, "hundred": 100, "c": 100, "cent": 100, "thousand": 1_000, "k": 1_000}
-_PER_SO_MANY = re.compile(
-    rf"(?<!\d){_PER} ?((?:10?[., ]000|[1-9]0?[05]00|\d{{1,3}})(?![\d.,])|\d{{1,5}}(?= ?{_PIECE}\b)"
-    rf"|(?:{'|'.join(_SIZES)})\b)"
-    r"|(\d[\d,]{0,8}) ?개 ?당"
+_SO_MANY = (
+    rf"(?:10?[., ]000|10{{1,4}})(?![\d.,])|\d{{1,5}}(?= ?{_PIECE}\b)|(?:{'|'.join(_SIZES)})\b"
+    r"|(?:\d{1,3}|\d\d?[05]00)(?= ?(?:$|[)\]]))"
 )
+"""Not a year, nor the 25 of "per 25 kg bag"."""
+_PER_SO_MANY = re.compile(rf"(?<!\d){_PER} ?({_SO_MANY})|(\d[\d,]{{0,8}}) ?개 ?당")
 _PER_ONE = re.compile(rf"{_PER} ?{_PIECE}\b|개당|단위당|\bunit (time|hours)")
-_PER_TIME = re.compile(rf"{_PER} ?(?!m\b)([^\W\d]+)|(시간|분)당")
+_PER_TIME = re.compile(rf"{_PER} ?([1-9]\d{{0,2}})? ?(?!m\b)([^\W\d]+)|(시간|분)당")
 _CODES = {"hp": "h/pc", "mp": "min/pc", "ph": "pc/h", "pm": "pc/min", "uph": "pc/h", "pph": "pc/h"}
 
 
@@ -57,8 +58,9 @@ def units_in(header: str) -> Units:
     text = plain(re.sub(r"(?<=[a-z])(?=[A-Z\d])|_", " ", header[:200]))
     text = _CODES.get(text, text)
     for rate in _PER_TIME.finditer(text):
-        if hours := HOURS_IN.get(rate[1] or rate[2]):
-            return Units(hours, 1, is_rate=True)
+        hours = HOURS_IN.get(rate[2] or rate[3])
+        if hours and not (rate[1] and _unit_of(text[: rate.start()])):  # hours per 8 h shift
+            return Units(hours * int(rate[1] or 1), 1, is_rate=True)
     per = 1.0 if _PER_ONE.search(text) else None
     if size := _PER_SO_MANY.search(text):
         per = _SIZES.get(size[1]) or float(re.sub(r"\D", "", size[1] or size[2])) or None

@@ -13,7 +13,7 @@ from data_contracts.reading.values.dates import PERIODS, Dates, looks_like_dates
 from data_contracts.reading.values.periods import Days, as_days, month_and_day
 from data_contracts.reading.values.weeks import WEEK_WORD
 from data_contracts.reading.words import key, plain, says
-from data_contracts.tables import Table
+from data_contracts.tables import PRODUCTION, Table
 
 _WEEK, _LONGEST_PERIOD, _MONTH_END = 7, 42, 4
 _FEW_WEEKS = 6
@@ -70,11 +70,18 @@ def as_periods(dates: Dates, matcher: Matcher, table: Table, label: str, *, spre
 def _are_cut_at_months(distinct: Days, matcher: Matcher) -> bool:
     """Whether each month begins a new week. Whole weeks from a month's first day do not tell."""
     months = month_and_day(distinct)[0]
-    begun, ended = (set(months[month_and_day(distinct + on)[1] == 1]) for on in (0, 1))
+    is_first = distinct <= np.busday_offset(as_days(months), 0, "forward")
+    is_last = distinct >= np.busday_offset(as_days(months + 1) - 1, 0, "backward")
+    begun, ended = set(months[is_first]), set(months[is_last])
     every = sorted(set(months))
     if not ((begun and begun >= set(every[1:])) or (ended and ended >= set(every[:-1]))):
         return False
-    if (np.diff(distinct).astype(np.int64) % _WEEK).any():
+    at_an_edge = is_first | is_last
+    is_odd = (np.diff(distinct).astype(np.int64) % _WEEK > 0) & (at_an_edge[1:] | at_an_edge[:-1])
+    if len(every) > 2 and is_odd.any() and not is_odd[1:-1].any():
+        text = "the first or last week may be cut short, but was taken to be whole."
+        matcher.report.warn("date", f"{text} Export whole weeks.")
+    elif is_odd.any():
         matcher.report.note("The weeks are cut at each month's end, so each counts in its month.")
         return True
     if len(every) == 1 and len(distinct) == 5 and not matcher.settings.dates_mark:
@@ -140,7 +147,8 @@ def _between_columns(dates: Dates, matcher: Matcher) -> Dates | None:
         return None
     spans = np.unique(np.column_stack([first, last])[known].astype(np.int64), axis=0)
     gaps = spans[1:, 0] - spans[:-1, 1]
-    follow_on = gaps.min() == 1 and gaps.max() <= 3 if len(gaps) else np.ptp(spans) % _WEEK == 6
+    is_one_period = np.ptp(spans) % _WEEK == 6 and matcher.report.table != PRODUCTION.name
+    follow_on = gaps.min() == 1 and gaps.max() <= 3 if len(gaps) else is_one_period
     if not (is_named or follow_on):
         return None  # orders have a first and a last day too
     on_the_first = (dates.day == 1) & (other.day == 1) & (last > first)

@@ -107,6 +107,7 @@ def _dated_by_row(matcher: Matcher, table: Table, months: list[int]) -> bool:
     headers = [matcher.sheet.headers[at] for at in months]
     may_be_items = all(map(month_number, headers)) or (
         not matcher.candidates("item")
+        and "".join(headers).isalnum()
         and all(month_number(text) or parse_period(text) or parse_quarter(text) for text in headers)
     )
     return len(months) == 1 or may_be_items or bool(figure_candidates(matcher, table))

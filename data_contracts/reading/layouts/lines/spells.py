@@ -42,7 +42,7 @@ def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Repo
     """A row without a person's number is a person by itself."""
     is_told = ~person.blank & ~person.matches(_NO_NUMBER)
     who = np.where(is_told, person.codes, -1 - np.arange(len(person.codes)))
-    who = _told_apart(who, rest)
+    who = _told_apart(who, person, rest, report)
     frame = pd.DataFrame(
         {"who": who[rows.row], "row": rows.row, "start": rows.start, "end": rows.end}
     )
@@ -70,18 +70,30 @@ def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Repo
     )
 
 
-def _told_apart(who: Integers, rest: Sequence[Column]) -> Integers:
+def _told_apart(who: Integers, person: Column, rest: Sequence[Column], report: Report) -> Integers:
     """Two names with one number are two people, unless the name changed between two lists."""
-    names = [
-        pd.factorize(np.array([key(text) for text in column.values]))[0][column.codes]
-        for column in rest
-        if says(NAME, column.name) or says(_COMPANY, column.name)
-    ]
-    named = pd.Series(who).groupby([who, *names]).ngroup()
+    labels = [c for c in rest if says(NAME, c.name) or says(_COMPANY, c.name)]
+    names = pd.DataFrame({"who": who})
+    for at, column in enumerate(labels):
+        keys = pd.Series([key(text) or None for text in column.values]).to_numpy()[column.codes]
+        names[at] = pd.Series(keys).fillna(pd.Series(keys).groupby(who).transform("first"))
+    named = names.groupby(list(names), dropna=False).ngroup()
     recurring = (column for column in rest if 2 * len(column.texts) <= len(who))
-    lists = [order for order in map(_as_order, recurring) if order is not None]
+    lists = [
+        order
+        for order in map(_as_order, recurring)
+        if order is not None and pd.Series(order).groupby(named).nunique().max() > 1
+    ]
     at_once = named.groupby([who, *lists]).transform("nunique") > 1
-    return np.where(at_once.groupby(who).transform("any"), who.max(initial=0) + 1 + named, who)
+    if not (shared := at_once.groupby(who).transform("any").to_numpy()).any():
+        return who
+    report.warn(
+        "roster",
+        f'on {report.lines(person.lines[shared])}, one "{person.name}" stands beside different '
+        "names. Each was counted as a person. If a name has changed, write it alike in all rows.",
+        offers=[{"person": " + ".join(column.name for column in (person, *labels))}],
+    )
+    return np.where(shared, who.max() + 1 + named, who)
 
 
 def is_by_year(rows: Spells, column: Column) -> bool:
