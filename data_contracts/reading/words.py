@@ -12,6 +12,11 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters)).casefold()
 
 
+def spaced(label: str) -> str:
+    """Plain, with its words apart: ``WeekEnd_Date`` is ``week end date``."""
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label))
+
+
 def key(text: str) -> str:
     """What is left of a label to compare: ``Qté. Vendue`` is ``qtevendue``."""
     return re.sub(r"[^\w$€£¥₩%]|_", "", plain(text))

@@ -111,9 +111,8 @@ def _stages(column: Column) -> Integers:
     """Each row's place among the stages, or -1."""
     found = {name: column.matches(each) for name, each in _STAGES.items()}
     # RE is a German invoice, and a return in SAP.
-    found["reversed" if column.matches("^(f[12]|or|ta)$").any() else "billed"] |= column.matches(
-        "^re$"
-    )
+    is_sap = column.matches("^(f[12]|or|ta)$").any()
+    found["reversed" if is_sap else "billed"] |= column.matches("^re$")
     return np.select(list(found.values()), range(len(_STAGES)), -1)
 
 

@@ -133,7 +133,7 @@ def _is_done_twice(lines: Lines, operations: list[Integers]) -> bool:
 def _days(lines: Lines, column: Column) -> tuple[Integers, int]:
     """Its dates and today's, as numbers in the order of time. 0 where there is none."""
     dates, today = read_dates(column, lines.settings.date_format, Report("", "")), date.today()
-    return (dates.month * 32 + dates.day) * dates.known, month_of(today) * 32 + today.day
+    return dates.stamp * dates.known, month_of(today) * 32 + today.day
 
 
 def _is_version(column: Column) -> bool:

@@ -6,7 +6,8 @@ from data_contracts.reading.cells import Column, Floats, Mask
 from data_contracts.reading.layouts.grid.selection import Selection, column_for
 from data_contracts.reading.meanings.units import not_in_packs
 from data_contracts.reading.report import Report
-from data_contracts.reading.values.numbers import read_figures
+from data_contracts.reading.values.numbers import Figures, read_figures
+from data_contracts.tables import OPEN_ORDERS
 
 _DONE = {"less": "reduced", "times": "multiplied", "per": "divided"}
 
@@ -14,34 +15,41 @@ _DONE = {"less": "reduced", "times": "multiplied", "per": "divided"}
 def scaled(values: Floats, rows: Mask, selection: Selection, report: Report) -> Floats:
     """(figure - less) * times / per. The `rows` are those whose faults matter."""
     sheet, settings = selection.sheet, selection.settings
-    for key, done in _DONE.items():
-        if not (name := settings.columns.get(key)) or not len(values):
-            continue
-        months = len(values) // len(sheet.grid)
-        if key == "less" and months > 1:
+    if not len(values):
+        return values
+    months = len(values) // len(sheet.grid)
+
+    def read(key: str, at: int) -> Figures:
+        column = sheet.column(at).repeated(months)
+        by = read_figures({key: column}, settings.decimal, sheet.grid.separator, report)[key]
+        by.report_faults(rows, report)
+        report.note(f'The figures are {_DONE[key]} by "{column.name}".')
+        return by
+
+    if name := settings.columns.get("less"):
+        if months > 1:
             raise report.refusal("columns", "`less` needs a row for each month, not a column.")
-        several = sheet.named(name) if key == "less" and " + " in name else []
-        for at in several or [column_for(sheet, key, name, report)]:
-            column = sheet.column(at).repeated(months)
-            [by] = read_figures(
-                {key: column}, settings.decimal, sheet.grid.separator, report
-            ).values()
-            by.report_faults(rows, report)
-            report.note(f'The figures are {done} by "{column.name}".')
-            if key == "less":
-                values = _less(values, np.nan_to_num(by.values), report)
-                continue
-            used = rows & ~np.isnan(values) & ~by.faulty
-            loose = not_in_packs(selection, column, used, report) if key == "times" else ~used
-            factors = _as_factors(column, np.where(loose, 1, by.values), used & ~loose, report)
-            values = values * factors if key == "times" else values / factors
+        several = sheet.named(name) if " + " in name else []
+        for at in several or [column_for(sheet, "less", name, report)]:
+            values = _less(values, np.nan_to_num(read("less", at).values), report)
+    if name := settings.columns.get("times"):
+        by = read("times", column_for(sheet, "times", name, report))
+        used = rows & ~np.isnan(values) & ~by.faulty
+        loose = not_in_packs(selection, by.column, used, report)
+        values = values * _as_factors(
+            by.column, np.where(loose, 1, by.values), used & ~loose, report
+        )
+    if name := settings.columns.get("per"):
+        by = read("per", column_for(sheet, "per", name, report))
+        used = rows & ~np.isnan(values) & ~by.faulty
+        values = values / _as_factors(by.column, np.where(used, by.values, 1), used, report)
     return values
 
 
 def _less(values: Floats, less: Floats, report: Report) -> Floats:
     """A column may show all that it takes off with a minus sign. A blank order is not known."""
     less = less if (less > 0).any() else -less
-    is_zero = np.isnan(values) & (less != 0) & (report.table != "open_orders")
+    is_zero = np.isnan(values) & (less != 0) & (report.table != OPEN_ORDERS.name)
     return np.asarray(np.where(is_zero, 0, values) - less)
 
 

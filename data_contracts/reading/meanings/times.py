@@ -15,7 +15,7 @@ from data_contracts.reading.report import Report, choices
 from data_contracts.reading.usual_headers import BASE_QUANTITY
 from data_contracts.reading.values.durations import DAYS, UNSURE, Units, unit_named, units_in
 from data_contracts.reading.values.numbers import is_numeric
-from data_contracts.reading.words import key, plain, says, words
+from data_contracts.reading.words import key, plain, says, spaced, words
 from mpdr_core.wording import figure, listed
 
 TIME_UNITS = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600}
@@ -169,4 +169,4 @@ def _holds_time_units(column: Column) -> bool:
 
 
 def _words(header: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", header))))
+    return set(re.findall(r"[^\W\d_]+", spaced(header)))

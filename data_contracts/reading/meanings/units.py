@@ -45,7 +45,7 @@ _ANY_UNIT = phrase(
     words("unit, einheit, unidad, unidade, unité, su, me, um, 단위"), words("sales, 판매")
 )
 """It can also head a part of the company."""
-PACK_SIZE = mentions(
+_PACK_SIZE = mentions(
     "pack size, case size, case pack, pack qty, per case, per box, per pack, per carton,"
     "per pallet, je karton, pro karton, vpe, por caja, por caixa, par carton, colisage, 입수"
 )
@@ -76,7 +76,7 @@ def in_other_units(lines: Lines, column: Column) -> Doubt | None:
         return Doubt(text, _ranked(lines, ways, ignoring), check="units")
     is_factor = says(_FACTOR, column.name) and not says(_CURRENCY_RATE, column.name)
     is_factor |= says(_BARE_FACTOR, column.name) and bool(lines.mixed(column.codes, rows))
-    is_factor = is_factor or (says(PACK_SIZE, column.name) and _counts_packs(lines))
+    is_factor = is_factor or (says(_PACK_SIZE, column.name) and _counts_packs(lines))
     if is_factor and "times" not in lines.settings.columns and len(_other_than_one(lines, column)):
         text = f'"{column.name}" may say how many pieces one of "{lines.figure.name}" is.'
         return Doubt(text, _ranked(lines, [{"times": column.name}], ignoring), check="units")
@@ -111,7 +111,7 @@ def not_in_packs(selection: Selection, factor: Column, rows: Mask, report: Repor
     if not units or (figures and all(map(_names_a_pack, figures))):
         return np.zeros_like(rows)
     unit = max(units, key=lambda column: any(map(_names_a_pack, column.values)))
-    unit, is_pack_size = unit.repeated(len(rows) // len(sheet.grid)), says(PACK_SIZE, factor.name)
+    unit, is_pack_size = unit.repeated(len(rows) // len(sheet.grid)), says(_PACK_SIZE, factor.name)
     pieces = np.array([key(text) in _PIECES for text in unit.values])[unit.codes]
     packs = np.array([_names_a_pack(text) for text in unit.values])[unit.codes]
     unsure = ~packs & ~pieces if is_pack_size else pieces & packs.any()
@@ -177,7 +177,7 @@ def _conversions(lines: Lines, unit: Column) -> list[Offer]:
     groups = pd.DataFrame({"item": lines.item.codes[rows], "unit": _units(unit)[rows]})
 
     def is_named(column: Column) -> bool:
-        return any(says(kind, column.name) for kind in (_FACTOR, _BARE_FACTOR, PACK_SIZE))
+        return any(says(kind, column.name) for kind in (_FACTOR, _BARE_FACTOR, _PACK_SIZE))
 
     def is_by_unit(column: Column) -> bool:
         sizes = groups.assign(size=column.codes[rows]).drop_duplicates()

@@ -58,6 +58,11 @@ class Dates:
     days: Integers | None = None
 
     @property
+    def stamp(self) -> Integers:
+        """A number for each date, in the order of time."""
+        return self.month * 32 + self.day
+
+    @property
     def in_quarters(self) -> Mask:
         return np.zeros_like(self.known) if self.days is None else self.days > _LONGEST_PERIOD
 
@@ -98,7 +103,7 @@ class Dates:
 
     def by_day(self, among: Mask) -> bool:
         """False if one date stands for each month: its first or last (working) day, or the 15th."""
-        stamps = np.unique((self.month * 32 + self.day)[among & (self.day > 0)])
+        stamps = np.unique(self.stamp[among & (self.day > 0)])
         months, days = np.divmod(stamps, 32)
         if not len(stamps):
             return False

@@ -71,9 +71,10 @@ def unit_named(text: str) -> Units | None:
     """In a cell or a setting, like "MIN", "Pcs/Hr" or "per 100"."""
     if hours := HOURS_IN.get(key(text)):
         return Units(hours, None)
-    is_ratio = len(text) < 30 and (re.search(_PER, plain(text)) or key(text) in _CODES)
+    if len(text) >= 30 or not (re.search(_PER, plain(text)) or key(text) in _CODES):
+        return None
     units = units_in(text)
-    return units if is_ratio and (units.hours or units.per) else None
+    return units if units.hours or units.per else None
 
 
 def _unit_of(text: str) -> float | None:

@@ -12,7 +12,7 @@ from data_contracts.reading.usual_headers import EDGE_OF_PERIOD, PERIOD_END, PER
 from data_contracts.reading.values.dates import PERIODS, Dates, looks_like_dates, read_dates
 from data_contracts.reading.values.periods import Days, as_days, month_and_day
 from data_contracts.reading.values.weeks import WEEK_WORD
-from data_contracts.reading.words import key, plain, says
+from data_contracts.reading.words import key, says, spaced
 from data_contracts.tables import PRODUCTION, Table
 
 _WEEK, _LONGEST_PERIOD, _MONTH_END = 7, 42, 4
@@ -32,7 +32,7 @@ def as_periods(dates: Dates, matcher: Matcher, table: Table, label: str, *, spre
         return dates
     if not spread and (bounded := _between_columns(dates, matcher)):
         return bounded
-    label = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label))
+    label = spaced(label)
     days = as_days(dates.month, dates.day)
     names_weeks = bool(_OF_WEEKS.search(label)) and dates.day.any()
     if names_weeks and _are_cut_at_months(np.unique(days[dates.known]), matcher):

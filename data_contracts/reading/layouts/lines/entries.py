@@ -50,7 +50,7 @@ class Entries:
     @cached_property
     def stamp(self) -> Integers:
         """Equal for the entries of one date."""
-        return self.dates.month * 32 + self.dates.day
+        return self.dates.stamp
 
     @cached_property
     def key(self) -> Integers:

@@ -73,6 +73,8 @@ def of_people(rows: Spells, person: Column, rest: Sequence[Column], report: Repo
 def _told_apart(who: Integers, person: Column, rest: Sequence[Column], report: Report) -> Integers:
     """Two names with one number are two people, unless the name changed between two lists."""
     labels = [c for c in rest if says(NAME, c.name) or says(_COMPANY, c.name)]
+    if not labels:
+        return who
     names = pd.DataFrame({"who": who})
     for at, column in enumerate(labels):
         keys = pd.Series([key(text) or None for text in column.values]).to_numpy()[column.codes]
@@ -164,5 +166,5 @@ def _as_order(column: Column) -> Integers | None:
         return years
     if looks_like_dates(column):
         dates = read_dates(column, None, Report("", ""))
-        return (dates.month * 32 + dates.day) if (dates.known | dates.undecided).all() else None
+        return dates.stamp if (dates.known | dates.undecided).all() else None
     return None
