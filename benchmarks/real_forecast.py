@@ -10,7 +10,7 @@ from benchmarks.measuring import table
 from mpdr_core.backtest.accuracy import MONTHS_AHEAD, coverage
 from mpdr_core.backtest.replay import before
 from mpdr_core.forecast import project, projection, seasons
-from mpdr_core.forecast.outlook import history, statistical_forecast
+from mpdr_core.forecast.history import history, statistical_forecast
 from tests.support.plants import SHARED, accept
 from tests.support.replays import REAL_SALES, last_months, replay_of
 

@@ -90,7 +90,9 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
             )
             findings.append(error("items", "one item list", detail))
     routings = [each for each in found if each[0].table == "routings"]
-    if isinstance(settings, Settings) and not (settings.crews or settings.machines):
+    if isinstance(settings, Settings) and not (
+        settings.crews or settings.machines or settings.plan.setups
+    ):
         detail = "{} was not used, since plant.toml declares no [crews] and no [machines]."
         findings += [
             warning("inbox", "recognised file", detail.format(x.name)) for x, _ in routings
@@ -106,7 +108,7 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
     arrived, noticed = arrivals(delivery, holdings, settings)
     if corrected := {source_id for version in arrived for source_id in version.corrects}:
         holdings = replace(holdings, versions=holdings.without(corrected))
-    noticed += changed_readings(holdings, arrived, delivery.versions)
+    arrived, doubts = changed_readings(holdings, arrived, delivery.versions)
     return Intake(
         settings,
         own_settings,
@@ -115,6 +117,6 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         (*files, *delivery.inputs),
         holdings,
         arrived,
-        (*findings, *noticed),
+        (*findings, *noticed, *doubts),
         tuple(overrides),
     )

@@ -9,12 +9,11 @@ import pandas as pd
 
 from data_contracts.findings import Finding, error
 from data_contracts.reading import read_item_list, read_routings, read_table
-from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
 from data_contracts.settings.plant_toml import reading_settings
-from data_contracts.sources.versions import as_rows
+from data_contracts.sources.versions import Input, as_rows, version_of
 from data_contracts.tables import ITEM_MONTHS, TABLES, with_crews
 from mpdr_core.months import label, spans
 from mpdr_core.wording import counted
@@ -31,13 +30,19 @@ class Preview:
 
 
 def preview(
-    path: Path, table_name: str, settings: FileSettings, crews: tuple[str, ...] = ()
+    path: Path,
+    table_name: str,
+    settings: FileSettings,
+    crews: tuple[str, ...] = (),
+    setups: bool = False,
 ) -> Preview:
     if table_name == "routings":
-        reading = read_routings(path, settings)
-        return Preview(reading.frame.drop(columns="line"), reading.understood, reading.findings)
+        reading = read_routings(path, settings, setups=setups)
+        return Preview(
+            _given(reading.frame.drop(columns="line")), reading.understood, reading.findings
+        )
     if table_name == "items":
-        reading = read_item_list(path, settings)
+        reading = read_item_list(path, settings, setups=setups)
         frame = reading.frame.drop(columns="line")
         for column in ITEM_MONTHS:
             frame[column] = frame[column].map(label, na_action="ignore")
@@ -52,8 +57,8 @@ def preview(
         twice = rows[rows.duplicated(ROW_KEY)].head(25).itertuples()
         details = dict.fromkeys(repeated(table, rows, row) for row in twice)
         findings += [error(table.name, "unique keys", detail) for detail in details]
-    weekly = [path.name] if is_by_week(reading.aspects) else []
-    _, unclosed = closed(table, rows, date.today(), weekly=weekly)
+    version = version_of(reading, table, Input(table.name, path.name, ""), path.stat().st_mtime_ns)
+    _, unclosed = closed(table, rows, date.today(), versions=[version])
     findings += unclosed
 
     facts = monthly(table, rows)
@@ -73,7 +78,13 @@ def preview(
 
 def preview_in_plant(folder: Path, path: Path, table_name: str) -> Preview:
     settings = reading_settings(folder)
-    return preview(path, table_name, settings.for_file(table_name, path.name), settings.crew_names)
+    return preview(
+        path,
+        table_name,
+        settings.for_file(table_name, path.name),
+        settings.crew_names,
+        settings.plans_setups,
+    )
 
 
 def _given(frame: pd.DataFrame) -> pd.DataFrame:

@@ -25,7 +25,8 @@ class Table:
     quantity, and those that may stand beside them. A month `closes` once its "transactions" are all
     in, once a "count" is filled in, or "when given". Unless it `has_items`, a row is of the
     whole plant, or of one of its `crews`. Its other columns are searched for `meanings`, and if it
-    is `over_time`, a date may stand for a week or a period.
+    is `over_time`, a date may stand for a week or a period. One that `takes_families` may have a
+    family where others have an item.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Table:
     crews: tuple[str, ...] = ()
     meanings: tuple[Meaning, ...] = ()
     over_time: bool = True
+    takes_families: bool = False
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -56,6 +58,17 @@ SALES = Table(
     ),
     closes="transactions",
     meanings=("document type", "returns", "unit"),
+)
+SHIPMENTS = Table(
+    "shipments",
+    ("shipments", "출하"),
+    quantity_headers=(
+        "shipped, shipments, delivered, dispatched, 출하량, 출고량, geliefert, enviado, livré",
+        "ship, shipment, delivery, invoice, invoiced, billed, 출고, 출하, 납품, liefer, gelieferte,"
+        "versand, faktura, enviada, entregada, entregue, facturada, faturada, facturée, livrée",
+    ),
+    closes="transactions",
+    meanings=SALES.meanings,
 )
 WORKFORCE = Table(
     "workforce",
@@ -107,6 +120,7 @@ FORECAST = Table(
     ),
     looks_ahead=True,
     meanings=("unit",),
+    takes_families=True,
 )
 OPEN_ORDERS = Table(
     "open_orders",
@@ -124,6 +138,16 @@ OPEN_ORDERS = Table(
 CALENDAR = Table(
     "calendar", ("calendar",), has_items=False, figures=("hours", "working_days"), looks_ahead=True
 )
+BUDGET = Table(
+    "budget",
+    ("budget", "예산"),
+    figures=("revenue", "quantity"),
+    quantity_headers=("budget", "budgeted, plan, planned, target, sales, 예산, 계획, 목표, 판매"),
+    looks_ahead=True,
+    takes_families=True,
+)
+BY_QUARTER = (FORECAST.name, BUDGET.name)
+"""The tables in which a quarter's figure is shared out among its months."""
 
 UNTIMED = "untimed_quantity"
 """A figure of production that no file has a column for: the units on lines without hours."""
@@ -131,12 +155,16 @@ UNTIMED = "untimed_quantity"
 LEADS = tuple(f"ordered {months} ahead" for months in range(25))
 """Figures of open orders that follow from `ordered_on`: the units ordered so many months early."""
 
-TABLES = {
-    table.name: table
-    for table in (SALES, WORKFORCE, PRODUCTION, STOCK, FORECAST, OPEN_ORDERS, CALENDAR)
-}
+OF_A_FAMILY = "family: "
+"""Leads a family's name where a forecast has it for an item, since an item may be named alike."""
 
-ITEM_TEXTS = ("item", "like", "family")
+REMARKS = ("reason", "owner")
+"""The texts of a forecast. Each is a fact whose field is like "reason: the trade fair"."""
+
+_EVERY = SALES, SHIPMENTS, WORKFORCE, PRODUCTION, STOCK, FORECAST, OPEN_ORDERS, CALENDAR, BUDGET
+TABLES = {table.name: table for table in _EVERY}
+
+ITEM_TEXTS = ("item", "like", "replaces", "family", "description", "supplier")
 ITEM_MONTHS = ("first_month", "last_month")
 ITEM_LIMITS = (
     "service_level",
@@ -148,6 +176,7 @@ ITEM_LIMITS = (
     "space",
     "batch",
 )
+ITEM_SETUPS = ("setup_cost", "min_lot")
 ITEM_FIGURES = (
     "hours_per_unit",
     "holding_cost",
@@ -164,6 +193,9 @@ ITEM_FIGURES = (
     "handling_cost",
     "margin",
     "competition",
+    "price",
+    "like_share",
+    *ITEM_SETUPS,
     *ITEM_LIMITS,
 )
 

@@ -11,7 +11,7 @@ from tasks.inputs import ingest, validate
 from tasks.last_inputs import circumstances
 from tasks.messages import notify, notifying_of_stops
 from tasks.outputs import Outcome, compare, noted, persist, report, what_if
-from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.planning import check_plan, estimate, explain, forecast, optimise
 from tasks.repeats import report_what_was_cut_short, unchanged
 from tasks.retry import try_again_later
 
@@ -54,7 +54,7 @@ def monthly_replan(
             review = check_plan(run.folder, situation, plan)
             if dry_run:
                 return what_if(review, compare(run.folder, situation, plan))
-            outcome, message = report(run, persist(run, situation, plan, review))
+            outcome, message = report(run, persist(run, situation, plan, review, explain(plan)))
             return noted(run, before, situation, notify(run, outcome, message))
     except (FilesLate, LedgerBusy) as cause:
         return try_again_later(request, cause)

@@ -9,7 +9,7 @@ from mpdr_ledger.errors import LedgerBusy
 from tasks.attempt import Request, attempt
 from tasks.messages import notify, notifying_of_stops
 from tasks.outputs import Outcome, compare, persist, report, what_if
-from tasks.planning import check_plan, estimate, forecast, optimise
+from tasks.planning import check_plan, estimate, explain, forecast, optimise
 from tasks.previews import insist_on
 from tasks.repeats import declared_already, report_what_was_cut_short, stored_already
 from tasks.retry import try_again_later
@@ -83,7 +83,8 @@ def shock_replan(
             effect = compare(run.folder, situation, plan)
             if dry_run:
                 return what_if(review, effect)
-            outcome, message = report(run, persist(run, situation, plan, review, effect))
+            stored = persist(run, situation, plan, review, explain(plan), effect)
+            outcome, message = report(run, stored)
             return notify(run, outcome, message)
     except LedgerBusy as cause:
         return try_again_later(request, cause)

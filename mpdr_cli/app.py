@@ -17,6 +17,7 @@ import typer
 from mpdr_cli import (
     audit,
     backtesting,
+    meeting,
     notifying,
     planning,
     preparing,
@@ -54,6 +55,8 @@ PANELS: dict[str, tuple[Callable[..., None], ...]] = {
     "Audit": (
         audit.history,
         audit.show,
+        meeting.review,
+        meeting.sensitivity,
         audit.diff,
         audit.sql,
         audit.export,

@@ -10,13 +10,13 @@ from mpdr_cli.failures import FAILED
 from mpdr_cli.options import HERE, Folder, Format, Formatted, RunId, RunNumber
 from mpdr_cli.showing import show_provenance, show_run
 from mpdr_cli.terminal import say, section, show_rows
-from mpdr_core.wording import counted
+from mpdr_core.wording import counted, money
 from mpdr_ledger.reporting import audit
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.comparison import compare
 from mpdr_ledger.storage import chain
 from mpdr_ledger.storage.connection import Ledger, reading
-from mpdr_report.phrases import in_currency, money
+from mpdr_report.phrases import in_currency
 from mpdr_report.text_formats import to_json
 
 

@@ -1,6 +1,7 @@
 """The demo: the paper's eight trucks and their costs, with three years of simulated history."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -37,6 +38,17 @@ TRUCKS = {
     "T7": (1820, 0.55, 1230, 0.7, 160, 600, 21),
     "T8": (860, 0.42, 530, 0.5, 80, 1050, 40),
 }
+BODIES = {
+    # Simulated, as is each price: its unit cost and its margin.
+    "T1": ("Cargo trucks", "Cargo truck, 4 t"),
+    "T2": ("Cargo trucks", "Cargo truck, 5 t"),
+    "T3": ("Cargo trucks", "Cargo truck, 8 t"),
+    "T4": ("Heavy trucks", "Dump truck, 8 t"),
+    "T5": ("Heavy trucks", "Mixer truck"),
+    "T6": ("Heavy trucks", "Tanker"),
+    "T7": ("Light trucks", "Light truck, 2.5 t"),
+    "T8": ("Light trucks", "Pickup, 1 t"),
+}
 COLUMNS = (
     "unit_cost",
     "handling_cost",
@@ -47,6 +59,10 @@ COLUMNS = (
 )
 # The simulated truth differs from the settings, so that the estimates have something to find.
 TURNOVER, LEARNING, CEILING = 0.019, 0.88, 0.93
+HOPE = 1.03
+"""The budget, as times the trend."""
+WITHOUT_AXLES = {"T1": 13, "T2": 10, "T3": 8}
+"""The trucks by which the last month misses its plan."""
 
 
 def live_through(folder: Path, overrides: list[str] | None) -> "Outcome":
@@ -85,14 +101,39 @@ def _quietly() -> Iterator[None]:
 
 def make_demo(folder: Path, months_to_come: int = 0) -> None:
     """The history ends last month, so the schedule finds it current. Its figures never change."""
-    items = [(name, *row[:-1]) for name, row in TRUCKS.items()]
-    write_table(folder / "items.csv", Rows(("item", *COLUMNS), items))
+    items = [(name, *row[:-1], *BODIES[name], _price(name)) for name, row in TRUCKS.items()]
+    columns = "item", *COLUMNS, "family", "description", "price"
+    write_table(folder / "items.csv", Rows(columns, items))
+    write_table(folder / "inbox" / "budget_simulated.csv", _budget(month_of(date.today()) - MONTHS))
     _export(folder, months_to_come)
     template = Template((TEMPLATES / "demo.toml").read_text("utf-8"))
     standards_as_of = label(month_of(date.today()) - MONTHS - 1)
     (folder / FILE).write_text(
         template.substitute(name=NAME, standards_as_of=standards_as_of), "utf-8"
     )
+
+
+def _price(item: str) -> float:
+    unit_cost, _, margin, *_ = TRUCKS[item]
+    return unit_cost + margin
+
+
+def _trend(t: int) -> float:
+    """Demand in the history's month `t`, as a share of the usual."""
+    return float(1.005**t * (1 + 0.16 * np.sin(2 * np.pi * (t - 0.5) / 12)))
+
+
+def _budget(first: int) -> Rows:
+    """Each family's revenue for a year either side of today, a little above what is to come."""
+    usual = Counter[str]()
+    for name, (family, _) in BODIES.items():
+        usual[family] += round(TRUCKS[name][-1] * _price(name))
+    rows = [
+        (label(first + t), family, round(HOPE * _trend(t) * revenue, -3))
+        for t in range(MONTHS - 12, MONTHS + 12)
+        for family, revenue in usual.items()
+    ]
+    return Rows(("month", "family", "revenue"), rows)
 
 
 def _export(folder: Path, months_to_come: int) -> str:
@@ -113,12 +154,16 @@ def _history(first: int) -> dict[str, Rows]:
     sales, production, counts, workforce = [], [], [], []
     for t in range(MONTHS):
         month = label(first + t)
-        expected = usual * 1.005**t * (1 + 0.16 * np.sin(2 * np.pi * (t - 0.5) / 12))
+        expected = usual * _trend(t)
         sold = (expected * rng.lognormal(0, 0.04) * rng.lognormal(-0.013, 0.16, len(usual))).round()
         built = np.maximum(expected + 0.6 * (0.3 * expected - stock), 0).round()
         per_unit = standard * ((so_far + built / 2) / start) ** np.log2(LEARNING)
         hours = (built * per_unit * rng.lognormal(0, 0.03, len(usual))).round()
         worked = round(hours.sum() / ((CEILING - 3.6 / (t + 25)) * rng.lognormal(0, 0.01)))
+        if t == MONTHS - 1:  # people wait for axles, and the customers go elsewhere
+            missed = np.array([WITHOUT_AXLES.get(item, 0) for item in TRUCKS])
+            hours = (hours * (1 - missed / built)).round()
+            built, sold = built - missed, sold - missed
         so_far, stock = so_far + built, stock + built - sold
 
         quits = int(rng.binomial(headcount, TURNOVER))

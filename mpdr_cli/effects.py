@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 from mpdr_cli.options import Format
 from mpdr_cli.terminal import say, section, show_rows, warn
 from mpdr_core.months import first_day
+from mpdr_core.wording import money
 from mpdr_ledger.reporting.audit import Rows
-from mpdr_report.phrases import money, month_name, ordered, staffing
+from mpdr_report.phrases import described, in_currency, month_name, named, ordered, staffing
 from mpdr_report.summary import MOST_ITEMS, alternatives
 from mpdr_report.text_formats import to_json
 
@@ -38,10 +39,16 @@ def show_effect(outcome: "Outcome") -> None:
     if len(effect.crews) > 1:
         say()
         show_rows(_titled(_by_crew(effect)))
+    for period, figures in effect.money.items():
+        say()
+        rows = [
+            (label, round(a, 0), round(b, 0), round(b - a, 0)) for label, (a, b) in figures.items()
+        ]
+        show_rows(Rows((in_currency(period, effect.currency), "Before", "After", "Change"), rows))
     (before, after), month = effect.cost, month_name(first_day(effect.months[0]))
     cost = "is" if before is None else f"goes from {money(before, effect.currency)} to"
     lines = [
-        *(f"With {shock}." for shock in effect.shocks),
+        *(described(f"With {shock}.", effect.descriptions) for shock in effect.shocks),
         f"In {month}, {staffing(effect.hires[0], effect.layoffs[0])}.",
         *ordered(first_day(effect.months[0]), {n: x[0] for n, x in effect.further.items()}),
         f"The planned cost {cost} {money(after, effect.currency)}.",
@@ -71,6 +78,7 @@ def effect_as_data(outcome: "Outcome") -> dict[str, Any]:
         "held": outcome.held,
         "months": by_month(effect),
         "crews": effect.crews,
+        "money": effect.money,
         "decisions": {label: figures.tolist() for label, figures in effect.further.items()},
     }
 
@@ -93,7 +101,8 @@ def _by_crew(effect: "Effect") -> Rows:
 def _most_changed(effect: "Effect") -> Rows:
     """Next month's production of the items for which it moves most."""
     before, after = (_known(each[:, 0]) for each in effect.item_production)
-    rows = list(zip(effect.items, before, after, strict=True))
+    items = (named(item, effect.descriptions) for item in effect.items)
+    rows = list(zip(items, before, after, strict=True))
     rows.sort(key=lambda row: -abs((row[2] or 0) - (row[1] or 0)))
     month = f"{first_day(effect.months[0]):%Y-%m}"
     return Rows((f"item in {month}", "build_before", "build_after"), rows[:MOST_ITEMS])

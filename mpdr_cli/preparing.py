@@ -91,7 +91,7 @@ def read(
         raise typer.BadParameter(f"--table must be one of {', '.join((*TABLES, *LISTS))}")
     known = reading_settings(folder) if (folder / FILE).exists() else InputSettings()
     own = file_settings(table, known.for_file(table, file.name), given)
-    seen = preview(file, table, own, known.crew_names)
+    seen = preview(file, table, own, known.crew_names, known.plans_setups)
     refuse_errors(map(with_options, seen.findings))
     show_rows(Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None))), form)
     note = say if form is Format.TABLE else complain

@@ -46,10 +46,12 @@ OPTIONS = {
     "not_totals": _option(list[str], "A row that only looks like a total.", metavar="LABEL"),
     "ignore": _option(list[str], "It says nothing of the figures.", metavar="COLUMN"),
     "time_unit": _option(str, "hours, minutes, seconds, or the column that holds the unit."),
+    "setup_unit": _option(str, "The same for the routings' setup times."),
     "time_zone": _option(str, "The plant's, like Europe/Berlin, for time stamps in UTC."),
     "dates_mark": _option(str, "The start or the end of a week or period, or only that day."),
     "year_starts": _option(int, "The month of a fiscal year's first period.", metavar="1..12"),
     "year_named": _option(str, "Whether a fiscal year is named for its start or its end."),
+    "budget_in": _option(str, "What a budget is in: money, thousands, millions or units."),
     "overlap": _option(str, "What repeated rows do: refuse, add or newest."),
     "pattern": _option(str, "The names of such files, like MB51*."),
 }

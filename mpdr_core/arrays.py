@@ -33,6 +33,9 @@ class Dated:
         return result
 
 
+NO_MONTHS = Dated(0, np.empty(0))
+
+
 def shift(figures: Any, months: int = 1) -> Any:
     """Numbers or expressions, each so many months later. The first months get 0."""
     return figures @ np.eye(figures.shape[-1], k=months)

@@ -43,3 +43,12 @@ def spans(months: Iterable[Month]) -> str:
         else:
             runs.append([month, month])
     return ", ".join(label(a) if a == b else f"{label(a)} to {label(b)}" for a, b in runs)
+
+
+def in_words(months: Iterable[Month]) -> str:
+    """``March 2025``, or from the first to the last: ``March to May 2025``."""
+    first, *later = map(first_day, sorted(set(months)))
+    if not later:
+        return f"{first:%B %Y}"
+    year = f" {first.year}" * (first.year != later[-1].year)
+    return f"{first:%B}{year} to {later[-1]:%B %Y}"

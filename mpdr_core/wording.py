@@ -17,7 +17,13 @@ def counted(number: float, one: str, many: str = "") -> str:
 
 def figure(number: float, decimals: int = 2) -> str:
     """A quantity with thousands separators and at most so many decimals."""
-    return f"{round(number, decimals) + 0:,.{decimals}f}".rstrip("0").rstrip(".")
+    text = f"{number:z,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def money(amount: float, currency: str = "") -> str:
+    digits = 2 if 0 < abs(amount) < 100 else 0
+    return f"{amount:z,.{digits}f} {currency}".rstrip()
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:

@@ -11,7 +11,7 @@ from starlette.middleware.sessions import SessionMiddleware
 from starlette.types import ASGIApp
 
 from deployments.guard import guarded
-from mpdr_desk import access, files, history, now, what_if, withdrawing
+from mpdr_desk import access, files, history, now, review, what_if, withdrawing
 from mpdr_desk.pages import EXPECTED, HERE, page, sentences
 from mpdr_desk.unsent import OutOfDate, offer_again
 from mpdr_report.page import assets
@@ -25,7 +25,7 @@ def create_app(folder: Path, password: str, key: str) -> ASGIApp:
     app.state.folder, app.state.password, app.state.key = folder, password, key
     app.state.logged_out = set()
     app.include_router(access.router)
-    for part in now, files, withdrawing, what_if, history:
+    for part in now, review, files, withdrawing, what_if, history:
         app.include_router(part.router, dependencies=[Depends(access.from_our_own_form)])
     app.add_api_route("/static/{name}", _static)
     for kind in *EXPECTED, Refused, RequestValidationError:

@@ -8,13 +8,15 @@ import numpy as np
 
 from mpdr_core.model.plan import Plan
 from mpdr_core.months import first_day
-from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.audit import Rows, Run
 from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.reporting.meeting import descriptions, money_of_run
 from mpdr_ledger.reporting.resources import crew_months, further_decisions
 from mpdr_ledger.reporting.stored_plan import plan_months
 from mpdr_ledger.storage.connection import Ledger
 from mpdr_report.charts import AMOUNT, ROUGH, Chart, Series
-from mpdr_report.phrases import in_currency
+from mpdr_report.finances import Finances, compared
+from mpdr_report.phrases import described, in_currency
 
 FIGURES = {
     "headcount": "People",
@@ -43,6 +45,7 @@ class SideBySide:
 
     plans: Mapping[str, Months]
     currency: str
+    finances: Sequence[Finances] = ()
     causes: Sequence[str] = ()
 
     @property
@@ -66,6 +69,21 @@ class SideBySide:
     def totals(self) -> Rows:
         title = f"{self.months[0]:%b %Y} to {self.months[-1]:%b %Y}"
         return self._table(title, self.months, list(FIGURES)[1:])
+
+    @property
+    def money(self) -> list[Rows]:
+        """A table for each period in which every plan can be set against the first."""
+        pairs = [compared(self.finances[0], other) for other in self.finances[1:]]
+        tables = []
+        for period, labels in pairs[0].items() if pairs else ():
+            rows = [
+                (label, (round(then), 0), *((round(b), round(b) - round(a)) for a, b in each))
+                for label, (then, _) in labels.items()
+                if all(label in pair.get(period, ()) for pair in pairs)
+                if (each := [pair[period][label] for pair in pairs])
+            ]
+            tables.append(Rows((in_currency(period, self.currency), *self.plans), rows))
+        return tables
 
     @property
     def by_month(self) -> Rows:
@@ -154,10 +172,15 @@ def planned_months(plan: Plan) -> Months:
 
 
 def difference(db: Ledger, before: int, after: int, names: tuple[str, str]) -> SideBySide:
-    compared = compare(db, before, after)
-    causes, currency = [each.detail for each in compared.moved], compared.after.setting("currency")
-    plans = stored_months(db, before), stored_months(db, after)
-    return SideBySide(dict(zip(names, plans, strict=True)), currency, causes)
+    found, words = compare(db, before, after), descriptions(db, after)
+    causes = [described(each.detail, words) for each in found.moved]
+    plans = dict(zip(names, (stored_months(db, before), stored_months(db, after)), strict=True))
+    finances = [stored_finances(db, run) for run in (found.before, found.after)]
+    return SideBySide(plans, found.after.setting("currency"), finances, causes)
+
+
+def stored_finances(db: Ledger, run: Run) -> Finances:
+    return Finances.of(run, money_of_run(db, run.run_id))
 
 
 def _rounded(amount: float, key: str) -> float:

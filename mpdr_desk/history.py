@@ -3,13 +3,13 @@
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import HTMLResponse, Response
 
+from mpdr_core.wording import money
 from mpdr_desk.differences import difference
 from mpdr_desk.pages import Folder, page
 from mpdr_ledger.reporting import audit
 from mpdr_ledger.reporting.pending import runs_with_verdicts
 from mpdr_ledger.storage.connection import exists, reading
 from mpdr_report.contents import read_contents
-from mpdr_report.phrases import money
 from mpdr_report.run_page import run_page
 from mpdr_report.workbook import run_workbook
 

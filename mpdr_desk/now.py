@@ -18,6 +18,7 @@ from mpdr_core.months import first_day, month_of
 from mpdr_core.wording import listed
 from mpdr_desk.differences import difference
 from mpdr_desk.pages import Folder, Name, Reason, onward, page, sentences
+from mpdr_desk.scenarios import address_of
 from mpdr_ledger.errors import GivenAlready
 from mpdr_ledger.reporting import audit
 from mpdr_ledger.reporting.pending import Pending, pending, refused_by, rejected
@@ -26,13 +27,14 @@ from mpdr_ledger.reporting.stored_plan import StoredPlan, stored_plan
 from mpdr_ledger.reporting.this_month import from_month, unrecruited
 from mpdr_ledger.storage.connection import exists, reading
 from mpdr_ledger.writing.verdicts import Verdict, acting_as
-from mpdr_report.contents import read_contents
+from mpdr_report.attention import far_off_so_far
+from mpdr_report.contents import Contents, read_contents
 from mpdr_report.files import DATA_DOCS
 from mpdr_report.notices import FROZEN_ITEM, doubts
 from mpdr_report.notices import verdict as verdict_in_words
 from mpdr_report.phrases import month_name
 from mpdr_report.run_charts import run_charts
-from mpdr_report.run_page import Tile, tiles
+from mpdr_report.run_page import Tile, review_tile, tiles
 from mpdr_report.summary import summarise
 from tasks.mending import mend_in_passing
 from tasks.verdicts import decide, outdated
@@ -80,8 +82,10 @@ def now(request: Request, folder: Folder) -> Response:
         waiting=list(_waiting(folder, ledger, proposal)),
         schedule=_schedule(folder),
         summarise=summarise,
-        tiles=_tiles(contents.plan, orders) if contents else [],
+        tiles=_tiles(contents, orders) if contents else [],
         doubts=doubts,
+        far_off_so_far=far_off_so_far,
+        address_of=address_of,
     )
 
 
@@ -112,11 +116,12 @@ def _running_month(in_force: audit.Run, ledger: Pending) -> date:
     return first_day(month_of(max(closed, in_force.as_of)) + 1)
 
 
-def _tiles(plan: StoredPlan, orders: StoredPlan | None) -> list[Tile]:
+def _tiles(contents: Contents, orders: StoredPlan | None) -> list[Tile]:
     """Those of the running month, and then the whole plan's."""
     return [
         *(islice(tiles(orders), MONTH_TILES) if orders else ()),
-        *islice(tiles(plan), MONTH_TILES, None),
+        *islice(tiles(contents.plan), MONTH_TILES, None),
+        *review_tile(contents.review),
     ]
 
 

@@ -1,8 +1,10 @@
 """A what-if as its form states it, and as `mpdr shock` would be told it."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Literal, NamedTuple
+from urllib.parse import urlencode
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -12,6 +14,7 @@ from data_contracts.settings.overrides import as_override
 from data_contracts.settings.plant_toml import stored_settings
 from data_contracts.shock_event import Declaration
 from mpdr_core.months import label, month_of, parse_month, spans
+from mpdr_core.review.attention.concern import Offer
 from mpdr_core.typed_numbers import as_typed, exactly, refuse_ambiguous
 from mpdr_ledger.planning.stored_plant import stored_plant
 from mpdr_ledger.reporting.audit import Run, shock_list
@@ -153,6 +156,25 @@ class Scenario(BaseModel):
                 raise _refusal("Choose what to pin and in which month, and give its value.")
             words, key, _ = choices.pins[self.pin]
             yield f"{words} in {self.pin_month}", ("pins", self.pin_month, *key), self.pin_value
+
+
+def address_of(stored_offer: str) -> str:
+    """Of the what-if that tries an exception's shock."""
+    offer = Offer(**json.loads(stored_offer))
+    scope = (
+        f"item:{', '.join(offer.items)}"
+        if offer.items
+        else offer.family and f"family:{offer.family}"
+    )
+    fields = {
+        "way": "falls" if offer.change.startswith("-") else "rises",
+        "by": offer.change.strip("+-%"),
+        "unit": "%" if offer.change.endswith("%") else "units",
+        "scope": scope,
+        "start": offer.first_month,
+        "months": offer.months,
+    }
+    return f"/what-if?{urlencode(fields)}"
 
 
 def refuse_ambiguous_amounts(typed: Mapping[str, str]) -> None:

@@ -1,6 +1,7 @@
 """What if: up to three plans beside the one in force. The page's address is all that keeps them."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 from urllib.parse import parse_qsl, urlencode
 
@@ -12,13 +13,15 @@ from pydantic import ValidationError
 from data_contracts.findings import InputRefused
 from flows import Outcome, shock_replan
 from mpdr_core.typed_numbers import as_typed, exactly
-from mpdr_desk.differences import SideBySide, stored_months
+from mpdr_desk.differences import SideBySide, stored_finances, stored_months
 from mpdr_desk.pages import Folder, Name, Reason, Text, page, sentences
 from mpdr_desk.previews import Tried, tried
 from mpdr_desk.progress import with_progress
 from mpdr_desk.scenarios import USUAL_MONTHS, Choices, Scenario, refuse_ambiguous_amounts
 from mpdr_ledger.reporting import audit
+from mpdr_ledger.reporting.meeting import descriptions
 from mpdr_ledger.storage.connection import exists, reading
+from mpdr_report.phrases import described, named
 from tasks.previews import done_already
 
 LETTERS = "ABC"
@@ -48,6 +51,7 @@ def what_if(
         shown = in_force or basis
         plans = {"In force" if in_force else f"Run {shown.run_id}": stored_months(db, shown.run_id)}
         months, choices = stored_months(db, basis.run_id), Choices.of(db, basis)
+        finances, words = stored_finances(db, shown), descriptions(db, basis.run_id)
     typed = {name: x for name, x in request.query_params.items() if name != "keep"}
     asked, kept, problems, done = _scenario(typed), [], [], []
     scenarios = [_scenario(dict(parse_qsl(each))) for each in keep or ()]
@@ -69,8 +73,9 @@ def what_if(
             problems += sentences(refusal)
     lettered = dict(zip(LETTERS, kept[-len(LETTERS) :], strict=False))
     plans |= {letter: each.found.months for letter, each in lettered.items()}
-    compared = SideBySide(plans, basis.setting("currency"))
-    warned = [each.found.warnings for each in kept]
+    in_money = [finances, *(each.found.finances for each in lettered.values())]
+    compared = SideBySide(plans, basis.setting("currency"), in_money)
+    warned = {x: [described(y, words) for y in z.found.warnings] for x, z in lettered.items()}
     return page(
         request,
         "what_if.html",
@@ -78,6 +83,8 @@ def what_if(
         basis=basis,
         months=list(months),
         choices=choices,
+        named=partial(named, descriptions=words),
+        described=partial(described, descriptions=words),
         form=asked if problems else Scenario(),
         problems=problems,
         done=done,
@@ -87,7 +94,8 @@ def what_if(
         kept=lettered,
         compared=compared,
         yardstick=shown,
-        of_all=[x for x in warned[0] if all(x in each for each in warned)] if warned else [],
+        warned=warned,
+        of_all=[x for x in warned.get("A", ()) if all(x in each for each in warned.values())],
     )
 
 

@@ -122,7 +122,11 @@ CREATE OR REPLACE VIEW item_plan AS SELECT * REPLACE (coalesce(lost, 0) AS lost)
 CREATE OR REPLACE VIEW run_routings AS FROM store.routings;
 CREATE OR REPLACE VIEW machine_plan AS FROM store.machine_plan;
 CREATE OR REPLACE VIEW storage_plan AS FROM store.storage_plan;
-CREATE OR REPLACE VIEW limit_prices AS FROM store.limit_prices;
+CREATE OR REPLACE VIEW limit_prices AS SELECT * EXCLUDE (matters) FROM store.limit_prices;
+CREATE OR REPLACE VIEW exceptions AS SELECT * EXCLUDE (offer) FROM store.exceptions;
+CREATE OR REPLACE VIEW open_month AS
+SELECT run_id, month, through, item, sold AS sales, planned FROM store.open_month;
+CREATE OR REPLACE VIEW reasons AS FROM store.reasons;
 CREATE OR REPLACE VIEW cost_history AS SELECT * EXCLUDE (paid) FROM store.costs;
 CREATE OR REPLACE VIEW estimates AS FROM store.estimates;
 CREATE OR REPLACE VIEW rule_parameters AS FROM store.rule_parameters;
@@ -151,6 +155,29 @@ SELECT * REPLACE (coalesce(moved_in, 0) AS moved_in, coalesce(moved_out, 0) AS m
 CREATE OR REPLACE VIEW sales AS
 SELECT month, item, value AS quantity, file, run_id
 FROM facts_after(2147483647) WHERE table_name = 'sales';
+
+CREATE OR REPLACE VIEW shipments AS
+SELECT month, item, value AS quantity, file, run_id
+FROM facts_after(2147483647) WHERE table_name = 'shipments';
+
+-- The planner's own forecast. A figure's reason and its owner are facts, with the text in the field.
+CREATE OR REPLACE MACRO overrides_after(run) AS TABLE
+WITH listed AS (
+    FROM store.items WHERE run_id = (SELECT max(run_id) FROM store.items i WHERE i.run_id <= run)
+),
+given AS (
+    SELECT month, item AS name, max(value) FILTER (field = 'quantity') AS quantity,
+        string_agg(field[9:], '; ' ORDER BY field) FILTER (starts_with(field, 'reason: ')) AS reason,
+        string_agg(field[8:], '; ' ORDER BY field) FILTER (starts_with(field, 'owner: ')) AS owner,
+        arg_max(file, run_id) AS file, max(run_id) AS run_id
+    FROM facts_after(run) WHERE table_name = 'forecast' GROUP BY month, item
+)
+SELECT month, listed.item, CASE
+        WHEN listed.item IS NULL THEN regexp_replace(name, '^family: ', '') ELSE listed.family
+    END AS family, quantity, given.reason, owner, file, given.run_id, actor
+FROM given JOIN store.runs USING (run_id) LEFT JOIN listed ON name = listed.item;
+
+CREATE OR REPLACE VIEW forecast_overrides AS FROM overrides_after(2147483647);
 
 -- Each export of open orders has its day as the field. This is the latest.
 CREATE OR REPLACE VIEW open_orders AS
@@ -253,3 +280,113 @@ LEFT JOIN (
 ) p USING (month, component);
 
 CREATE OR REPLACE VIEW planned_vs_actual AS FROM costs_after(2147483647);
+
+CREATE OR REPLACE VIEW money_plan AS
+SELECT run_id, month, family, revenue, cost_of_sales, stock_value, budget, margin, labour_cost
+FROM store.money WHERE NOT is_closed;
+
+CREATE OR REPLACE VIEW money_actual AS
+SELECT run_id, month, family, revenue, cost_of_sales, stock_value, budget, margin, labour_cost
+FROM store.money WHERE is_closed;
+
+-- The closed months that a plan decided, and which one did.
+CREATE OR REPLACE MACRO reviewed_after(run) AS TABLE
+FROM plans_in_force(run, DATE '9999-12-31')
+WHERE month <= (
+    SELECT arg_max(coalesce(r.closed_through, r.as_of), r.run_id) FROM store.runs r WHERE r.run_id <= run
+) AND month IN (SELECT f.month FROM facts_after(run) f WHERE f.table_name = 'sales');
+
+-- Items go by their codes and families in the last run that took in the records. One that this no
+-- longer lists has no records, and one that production or shipments never list is not in that table.
+CREATE OR REPLACE MACRO item_review_after(run) AS TABLE
+WITH latest AS (
+    SELECT run_id, settings FROM store.runs
+    WHERE run_id <= run AND as_of IS NOT NULL AND trigger != 'shock' ORDER BY run_id DESC LIMIT 1
+),
+aliases AS (
+    SELECT unnest(json_keys(settings, '$.items.aliases')) AS item,
+        unnest(json_extract_string(settings, '$.items.aliases.*')) AS meant
+    FROM latest
+),
+reviewed AS (FROM reviewed_after(run)),
+planned AS (
+    SELECT month, coalesce(meant, item) AS item, min(i.family) AS family, sum(demand) AS demand,
+        sum(production) AS production, sum(closing_stock) AS stock
+    FROM store.item_plan JOIN reviewed USING (run_id, month) JOIN store.items i USING (run_id, item)
+    LEFT JOIN aliases USING (item) GROUP BY 1, 2
+),
+known AS (
+    FROM facts_after(run)
+    WHERE field = 'quantity' AND table_name IN ('sales', 'production', 'stock', 'shipments')
+),
+recorded AS (
+    SELECT month, item, sum(value) FILTER (table_name = 'sales') AS sales,
+        sum(value) FILTER (table_name = 'production') AS production,
+        sum(value) FILTER (table_name = 'stock') AS stock,
+        sum(value) FILTER (table_name = 'shipments') AS shipments
+    FROM known SEMI JOIN reviewed USING (month) GROUP BY month, item
+)
+SELECT month, item, CASE WHEN i.item IS NULL THEN p.family ELSE i.family END AS family,
+    reviewed.run_id, coalesce(p.demand, 0) AS demand,
+    coalesce(r.sales, CASE WHEN i.item IS NOT NULL THEN 0 END) AS sales,
+    coalesce(p.production, 0) AS planned_production,
+    coalesce(r.production, CASE
+        WHEN item IN (SELECT k.item FROM known k WHERE k.table_name = 'production' AND k.value > 0)
+        AND month IN (SELECT k.month FROM known k WHERE k.table_name = 'production') THEN 0
+    END) AS production,
+    coalesce(p.stock, 0) AS planned_stock, r.stock,
+    coalesce(r.shipments, CASE
+        WHEN item IN (SELECT k.item FROM known k WHERE k.table_name = 'shipments')
+        AND month IN (SELECT k.month FROM known k WHERE k.table_name = 'shipments') THEN 0
+    END) AS shipments
+FROM planned p FULL JOIN recorded r USING (month, item) JOIN reviewed USING (month)
+LEFT JOIN (SELECT item, family FROM store.items SEMI JOIN latest USING (run_id)) i USING (item);
+
+CREATE OR REPLACE VIEW item_review AS SELECT * EXCLUDE (shipments) FROM item_review_after(2147483647);
+
+-- The records of a plan's only crew are its own under any name, and so are those of no crew if all
+-- others only help. Otherwise those have a row of their own, without a crew. A crew that
+-- is not listed beside others has nobody.
+CREATE OR REPLACE MACRO crew_review_after(run) AS TABLE
+WITH reviewed AS (FROM reviewed_after(run)),
+planned AS (FROM main.crew_plan JOIN reviewed USING (run_id, month)),
+crews AS (
+    SELECT month, count(*) AS crews, count(*) FILTER (helps IS NULL) AS working,
+        min(crew) FILTER (helps IS NULL) AS main
+    FROM planned GROUP BY month
+),
+recorded AS (
+    SELECT month,
+        CASE WHEN crews = 1 OR (item = '' AND working = 1) THEN main ELSE item END AS crew,
+        sum(value) FILTER (field = 'headcount') AS headcount,
+        sum(value) FILTER (field = 'hires') AS hires,
+        sum(value) FILTER (field = 'layoffs') AS layoffs,
+        sum(value) FILTER (field = 'overtime_hours') AS overtime_hours
+    FROM facts_after(run) JOIN crews USING (month) WHERE table_name = 'workforce' GROUP BY 1, 2
+)
+SELECT month, nullif(crew, '') AS crew, reviewed.run_id,
+    p.headcount AS planned_headcount, coalesce(r.headcount, CASE
+        WHEN bool_and(crew != '') OVER (PARTITION BY month)
+        AND count(r.headcount) OVER (PARTITION BY month) > 0 THEN 0
+    END) AS headcount, p.hires AS planned_hires, r.hires,
+    p.layoffs AS planned_layoffs, r.layoffs,
+    p.overtime_hours AS planned_overtime_hours, r.overtime_hours
+FROM planned p FULL JOIN recorded r USING (month, crew) JOIN reviewed USING (month)
+WHERE coalesce(p.headcount, r.headcount, r.hires, r.layoffs, r.overtime_hours) IS NOT NULL;
+
+CREATE OR REPLACE VIEW crew_review AS FROM crew_review_after(2147483647);
+
+-- Volume is what the recorded quantities would have paid at the plan's rates, less what it planned
+-- to pay. Rate is what they paid beyond that. Without that repricing, all is the rest.
+CREATE OR REPLACE MACRO cost_review_after(run) AS TABLE
+WITH repriced AS (
+    SELECT month, component, plan_run_id, paid FROM store.repriced_costs WHERE run_id <= run
+    QUALIFY run_id = max(run_id) OVER (PARTITION BY month)
+)
+SELECT month, component, plan_run_id AS run_id, planned, actual, planned_paid, actual_paid,
+    paid - planned_paid AS volume, CASE WHEN planned_paid IS NOT NULL THEN actual_paid - paid END AS rate,
+    difference - CASE WHEN paid + planned_paid IS NULL THEN 0 ELSE actual_paid - planned_paid END AS rest
+FROM costs_after(run) LEFT JOIN repriced USING (month, component, plan_run_id)
+WHERE planned IS NOT NULL;
+
+CREATE OR REPLACE VIEW cost_review AS FROM cost_review_after(2147483647);

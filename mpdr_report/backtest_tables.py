@@ -1,13 +1,14 @@
 """A backtest in sentences, tables and data."""
 
+from dataclasses import asdict
 from typing import Any
 
 from mpdr_core.backtest.policies import SIMPLE
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.months import label, spans
-from mpdr_core.wording import counted
+from mpdr_core.wording import counted, money
 from mpdr_ledger.reporting.audit import Rows
-from mpdr_report.phrases import in_currency, money
+from mpdr_report.phrases import in_currency
 
 SUMMED = ("hires", "layoffs", "overtime_hours")
 MEANINGS = {
@@ -108,7 +109,7 @@ def forecast_accuracy(result: Backtest) -> list[str]:
         f"items' sales and {each.total:.0%} of the total's"
         for each in result.coverage
     )
-    return [*errors, *bands, *map(str, filter(None, [result.overrides]))]
+    return [*errors, *bands, *(result.overrides.sentences if result.overrides else ())]
 
 
 def flat(result: Backtest) -> Rows:
@@ -134,7 +135,7 @@ def as_data(result: Backtest) -> dict[str, Any]:
         "variants": {name: {"policies": policies(each)} for name, each in result.variants.items()},
         "accuracy": {name: vars(each) for name, each in result.accuracy.items()},
         "coverage": [vars(each) for each in result.coverage],
-        "overrides": result.overrides and vars(result.overrides),
+        "overrides": result.overrides and asdict(result.overrides),
         "notes": result.notes,
     }
 

@@ -49,7 +49,7 @@ class Chart:
     note: str
     series: Sequence[Series]
     unit: str = ""
-    axis: Literal["months", "names", "logarithmic"] = "months"
+    axis: Literal["months", "names", "numbers", "logarithmic"] = "months"
     x_title: str = ""
     number_format: str = AMOUNT
     stacked: bool = False

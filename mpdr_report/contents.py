@@ -8,6 +8,8 @@ from mpdr_core.months import first_day, month_of
 from mpdr_ledger.reporting import series
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.reporting.meeting import Curve, curves
+from mpdr_ledger.reporting.review import MonthReview, review_of
 from mpdr_ledger.reporting.stored_plan import (
     StoredFile,
     StoredPlan,
@@ -17,6 +19,7 @@ from mpdr_ledger.reporting.stored_plan import (
     stored_plan,
 )
 from mpdr_ledger.storage.connection import Ledger
+from mpdr_report.phrases import described
 
 
 class Compared(NamedTuple):
@@ -28,7 +31,10 @@ class Compared(NamedTuple):
 
 @dataclass(frozen=True)
 class Contents:
-    """`shocks` includes those that have ended. `causes` say why the plan moved."""
+    """`shocks` includes those that have ended. `causes` say why the plan moved.
+
+    `review` is of the run's last closed month, if a plan decided that.
+    """
 
     plan: StoredPlan
     causes: list[str]
@@ -42,6 +48,8 @@ class Contents:
     fits: list[series.Fit]
     coefficients: Rows
     files: list[StoredFile]
+    review: MonthReview | None
+    curves: list[Curve]
 
     @property
     def closed_months(self) -> list[date]:
@@ -59,6 +67,11 @@ class Contents:
     @property
     def buys_in(self) -> bool:
         return any(round(units, 2) for units in self.total.subcontracted)
+
+    @property
+    def has_targets(self) -> bool:
+        """Earlier versions stored none."""
+        return self.total.target_stock[0] is not None
 
     @property
     def has_orders(self) -> bool:
@@ -92,7 +105,7 @@ def read_contents(db: Ledger, run_id: int | None) -> Contents:
     moved = compare(db, run.supersedes, run.run_id).moved if run.supersedes else []
     return Contents(
         plan=plan,
-        causes=[each.detail for each in moved],
+        causes=[described(each.detail, plan.descriptions) for each in moved],
         closed=closed,
         total=total,
         items=items,
@@ -103,4 +116,6 @@ def read_contents(db: Ledger, run_id: int | None) -> Contents:
         fits=series.fits(db, run),
         coefficients=series.coefficients(db, run),
         files=input_files(db, run.run_id),
+        review=review_of(db, run.as_of, run.facts_through),
+        curves=curves(db, run.run_id),
     )

@@ -25,6 +25,7 @@ COMPONENTS = {
     "machines": Component("Machines", "their overtime", "olive"),
     "inventory": Component("Inventory", "holding stock and delivering late", "teal"),
     "production": Component("Production", "cost per unit built", "violet"),
+    "setups": Component("Setups", "for each month in which an item is built", "ink"),
     "subcontracting": Component("Subcontracting", "units bought in", "brown"),
     "lost_sales": Component("Lost sales", "demand that is given up", "pink"),
     "ending": Component("Ending", "making up stock left short at the end", "grey"),

@@ -1,7 +1,9 @@
 """Writing the report's files. Their libraries load on first use, so that audit stays quick."""
 
 import os
-from collections.abc import Iterable
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +14,7 @@ from mpdr_ledger.storage.connection import reading
 if TYPE_CHECKING:
     from mpdr_core.backtest.results import Backtest
 
-REPORTS = "reports"
+REPORTS, OUTBOX = "reports", "outbox"
 DATA_DOCS = Path(REPORTS, "data-docs.html")
 
 
@@ -77,3 +79,39 @@ def publish(path: Path, content: bytes) -> Path:
     finally:
         aside.unlink(missing_ok=True)
     return path
+
+
+@contextmanager
+def all_or_none(into: Path) -> Iterator[Path]:
+    """A folder to write files to, which then replace their namesakes together."""
+    # Not a temporary folder: on Windows, files moved out of one stay private to this user.
+    aside = into / f".{os.urandom(4).hex()}"
+    try:
+        aside.mkdir(parents=True)
+        yield aside
+        _move_all_or_none(aside, into)
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def _move_all_or_none(aside: Path, into: Path) -> None:
+    """A file that is open in Excel cannot be replaced. The others are then put back."""
+    moved: list[tuple[Path, Path]] = []
+    files = set(aside.iterdir()) - set(aside.glob("*.lock"))
+    for new in sorted(files, reverse=True):  # so a hidden note on the others comes last
+        target, old = into / new.name, new.with_name(f"{new.name}.old")
+        try:
+            if target.is_file():
+                shutil.copy2(target, old)
+            new.replace(target)
+        except OSError as cause:
+            for done, before in moved:
+                if before.exists():
+                    before.replace(done)
+                else:
+                    done.unlink()
+            raise OSError(
+                f"{target} cannot be replaced ({cause.strerror}), so nothing was exported. If it "
+                "is open in another program, close it there and try again."
+            ) from cause
+        moved.append((target, old))

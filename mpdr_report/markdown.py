@@ -24,9 +24,13 @@ def table_markdown(table: Rows) -> str:
     lines = [
         [*map(_text, table.columns)],
         ["---"] * len(table.columns),
-        *([_text(c) if isinstance(c, str) else figure(c) for c in row] for row in table.rows),
+        *([*map(_cell, row)] for row in table.rows),
     ]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _cell(value: str | float | None) -> str:
+    return _text(value) if isinstance(value, str) else "" if value is None else figure(value)
 
 
 def _text(text: str) -> str:

@@ -10,6 +10,7 @@ from data_contracts.settings.service import Occasion
 from mpdr_core.wording import argument
 from mpdr_ledger.errors import LedgerBusy, NotInLedger
 from mpdr_ledger.reporting.stored_plan import StoredPlan
+from mpdr_report.attention import far_off_so_far
 from mpdr_report.files import REPORTS
 from mpdr_report.summary import summarise
 
@@ -25,20 +26,34 @@ class Message:
     topic: str = "plans"
     cause: str = ""
     also: Occasion | None = None
+    is_alert: bool = False
+
+    @property
+    def occasions(self) -> set[Occasion | None]:
+        return {self.occasion, self.also, "alert" if self.is_alert else None}
 
 
 def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Message:
     run, summary = plan.run, summarise(plan)
     proposed = run.status == "proposed"
     files = (folder / REPORTS / f"run-{run.run_id}.{suffix}" for suffix in ("xlsx", "html"))
-    shown = "Warnings", "Changes and limits", "What the limits cost"
+    shown = (
+        "Warnings",
+        "This month so far",
+        "Money",
+        "Needs attention",
+        "Changes and limits",
+        "What the limits cost",
+    )
     # Those who were asked for a verdict must hear that it can no longer be given.
     overtakes = any(check.expectation == NO_PROPOSAL and not check.passed for check in plan.checks)
+    alerts = [line.detail for line in far_off_so_far(plan)]
+    title = summary.title + (" needs your approval" if proposed else "")
     return Message(
         "proposed" if proposed else "planned",
-        summary.title + (" needs your approval" if proposed else ""),
+        title + ("; this month's sales are far off" if alerts else ""),
         (
-            "\n".join(summary.notices),
+            "\n".join([*summary.notices, *alerts]),
             "\n".join([*summary.decision, summary.cost[0]]),
             *(
                 "\n".join([f"{heading}:", *(f"- {line}" for line in lines)])
@@ -50,6 +65,7 @@ def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Mess
         ),
         tuple(str(file) for file in files if file.is_file()),
         also="proposed" if overtakes else None,
+        is_alert=bool(alerts),
     )
 
 

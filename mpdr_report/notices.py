@@ -9,7 +9,8 @@ from mpdr_ledger.reporting.audit import LATEST
 from mpdr_ledger.reporting.stored_plan import StoredPlan
 from mpdr_ledger.storage.chain import Approval
 
-FROZEN_ITEM = "frozen units suit demand"
+FROZEN_ITEM, WITHIN_BAND = "frozen units suit demand", "within the forecast's band"
+"""The checks whose warnings the exceptions stand for."""
 
 
 def doubts(plan: StoredPlan) -> list[str]:

@@ -72,7 +72,7 @@ def send(folder: Path, message: Message | None, overrides: Sequence[str] = ()) -
 
     memory = _Memory.of(folder)
     due = [(name, Message(**fields)) for name, fields, _ in memory.unsent if name in services]
-    if message and {message.occasion, message.also} & set(settings.on):
+    if message and message.occasions & set(settings.on):
         due += [(name, message) for name in services]
     if not (due or memory.unsent):
         return []

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, figure
+from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, figure, money
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.charts import Chart
-from mpdr_report.phrases import month_name, printable
+from mpdr_report.phrases import in_whole_amounts, month_name, printable
 
 HERE = Path(__file__).parent
 MOST_DECIMALS = 3
@@ -37,7 +37,7 @@ def render(
         charts={chart.key: chart for chart in charts},
         data=embedded({"charts": charts, "items": items}),
         style=Markup(assets()[0].read_text("utf-8")),
-        scripts=_scripts(),
+        scripts=_scripts() if charts else (),
         **shown,
     ).encode()
 
@@ -53,6 +53,7 @@ def environment(*more_templates: Path) -> Environment:
         finalize=_for_a_page,
     )
     made.filters |= {"figure": figure, "month_name": month_name, "table": _table}
+    made.filters |= {"money": money, "whole": in_whole_amounts}
     return made
 
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from mpdr_core.months import month_of, spans
-from mpdr_core.wording import counted, figure, joined
+from mpdr_core.wording import counted, figure, joined, money
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.resources import Load
 from mpdr_ledger.reporting.stored_plan import StoredPlan
 from mpdr_report import stock
-from mpdr_report.phrases import money, month_name, people, staffing
+from mpdr_report.phrases import month_name, people, staffing
 
 MOST_PRICES = 6
 MOST_LOST = 5

@@ -13,6 +13,8 @@ from mpdr_report import stock
 from mpdr_report.charts import AMOUNT, COLOURS, PRECISE, ROUGH, SHARE, Chart, Series, Span
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import component, in_legend_order
+from mpdr_report.finances import Finances
+from mpdr_report.phrases import named
 
 RECENT = 12
 
@@ -27,6 +29,8 @@ def run_charts(contents: Contents) -> list[Chart]:
         _past_cost(contents),
         *_revisions(contents),
         *_estimates(contents),
+        *_curves(contents),
+        *_revenue(contents),
     ]
 
 
@@ -78,6 +82,8 @@ def _units(contents: Contents) -> Iterator[Chart]:
     note = "At month end. Below zero, orders are waiting."
     if parts := _stock_parts(contents):
         note += " Over all items, it is what is on hand less what is owed."
+    if contents.has_targets:
+        parts.append(of("target_stock", "Target", "dashed", "grey", ahead))
     yield chart("stock", "Stock", note, [*net, *parts])
 
 
@@ -268,10 +274,11 @@ def _estimates(contents: Contents) -> Iterator[Chart]:
     series = [
         each
         for fit, colour in zip(fits("learning"), cycle(COLOURS))
+        if (item := named(str(fit.item), contents.plan.descriptions))
         for each in (
-            Series(str(fit.item), "band", colour, fit.cumulative_units, fit.low, fit.high),
-            Series(str(fit.item), "dots", colour, fit.cumulative_units, fit.observed),
-            Series(str(fit.item), "thin", colour, fit.cumulative_units, fit.fitted),
+            Series(item, "band", colour, fit.cumulative_units, fit.low, fit.high),
+            Series(item, "dots", colour, fit.cumulative_units, fit.observed),
+            Series(item, "thin", colour, fit.cumulative_units, fit.fitted),
         )
     ]
     rate = values["learning"]
@@ -286,4 +293,37 @@ def _estimates(contents: Contents) -> Iterator[Chart]:
         axis="logarithmic",
         x_title="units built so far",
         number_format=PRECISE,
+    )
+
+
+def _curves(contents: Contents) -> Iterator[Chart]:
+    for number, curve in enumerate(contents.curves):
+        series = [
+            Series("Fitted curve", "thin", "blue", curve.size, curve.fitted),
+            Series("Your points", "dots", "ink", curve.size, curve.cost),
+        ]
+        yield Chart(
+            f"curve-{number}",
+            f"Cost of {curve.name}" + (f" in {curve.crew}" if curve.crew else ""),
+            "The plan is made with the curve.",
+            series,
+            contents.plan.run.setting("currency"),
+            axis="numbers",
+            x_title="hours of overtime; idle below 0" if curve.size[0] < 0 else "people in a month",
+        )
+
+
+def _revenue(contents: Contents) -> Iterator[Chart]:
+    if not (finances := Finances.of(contents.plan.run, contents.plan.money)):
+        return
+    months, planned, figures = finances.months, finances.plan_months, finances.across()
+    closed, revenue = len(months) - len(planned), figures.get("Revenue", [])
+    series = [
+        Series("Actual", "bars", "grey", months[:closed], revenue[:closed]),
+        Series("Planned", "bars", "blue", planned, revenue[closed:]),
+        Series("Budget", "dashed", "amber", months, figures.get("Budget", [])),
+    ]
+    note = "Units shipped, at each month's prices."
+    yield Chart(
+        "revenue", "Revenue", note, series, finances.currency, number_format=ROUGH, stacked=True
     )

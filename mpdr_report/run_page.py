@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mpdr_core.months import month_of, spans
-from mpdr_core.wording import counted, figure
+from mpdr_core.wording import counted, figure, money
 from mpdr_ledger.reporting.audit import Rows
+from mpdr_ledger.reporting.review import MonthReview
 from mpdr_ledger.reporting.stored_plan import Check, StoredPlan
 from mpdr_report import resources, schedules
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import component, in_legend_order, provenance, rule_in_words
+from mpdr_report.finances import Finances
+from mpdr_report.last_month import last_month
 from mpdr_report.page import render
-from mpdr_report.phrases import in_currency, money, month_name, percent_at_most
+from mpdr_report.phrases import in_currency, month_name, named, percent_at_least
 from mpdr_report.run_charts import run_charts
 from mpdr_report.summary import MOST_ITEMS, summarise
 
@@ -26,17 +29,18 @@ class Tile(NamedTuple):
 
 
 def run_page(contents: Contents) -> bytes:
-    plan = contents.plan
+    plan, summary = contents.plan, summarise(contents.plan)
     return render(
         "run.html",
         run_charts(contents),
-        [item._asdict() for item in contents.items],
+        [x._asdict() | {"label": named(x.item or "", plan.descriptions)} for x in contents.items],
         contents=contents,
         run=plan.run,
         approval=plan.standing.approval,
         plant=plan.run.setting("name"),
-        summary=summarise(plan),
-        tiles=list(tiles(plan)),
+        summary=summary,
+        tiles=[*tiles(plan), *review_tile(contents.review)],
+        last=contents.review and last_month(contents.review),
         many_items=len(contents.items) > MOST_ITEMS,
         schedules=_schedules(contents),
         across=_across(contents),
@@ -58,19 +62,62 @@ def tiles(plan: StoredPlan) -> Iterator[Tile]:
     yield Tile(f"People in {first.month:%B}", figure(first.headcount), by_the_end)
     demand = f"units, for a demand of {figure(first.demand)}"
     yield Tile(f"To build in {first.month:%B}", figure(first.production), demand)
-    months = counted(len(plan.months), "month")
-    yield Tile(f"Cost over {months}", money(run.total_cost), run.setting("currency"))
-    if run.gap is not None:
-        yield Tile("Above the best possible", percent_at_most(run.gap), "at most")
+    currency, finances = run.setting("currency"), Finances.of(run, plan.money)
+    year = finances.over(finances.year_months) if finances else {}
+    if (revenue := year.get("revenue")) is not None:
+        remarks = (
+            currency,
+            finances.against_budget,
+            "not all items have a price" * finances.lacks_prices,
+        )
+        yield Tile(
+            f"Revenue, {finances.year_name}", money(revenue), ", ".join(filter(None, remarks))
+        )
+    if (margin := year.get("margin")) is not None:
+        remarks = currency, "", "of some items only" * finances.lacks_margins
+        yield Tile(f"Margin, {finances.year_name}", money(margin), ", ".join(filter(None, remarks)))
+    else:
+        yield Tile(
+            f"Cost over {counted(len(plan.months), 'month')}", money(run.total_cost), currency
+        )
+
+
+def review_tile(review: MonthReview | None) -> Iterator[Tile]:
+    if review and review.total.attainment is not None:
+        yield Tile(
+            f"Of {review.month:%B}'s plan",
+            percent_at_least(review.total.attainment),
+            "was built, item by item",
+        )
 
 
 def _schedules(contents: Contents) -> dict[str, Rows]:
     columns = ("Item", *(f"{month:%b %Y}" for month in contents.plan_months))
     shown = {"build": "production"} | ({"buy in": "subcontracted"} if contents.buys_in else {})
+    words = contents.plan.descriptions
     return {
-        verb: Rows(columns, [(item.item, *getattr(item, name)) for item in contents.items])
+        verb: Rows(
+            columns, [(named(x.item or "", words), *getattr(x, name)) for x in contents.items]
+        )
         for verb, name in shown.items()
     }
+
+
+def _stock_levels(contents: Contents) -> Rows:
+    """Of every item, at the end of the first month."""
+    plan = contents.plan
+    rows = [
+        (
+            named(each.item, plan.descriptions),
+            *(
+                x and round(x, 1)
+                for x in (each.closing_stock, each.target_stock, each.months_of_cover)
+            ),
+        )
+        for each in plan.next_month
+        if contents.has_targets and len(plan.next_month) > MOST_ITEMS
+    ]
+    return Rows(("Item", "Closing stock", "Target stock", "Months of cover"), rows)
 
 
 def _across(contents: Contents) -> dict[str, Rows]:
@@ -78,8 +125,11 @@ def _across(contents: Contents) -> dict[str, Rows]:
     rounded = [
         (*line[:2], *(x and round(x) for x in line[2:])) for line in schedules.loads(contents)
     ]
+    words = contents.plan.descriptions
+    lost = [(named(item, words), *units) for item, *units in schedules.lost_sales(contents)]
     return {
-        "lost": Rows(("Item", *months), schedules.lost_sales(contents)),
+        "lost": Rows(("Item", *months), lost),
+        "stock": _stock_levels(contents),
         "families": Rows(("Family", "", *months), schedules.families(contents)),
         "crews": Rows(("Crew", "", *months), schedules.crews(contents)),
         "further": Rows(("Decision", *months), resources.further(contents.plan).rows),

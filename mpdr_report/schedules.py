@@ -5,6 +5,7 @@ from typing import Any
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report import stock
 from mpdr_report.contents import Contents
+from mpdr_report.phrases import named
 from mpdr_report.resources import NO_FAMILY
 
 Lines = list[tuple[Any, ...]]
@@ -75,7 +76,13 @@ def lost_sales(contents: Contents) -> Lines:
 
 def prices(contents: Contents) -> Rows:
     rows = [
-        (p.name, p.item, p.month, p.easing.rstrip(","), p.saving)
+        (
+            p.name,
+            p.item and named(p.item, contents.plan.descriptions),
+            p.month,
+            p.easing.rstrip(","),
+            p.saving,
+        )
         for p in contents.plan.resources.prices
     ]
     return Rows(("Limit", "Item", "Month", "Eased by", "Saves"), rows)

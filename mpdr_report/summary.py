@@ -1,26 +1,31 @@
 """A run in a few sentences and small tables, for the terminal, Prefect and the report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from data_contracts.findings import RECORDS
 from mpdr_core.months import month_of, spans
-from mpdr_core.wording import AT_A_TERMINAL, counted, figure, joined
+from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, counted, figure, joined, money
 from mpdr_ledger.reporting.audit import Rows, Run
-from mpdr_ledger.reporting.stored_plan import StoredEstimate, StoredPlan
-from mpdr_report import resources, stock
-from mpdr_report.notices import notices, verdict
+from mpdr_ledger.reporting.stored_plan import ItemMonth, StoredEstimate, StoredPlan
+from mpdr_report import demand, resources, stock
+from mpdr_report.attention import Line, attention, in_sentences
+from mpdr_report.finances import Finances
+from mpdr_report.limit_words import limit_in_words
+from mpdr_report.notices import FROZEN_ITEM, WITHIN_BAND, notices, verdict
 from mpdr_report.phrases import (
+    described,
     in_currency,
-    money,
     month_name,
+    named,
     ordered,
     people,
     percent_at_most,
     staffing,
 )
 
-MOST_ITEMS = 12
+MOST_ITEMS, MOST_OVERRIDES = 12, 500
 NOTABLE_BACKLOG = 0.05
 COMPONENTS = {
     "machines": "machine overtime",
@@ -49,6 +54,13 @@ class Summary:
     prices: list[str]
     crews: Rows
     further: Rows
+    finances: Finances
+    attention: list[Line]
+    reasons: list[str]
+    shocks: list[str]
+    overrides: Rows
+    explained_overrides: list[str]
+    open_month: demand.OpenMonth | None
 
     @property
     def tables(self) -> list[Rows]:
@@ -56,8 +68,17 @@ class Summary:
         return [table for table in every if table.rows]
 
     @property
+    def largest_overrides(self) -> Rows:
+        return Rows(self.overrides.columns, self.overrides.rows[:MOST_OVERRIDES])
+
+    @property
     def sections(self) -> list[tuple[str, list[str]]]:
         named = {
+            "This month so far": self.open_month.sentences if self.open_month else [],
+            "Money": self.finances.sentences,
+            "Needs attention": in_sentences(self.attention, self.finances.currency),
+            "Why this plan": self.reasons,
+            "Your own figures": self.explained_overrides,
             "Cost": self.cost,
             "Changes and limits": self.changes,
             "What the limits cost": self.prices,
@@ -69,26 +90,43 @@ class Summary:
 
 def summarise(plan: StoredPlan) -> Summary:
     run = plan.run
+
+    def in_full(sentences: Iterable[str]) -> list[str]:
+        return [described(each, plan.descriptions) for each in sentences]
+
     return Summary(
         title=f"{run.setting('name')}: run {run.run_id}, as of {run.as_of:%Y-%m}",
-        notices=list(notices(plan)),
-        decision=[*resources.recruiting(plan), *_decision(plan), *resources.lost_sales(plan)],
+        notices=in_full(notices(plan)),
+        decision=in_full(
+            [*resources.recruiting(plan), *_decision(plan), *resources.lost_sales(plan)]
+        ),
         families=resources.families(plan),
         crews=resources.crews(plan),
         further=resources.further(plan),
         loads=resources.loads(plan),
-        prices=list(resources.prices(plan)),
+        prices=in_full(resources.prices(plan)),
         next_month=_next_month(plan),
         outline=_outline(plan),
         cost=list(_cost(plan)),
-        changes=list(_changes(plan)),
-        assumed=[*_estimates(plan), *plan.assumptions],
-        warnings=[
-            check.detail
-            for check in plan.checks
-            if not check.passed and check.table_name != RECORDS
-        ],
+        changes=in_full(_changes(plan)),
+        assumed=in_full([*_estimates(plan), *plan.assumptions]),
+        warnings=in_full(_warnings(plan)),
+        finances=Finances.of(run, plan.money),
+        attention=attention(plan),
+        shocks=in_full(f"{each.description} ({each.reason})" for each in plan.shocks),
+        reasons=[each.detail for each in plan.reasons],
+        overrides=demand.overrides(plan),
+        explained_overrides=in_full(demand.explained_overrides(plan)),
+        open_month=demand.open_month(plan),
     )
+
+
+def _warnings(plan: StoredPlan) -> Iterator[str]:
+    """Without those that are notices, or exceptions."""
+    folded = (FROZEN_ITEM, WITHIN_BAND) if plan.exceptions else ()
+    for check in plan.checks:
+        if not (check.passed or check.table_name == RECORDS or check.expectation in folded):
+            yield check.detail
 
 
 def _decision(plan: StoredPlan) -> Iterator[str]:
@@ -135,11 +173,17 @@ def _next_month(plan: StoredPlan) -> Rows:
         names["Buy in"] = "subcontracted"
     if any(round(item.lost, 2) for item in plan.next_month):
         names["Lost"] = "lost"
-    rows = [(item.item, *(getattr(item, name) for name in names.values())) for item in shown]
+    levels = ("Target stock", "Months of cover") if shown[0].target_stock is not None else ()
+
+    def line(label: str, items: list[ItemMonth], cover: float | None) -> tuple[Any, ...]:
+        sums = (sum(getattr(item, name) for item in items) for name in names.values())
+        target = round(sum(item.target_stock or 0 for item in items), 1)
+        return label, *sums, *(target, cover and round(cover, 1))[: len(levels)]
+
+    rows = [line(named(x.item, plan.descriptions), [x], x.months_of_cover) for x in shown]
     if rest:
-        sums = (sum(getattr(item, name) for item in rest) for name in names.values())
-        rows.append((f"({counted(len(rest), 'other item')})", *sums))
-    return Rows(("Item", *names), rows)
+        rows.append(line(f"({counted(len(rest), 'other item')})", rest, None))
+    return Rows(("Item", *names, *levels), rows)
 
 
 def _outline(plan: StoredPlan) -> Rows:
@@ -255,7 +299,8 @@ def _changes(plan: StoredPlan) -> Iterator[str]:
             + ("." if share is None else f", and production by {share:.1%}.")
         )
     for name, months in plan.binding.items():
-        yield f"The plan is held at the limit {name} in {spans(map(month_of, months))}."
+        when = spans(map(month_of, months))
+        yield f"In {when}, the plan is held by {limit_in_words(name)}.{IN_THE_SETTINGS}{name}."
     if plan.run.overrides:
         yield f"Set for this run only: {', '.join(plan.run.overrides)}."
     if (approval := plan.standing.approval) and approval.verdict == "approved":

@@ -13,7 +13,7 @@ from mpdr_core.backtest.replay import Replay, before
 from mpdr_core.backtest.results import Backtest, Track
 from mpdr_core.backtest.simulation import recorded, track
 from mpdr_core.forecast import Projection
-from mpdr_core.forecast.outlook import statistical_forecast
+from mpdr_core.forecast.history import statistical_forecast
 from mpdr_core.months import label, spans
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import counted
@@ -115,7 +115,9 @@ def compare(replay: Replay, tracks: dict[str, dict[str, Track]]) -> Backtest:
 def _taking_part(replay: Replay) -> Iterator[str]:
     """Which months had what the planner knows beyond the sales."""
     kinds: dict[str, Callable[[Situation], object]] = {
-        "Your own forecasts": lambda known: np.isfinite(known.actuals.forecast.values).any(),
+        "Your own forecasts": lambda known: (
+            np.isfinite(known.actuals.forecast.values).any() or known.actuals.family_forecast
+        ),
         "Shocks": lambda known: known.shocks,
         "Open orders": lambda known: known.actuals.book,
     }

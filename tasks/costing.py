@@ -15,16 +15,21 @@ from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding, warning
 from data_contracts.reconcile.crews import people_of
 from data_contracts.reconcile.facts import actuals_from
+from data_contracts.settings.adjustments import as_it_was_run
 from data_contracts.tables import OPEN_ORDERS
+from mpdr_core.arrays import Flags
 from mpdr_core.model.paid import actual_rows
 from mpdr_core.months import Month, spans
+from mpdr_core.plant.items import Plant
 from mpdr_core.plant.orders import months_ended
 from mpdr_ledger.planning.rates import (
     facts_changed_after,
+    months_to_reprice,
     runs_with_rates,
     stored_costs,
     with_rates_of,
 )
+from mpdr_ledger.planning.recall import adjustments
 from mpdr_ledger.reporting.audit import LATEST as THIS_RUN
 from mpdr_ledger.storage.connection import Ledger
 
@@ -42,8 +47,7 @@ def costs_to_store(
         runs.append((THIS_RUN, accepted.actuals.as_of, accepted.looks_back, in_force))
     history = _rate_history(runs)
     last = min(max(history, default=0), accepted.closed_through)
-    if last > accepted.actuals.as_of:
-        accepted = replace(accepted, actuals=actuals_from(accepted.facts, accepted.plant, last))
+    accepted = _through(accepted, last)
     rate_runs = {
         month: history[min(as_of for as_of in history if as_of >= month)]
         for month in range(accepted.actuals.first_month, last + 1)
@@ -64,6 +68,31 @@ def costs_to_store(
     corrected = [m for m in new_rates if len(rate_runs[m]) > 1 and m in moved["month"].to_numpy()]
     before = priced(corrected, -2)
     return moved, _repriced(before, costs[costs["month"].isin(corrected)])
+
+
+def repriced_costs(db: Ledger, run_id: int, accepted: Accepted) -> pd.DataFrame:
+    """What closed months would have paid at the rates of their plans, wherever that is news.
+
+    A month whose plan had other crews has a row without a cost, so that it is not tried again.
+    """
+    due = months_to_reprice(db, run_id)
+    if accepted.is_shock or due.empty:
+        return due[:0]
+    accepted = _through(accepted, int(due["month"].max()))
+    frames = []
+    for plan_run_id, months in due.groupby("plan_run_id")["month"].agg(list).items():
+        plan = int(str(plan_run_id))
+        plant = with_rates_of(db, plan, accepted.plant, _built(accepted, months), as_planned=True)
+        plant = as_it_was_run(plant, [x for x in adjustments(db, plan) if not x.overruled])
+        frames.append(_at_rates_of(plant, accepted, months).drop(columns="amount"))
+    return due.merge(pd.concat(frames), "left")
+
+
+def _through(accepted: Accepted, last: Month) -> Accepted:
+    """A look back still costs the months that have closed since."""
+    if last <= accepted.actuals.as_of:
+        return accepted
+    return replace(accepted, actuals=actuals_from(accepted.facts, accepted.plant, last))
 
 
 def _touched(changes: pd.DataFrame) -> set[Month]:
@@ -94,14 +123,25 @@ def _differing(costs: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
 
 
 def _priced(db: Ledger, run_id: int, accepted: Accepted, months: list[Month]) -> pd.DataFrame:
-    actuals, facts, plant = accepted.actuals, accepted.facts, accepted.own_plant
+    plant = accepted.own_plant
     if run_id != THIS_RUN or plant is None:
-        built = np.nansum(actuals.production[:, np.array(months) - actuals.first_month], axis=1) > 0
-        plant = with_rates_of(db, run_id, accepted.plant, built)
-    # That plant may have had other crews, and other hours in a working day.
+        plant = with_rates_of(db, run_id, accepted.plant, _built(accepted, months))
+    return _at_rates_of(plant, accepted, months)
+
+
+def _built(accepted: Accepted, months: list[Month]) -> Flags:
+    columns = np.array(months) - accepted.actuals.first_month
+    return np.asarray(np.nansum(accepted.actuals.production[:, columns], axis=1) > 0)
+
+
+def _at_rates_of(plant: Plant, accepted: Accepted, months: list[Month]) -> pd.DataFrame:
+    """That plant may have had other crews, and other hours in a working day."""
+    actuals, facts = accepted.actuals, accepted.facts
     own = actuals_from(facts[facts["table_name"] == "calendar"], plant, actuals.as_of)
     by_crew = people_of(facts, plant, actuals.first_month, actuals.months)[1]
-    actuals = replace(actuals, calendar=own.calendar, by_crew=by_crew)
+    actuals = replace(
+        actuals, calendar=own.calendar, working_days=own.working_days, by_crew=by_crew
+    )
     rows = actual_rows(replace(accepted, plant=plant, actuals=actuals))
     return rows[rows["month"].isin(months)]
 

@@ -25,7 +25,7 @@ def frozen_items(plan: Plan) -> Iterator[Finding]:
     for row in _largest(unsold):
         yield _offer(
             items.names[row],
-            f"is last sold in {label(int(items.last_month[row]))}, but the frozen months still "
+            f"is last sold in {label(int(items.ends[row]))}, but the frozen months still "
             f"build or buy {counted(round(unsold[row]), 'unit')} that nobody will buy",
         )
     short = (-plan.closing_stock).clip(0) + plan.lost

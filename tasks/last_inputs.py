@@ -19,7 +19,7 @@ from mpdr_ledger.writing.libraries import installed
 NOTE = "last-inputs.json"
 ZONES = timedelta(hours=-12), timedelta(hours=14)
 """A month ends at some time between these, wherever the plant is."""
-OUR_OWN = (FILE, f"{FILE}.wal", STATE, "reports")
+OUR_OWN = (FILE, f"{FILE}.wal", STATE, "reports", "outbox")
 
 
 def circumstances(folder: Path, as_of: str | None, overrides: Sequence[str]) -> str:

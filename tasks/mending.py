@@ -25,6 +25,7 @@ from mpdr_ledger.storage.chain import last_hash
 from mpdr_ledger.storage.connection import FILE, Ledger, exists, fold_log, reading
 from mpdr_ledger.storage.run_lock import free_turn
 from mpdr_report.files import REPORTS, publish, write_reports
+from tasks.handing_on import hand_on, is_handed_on
 
 NOTE = ".written.json"
 ONLY_IN_THE_LOG = (
@@ -49,7 +50,7 @@ def mend(folder: Path) -> list[str]:
         return []
     warnings = [] if fold_log(folder) else [ONLY_IN_THE_LOG]
     try:
-        return warnings + _mend_reports(folder)
+        return warnings + hand_on(folder) + _mend_reports(folder)
     except LedgerError as cause:
         return [*warnings, _unwritten("a report", cause)]
 
@@ -58,7 +59,8 @@ def mend_in_passing(folder: Path) -> list[str]:
     """For a command that only reads. It waits for no run, and leaves a bare ledger alone."""
     if exists(folder) and (folder / SETTINGS).exists():
         with suppress(LedgerError, OSError):
-            if (folder / f"{FILE}.wal").exists() or not _is_in_order(folder, _noted(folder)):
+            is_folded = not (folder / f"{FILE}.wal").exists()
+            if not (is_folded and _is_in_order(folder, _noted(folder)) and is_handed_on(folder)):
                 with free_turn(folder) as is_ours:
                     return mend(folder) if is_ours else []
     return []

@@ -1,6 +1,8 @@
 """Persist and report."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -12,12 +14,15 @@ from data_contracts.sources.succession import forget_word
 from mpdr_core.model.plan import Plan
 from mpdr_core.months import first_day
 from mpdr_core.review.effect import Effect, effect_of, waiting_cost
+from mpdr_core.review.reasons import Reason
 from mpdr_ledger.planning.earlier_runs import aliases_of
 from mpdr_ledger.reporting.audit import any_run
+from mpdr_ledger.reporting.meeting import money_of_run
 from mpdr_ledger.reporting.stored_plan import dropped_production, stored_plan
 from mpdr_ledger.storage.connection import reading, writing
 from mpdr_ledger.storage.run_lock import state_folder
 from mpdr_ledger.writing.record import Review, record_plan
+from mpdr_report.finances import Finances, compared
 from mpdr_report.messages import Message, of_plan
 from mpdr_report.notify import forget_given_up, has_unsent
 from mpdr_report.summary import summarise
@@ -25,7 +30,9 @@ from tasks import last_inputs
 from tasks.artifacts import publish_checks, publish_summary
 from tasks.attempt import Attempt
 from tasks.costing import costs_to_store
+from tasks.meeting import finances_of, meeting_rows
 from tasks.mending import mend
+from tasks.pricing import past_prices
 from tasks.step import step
 
 UNREPORTED = "unreported"
@@ -51,14 +58,16 @@ class Outcome:
 
 @step("Comparing with the plan in force")
 def compare(folder: Path, situation: Accepted, plan: Plan) -> Effect:
-    old_cost, dropped = None, {}
+    old_cost, dropped, money = None, {}, {}
     if situation.supersedes:
         as_of = first_day(situation.actuals.as_of)
         codes = [*situation.plant.items.names, *aliases_of(situation.plant)]
         with reading(folder) as db:
-            old_cost = any_run(db, situation.supersedes).total_cost
+            old = any_run(db, situation.supersedes)
+            old_cost, then = old.total_cost, Finances.of(old, money_of_run(db, old.run_id))
+            money = compared(then, finances_of(db, situation, plan)) if then else {}
             dropped = dropped_production(db, as_of, codes, looks_back=situation.looks_back)
-    effect = effect_of(plan, old_cost, dropped)
+    effect = replace(effect_of(plan, old_cost, dropped), money=money)
     if not situation.is_shock:
         return replace(effect, old_plan_cost=None)
     return replace(effect, waiting_cost=waiting_cost(plan.problem))
@@ -85,15 +94,23 @@ def noted(attempt: Attempt, before: str, situation: Accepted, outcome: Outcome) 
 
 @step("Storing the run")
 def persist(
-    attempt: Attempt, situation: Accepted, plan: Plan, review: Review, effect: Effect | None = None
+    attempt: Attempt,
+    situation: Accepted,
+    plan: Plan,
+    review: Review,
+    reasons: Sequence[Reason] = (),
+    effect: Effect | None = None,
 ) -> Outcome:
     """Store the run in one transaction. Only a shock has an `effect` on the plan in force."""
     unreported = state_folder(attempt.folder) / UNREPORTED
     unreported.write_text(attempt.occasion.flow_run_id or "", "utf-8")
     with writing(attempt.folder) as db:
         costs, repriced = costs_to_store(db, situation, in_force=not review.held)
-        review = replace(review, findings=(*review.findings, *repriced))
-        run_id = record_plan(db, attempt.occasion, situation, plan, review, costs, effect)
+        prices = past_prices(db, situation)
+        findings = *review.findings, *repriced, *(prices.findings if prices else ())
+        review = replace(review, findings=findings)
+        more = partial(meeting_rows, db, situation, plan, prices, review.surprises, reasons)
+        run_id = record_plan(db, attempt.occasion, situation, plan, review, costs, effect, more)
     forget_given_up(attempt.folder)
     for file in situation.files:
         forget_word(attempt.folder / "inbox", file.sha256)

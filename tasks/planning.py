@@ -15,18 +15,20 @@ from mpdr_core.estimates.learning import Learning
 from mpdr_core.estimates.turnover import estimate_turnover as turnover_of
 from mpdr_core.estimates.utilization import Curve
 from mpdr_core.forecast.outlook import Outlook, outlook
-from mpdr_core.forecast.surprises import Surprise, surprises
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
-from mpdr_core.months import label
+from mpdr_core.model.problem import Problem
 from mpdr_core.plant.situation import Situation
 from mpdr_core.review import contract
 from mpdr_core.review.approval import reasons_to_hold
+from mpdr_core.review.attention import surprises
+from mpdr_core.review.attention.concern import Concern
 from mpdr_core.review.notes import assumptions
+from mpdr_core.review.reasons import Reason, reasons
 from mpdr_core.solve import planner
-from mpdr_core.wording import AT_A_TERMINAL, argument, figure
 from mpdr_ledger.planning.earlier_runs import expected_sales
 from mpdr_ledger.writing.record import Review
+from mpdr_report.notices import WITHIN_BAND
 from mpdr_report.notify import undelivered
 from tasks.earlier_plans import going_back, left_behind, recruiting_changed
 from tasks.frozen_items import frozen_items
@@ -72,6 +74,12 @@ def optimise(situation: Situation, coefficients: Coefficients, demand: Outlook) 
     return planner.optimise(formulate(situation, coefficients, demand))
 
 
+@step("Working out the reasons")
+def explain(plan: Plan) -> list[Reason]:
+    # Prefect links tasks by their results' identity, and all empty tuples are one.
+    return list(reasons(plan))
+
+
 @step("Checking the plan")
 def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
     """Hold the plan to its contract and the records to each other, and see if it needs approval."""
@@ -90,33 +98,21 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
         *left_behind(folder, situation),
         *(warning("notify", "the last message arrived", fault) for fault in undelivered(folder)),
     ]
-    plant, as_of, back = situation.plant, situation.actuals.as_of, situation.looks_back
-    if not situation.is_shock and (
-        expected := expected_sales(folder, plant, as_of, looks_back=back)
-    ):
-        findings += [_flagged(situation, each) for each in surprises(situation, expected)]
-    approval = cast(Settings, plant.settings).approval
+    alerts = _alerts(folder, situation, plan.problem)
+    findings += [warning("sales", WITHIN_BAND, each.detail) for each in alerts]
+    approval = cast(Settings, situation.plant.settings).approval
     held = reasons_to_hold(
         approval,
         plan,
         implausible=any(f.table == RECORDS and not f.passed for f in findings),
         decides=[each.first_month for each in (*situation.adopted, *situation.ended)],
     )
-    return Review(tuple(findings), (*going_back(folder, situation), *held), assumptions(plan))
+    held = *going_back(folder, situation), *held
+    return Review(tuple(findings), held, assumptions(plan), tuple(alerts))
 
 
-def _flagged(situation: Situation, surprise: Surprise) -> Finding:
-    month = label(situation.actuals.as_of)
-    if surprise.forecast > 0:
-        change = f"{max(surprise.sold / surprise.forecast - 1, -1):+.0%}"
-    else:
-        change = f"{surprise.sold:+.0f}"
-    item = f" --item={argument(surprise.item)}" if surprise.item else ""
-    command = f"mpdr shock --change={change}{item} --from {month} --months 4"
-    whose = f'Sales of "{surprise.item}"' if surprise.item else "Total sales"
-    detail = (
-        f"{whose} in {month} were {figure(surprise.sold)}, far outside the last forecast's "
-        f"{surprise.low:,.0f} to {surprise.high:,.0f}. If you expect that to last three more "
-        f'months and then pass, try it as a what-if.{AT_A_TERMINAL}{command} --reason "say why"'
-    )
-    return warning("sales", "within the forecast's band", detail)
+def _alerts(folder: Path, situation: Accepted, problem: Problem) -> list[Concern]:
+    """Last month's surprises are news only to the run that takes its sales in."""
+    plant, as_of, back = situation.plant, situation.actuals.as_of, situation.looks_back
+    expected = None if situation.is_shock else expected_sales(folder, plant, as_of, looks_back=back)
+    return surprises.alerts(problem, expected)

@@ -15,6 +15,7 @@ from mpdr_core.forecast.outlook import outlook
 from mpdr_core.model.decision import Decisions
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
+from mpdr_core.model.problem import Problem
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import spans
 from mpdr_core.solve.planner import optimise
@@ -24,7 +25,7 @@ from mpdr_ledger.planning.recall import (
     parameters_of_run,
     situation_of_run,
 )
-from mpdr_ledger.reporting.audit import planned_run
+from mpdr_ledger.reporting.audit import Run, planned_run
 from mpdr_ledger.storage.connection import reading
 from mpdr_ledger.writing.libraries import differences, installed, versions_of
 
@@ -46,15 +47,11 @@ class Replay:
     remarks: tuple[str, ...]
 
 
-def replay(folder: Path, run_id: int) -> Replay:
+def recalled(folder: Path, run: Run) -> tuple[Problem, Decisions, list[str]]:
+    """The run's problem and its decisions, with remarks on how this version differs from its."""
     with reading(folder) as db:
-        run = planned_run(db, run_id)
         situation = situation_of_run(db, run)
-        stored, rule = (
-            decisions_of_run(db, run_id, situation.plant),
-            parameters_of_run(db, run_id, situation.plant),
-        )
-    cost, whole = run.total_cost, situation.plant.settings.plan.whole_numbers
+        stored = decisions_of_run(db, run.run_id, situation.plant)
     remarks = [
         f"The versions differ: {name} was {then}, and is now {now}."
         for name, then, now in differences(versions_of(run), installed())
@@ -63,11 +60,21 @@ def replay(folder: Path, run_id: int) -> Replay:
     demand = outlook(situation)
     if remarks:  # another release may forecast otherwise, or know other holidays
         with reading(folder) as db:
-            own = outlook_of_run(db, run_id, situation.plant, demand)
+            own = outlook_of_run(db, run.run_id, situation.plant, demand)
         if not (np.allclose(own.demand, demand.demand) and np.allclose(own.cv, demand.cv)):
             remarks.append("This version forecasts otherwise. The run's own was used instead.")
             demand = own
     problem = formulate(situation, estimate(situation.plant, situation.actuals), demand)
+    return problem, stored, remarks
+
+
+def replay(folder: Path, run_id: int) -> Replay:
+    with reading(folder) as db:
+        run = planned_run(db, run_id)
+    problem, stored, remarks = recalled(folder, run)
+    situation, cost, whole = problem.situation, run.total_cost, problem.whole
+    with reading(folder) as db:
+        rule = parameters_of_run(db, run_id, situation.plant)
     plan = optimise(problem)
     if (
         rule

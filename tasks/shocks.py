@@ -58,6 +58,11 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         taken_over = list(of_its_basis(db, run, inherited))
     plant = situation.plant
     assert isinstance(plant.settings, Settings)
+    if plant.settings.plan.setups and not run.setting()["plan"].get("setups"):
+        detail = (
+            "A shock cannot turn on plan.setups. A monthly run can, as it checks their figures."
+        )
+        refuse_errors([error("request", "valid event", detail)])
     crews = uncounted_crews(plant, situation.actuals, situation.facts)
     refuse_errors(
         [*mismatches(plant.settings, plant.items), *uncosted(plant), *unused_parts(plant), *crews]

@@ -22,6 +22,8 @@ R = TypeVar("R")
 progress = logging.getLogger("mpdr.progress")
 recent_task_runs: deque[str] = deque(maxlen=100)
 """So that a temporary server is not stopped before it has recorded them."""
+_kept: deque[object] = deque(maxlen=20)
+"""Prefect knows a list or a tuple by address alone, so reusing that would draw a false edge."""
 
 
 class Step(Task[P, R]):
@@ -35,7 +37,10 @@ class Step(Task[P, R]):
             return self.fn(*args, **kwargs)
         progress.info(self.description)
         run: Callable[..., R] = super().__call__
-        return run(*map(opaque, args), **kwargs)
+        result = run(*map(opaque, args), **kwargs)
+        if isinstance(result, list | tuple):
+            _kept.append(result)
+        return result
 
     def submit(self, *args: P.args, **kwargs: P.kwargs) -> PrefectFuture[R]:  # type: ignore[override]
         start: Callable[..., PrefectFuture[R]] = super().submit

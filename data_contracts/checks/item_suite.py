@@ -28,6 +28,7 @@ RANGES = {
     "min_cover": (0, 60),
     "max_cover": (0, 60),
     "batch": (1, HUGE),
+    "like_share": (0, 10),
 }
 ABOVE_ZERO = {
     "holding_cost",
@@ -74,7 +75,7 @@ def item_suite(items: pd.DataFrame, file: str, quadratic: bool, has_crews: bool)
         _given(items, "holding_cost", unless=penalty),
         _given(items, "backorder_cost", unless=["service_level", "lost_sale_cost", *penalty]),
     ]
-    for column in filter(has, ITEM_FIGURES):
+    for column in (x for x in ITEM_FIGURES if has(x) and x != "price"):  # which refuses nothing
         checks.append(in_range(column, *RANGES.get(column, (0, HUGE)), column in above_zero))
     if items["like"].any():
         checks.append(_like_an_item(list(items["item"])))

@@ -35,9 +35,11 @@ class Plausibility:
         self._nothing = facts[:0]
         self._watched, self._settings = watched, settings
 
-    def suites(self, bought_in: Collection[str], lending: Collection[str]) -> list[Suite]:
+    def suites(
+        self, bought_in: Collection[str], lending: Collection[str], replaced: Collection[str]
+    ) -> list[Suite]:
         """No table records purchases of the items `bought_in`, or moves among crews `lending`."""
-        return [self._people(lending), self._stock(bought_in), self._sales()]
+        return [self._people(lending), self._stock(bought_in), self._sales(replaced)]
 
     def _people(self, lending: Collection[str]) -> Suite:
         people = self._rows("workforce", "headcount")
@@ -76,6 +78,8 @@ class Plausibility:
     def _stock(self, bought_in: Collection[str]) -> Suite:
         stock = self._rows("stock", "quantity")
         built, sold = self._moved(stock, "production"), self._moved(stock, "sales")
+        shipped = self._rows("shipments", "quantity")["item"]
+        sold = sold.mask(stock["item"].isin(shipped), self._moved(stock, "shipments"))
         expected = self._beside(stock, "stock", "quantity", months_ago=1) + built - sold
         is_explained = (stock["value"] > expected) & stock["item"].isin(bought_in)
         moved = np.maximum(built, sold.abs())
@@ -97,10 +101,12 @@ class Plausibility:
                 "the end of that month. If it closed the month before, date it so."
             ),
         )
-        balance = _balance("stock", "stock", "production and sales")
+        balance = _balance(
+            "stock", "stock", f"production and {'shipments' if len(shipped) else 'sales'}"
+        )
         return Suite("Stock from month to month", "stock", frame, [*balance, month_end])
 
-    def _sales(self) -> Suite:
+    def _sales(self, replaced: Collection[str]) -> Suite:
         sales = self._rows("sales", "quantity")
         sold = sales.pivot(index="month", columns="item", values="value").fillna(0)
         is_launched = (sold > 0).cummax()
@@ -110,6 +116,7 @@ class Plausibility:
         items = _against_usual(recent, ITEM_TIMES, where=is_steady)
         # When the whole plant is far from the usual, its items need not each say so.
         items = items[~items["month"].isin(totals["month"][totals["distance"] > 1])]
+        items = items[~items["item"].isin(replaced)]
         frame = pd.concat([totals, items]) if len(items) else totals
         frame = frame[frame["month"].isin(self._watched)].sort_values("month", kind="stable")
         of_item = frame.merge(sales[["month", "item", "file"]], "left", ["month", "item"])["file"]

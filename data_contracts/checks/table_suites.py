@@ -5,20 +5,23 @@ from typing import Any
 
 import great_expectations.expectations as gxe
 import pandas as pd
+from great_expectations.expectations.metadata_types import FailureSeverity
 from great_expectations.expectations.row_conditions import Column
 
 from data_contracts.checks.checkpoints import Check, Suite, place, whose
 from data_contracts.reconcile.overlaps import ROW_KEY, repeated
 from data_contracts.sources.versions import Version
-from data_contracts.tables import OPEN_ORDERS, SALES, WORKFORCE, Table
+from data_contracts.tables import BUDGET, OF_A_FAMILY, OPEN_ORDERS, SALES, WORKFORCE, Table
 from mpdr_core.months import label, spans
 from mpdr_core.wording import did_you_mean, figure
 
 HUGE = 1e14
 RANGES = {
     ("sales", "quantity"): (-HUGE, HUGE),
+    ("shipments", "quantity"): (-HUGE, HUGE),
     ("stock", "quantity"): (-HUGE, HUGE),
     ("open_orders", "quantity"): (-HUGE, HUGE),
+    ("budget", "revenue"): (-HUGE, HUGE),
     ("workforce", "headcount"): (0, 1e7),
     ("calendar", "hours"): (0, 744),
     ("calendar", "working_days"): (0, 31),
@@ -39,7 +42,9 @@ def table_suites(
     frame = facts[["month", "item", "file", "line"]].assign(**figures)
     given = [name for name in table.figures if frame[name].notna().any()]
     checks = [in_range(name, *RANGES.get((table.name, name), (0, HUGE))) for name in given]
-    if table.has_items and items is not None:
+    if table == BUDGET and items is not None:
+        checks.append(_known_in_budget(items))
+    elif table.has_items and items is not None:
         checks.append(_known_items(items))
     if table in (SALES, WORKFORCE) and table.figures[0] in given:
         checks.append(_no_missing_month(table, frame))
@@ -62,6 +67,8 @@ def in_range(column: str, low: float, high: float, above_zero: bool = False) -> 
         rule = at_most if value > high else at_least
         if column == "service_level" and value > high:
             rule += ": write 0.95, or 95%"
+        if column == "like_share" and value > high:
+            rule += ": write 0.3, or 30%"
         if above_zero and value == 0 and column.endswith("_cost"):
             rule += ", or the best stock has no bound"
         return f"{place(row)}: {column}{whose(row)}{when} is {value:.15g}, but it must be {rule}."
@@ -85,10 +92,14 @@ def _unique(table: Table, lines: pd.DataFrame) -> Check:
 
 
 def _known_items(items: list[str]) -> Check:
-    def first_of_each(unknown: pd.DataFrame) -> pd.DataFrame:
-        return unknown.groupby(["file", "item"], as_index=False)["line"].min()
-
     def say(row: Any) -> str:
+        if row.item.startswith(OF_A_FAMILY):
+            families = [x.removeprefix(OF_A_FAMILY) for x in items if x.startswith(OF_A_FAMILY)]
+            name = row.item.removeprefix(OF_A_FAMILY)
+            return (
+                f'{place(row)}: "{name}" is the family of no item in the item list.'
+                + did_you_mean(name, families)
+            )
         if not row.item:
             return (
                 f"{row.file} has no item column, but the item list has {len(items)} items. If its "
@@ -103,7 +114,30 @@ def _known_items(items: list[str]) -> Check:
     known = gxe.ExpectColumnValuesToBeInSet(
         column="item", value_set=items, description="Each item is in the item list."
     )
-    return Check("known items", known, say, first_of_each)
+    return Check("known items", known, say, _first_of_each)
+
+
+def _known_in_budget(names: list[str]) -> Check:
+    """An item may leave the list while the year's budget still has it."""
+    known = gxe.ExpectColumnValuesToBeInSet(
+        column="item",
+        value_set=["", *names],
+        severity=FailureSeverity.WARNING,
+        description="Each name is that of an item or a family.",
+    )
+    return Check(
+        "known items",
+        known,
+        lambda row: (
+            f'{place(row)}: "{row.item}" is no item and no family.{did_you_mean(row.item, names)} '
+            "Its revenue counts in the budget under that name; its units cannot be priced."
+        ),
+        _first_of_each,
+    )
+
+
+def _first_of_each(unknown: pd.DataFrame) -> pd.DataFrame:
+    return unknown.groupby(["file", "item"], as_index=False)["line"].min()
 
 
 def _no_missing_month(table: Table, frame: pd.DataFrame) -> Check:

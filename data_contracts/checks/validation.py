@@ -9,8 +9,12 @@ import pandas as pd
 
 from data_contracts.accepted import Accepted
 from data_contracts.checks.checkpoints import Checkpoints, Suite
+from data_contracts.checks.forecasts import doubts_about_forecasts
 from data_contracts.checks.item_suite import item_suite
+from data_contracts.checks.money import doubts_about_money
 from data_contracts.checks.plausibility import Plausibility
+from data_contracts.checks.shipments import doubts_about_shipments
+from data_contracts.checks.successions import faulty_successions
 from data_contracts.checks.table_suites import table_suites
 from data_contracts.findings import FilesLate, Finding, InputRefused, error, refuse_errors, warning
 from data_contracts.intake import Intake
@@ -24,12 +28,13 @@ from data_contracts.reconcile.facts import (
     restatements,
     with_past_calendar,
 )
+from data_contracts.reconcile.open_month import open_month
 from data_contracts.settings.databases import is_query
 from data_contracts.settings.items import completed, items_from, mismatches
 from data_contracts.settings.plant_toml import Settings
-from data_contracts.settings.routings import resolved, routings_from, unused_parts
+from data_contracts.settings.routings import resolved, unused_parts, with_routings
 from data_contracts.sources.versions import Version
-from data_contracts.tables import TABLES
+from data_contracts.tables import BUDGET, FORECAST, OF_A_FAMILY, TABLES
 from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
@@ -59,8 +64,28 @@ def validate(
     try:
         return _accept(checkpoints, intake, today, as_of, last_month_due)
     except InputRefused as refusal:
+        if lighter := _without_budget(intake, refusal):
+            checkpoints.results.clear()
+            return validate(
+                lighter, today, as_of, last_month_due=last_month_due, checkpoints=checkpoints
+            )
         refusal.data_docs = checkpoints.data_docs(refusal.findings)
         raise
+
+
+def _without_budget(intake: Intake, refusal: InputRefused) -> Intake | None:
+    """A budget shapes no plan, so a faulty one is left out, and stops none."""
+    faults = [each for each in refusal.findings if each.table == BUDGET.name and not each.passed]
+    arrivals = tuple(each for each in intake.arrivals if each.table != BUDGET.name)
+    is_new = BUDGET.name in intake.unread or len(arrivals) < len(intake.arrivals)
+    if not (is_new and any(each.refuses for each in faults)):
+        return None
+    said = [
+        replace(each, severity="warning", detail=f"The budget was not taken in. {each.detail}")
+        for each in faults
+    ]
+    others = (each for each in intake.findings if each.table != BUDGET.name)
+    return replace(intake, arrivals=arrivals, findings=(*others, *said))
 
 
 def _accept(
@@ -70,7 +95,12 @@ def _accept(
     items, item_findings = _check_items(checkpoints, intake)
     names = items.names if items else ()
     facts, noticed = gather(
-        intake.holdings.versions, intake.arrivals, intake.settings, names, today
+        intake.holdings.versions,
+        intake.arrivals,
+        intake.settings,
+        names,
+        today,
+        intake.holdings.facts,
     )
     closed = ClosedMonths.of(facts)
     facts = with_past_calendar(facts, intake.holdings.facts, closed.last_with_both)
@@ -94,6 +124,7 @@ def _accept(
     assert plant is not None  # or there would have been an error
     findings += [
         *_unpriced(plant),
+        *doubts_about_money(plant, facts, int(last)),
         *restatements(changed),
         *_gone_from_inbox(intake, facts, last),
         *untimed.warnings(changed),
@@ -101,7 +132,13 @@ def _accept(
     findings += closed.waiting(today) if as_of is None else []
     has_news = not changed.empty or any(_adds_later(v, facts, intake) for v in intake.arrivals)
     actuals = actuals_from(facts, plant, int(last))
+    if last == max(closed.sales):
+        actuals = replace(actuals, open_month=open_month(intake, plant, today, int(last) + 1))
     findings += uncounted_crews(plant, actuals, facts)
+    findings += [
+        *doubts_about_forecasts(plant, actuals, facts),
+        *doubts_about_shipments(plant, actuals),
+    ]
     refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
     return Accepted(
         plant,
@@ -124,7 +161,9 @@ def _own_plant(intake: Intake, plant: Plant) -> Plant | None:
         return plant
     if (settings := intake.own_settings) is None:
         return None
-    return Plant(settings, items_from(completed(intake.item_list, settings)), plant.routings)
+    return replace(
+        plant, settings=settings, items=items_from(completed(intake.item_list, settings))
+    )
 
 
 def _with_routings(intake: Intake, plant: Plant) -> tuple[Plant, list[Finding]]:
@@ -134,7 +173,7 @@ def _with_routings(intake: Intake, plant: Plant) -> tuple[Plant, list[Finding]]:
         return plant, list(unused_parts(plant))
     file = next(file.name for file in intake.files if file.table == "routings")
     frame, findings = resolved(intake.routings, file, cast(Settings, plant.settings), plant.items)
-    plant = replace(plant, routings=routings_from(frame, plant.items))
+    plant = with_routings(plant, frame)
     return plant, findings or list(unused_parts(plant, set(frame["item"])))
 
 
@@ -154,6 +193,8 @@ def _check_items(checkpoints: Checkpoints, intake: Intake) -> tuple[Items | None
     findings = checkpoints.run([item_suite(frame, file, quadratic, has_crews)])
     if "items" in intake.unread:
         return None, findings
+    if faults := list(faulty_successions(frame.assign(file=file))):
+        return None, findings + faults
     if not count:
         return None, [error("items", "has rows", f"{file} lists no item.")]
     items = items_from(frame)
@@ -167,16 +208,24 @@ def _check_tables(
     items: Items | None,
     watched: set[Month],
 ) -> list[Finding]:
-    names = list(items.names) if items else None
     suites: list[Suite] = []
     for name, table in TABLES.items():
         arrivals = [version for version in intake.arrivals if version.table == name]
-        suites += table_suites(table, facts[facts["table_name"] == name], arrivals, names)
+        names = list(items.names) if items else None
+        rows = facts[facts["table_name"] == name]
+        if names and items and table.takes_families:
+            names += [mark + family for mark in ("", OF_A_FAMILY) for family in items.members]
+        if table is FORECAST:  # a family that is gone may have had a forecast in its time
+            is_over = rows["item"].str.startswith(OF_A_FAMILY) & (rows["month"] <= max(watched))
+            rows = rows[(rows["field"] == "quantity") & ~is_over]
+        suites += table_suites(table, rows, arrivals, names)
     # Lines that could not be read leave holes, which should not be reported a second time.
     whole = facts[~facts["table_name"].isin(intake.unread)]
     bought_in = [n for n, i in items.row.items() if items.subcontract_cost[i] >= 0] if items else []
     lending = {crew for each in getattr(intake.settings, "transfers", ()) for crew in each.route}
-    suites += Plausibility(whole, watched, intake.settings.checks).suites(bought_in, lending)
+    suites += Plausibility(whole, watched, intake.settings.checks).suites(
+        bought_in, lending, items.replaces if items else ()
+    )
     return [
         finding
         for finding in checkpoints.run(suites)
@@ -212,8 +261,9 @@ def _unpriced(plant: Plant) -> list[Finding]:
 def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[Finding]:
     """With no sales and no forecast, the cheapest plan is to lay everyone off."""
     sold, first = np.nansum(actuals.sales[:, -YEAR:], axis=1), actuals.as_of + 1
-    forecast = actuals.forecast.over(first, plant.settings.plan.horizon)
-    if plant.labour @ sold > 0 or not np.isnan(forecast).all():
+    forecasts = actuals.forecast, *actuals.family_forecast.values()
+    ahead = (each.over(first, plant.settings.plan.horizon) for each in forecasts)
+    if plant.labour @ sold > 0 or not all(np.isnan(each).all() for each in ahead):
         return []
     sales = facts[
         (facts["table_name"] == "sales") & facts["month"].between(first - YEAR, first - 1)
@@ -232,10 +282,10 @@ def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[F
 
 
 def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[Finding]:
-    """A deleted forecast or order book may be thought gone, so say that it still counts."""
+    """A deleted forecast, budget or order book may be thought gone, so say that it still counts."""
     orders = facts[facts["table_name"] == "open_orders"]
     orders = orders[(orders["field"] == orders["field"].max()) & (orders["value"] != 0)]
-    ahead = facts[(facts["table_name"] == "forecast") | facts.index.isin(orders.index)]
+    ahead = facts[facts["table_name"].isin(["forecast", "budget"]) | facts.index.isin(orders.index)]
     files = ahead[ahead["month"] > as_of].groupby("file")["table_name"].first()
     return [
         warning(

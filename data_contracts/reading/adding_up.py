@@ -13,6 +13,7 @@ from data_contracts.reading.layouts.grid.selection import Selection
 from data_contracts.reading.layouts.lines import movements, orders
 from data_contracts.reading.layouts.lines.entries import Entries
 from data_contracts.reading.layouts.lines.mixed_series import other_series
+from data_contracts.reading.layouts.lines.remarks import remarks
 from data_contracts.reading.layouts.lines.repeats import unexplained_repeats
 from data_contracts.reading.layouts.totals import marked, own_totals, trees
 from data_contracts.reading.meanings.asking import ask
@@ -26,7 +27,7 @@ from data_contracts.reading.values.numbers import Figures, read_figures, without
 from data_contracts.reading.values.periods import shared_out
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
-from data_contracts.tables import OPEN_ORDERS, SALES, STOCK, UNTIMED, Table
+from data_contracts.tables import FORECAST, OPEN_ORDERS, SALES, STOCK, UNTIMED, Table
 
 
 def add_up(
@@ -39,8 +40,9 @@ def add_up(
         others = [*layout.others, units] if units else layout.others
         layout = replace(layout, figures=layout.figures | {"quantity": numbers}, others=others)
     prices = [column for column in layout.others if says(MONEY, column.name)]
+    priced = frozenset(layout.figures if settings.money_scale else ())
     figures = read_figures(
-        layout.figures, settings.decimal, sheet.grid.separator, report, prices=prices
+        layout.figures, settings.decimal, sheet.grid.separator, report, prices=prices, priced=priced
     )
     mark = next(iter(figures.values())).mark
     item = layout.item or Column.constant("item", "", next(iter(layout.figures.values())).lines)
@@ -81,6 +83,9 @@ def add_up(
     if "days" in frame:
         flows = [name for name in (*values, UNTIMED) if name in frame and name not in table.levels]
         frame = shared_out(frame, flows, [name for name in table.levels if name in frame])
+    if table == FORECAST:
+        for name, by_line in remarks(entries, kept & ~apart, report).items():
+            frame[name] = frame["line"].map(by_line)
     return frame, by_day
 
 

@@ -1,6 +1,7 @@
 """Reads a file, or a query's answer, as one of a plant's tables."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,8 +10,11 @@ import pandas as pd
 from data_contracts.findings import InputRefused
 from data_contracts.reading.adding_up import add_up
 from data_contracts.reading.advice import with_advice
+from data_contracts.reading.budget import for_each_figure
 from data_contracts.reading.cells import Grid
+from data_contracts.reading.forecast import read_forecast
 from data_contracts.reading.layouts.columns.column_matching import Matcher
+from data_contracts.reading.layouts.columns.family_column import with_families
 from data_contracts.reading.layouts.columns.item_column import headings_are_items
 from data_contracts.reading.layouts.columns.shapes import find_layout
 from data_contracts.reading.layouts.grid.headings import headings_of, with_headings
@@ -22,7 +26,7 @@ from data_contracts.reading.result import Reading
 from data_contracts.reading.source import Source
 from data_contracts.reading.usual_headers import ITEM_NAME
 from data_contracts.settings.files import HEADINGS, FileSettings
-from data_contracts.tables import LEADS, UNTIMED, WORKFORCE, Table
+from data_contracts.tables import BUDGET, FORECAST, LEADS, REMARKS, UNTIMED, WORKFORCE, Table
 from mpdr_core.months import parse_month
 
 _DEFAULTS = FileSettings.model_validate({})
@@ -35,7 +39,8 @@ def read_table(
 
     The frame has `month`, `day` (0 if none is given), `item` ("" if none is), the table's figures,
     `line` (the first behind the row) and `lines` (how many). Production has UNTIMED too, if a row
-    adds up lines with hours and lines without. Open orders with `ordered_on` have LEADS.
+    adds up lines with hours and lines without. Open orders with `ordered_on` have LEADS, and
+    a forecast may have REMARKS.
     """
     report = Report(table.name, shown_as or path.name)
     return with_advice(partial(_read, table), Source(path), settings, report)
@@ -72,6 +77,10 @@ def _read(table: Table, source: Source, settings: FileSettings, report: Report) 
         if roster := table.name == WORKFORCE.name and is_roster(matcher):
             people = Matcher(selected(matcher.sheet, settings, report), settings, report)
             frame = count_roster(people, by_crew=bool(table.crews))
+        elif table == BUDGET:
+            frame, by_day = _budget(matcher)
+        elif table == FORECAST:
+            frame, by_day = read_forecast(matcher, partial(_figures, table=table))
         else:
             frame, by_day = _figures(matcher, table)
     except InputRefused as refused:
@@ -82,6 +91,16 @@ def _read(table: Table, source: Source, settings: FileSettings, report: Report) 
         frame = frame[frame["month"] >= parse_month(settings.since)].reset_index(drop=True)
     findings, understood = tuple(report.findings), tuple(report.understood)
     return Reading(frame, findings, understood, by_day, roster, report.aspects, report.families)
+
+
+def _budget(matcher: Matcher) -> tuple[pd.DataFrame, bool]:
+    frames, by_day = [], False
+    for each in for_each_figure(matcher):
+        frame, by_day = _figures(with_families(each), replace(BUDGET, figures=("quantity",)))
+        if scale := each.settings.money_scale:
+            frame["revenue"] = scale * frame.pop("quantity")
+        frames.append(frame)
+    return pd.concat(frames, ignore_index=True), by_day
 
 
 def _figures(matcher: Matcher, table: Table) -> tuple[pd.DataFrame, bool]:
@@ -105,4 +124,5 @@ def _complete(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     dtypes = {"month": "int64", "day": "int64", "item": "object"}
     dtypes |= dict.fromkeys(table.figures, "float64") | {"line": "int64", "lines": "int64"}
     dtypes |= {name: "float64" for name in (UNTIMED, *LEADS) if name in frame}
+    dtypes |= {name: "object" for name in REMARKS if name in frame}
     return frame.reindex(columns=list(dtypes)).astype(dtypes)

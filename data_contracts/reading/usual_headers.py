@@ -13,7 +13,15 @@ from data_contracts.reading.words import (
     phrase,
     words,
 )
-from data_contracts.tables import ITEM_FIGURES, ITEM_MONTHS, ITEM_TEXTS, ROUTING_COLUMNS, TABLES
+from data_contracts.tables import (
+    ITEM_FIGURES,
+    ITEM_MONTHS,
+    ITEM_TEXTS,
+    REMARKS,
+    ROUTING_COLUMNS,
+    SHIPMENTS,
+    TABLES,
+)
 
 ITEM_LIST = "items"
 ROSTER_COLUMNS = ("hire_date", "leave_date", "reason")
@@ -21,6 +29,8 @@ _MORE_COLUMNS = {
     "workforce": (*ROSTER_COLUMNS, "rehire_date", "person", "crew"),
     "sales": ("family",),
     "open_orders": ("ordered_on",),
+    "budget": ("family",),
+    "forecast": ("family", *REMARKS),
 }
 
 
@@ -29,7 +39,7 @@ def column_names(table_name: str) -> tuple[str, ...]:
     if table_name == ITEM_LIST:
         return (*ITEM_TEXTS, *ITEM_MONTHS, *ITEM_FIGURES)
     if table_name == "routings":
-        return ROUTING_COLUMNS
+        return (*ROUTING_COLUMNS, "setup_hours")
     table = TABLES[table_name]
     return (*table.keys, "year", "day", *table.figures, *_MORE_COLUMNS.get(table_name, ()))
 
@@ -93,9 +103,9 @@ _COUNT = words(
     "quantity, quantities, qty, units, pieces, pcs, volume, 수량, 대수, 개수, menge, stück,"
     "stückzahl, anzahl, cantidad, cant, unidades, quantidade, qtd, qtde, quantité, qté, unités"
 )
-_KINDS_OF_QUANTITY = words(
-    ",".join(table.quantity_headers[0] for table in TABLES.values() if table.has_items)
-)
+UNLIKE_TABLES = [table for table in TABLES.values() if table.has_items and table != SHIPMENTS]
+"""Those whose quantities go by words of their own. Many plants' sales are their shipments."""
+_KINDS_OF_QUANTITY = words(",".join(table.quantity_headers[0] for table in UNLIKE_TABLES))
 PLAIN_QUANTITY = phrase(_COUNT, UNITS)
 ANY_QUANTITY = re.compile(
     f".*{any_of(words('quantity, qty, units, 수량, menge, cantidad, quantidade, quantité'))}.*"
@@ -126,6 +136,9 @@ _WORKED = words(
 )
 _PEOPLE = JOINERS | UNITS | words("total, number, no, anzahl, número, nombre, 수, 총, 인원")
 _HIRED = words("hire, hired, hiring, joining, joined, 입사, eintritt, ingreso, admissão, embauche")
+
+OF_A_SETUP = mentions("setup, sethour, settime, changeover, rüst, prepara, réglage, 준비")
+OF_A_LOT = mentions("moq, minimumlot, minorder, minimumorder, mindestlos, 최소생산")
 
 _HEADERS = {
     "month": phrase(_WHEN | words("stichtag"), _EVENTS | JOINERS),
@@ -252,6 +265,24 @@ _HEADERS = {
             "salida, desligamento, saída, demissão, sortie, départ"
         ),
     ),
+    "forecast.reason": phrase(
+        words(
+            "reason, why, comment, comments, note, notes, remark, remarks, assumption, 사유, 비고,"
+            "grund, begründung, bemerkung, kommentar, motivo, comentario, motif, commentaire"
+        ),
+        JOINERS | words("for, forecast, override, change"),
+    ),
+    "supplier": phrase(
+        words(
+            "supplier, vendor, subcontractor, 공급처, 공급업체, 협력사, lieferant, proveedor,"
+            "fornecedor, fournisseur"
+        ),
+        words("name, main, default, preferred, code, no"),
+    ),
+    "owner": phrase(
+        words("owner, by, author, who, 담당자, 작성자, verantwortlich, responsable, responsável"),
+        words("forecast, entered, given, set, changed, agreed"),
+    ),
     "hours_per_unit": phrase(
         words(
             "hours per unit, hours/unit, hrs per unit, hrs/unit, standard hours, 공수, 표준공수,"
@@ -268,6 +299,13 @@ _HEADERS = {
         ),
         words("product, item, name, code"),
     ),
+    "price": re.compile(
+        f"{any_of(words('unit, sales, sale, selling, list, net, verkaufs, listen, 판매'))}{{0,2}}"
+        + any_of(words("price, preis, precio, preço, prix, 판매가, 판매단가, 판매가격"))
+        + any_of(CURRENCIES | words("in, each, per unit, de venta, de venda, de vente, unitaire"))
+        + "{0,2}"
+    ),
+    "description": ITEM_NAME,
     "crew": phrase(words("crew, 작업조, kolonne, cuadrilla"), words("name")),
     "resource": phrase(
         words(
@@ -277,6 +315,10 @@ _HEADERS = {
         _CODE | words("name"),
     ),
     "routings.hours": phrase(_HOURS | words("공수"), words("per, unit, standard, run, h")),
+    "setup_hours": phrase(
+        words("setup, changeover, 준비시간, rüstzeit, preparación, preparação, réglage"),
+        _HOURS | JOINERS | words("time, h, min, mins, minutes, std, tiempo, tempo, temps"),
+    ),
     "holding_cost": phrase(
         words(
             "holding cost, carrying cost, 재고유지비, 보관비, lagerkosten, costo de almacenamiento,"

@@ -77,12 +77,16 @@ QUARTER = re.compile(r"(?:q|qtr|qrtl|quarter|quartal|t|trim|tri)[1-4]|[1-4](?:q|
 
 SHEET_NAMES = {
     "sales": words("sales, 판매, 매출, 출하, absatz, verkauf, verkäufe, ventas, vendas, ventes"),
+    "shipments": words(
+        "shipments, deliveries, 출하, 출고, lieferungen, envíos, entregas, livraisons"
+    ),
     "workforce": words(
         "workforce, headcount, roster, staff, 인원, 인력, personal, plantilla, pessoal, effectif"
     ),
     "production": words("production, 생산, produktion, producción, produção"),
     "stock": words("stock, inventory, 재고, bestand, existencias, inventario, estoque"),
     "forecast": words("forecast, 예측, prognose, pronóstico, previsión, previsão, prévision"),
+    "budget": words("budget, 예산, presupuesto, orçamento"),
     "calendar": words("calendar, 달력, kalender, calendario, calendrier"),
     "items": words("items, products, 품목, artikel, artículos, productos, produtos, articles"),
     "open_orders": words("orders, open orders, backlog, 수주, aufträge, pedidos, commandes"),

@@ -12,7 +12,7 @@ import pandas as pd
 from data_contracts.findings import ABSENT_STOCK, RECORDS, Finding, warning
 from data_contracts.reconcile.closed_months import ClosedMonths
 from data_contracts.settings.plant_toml import CheckSettings
-from data_contracts.tables import PRODUCTION, SALES, STOCK
+from data_contracts.tables import PRODUCTION, SALES, SHIPMENTS, STOCK
 from mpdr_core.arrays import Flags, Floats, ItemMonths, PerItem
 from mpdr_core.months import Month, label, spans
 from mpdr_core.wording import IN_THE_SETTINGS, figure, listed
@@ -51,13 +51,15 @@ def absent_stock(
     if len(files) < 2 or settings.absent_stock == "uncounted":
         return facts[:0], []
     names, months = np.array(sorted(set(items)), object), range(facts["month"].min(), closed + 1)
-    stock, built, sold = (
+    stock, built, sold, shipped = (
         facts[facts["table_name"] == table.name]
         .pivot(index="item", columns="month", values="value")
         .reindex(index=names, columns=months)
         .to_numpy(float)
-        for table in (STOCK, PRODUCTION, SALES)
+        for table in (STOCK, PRODUCTION, SALES, SHIPMENTS)
     )
+    is_listed = ~np.isnan(shipped)
+    sold = np.where(np.outer(is_listed.any(axis=1), is_listed.any(axis=0)), shipped, sold)
     counts = list(_judged(stock, built, sold, months, settings))
     zeros = pd.DataFrame(
         [(c.month, item, files[c.month]) for c in counts for item in names[c.zero]],

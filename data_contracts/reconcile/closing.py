@@ -1,6 +1,6 @@
 """Which months are over and complete, so that a part of one is never read as a collapse."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 from typing import cast
 
@@ -8,8 +8,12 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
+from data_contracts.reading.values.dates import is_by_week
+from data_contracts.settings.databases import is_query
+from data_contracts.sources.versions import Version
 from data_contracts.tables import Table
 from mpdr_core.months import Month, label, last_day, month_of, spans
+from mpdr_core.wording import IN_THE_SETTINGS
 
 WEEKEND_AND_HOLIDAY = 4
 """Days at the edge of a month that may pass without a line in any plant."""
@@ -24,20 +28,27 @@ def closed(
     today: date,
     closed_through: Month | None = None,
     in_parts: bool = False,
-    weekly: Collection[str] = (),
+    versions: Sequence[Version] = (),
+    stored: Collection[Month] = (),
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows of closed months, with a warning for each that is left out or looks incomplete.
 
-    `in_parts` says that several files add up to each month. `weekly` names the files of weeks
-    or periods.
+    `in_parts` says that several files add up to each month. `versions` are those behind the rows,
+    and `stored` the table's months in the ledger.
     """
+    weekly = [version.name for version in versions if is_by_week(version.aspects)]
     flows = table.closes == "transactions"
     tests: list[Callable[[pd.DataFrame], Doubt]] = []
     if weekly:
         tests.append(lambda r: _lacks_a_week(r[~r["field"].isin(table.levels)], weekly))
     if flows:
         tests += [lambda r: (r["month"][r["month"] >= month_of(today)], "has not ended")]
-        tests += [_only_zeros, _stops_early, _lists_few_items]
+        tests += [
+            _only_zeros,
+            _stops_early,
+            _lists_few_items,
+            lambda r: _saved_early(r, versions, stored),
+        ]
     if table.closes == "count":
         tests.append(_never_counted)
     if in_parts and not table.looks_ahead:
@@ -49,8 +60,9 @@ def closed(
         if months := {m for m in months if closed_through is None or m > closed_through}:
             left_out = rows["month"].isin(months)
             detail = (
-                f"{rows['file'][left_out].iloc[-1]}: {spans(months)} {why}, so it is left out. If "
-                f'it is complete, set closed_through = "{label(min(months))}" under [checks].'
+                f"{rows['file'][left_out].iloc[-1]}: {spans(months)} {why}, so it is left out."
+                f'{IN_THE_SETTINGS}if it is complete, set closed_through = "{label(min(months))}" '
+                "under [checks]."
             )
             findings.append(warning(table.name, "closed month", detail))
             rows = rows[~left_out]
@@ -100,6 +112,22 @@ def _stops_early(rows: pd.DataFrame) -> Doubt:
     last = rows["month"].max()
     why = _odd_edges(rows).get(last)
     return [last] if why else (), f"looks unfinished ({why})"
+
+
+def _saved_early(
+    rows: pd.DataFrame, versions: Sequence[Version], stored: Collection[Month]
+) -> Doubt:
+    """Totals for a month so far. A query is asked anew, and a month that is `stored` stays."""
+    totals, early = rows[rows["day"] == 0], {}
+    for name, day in {x.name: x.saved_on for x in versions if not is_query(x.name)}.items():
+        month = month_of(day)
+        is_early = (last_day(month) - day).days > WEEKEND_AND_HOLIDAY and month not in stored
+        if is_early and ((totals["month"] == month) & (totals["file"] == name)).any():
+            early[month] = day.day
+    return (
+        early,
+        f"looks unfinished (its total was saved on day {early.get(max(early, default=0))})",
+    )
 
 
 def _lists_few_items(rows: pd.DataFrame) -> Doubt:

@@ -45,7 +45,9 @@ def as_stored(
     """An item keeps the spelling that its plans have, unless an alias has `renamed` it."""
     names = set(item_list["item"])
     kept = matches(names.difference(stored), set(stored) - names - set(renamed))
-    return item_list.replace({"item": kept, "like": kept}) if kept else item_list
+    return (
+        item_list.replace(dict.fromkeys(("item", "like", "replaces"), kept)) if kept else item_list
+    )
 
 
 def matches(codes: Iterable[str], known: Collection[str]) -> dict[str, str]:

@@ -1,27 +1,36 @@
 """Facts: one figure for each table, month, item and field, and what changed since last time."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
-from data_contracts.reading.values.dates import is_by_week
 from data_contracts.reconcile import codes, untimed
 from data_contracts.reconcile.absent_stock import absent_stock
 from data_contracts.reconcile.closed_months import ClosedMonths
 from data_contracts.reconcile.closing import closed
-from data_contracts.reconcile.crews import crew_spellings, people_of, without_undivided
+from data_contracts.reconcile.crews import people_of, without_undivided
+from data_contracts.reconcile.forecasts import by_family, without_stale_remarks
 from data_contracts.reconcile.holdings import KEY
+from data_contracts.reconcile.naming import Naming
 from data_contracts.reconcile.order_books import books_from, order_books
-from data_contracts.reconcile.overlaps import among, combine, monthly, with_names
+from data_contracts.reconcile.overlaps import among, combine, monthly
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Version
-from data_contracts.tables import OPEN_ORDERS, PRODUCTION, STOCK, TABLES, UNTIMED, WORKFORCE
+from data_contracts.tables import (
+    FORECAST,
+    OPEN_ORDERS,
+    PRODUCTION,
+    SHIPMENTS,
+    STOCK,
+    TABLES,
+    UNTIMED,
+    WORKFORCE,
+)
 from mpdr_core.arrays import Dated, Floats
-from mpdr_core.months import Month, label, parse_month, spans
+from mpdr_core.months import Month, label, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Plant
 from mpdr_core.wording import counted, figure
@@ -35,33 +44,14 @@ def gather(
     settings: InputSettings,
     items: Sequence[str],
     today: date,
+    stored: pd.DataFrame,
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The facts that the stored and the newly arrived files give together."""
+    """The facts that the stored and the newly arrived files give, beside those `stored`."""
     frames: dict[str, pd.DataFrame] = {}
-    aliases, ignored = settings.items.aliases, settings.items.ignore
-    respelt = codes.respellings(
-        [v for v in versions + arrivals if TABLES[v.table].has_items], {*items, *aliases, *ignored}
-    )
-    findings = codes.warnings(arrivals, respelt)
-    names = ({"": items[0]} if len(items) == 1 else {}) | aliases
-    names |= {code: aliases.get(meant, meant) for code, meant in respelt.items()}
-    ignored += tuple(code for code, meant in respelt.items() if meant in ignored)
-
-    def prepared(version: Version) -> Version:
-        if since := settings.for_file(version.table, version.name).since:
-            rows = version.rows
-            version = replace(version, rows=rows[rows["month"] >= parse_month(since)])
-        if version.table == WORKFORCE.name:
-            crews = crew_spellings(set(version.rows["item"]), settings.crew_names)
-            return with_names(version, crews, ())
-        if TABLES[version.table].has_items:
-            return with_names(untimed.marked(version), names, ignored)
-        return version
-
+    known_as = Naming(versions + arrivals, settings, items)
+    findings = codes.warnings(arrivals, known_as.respelt)
     for name, table in TABLES.items():
-        known, new = (
-            [prepared(v) for v in each if v.table == name] for each in (versions, arrivals)
-        )
+        known, new = known_as.of(table, versions), known_as.of(table, arrivals)
         if table is OPEN_ORDERS:
             last = ClosedMonths.of(_together(frames)).last_with_both
             facts, noticed = order_books(known + new, frames["sales"], last, settings)
@@ -69,12 +59,14 @@ def gather(
             continue
         overlap, through = settings.overlap(name), settings.checks.closed_through
         rows, conflicts = combine(table, known, new, overlap)
-        weekly = [version.name for version in known + new if is_by_week(version.aspects)]
-        rows, unclosed = closed(table, rows, today, through, overlap == "add", weekly)
+        taken = set(stored["month"][stored["table_name"] == name].unique())
+        rows, unclosed = closed(table, rows, today, through, overlap == "add", known + new, taken)
         findings += conflicts + unclosed
         facts = monthly(table, rows)
         if table is PRODUCTION:
             facts = untimed.where_mixed(facts)
+        if table is FORECAST:
+            facts = without_stale_remarks(facts)
         if table is WORKFORCE:
             facts = without_undivided(facts)
             facts, carried = _workforce(facts, known + new, frames["sales"]["month"].max())
@@ -166,6 +158,7 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     looks_back = as_of < ClosedMonths.of(facts).last_with_both
     of_people = facts["table_name"] == WORKFORCE.name
     people = facts[of_people]
+    forecasts = facts[(facts["table_name"] == FORECAST.name) & (facts["field"] == "quantity")]
     facts = facts[facts["item"].isin(["", *plant.items.names]) | of_people]
     books = books_from(facts, plant.items)
     columns = dict(list(facts.groupby(["table_name", "field"])))
@@ -199,6 +192,11 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     totals, by_crew = people_of(people, plant, first_month, as_of - first_month + 1)
     built, timed_hours = closed("production", "quantity"), closed("production", "hours")
     unknown = dated("production", UNTIMED).over(first_month, as_of - first_month + 1)
+    shipments = closed(SHIPMENTS.name, "quantity")
+    lines = plant.items.by_line(~np.isnan(shipments))[plant.items.original]
+    is_listed = lines.any(axis=1, keepdims=True)
+    hours, days = dated("calendar", "hours"), dated("calendar", "working_days")
+    hours_per_day = plant.settings.calendar.hours_per_day
     return Actuals(
         first_month=first_month,
         sales=unlisted_as_zero(closed("sales", "quantity")),
@@ -206,20 +204,22 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
         production_hours=untimed.hours_for_all(built, timed_hours, unknown),
         stock=closed("stock", "quantity"),
         forecast=dated("forecast", "quantity"),
-        calendar=_hours(
-            dated("calendar", "hours"),
-            dated("calendar", "working_days"),
-            plant.settings.calendar.hours_per_day,
-        ),
+        calendar=_or_else(hours, days, hours_per_day),
+        working_days=_or_else(days, hours, 1 / hours_per_day),
+        shipments=np.where(is_listed, unlisted_as_zero(shipments), np.nan)
+        if is_listed.any()
+        else None,
+        family_forecast=by_family(forecasts, plant.items),
+        open_month=None,
         by_crew=by_crew,
         books=tuple(x for x in books if x.was_there_to_plan(as_of + 1) or not looks_back),
         **totals,
     )
 
 
-def _hours(hours: Dated, working_days: Dated, hours_per_day: float) -> Dated:
-    first = min(hours.first_month, working_days.first_month)
-    months = max(each.first_month + len(each.values) for each in (hours, working_days)) - first
-    stated = hours.over(first, months)
-    from_days = working_days.over(first, months) * hours_per_day
-    return Dated(first, np.where(np.isnan(stated), from_days, stated))
+def _or_else(stated: Dated, other: Dated, factor: float) -> Dated:
+    """Where nothing is stated, the other figure times that factor."""
+    first = min(stated.first_month, other.first_month)
+    months = max(each.first_month + len(each.values) for each in (stated, other)) - first
+    own = stated.over(first, months)
+    return Dated(first, np.where(np.isnan(own), other.over(first, months) * factor, own))

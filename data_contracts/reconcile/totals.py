@@ -47,7 +47,7 @@ def consequences(
     def facts(
         known: tuple[Version, ...], new: Sequence[Version], past: pd.DataFrame
     ) -> pd.DataFrame:
-        found, _ = gather(known, tuple(new), settings, holdings.items, date.today())
+        found, _ = gather(known, tuple(new), settings, holdings.items, date.today(), holdings.facts)
         return with_past_calendar(found, past, ClosedMonths.of(found).last_with_both)
 
     before = facts(holdings.versions, (), holdings.facts)

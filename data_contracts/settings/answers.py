@@ -69,7 +69,7 @@ def answers_for(folder: Path, path: Path, table: str) -> dict[str, object]:
     own = settings.for_file(table, path.name)
 
     def is_an_answer(key: str) -> bool:
-        seen = preview(path, table, _without(own, key), settings.crew_names)
+        seen = preview(path, table, _without(own, key), settings.crew_names, settings.plans_setups)
         return any(finding.refuses and finding.advice for finding in seen.findings)
 
     given = {key: each for key, each in own.given().items() if key not in ("pattern", "overlap")}
@@ -101,7 +101,7 @@ def take_back_answers(
         others = [x for x in files if x != path and settings.for_file(table, x.name) == own]
 
         def seen(file: Path, layout: FileSettings) -> Preview:
-            return preview(file, table, layout, settings.crew_names)
+            return preview(file, table, layout, settings.crew_names, settings.plans_setups)
 
         def as_earlier(*keys: str) -> FileSettings:
             given = {key: each for key, each in then.given().items() if key in keys}

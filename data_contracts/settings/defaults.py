@@ -11,7 +11,7 @@ from mpdr_core.plant.changes import ItemTerms, Positive
 from mpdr_core.plant.items import rivals_of
 from mpdr_core.plant.section import Amount, Number, Share
 
-INGREDIENTS = ("unit_cost", "handling_cost", "margin", "competition")
+INGREDIENTS = ("handling_cost", "margin", "competition")
 SOURCES = ("from_family", "from_defaults")
 
 
@@ -21,7 +21,6 @@ class ItemDefaults(ItemTerms):
     final_stock: Number | None = None
     space: Amount | None = None
     batch: Annotated[int, Field(ge=1, le=10**12)] | None = None
-    unit_cost: Amount | None = None
     handling_cost: Amount | None = None
     margin: Amount | None = None
     competition: Share | None = None

@@ -49,10 +49,17 @@ class FileSettings(BaseModel):
     not_totals: Texts = ()
     ignore: Texts = ()
     time_unit: str | None = None
+    setup_unit: str | None = None
     time_zone: str | None = None
     dates_mark: Literal["start", "end", "day"] | None = None
     year_starts: Annotated[int, Field(ge=1, le=12)] | None = None
     year_named: Literal["start", "end"] | None = None
+    budget_in: Literal["money", "thousands", "millions", "units"] | None = None
+
+    @property
+    def money_scale(self) -> int:
+        """What a figure of 1 is in money, or 0 if the figures are not money."""
+        return {"money": 1, "thousands": 10**3, "millions": 10**6}.get(self.budget_in or "", 0)
 
     @property
     def columns(self) -> dict[str, str]:

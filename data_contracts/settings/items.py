@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from mpdr_core.plant.items import DEFAULTS, Items, Plant
 from mpdr_core.plant.settings import PlanSettings
 from mpdr_core.wording import did_you_mean, listed
 
-TEXTS = ("like", "family", *SOURCES)
+TEXTS = ("like", "replaces", "family", "description", "supplier", *SOURCES)
 FIGURES = tuple(field.name for field in fields(Items) if field.name not in ("names", *TEXTS))
 
 
@@ -25,9 +26,9 @@ def completed(frame: pd.DataFrame, settings: InputSettings) -> pd.DataFrame:
 
 
 def items_from(frame: pd.DataFrame) -> Items:
-    figures = {name: np.array(frame[name], dtype=float) for name in FIGURES}
-    like, family, from_family, from_defaults = (tuple(frame[name]) for name in TEXTS)
-    return Items(tuple(frame["item"]), like, family, from_family, from_defaults, **figures)
+    figures: dict[str, Any] = {name: np.array(frame[name], dtype=float) for name in FIGURES}
+    texts: dict[str, Any] = {name: tuple(frame[name]) for name in TEXTS}
+    return Items(tuple(frame["item"]), **texts, **figures)
 
 
 def mismatches(settings: Settings, items: Items) -> list[Finding]:

@@ -22,6 +22,7 @@ from data_contracts.settings.databases import DatabaseSettings
 from data_contracts.settings.defaults import ItemDefaults
 from data_contracts.settings.files import FileSettings, Layouts
 from data_contracts.settings.folder import FILE, plant_folder
+from data_contracts.settings.outbox import OutboxSettings
 from data_contracts.settings.overrides import parse_override
 from data_contracts.settings.service import NotifySettings, ServeSettings
 from data_contracts.tables import LISTS, TABLES
@@ -106,6 +107,10 @@ class InputSettings(Section):
         return tuple(crew.name for crew in crews)
 
     @property
+    def plans_setups(self) -> bool:
+        return isinstance(self, ModelSettings) and self.plan.setups
+
+    @property
     def has_default_hours(self) -> bool:
         levels = self.items.defaults, *self.families.values()
         return any(level.hours_per_unit is not None for level in levels)
@@ -147,6 +152,7 @@ class Settings(ModelSettings, InputSettings):
     schedule: ScheduleSettings = ScheduleSettings()
     serve: ServeSettings = Field(ServeSettings(), exclude=True)
     notify: NotifySettings = Field(NotifySettings(), exclude=True)
+    outbox: OutboxSettings = Field(OutboxSettings(), exclude=True)
 
     @field_validator("calendar", "demand")
     @classmethod
@@ -166,20 +172,26 @@ class _Notifying(Section):
     notify: NotifySettings
 
 
+class _HandingOn(Section):
+    outbox: OutboxSettings
+
+
 def read_toml(folder: Path) -> dict[str, Any]:
     return _parsed(toml_lines(folder))
 
 
 def notify_settings(folder: Path, overrides: Sequence[str] = ()) -> NotifySettings:
     """The section alone, so that people can be told of a fault anywhere else in the file."""
-    lines = toml_lines(folder)
-    try:
-        written = _parsed(lines)
-    except InputRefused:
-        written = _parsed(_section(lines, "notify"))
+    written = _parsed_with(folder, "notify")
     with suppress(InputRefused):
         written = overridden(written, overrides)
     return _validated(_Notifying, {"notify": written.get("notify", {})}, ()).notify
+
+
+def outbox_settings(folder: Path) -> OutboxSettings:
+    """The section alone, so that a plan that is approved does not wait on a fault elsewhere."""
+    written = _parsed_with(folder, "outbox")
+    return _validated(_HandingOn, {"outbox": written.get("outbox", {})}, ()).outbox
 
 
 def _section(lines: list[str], name: str) -> list[str]:
@@ -190,6 +202,15 @@ def _section(lines: list[str], name: str) -> list[str]:
             current = heading[1]
         kept.append(line if current == name else "")
     return kept
+
+
+def _parsed_with(folder: Path, section: str) -> dict[str, Any]:
+    """The whole file, or that section if the rest cannot be parsed."""
+    lines = toml_lines(folder)
+    try:
+        return _parsed(lines)
+    except InputRefused:
+        return _parsed(_section(lines, section))
 
 
 def toml_lines(folder: Path) -> list[str]:

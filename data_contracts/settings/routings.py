@@ -1,6 +1,7 @@
 """The routings, and whether each crew, machine and the store has something to do."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,20 +10,27 @@ from data_contracts.findings import Finding, error, warning
 from data_contracts.reconcile.codes import matches
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import Settings
+from data_contracts.tables import ITEM_SETUPS
 from mpdr_core.arrays import PerItem
 from mpdr_core.plant.items import Items, Plant
-from mpdr_core.wording import did_you_mean, listed
+from mpdr_core.wording import IN_THE_SETTINGS, did_you_mean, listed
 
 MOST_NAMED = 5
 
 
-def routings_from(frame: pd.DataFrame, items: Items) -> dict[str, PerItem]:
-    """Several operations on one resource add up."""
-    hours = frame.groupby(["resource", "item"])["hours"].sum()
-    return {
-        str(resource): hours[resource].reindex(items.names, fill_value=0).to_numpy(float)
-        for resource in sorted(set(frame["resource"]))
-    }
+def with_routings(plant: Plant, frame: pd.DataFrame) -> Plant:
+    """Several operations on one resource add up, and so do their setups."""
+
+    def by_resource(rows: pd.DataFrame, column: str) -> dict[str, PerItem]:
+        hours = rows.groupby(["resource", "item"])[column].sum()
+        return {
+            str(name): hours[name].reindex(plant.items.names, fill_value=0).to_numpy(float)
+            for name in sorted(set(rows["resource"]))
+        }
+
+    routings = by_resource(frame[frame["resource"] != plant.settings.workforce.name], "hours")
+    setups = by_resource(frame[frame["setup_hours"] > 0], "setup_hours")
+    return replace(plant, routings=routings, setups=setups)
 
 
 def resolved(
@@ -43,7 +51,12 @@ def resolved(
     frame = frame[~frame["item"].isin([*settings.items.ignore, *settings.items.aliases])]
 
     problems = []
-    for row in frame.drop_duplicates("resource").itertuples():
+    is_only_a_setup = (frame["resource"] == settings.workforce.name) & (frame["hours"] == 0)
+    for row in (
+        frame[~(is_only_a_setup & (frame["setup_hours"] > 0))]
+        .drop_duplicates("resource")
+        .itertuples()
+    ):
         if problem := _with_resource(str(row.resource), settings, known):
             problems.append((row.line, problem))
     strangers = frame[~frame["item"].isin(items.names)].drop_duplicates("item")
@@ -84,7 +97,18 @@ def unused_parts(plant: Plant, routed: Collection[str] = ()) -> Iterator[Finding
             f"hours_per_unit is 0 for {listed(names[idle])}, and no crew has a routing for that."
         )
         yield error("items", "every item takes labour", detail)
-    if len(routed) and (bare := ~np.isin(names, list(routed))).any():
+    has_setups = plant.setups or plant.uses(*ITEM_SETUPS)
+    if has_setups and not settings.plan.setups:
+        detail = (
+            "Setups or least lots are given, but the plan does not count them."
+            f"{IN_THE_SETTINGS}set setups = true under [plan], or false to say that this is meant."
+        )
+        if "setups" not in settings.plan.model_fields_set:
+            yield warning("items", "setups are planned", detail)
+    elif settings.plan.setups and not has_setups:
+        detail = "plan.setups is true, but no item has a setup_cost, a min_lot or setup_hours."
+        yield warning("items", "setups are given", detail)
+    if len(routed) and plant.routings and (bare := ~np.isin(names, list(routed))).any():
         detail = (
             f"There is no routing for {listed(names[bare])}, so no machine or other crew is "
             "planned for that. If that is right, give one with 0 hours."

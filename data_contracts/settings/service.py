@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, SecretStr
 
 from mpdr_core.plant.section import Section
 
-Occasion = Literal["planned", "proposed", "waiting", "refused", "failed"]
+Occasion = Literal["planned", "proposed", "alert", "waiting", "refused", "failed"]
 
 ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
 

@@ -43,9 +43,11 @@ def read_databases(
             findings.append(Finding(table, ANSWERED, "error", detail, passed=True))
             if table in LISTS:
                 if table == "items":
-                    reading = read_item_answer(grid, name, not settings.has_default_hours)
+                    reading = read_item_answer(
+                        grid, name, not settings.has_default_hours, settings.plans_setups
+                    )
                 else:
-                    reading = read_routing_answer(grid, name)
+                    reading = read_routing_answer(grid, name, settings.plans_setups)
                 reading = replace(
                     reading, frame=reading.frame.sort_values("item", ignore_index=True)
                 )

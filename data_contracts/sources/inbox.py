@@ -16,11 +16,19 @@ from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.succession import is_correction
 from data_contracts.sources.versions import Delivery, Input, version_of
-from data_contracts.tables import FORECAST, LISTS, OPEN_ORDERS, SALES, TABLES, Table, with_crews
+from data_contracts.tables import (
+    BUDGET,
+    FORECAST,
+    LISTS,
+    OPEN_ORDERS,
+    SALES,
+    TABLES,
+    Table,
+    with_crews,
+)
 from mpdr_core.wording import as_text
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
-FORECASTS = re.compile("forecast|예측")
 OF_ORDERS = re.compile("open.?order|orders?.?open|backlog|수주잔|미납")
 NOT_ACTUALS = re.compile(
     r"forecast|budget|(?<![a-z])(plan(ned)?|targets?)(?![a-z])|예측|예산|계획|목표"
@@ -67,9 +75,15 @@ def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
             name, layout = as_text(path.name), settings.for_file(table, path.name)
             if table == "items":
                 needs_hours = not settings.has_default_hours
-                reading = read_item_list(path, layout, shown_as=name, needs_hours=needs_hours)
+                reading = read_item_list(
+                    path,
+                    layout,
+                    shown_as=name,
+                    needs_hours=needs_hours,
+                    setups=settings.plans_setups,
+                )
             else:
-                reading = read_routings(path, layout, shown_as=name)
+                reading = read_routings(path, layout, shown_as=name, setups=settings.plans_setups)
             found.append((Input(table, name, file_hash(path)), reading))
     return found
 
@@ -126,7 +140,8 @@ def tables_of(path: Path, settings: InputSettings) -> list[Table]:
     if by_name == [SALES] and OF_ORDERS.search(name):
         by_name = [OPEN_ORDERS]
     if by_name and not by_name[0].looks_ahead and NOT_ACTUALS.search(name):
-        by_name = [FORECAST] if by_name == [SALES] and FORECASTS.search(name) else []
+        meant = [x for x in (FORECAST, BUDGET) if any(word in name for word in x.prefixes)]
+        by_name = meant[:1] if by_name == [SALES] else []
     return by_pattern or by_name
 
 

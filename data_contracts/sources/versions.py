@@ -13,7 +13,7 @@ import pandas as pd
 from data_contracts.findings import Finding
 from data_contracts.reading import Reading
 from data_contracts.reading.words import MONTH_NAMES, plain
-from data_contracts.tables import LEADS, OPEN_ORDERS, SALES, UNTIMED, Table
+from data_contracts.tables import LEADS, OPEN_ORDERS, REMARKS, SALES, SHIPMENTS, UNTIMED, Table
 from mpdr_core.arrays import Flags
 from mpdr_core.months import Month, month_of
 
@@ -51,6 +51,10 @@ class Version:
     source_id: int = 0
     corrects: tuple[int, ...] = ()
     is_correction: bool | None = None
+
+    @property
+    def saved_on(self) -> date:
+        return date.fromtimestamp(self.saved / 1e9)
 
     @property
     def counts_for_nothing(self) -> bool:
@@ -100,11 +104,24 @@ def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Ver
         reading.by_day,
         through,
         replaces,
-        rows,
+        _with_remarks(rows, reading.frame),
         saved,
         reading.findings,
         reading.aspects,
     )
+
+
+def _with_remarks(rows: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
+    """They are no part of the digest, so a file that is stored without them is not new."""
+    said = [
+        frame.dropna(subset=[name, "quantity"]).assign(
+            field=f"{name}: " + frame[name].dropna(), value=1.0
+        )
+        for name in REMARKS
+        if name in frame
+    ]
+    said = [each[list(ROW_TYPES)] for each in said if len(each)]
+    return pd.concat([rows, *said], ignore_index=True).astype(ROW_TYPES) if said else rows
 
 
 def dates(rows: pd.DataFrame) -> pd.Series:
@@ -133,7 +150,7 @@ def first_date(rows: pd.DataFrame) -> int:
 
 def as_rows(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     """A reading's frame, one figure to a row. A blank in sales is no sale."""
-    if table is SALES:
+    if table in (SALES, SHIPMENTS):
         frame = frame.fillna({"quantity": 0.0})
     fields = [name for name in (*table.figures, UNTIMED, *LEADS) if name in frame]
     rows = frame.melt(["month", "day", "item", "line"], fields, "field")

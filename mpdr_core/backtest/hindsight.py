@@ -14,6 +14,7 @@ from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import Limit, Problem, Unplannable, supply_of
 from mpdr_core.model.stock_cost import expected_form
 from mpdr_core.solve.optimum.cheapest import Optimiser
+from mpdr_core.solve.setups.planning import with_setups
 
 
 def hindsight(replay: Replay, rivals: Collection[Track] = ()) -> Track:
@@ -56,9 +57,13 @@ def _with_sales_known(replay: Replay) -> Problem:
     )
 
 
+def _in_fractions(problem: Problem) -> Plan:
+    return Plan.of(problem, Optimiser(problem, exact=True).in_fractions.decisions)
+
+
 def _optimum(problem: Problem, replay: Replay) -> Track:
     with threadpool_limits(1):
-        plan = Plan.of(problem, Optimiser(problem, exact=True).in_fractions.decisions)
+        plan = with_setups(_in_fractions, problem)
     opening, sales = problem.opening_stock, replay.sales
     closing = opening[:, None] + np.cumsum(supply_of(plan.decisions) - sales, axis=1)
     return Track(

@@ -19,6 +19,7 @@ from mpdr_core.plant.situation import Situation
 from mpdr_core.solve.feasibility.bans import with_bans
 from mpdr_core.solve.feasibility.recovery import with_time_to_recover
 from mpdr_core.solve.planner import METHODS, by_rule, tuned
+from mpdr_core.solve.setups.planning import with_usual_setups
 
 SIMPLE = {
     "chase": (0.0, 0.0, 0.0),
@@ -43,9 +44,10 @@ def plan_by(
 
 def _plan(policy: str, problem: Problem) -> Plan:
     if policy == "paper" or (policy == "mpdr" and is_basic(problem.plant)):
-        return with_bans(lambda allowed: by_rule(allowed, tuned(allowed)), problem)
+        return with_usual_setups(partial(with_bans, lambda x: by_rule(x, tuned(x))), problem)
     if policy not in SIMPLE:
         return METHODS[policy](problem)
     (a, b, d), crews = SIMPLE[policy], np.ones(len(problem.plant.crews))
     parameters = Parameters(a=a * crews, B=b * crews, c=0, D=np.full(len(problem.items), d))
-    return by_rule(problem, parameters, staff_for_stock=policy != "steady", churn=True)
+    rule = partial(by_rule, parameters=parameters, staff_for_stock=policy != "steady", churn=True)
+    return with_usual_setups(rule, problem)

@@ -31,13 +31,19 @@ def before(situation: Situation, month: Month) -> Situation:
         replace(book, due=Dated(month, book.due.over(month, situation.plant.forecast_months)))
         for book in actuals.books[-1:]
     )
-    actuals = replace(actuals, forecast=vintage.forecast, books=(*actuals.books[:-1], *books))
+    actuals = replace(
+        actuals,
+        forecast=vintage.forecast,
+        family_forecast=vintage.family_forecast,
+        books=(*actuals.books[:-1], *books),
+    )
     return Situation(
         situation.plant,
         actuals,
         InForce.nothing(items),
         vintage.shocks,
         foreseen=situation.foreseen,
+        foreseen_by_family=situation.foreseen_by_family,
     )
 
 
@@ -69,7 +75,7 @@ class Replay:
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms(self.situation.plant, self.months[0], len(self.months))
+        return self.situation.terms(self.months[0], len(self.months))
 
     @property
     def sales(self) -> ItemMonths:

@@ -33,7 +33,7 @@ def recorded(replay: Replay) -> Track | None:
         return None
     # No table records purchases, so they are what stock rose by beyond the plant's own output.
     terms, sales = replay.terms, replay.sales
-    gained = actuals.stock[:, span] - opening_stock - production + sales
+    gained = actuals.stock[:, span] - opening_stock - production + actuals.shipped[:, span]
     bought = gained.clip(0) * ~np.isnan(terms.of_items("subcontract_cost"))
     if bought.any():
         costs |= Subcontracting().costs(terms, Quantities(subcontracted=np.nan_to_num(bought)))

@@ -13,6 +13,8 @@ from mpdr_core.months import spans
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import counted, listed
 
+MOST_MONTHS = 6
+
 
 def outlook_notes(
     situation: Situation,
@@ -27,11 +29,27 @@ def outlook_notes(
     given, on_sale = given[:, :horizon], on_sale[:, :horizon]
     return (
         *_own_forecast(situation, given),
-        *map(str, filter(None, [judged(situation)])),
+        *(record.sentences if (record := judged(situation)) else ()),
         *_orders(situation, orders),
         *_thin_history(situation, sales, (on_sale & np.isnan(given)).sum(axis=1) > 0),
         *_disruption(situation, projection),
         *_idle_shocks(situation, (on_sale | ~np.isnan(given)).sum(axis=1) > 0),
+    )
+
+
+def stock_out_notes(situation: Situation, missed: ItemMonths) -> Iterator[str]:
+    """`missed` is what was added to the sales."""
+    plant, actuals = situation.plant, situation.actuals
+    if not (is_raised := missed > 0).any():
+        return
+    hours = plant.labour * missed.clip(0).sum(axis=1)
+    names = [plant.items.names[row] for row in np.argsort(-hours)[: np.count_nonzero(hours)]]
+    months = actuals.first_month + np.flatnonzero(is_raised.any(axis=0))
+    when = spans(months[-MOST_MONTHS:]) + ", and before" * (len(months) > MOST_MONTHS)
+    yield (
+        f"Stock of {listed(names)} ran out in {when}, and sales were low. The forecast takes it "
+        f"that customers wanted {counted(round(missed.clip(0).sum()), 'unit')} more then. "
+        "If they did not, give your own forecast, or a last month for an item that is dropped."
     )
 
 
@@ -96,7 +114,8 @@ def _disruption(situation: Situation, projection: Projection) -> Iterator[str]:
 
 
 def _idle_shocks(situation: Situation, selling: Flags) -> Iterator[str]:
-    row = situation.plant.items.row
+    items = situation.plant.items
+    row, selling = items.row, items.by_line(selling[:, None])[items.original, 0] > 0
     for shock in situation.shocks:
         missed = [name for name in shock.items if name not in row or not selling[row[name]]]
         if missed and shock.months and shock.span.stop > situation.first_month:

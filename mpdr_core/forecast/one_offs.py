@@ -37,7 +37,7 @@ def without_one_offs(sales: Monthly) -> Monthly:
     surprise, limit = _surprises(logs)
     side = np.sign(surprise) * (np.abs(surprise) > limit)
     for direction in (-1, 1):
-        if len(_spells(side == direction)) > max(2, MOST_ONE_OFFS * len(sales)):
+        if len(spells(side == direction)) > max(2, MOST_ONE_OFFS * len(sales)):
             side[side == direction] = 0
     cleaned = np.where(side == 0, sales, np.nan)
     if side[-1]:
@@ -65,7 +65,7 @@ def disrupted_months(sales: ItemMonths, hours_per_unit: PerItem) -> Flags:
     logs = np.log(hours + 0.01 * np.nanmean(hours))
     surprise, limit = _surprises(logs)
     comparable = ~np.isnan(_other_years(logs)).all(axis=1)
-    for start, end in _spells(surprise < SHOULDER):
+    for start, end in spells(surprise < SHOULDER):
         depth = min(COLLAPSE if end < len(hours) else STANDSTILL, -limit)
         if start and (comparable & (surprise < depth))[start:end].any():
             before = _median(sales[:, max(start - YEAR, 0) : start])
@@ -74,7 +74,7 @@ def disrupted_months(sales: ItemMonths, hours_per_unit: PerItem) -> Flags:
     return disrupted
 
 
-def _spells(flags: Flags) -> list[tuple[int, int]]:
+def spells(flags: Flags) -> list[tuple[int, int]]:
     """The start and end of each run of true flags, as for a slice."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

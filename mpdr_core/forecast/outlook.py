@@ -1,12 +1,11 @@
 """The demand to plan for: the statistical forecast, the planner's own figures, and shocks."""
 
-import pickle
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from mpdr_core.arrays import (
+    Dated,
     Flags,
     Floats,
     ItemMonths,
@@ -17,17 +16,15 @@ from mpdr_core.arrays import (
 )
 from mpdr_core.estimates import Estimate, demand_variation
 from mpdr_core.estimates.variation import without_copies_of_sales
-from mpdr_core.forecast import Projection, project
+from mpdr_core.forecast import Projection, own_forecast
 from mpdr_core.forecast.bands import Misses
 from mpdr_core.forecast.bookings import bookings
-from mpdr_core.forecast.notes import outlook_notes
+from mpdr_core.forecast.history import history, missed_sales, statistical_forecast
+from mpdr_core.forecast.launches import launch_notes, old_stock_first
+from mpdr_core.forecast.notes import outlook_notes, stock_out_notes
 from mpdr_core.months import Month
-from mpdr_core.plant.calendar import customer_days
-from mpdr_core.plant.items import Items
-from mpdr_core.plant.shocks import with_shocks, without_shocks
+from mpdr_core.plant.shocks import with_shocks
 from mpdr_core.plant.situation import Situation
-
-ESTABLISHED_MONTHS = 36
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,8 @@ class Outlook:
     """`usual` is demand before shocks and open orders, and `statistical` that from sales alone.
 
     Open orders have `booked` a part of demand. The bands should hold nine months in ten.
-    `level_error` is the log spread of a month's total hours around their forecast.
+    `level_error` is the log spread of a month's total hours around their forecast, and
+    `misses` are those of the closed months, in hours.
     """
 
     first_month: Month
@@ -49,6 +47,7 @@ class Outlook:
     level_error: float
     variation: tuple[Estimate, ...]
     notes: tuple[str, ...]
+    misses: Misses
 
     @property
     def unbooked(self) -> ItemMonths:
@@ -59,46 +58,23 @@ class Outlook:
         return np.array([estimate.value for estimate in self.variation])
 
 
-def history(situation: Situation) -> ItemMonths:
-    """The sales to forecast from: unknown outside an item's life and under a passing shock."""
-    items, actuals = situation.plant.items, situation.actuals
-    sales = without_shocks(actuals.sales, actuals.first_month, items, situation.shocks)
-    sales = np.where(_on_sale(items, actuals.first_month, actuals.months), sales, np.nan)
-    borrowed = sales.copy()
-    for row, like in enumerate(items.like):
-        if like:
-            borrowed[row] = _spliced(sales[row], sales[items.row[like]])
-    return borrowed
-
-
-def statistical_forecast(situation: Situation, months: int) -> Projection:
-    plant, actuals = situation.plant, situation.actuals
-    days = customer_days(plant.settings, actuals.first_month, actuals.months + months)
-    return _remembered(pickle.dumps((history(situation), months, plant.labour, days)))
-
-
-@lru_cache(maxsize=2)
-def _remembered(arguments: bytes) -> Projection:
-    """What-ifs share their history, and forecasting is most of their work."""
-    return project(*pickle.loads(arguments))
-
-
 def outlook(situation: Situation, projection: Projection | None = None) -> Outlook:
     """`projection` saves making the statistical forecast again."""
     settings, items, actuals = situation.plant.settings, situation.plant.items, situation.actuals
     first_month, months = situation.first_month, situation.plant.forecast_months
-    sales, given = history(situation), actuals.forecast.over(first_month, months)
-    by_planner = ~np.isnan(given)
-    if projection is None and by_planner.all() and not settings.demand.estimate:
-        projection = Projection(given * np.nan, sales * np.nan, np.ones_like(given))
+    given = own_forecast.of_items(items, actuals.forecast, first_month, months)
+    if projection is None and not (np.isnan(given).any() or settings.demand.estimate):
+        projection = Projection(given * np.nan, actuals.sales * np.nan, np.ones_like(given))
     projection = projection or statistical_forecast(situation, months)
 
-    on_sale, orders = _on_sale(items, first_month, months), bookings(actuals, months)
-    statistical = projection.mean[:, :months] * on_sale
+    on_sale, whole = items.on_sale(first_month, months), settings.plan.whole_numbers
+    statistical = items.passed_on(projection.mean[:, :months], first_month) * on_sale
+    given = own_forecast.with_families(
+        situation, given, actuals.family_forecast, Dated(first_month, statistical)
+    )
+    by_planner = ~np.isnan(given)
     usual = np.where(by_planner, given, statistical)
     shocked = with_shocks(usual, first_month, items, situation.shocks) * (on_sale | by_planner)
-    unbooked, whole = orders.unbooked(shocked), settings.plan.whole_numbers
-    booked = np.ceil(orders.booked) if whole else orders.booked
 
     def rounded(units: ItemMonths) -> ItemMonths:
         return whole_by_running_total(units) if whole else units
@@ -107,16 +83,22 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
         low, high = firm + band
         return (np.floor(low + 1e-9), np.ceil(high - 1e-9)) if whole else (low, high)
 
-    given_before = without_copies_of_sales(situation.foreseen, actuals)
-    past = np.where(np.isnan(given_before), projection.past, given_before)
-    variation = demand_variation(settings.demand, sales, past)
-    spread = log_spread(np.array([estimate.value for estimate in variation]))
-    misses = Misses(sales, past, spread, settings.demand.estimate)
-    widening, hours = projection.widening[:, :months], situation.plant.labour[:, None]
-    in_hours = replace(misses, sales=hours * sales, forecast=hours * past)
+    orders = bookings(actuals, months)
+    # An order for a replaced item is a part of its successor's forecast.
+    unbooked = replace(orders, booked=items.passed_on(orders.booked, first_month)).unbooked(shocked)
+    booked = np.ceil(orders.booked) if whole else orders.booked
+    moved = old_stock_first(situation, booked, rounded(unbooked))
+    demand = booked + rounded(unbooked) + moved
+    unbooked = (unbooked + moved).clip(0)
+
+    sales, missed = history(situation), missed_sales(situation)
+    variation, misses = _misses(situation, np.where(missed > 0, np.nan, sales), projection.past)
+    widening, hours = projection.widening[items.original, :months], situation.plant.labour[:, None]
+    in_hours = replace(misses, sales=hours * misses.sales, forecast=hours * misses.forecast)
+    planned = np.s_[:, : settings.plan.horizon]
     return Outlook(
         first_month,
-        demand=booked + rounded(unbooked),
+        demand=demand,
         usual=rounded(usual),
         statistical=statistical,
         booked=booked,
@@ -125,25 +107,27 @@ def outlook(situation: Situation, projection: Projection | None = None) -> Outlo
         total_band=around(booked.sum(axis=0), misses.total_band(unbooked, widening)),
         level_error=in_hours.total_spread(hours * shocked.mean(axis=1, keepdims=True)).item(),
         variation=variation,
-        notes=outlook_notes(situation, projection, sales, given, on_sale, orders),
+        notes=(
+            *outlook_notes(situation, projection, sales[items.original], given, on_sale, orders),
+            *stock_out_notes(situation, missed),
+            *launch_notes(situation, demand[planned], moved[planned]),
+        ),
+        misses=in_hours,
     )
 
 
-def _on_sale(items: Items, first_month: Month, months: int) -> Flags:
-    month = first_month + np.arange(months)
-    return ~((month < items.first_month[:, None]) | (month > items.last_month[:, None]))
-
-
-def _spliced(own: Monthly, like: Monthly) -> Monthly:
-    """A young item's history, led up to by the like item's at the young one's scale."""
-    launched = np.cumsum(own > 0) > 0
-    if launched.sum() >= ESTABLISHED_MONTHS or not (like > 0).any():
-        return own
-    if not launched.any():
-        return like
-    together = launched & ~np.isnan(own) & (like > 0)
-    if together.any():
-        scale = own[together].sum() / like[together].sum()
-    else:
-        scale = np.nanmean(own[launched]) / like[like > 0][-12:].mean()
-    return np.where(launched, own, max(scale, 0) * like)
+def _misses(
+    situation: Situation, sales: ItemMonths, statistical: ItemMonths
+) -> tuple[tuple[Estimate, ...], Misses]:
+    """Of the forecast that each past month had. A successor varies as its line has."""
+    settings, items, actuals = situation.plant.settings, situation.plant.items, situation.actuals
+    given = own_forecast.foreseen(situation, items.passed_on(statistical, actuals.first_month))
+    given = without_copies_of_sales(Dated(actuals.first_month, given), actuals)
+    is_given = (
+        items.by_line(~np.isnan(given) & items.on_sale(actuals.first_month, actuals.months)) > 0
+    )
+    past = np.where(is_given, items.by_line(np.nan_to_num(given)), statistical)
+    of_lines = demand_variation(settings.demand, sales, past)
+    variation = tuple(of_lines[row] for row in items.original)
+    spread = log_spread(np.array([estimate.value for estimate in variation]))
+    return variation, Misses(sales, past, spread, settings.demand.estimate)

@@ -33,12 +33,14 @@ NO_OVERTIME = 1e4
 def opening(situation: Situation, outlook: Outlook) -> OpeningStock:
     """Uncounted stock is assumed at the usual target: it cannot have foreseen a shock."""
     plant = situation.plant
-    terms = Terms(plant, situation.first_month, 1)
+    terms = situation.terms(situation.first_month, 1)
     target = stock_cost(terms, outlook.usual[:, :1], outlook.cv).target
     target = np.where(np.isnan(plant.items.lost_sale_cost[:, None]), target, target.clip(0))
     ends = stock_range(terms, outlook.usual)
     target = np.fmax(target, np.fmax(ends["min_stock"], ends["min_cover"]))
     target = np.fmin(target, np.fmin(ends["max_stock"], ends["max_cover"]))[:, 0]
+    for _, new in plant.items.successions:  # none of it has been made before its launch
+        target[new] *= plant.items.first_month[new] < situation.first_month
     return opening_stock(
         situation, np.round(target) if plant.settings.plan.whole_numbers else target
     )
@@ -50,10 +52,12 @@ def formulate(
     outlook: Outlook,
     months: int | None = None,
     terms: Terms | None = None,
+    stock: PerItem | None = None,
 ) -> Problem:
     """The problem of the next `months` months, or of the plant's horizon.
 
-    `terms` stand in for the plant's own costs and limits in those months.
+    `terms` stand in for the plant's own costs and limits in those months, and `stock` for that
+    which it opens with.
     """
     settings, items = situation.plant.settings.plan, situation.plant.items
     months = months or settings.horizon
@@ -64,10 +68,10 @@ def formulate(
     hours_per_worker = situation.hours_per_worker(first_month, ahead)
 
     # An item whose last month is in sight is run down: it may end with no more than will sell.
-    retiring = items.last_month < first_month + ahead
+    retiring = items.ends < first_month + ahead
     still_to_sell = np.fmax(demand[:, months:].sum(axis=1), items.final_stock)
     effort = hours_per_unit[:, months - 1] / utilization[months - 1]
-    terms = terms or Terms(situation.plant, first_month, months)
+    terms = terms or situation.terms(first_month, months)
     later = _cost_of_making_later(situation, terms, effort, hours_per_worker)
     form = stock_cost(terms, demand[:, :months], outlook.cv, outlook.booked[:, :months])
     most_final_stock = np.where(retiring, still_to_sell, np.inf)
@@ -81,7 +85,7 @@ def formulate(
         hours_per_unit_ahead=hours_per_unit,
         utilization_ahead=utilization,
         hours_per_worker_ahead=hours_per_worker,
-        opening_stock=opening(situation, outlook).quantity,
+        opening_stock=opening(situation, outlook).quantity if stock is None else stock,
         turnover=float(coefficients.turnover.value),
         known_leavers=np.zeros((len(situation.plant.crews), months)),
         settled_hires=settled_hires(situation, months),

@@ -10,7 +10,6 @@ from mpdr_core.model.parts.part import Costs, Quantities
 from mpdr_core.model.plan import Plan, cost_rows
 from mpdr_core.model.statement import Statement, actual_costs
 from mpdr_core.plant.situation import Situation
-from mpdr_core.plant.terms import Terms
 
 
 def planned_rows(plan: Plan) -> pd.DataFrame:
@@ -24,7 +23,7 @@ def planned_rows(plan: Plan) -> pd.DataFrame:
 def actual_rows(situation: Situation) -> pd.DataFrame:
     """Of the closed months that have the facts for a cost."""
     first_month, paid = situation.actuals.first_month, Costs()
-    terms = Terms(situation.plant, first_month, situation.actuals.months)
+    terms = situation.terms(first_month, situation.actuals.months)
     for part in parts_of(situation.plant):
         if recorded := part.recorded(situation):
             paid |= part.paid(terms, Quantities(**recorded))

@@ -61,13 +61,17 @@ class Parameters:
 
 
 class Price(NamedTuple):
-    """What the optimum would save if one limit gave way by one unit, in one month."""
+    """What the optimum would save if one limit gave way by one unit, in one month.
+
+    It `matters` unless even much more room would save next to nothing at that price.
+    """
 
     name: str
     item: str | None
     month: Month
     saving: float
     easing: str
+    matters: bool
 
 
 @dataclass(frozen=True)

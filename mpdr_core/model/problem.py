@@ -83,7 +83,7 @@ class Problem:
     settled in whole people, the second stands in for the first. `settled_hires` are those
     within each crew's lead time, and NaN after it. `further` are the decisions of the further
     parts, and `frozen_arrivals` their term of the people balance, as far as they are frozen. Only
-    a variant that is being solved has `steadiness`.
+    a variant that is being solved has `steadiness`, or the months of its `setups` settled.
     """
 
     situation: Situation
@@ -107,6 +107,7 @@ class Problem:
     frozen_arrivals: CrewMonths
     limits: tuple[Limit, ...] = ()
     steadiness: Steadiness | None = None
+    setups: Flags | None = None
 
     @property
     def settings(self) -> ModelSettings:

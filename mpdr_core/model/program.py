@@ -13,8 +13,6 @@ from mpdr_core.model.expression import Curve, Expression, Quantity
 
 OPTIONS = {
     "output_flag": False,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
     # On programs this small, these searches for a first answer take longer than all the rest.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -45,7 +43,7 @@ class Rows(NamedTuple):
 class Program:
     """A variable keeps its column for good. `_places` has where HiGHS holds each, or -1."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float = TOLERANCES[0]) -> None:
         self._places = np.zeros(0, np.int32)
         self.curves: list[Curve] = []
         self._highs: Any = highspy.Highs()
@@ -53,6 +51,7 @@ class Program:
         self.values, self.gap = np.zeros(0), 0.0
         for option, value in OPTIONS.items():
             self._highs.setOptionValue(option, value)
+        self._tolerate(tolerance)
         self.search_nearby(False)
 
     def variables(self, size: Floats, low: Quantity = 0, high: Quantity = np.inf) -> Expression:
@@ -114,12 +113,13 @@ class Program:
             made.sum(), rows.indices[made], *(x / rows.size[made] for x in ends)
         )
 
-    def minimise(self, *costs: Expression) -> Floats:
+    def minimise(self, *costs: Quantity) -> Floats:
         """Price their variables at the sum of all their cells. Returns each variable's cost."""
         each = np.zeros(len(self._places))
         for cost in costs:
-            each += cost.terms_over(len(each)).sum(axis=0)
-            self.offset(cost.constant.sum())
+            if isinstance(cost, Expression):
+                each += cost.terms_over(len(each)).sum(axis=0)
+            self.offset(np.sum(cost.constant if isinstance(cost, Expression) else cost))
         priced = np.flatnonzero(each)
         self._highs.changeColsCost(len(priced), self._places[priced], each[priced])
         return each
@@ -137,13 +137,17 @@ class Program:
         self._highs.changeObjectiveOffset(self._highs.getObjectiveOffset()[1] + change)
 
     def solve(
-        self, whole: Sequence[Expression] = (), gap: float = 0, nodes: int = MOST_NODES
+        self,
+        whole: Sequence[Expression] = (),
+        gap: float = 0,
+        nodes: int = MOST_NODES,
+        start: Floats | None = None,
     ) -> float | None:
         """The least cost, or None if there is no solution.
 
         `whole` are variables that must be multiples of their size. The cost is then that of a
         solution within the share `gap` of the least, or the best after a bounded effort, whose
-        share is left in `self.gap`.
+        share is left in `self.gap`. The search may `start` from all variables' values.
         """
         highs = self._highs
         columns = np.concatenate([np.zeros(0, np.int32), *(each.terms.indices for each in whole)])
@@ -151,12 +155,13 @@ class Program:
         highs.changeColsIntegrality(len(places), places, np.ones(len(columns), np.uint8))
         highs.setOptionValue("mip_rel_gap", float(gap))
         highs.setOptionValue("mip_max_nodes", nodes)
+        if start is not None:
+            highs.setSolution(len(start), self._places, start)
         highs.run()
         for tolerance in TOLERANCES:  # where it has lost its way, it starts afresh
             if highs.getModelStatus() not in SETTLED:
                 highs.clearSolver()
-                highs.setOptionValue("primal_feasibility_tolerance", tolerance)
-                highs.setOptionValue("dual_feasibility_tolerance", tolerance)
+                self._tolerate(tolerance)
                 highs.run()
         if highs.getModelStatus() not in SETTLED:
             raise ArithmeticError(f"the solver ended with {highs.getModelStatus().name}")
@@ -175,3 +180,7 @@ class Program:
     def prices(self, rows: Rows) -> Floats:
         """What the cost would rise by, if each row were held one higher."""
         return np.asarray(np.append(self._solution.row_dual, 0)[rows.indices] / rows.size)
+
+    def _tolerate(self, tolerance: float) -> None:
+        for side in "primal", "dual":
+            self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)

@@ -12,7 +12,6 @@ from mpdr_core.model.parts.part import Balances, Costs, Part, Quantities
 from mpdr_core.model.problem import TOLERANCE, Limit, Problem
 from mpdr_core.model.program import Program, Rows
 from mpdr_core.plant.situation import Situation
-from mpdr_core.plant.terms import Terms
 from mpdr_core.wording import listed
 
 
@@ -107,6 +106,7 @@ def balances(problem: Problem, parts: Sequence[Part], decided: Quantities) -> Ba
         "people": crews,
         "training": crews,
         "hours": crews,
+        "machine_hours": np.zeros((len(problem.settings.machines), problem.months)),
     }
     for part in parts:
         for name, term in part.balances(problem, decided).items():
@@ -122,7 +122,7 @@ def arrivals(problem: Problem, decisions: Decisions) -> CrewMonths:
 def actual_costs(situation: Situation) -> Costs:
     """Each closed month's cost by component, NaN where its facts are missing."""
     q, costs = Quantities(), Costs()
-    terms = Terms(situation.plant, situation.actuals.first_month, situation.actuals.months)
+    terms = situation.terms(situation.actuals.first_month, situation.actuals.months)
     for part in parts_of(situation.plant):
         if recorded := part.recorded(situation):
             q.update(recorded)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from mpdr_core.arrays import CrewMonths, Dated, ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import NO_MONTHS, CrewMonths, Dated, ItemMonths, Monthly, PerItem
 from mpdr_core.months import Month
+from mpdr_core.plant.open_month import OpenMonth
 from mpdr_core.plant.orders import Book
 
 
@@ -15,9 +16,10 @@ class Actuals:
     """The closed months from `first_month` to `as_of`. NaN is not recorded.
 
     `sales` is net of returns, and 0 where a recorded month has no line for an item; so is
-    `production`. The planner's `forecast` and `calendar` (hours per worker) reach into the future.
-    People and their hours are the whole plant's. With several crews, `by_crew` has each one's.
-    `books` are the open orders as each export had them, oldest first.
+    `production`. The planner's `forecast`, `calendar` (hours per worker) and `working_days` reach
+    into the future. People and their hours are the whole plant's. With several crews, `by_crew` has
+    each one's. `books` are the open orders as each export had them, oldest first. A plant that
+    records its `shipments` has what its customers asked for as `sales`.
     """
 
     first_month: Month
@@ -36,6 +38,10 @@ class Actuals:
     calendar: Dated
     by_crew: Mapping[str, CrewMonths] = field(default_factory=dict)
     books: tuple[Book, ...] = ()
+    shipments: ItemMonths | None = None
+    family_forecast: Mapping[str, Dated] = field(default_factory=dict)
+    open_month: OpenMonth | None = None
+    working_days: Dated = NO_MONTHS
 
     @property
     def months(self) -> int:
@@ -44,6 +50,15 @@ class Actuals:
     @property
     def as_of(self) -> Month:
         return self.first_month + self.months - 1
+
+    @property
+    def recorded_shipments(self) -> ItemMonths:
+        return np.full_like(self.sales, np.nan) if self.shipments is None else self.shipments
+
+    @property
+    def shipped(self) -> ItemMonths:
+        """What has left the store: the shipments, or the sales where those are not recorded."""
+        return np.where(np.isnan(self.recorded_shipments), self.sales, self.recorded_shipments)
 
     @property
     def book(self) -> Book | None:
@@ -84,4 +99,4 @@ class Actuals:
         cut = {name: a[..., :kept] for name, a in records.items() if isinstance(a, np.ndarray)}
         by_crew = {name: a[:, :kept] for name, a in self.by_crew.items()}
         books = tuple(book for book in self.books if book.was_there_to_plan(month + 1))
-        return replace(self, by_crew=by_crew, books=books, **cut)  # type: ignore[arg-type]
+        return replace(self, by_crew=by_crew, books=books, open_month=None, **cut)  # type: ignore[arg-type]

@@ -22,6 +22,14 @@ def hours_per_worker(
     return np.where(np.isnan(stated), usual, stated)
 
 
+def working_days(
+    settings: CalendarSettings, given: Dated, first_month: Month, months: int
+) -> Monthly:
+    """The calendar file's where it has them, and elsewhere the settings' weekdays less holidays."""
+    stated = given.over(first_month, months)
+    return np.where(np.isnan(stated), _working_days(settings, first_month, months), stated)
+
+
 def customer_days(settings: ModelSettings, first_month: Month, months: int) -> Floats:
     """A row of Mondays to Fridays, and a row of the working days where the customers are."""
     calendars = CalendarSettings(), CalendarSettings(country=settings.customers_country)
@@ -36,22 +44,26 @@ def public_holidays(country: str) -> holidays.HolidayBase:
     return holidays.country_holidays(code, subdiv=spelt.get(region, region)) if region else whole
 
 
-def _working_days(settings: CalendarSettings, first_month: Month, months: int) -> Monthly:
+def days_worked(settings: CalendarSettings, first_month: Month, months: int) -> list[Floats]:
+    """For each month, the share of each of its days that is worked."""
     days_off = public_holidays(settings.country) if settings.country else holidays.HolidayBase()
     # 5.5 days a week is five whole days and half of the sixth.
     shares = np.clip(settings.days_per_week - np.arange(7), 0, 1)
 
-    def days_in(month: Month) -> float:
+    def days_in(month: Month) -> Floats:
         start, end = first_day(month), first_day(month + 1)
         days = [start + timedelta(n) for n in range((end - start).days)]
         weekend = {day.weekday() for day in days[:7] if days_off.is_weekend(day)}  # some have moved
         worked = np.roll(shares, next(d for d in range(7) if _opens_week(d, weekend)))
-        working = [day for day in days if day not in days_off]  # also loads the days in lieu
-        return float(
-            sum(day in days_off.weekend_workdays or worked[day.weekday()] for day in working)
-        )
+        is_off = [day in days_off for day in days]  # also loads the days in lieu
+        share = [day in days_off.weekend_workdays or worked[day.weekday()] for day in days]
+        return np.where(is_off, 0.0, share)
 
-    return np.array([days_in(first_month + offset) for offset in range(months)])
+    return [days_in(first_month + offset) for offset in range(months)]
+
+
+def _working_days(settings: CalendarSettings, first_month: Month, months: int) -> Monthly:
+    return np.array([sum(days) for days in days_worked(settings, first_month, months)])
 
 
 def _opens_week(weekday: int, weekend: set[int]) -> bool:

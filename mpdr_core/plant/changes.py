@@ -9,12 +9,13 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from mpdr_core.arrays import Flags
 from mpdr_core.months import Month, label
+from mpdr_core.plant.cost_curves import FITTED
 from mpdr_core.plant.section import Amount, Number, Section, WrittenMonth, problem_in
 from mpdr_core.wording import did_you_mean
 
 Key: TypeAlias = tuple[str, ...]
 Positive = Annotated[Number, Field(gt=0, le=1e14)]
-FIXED = ("name", "hire_lead_months", "ramp", "helps", "productivity", "source", "target")
+FIXED = ("name", "hire_lead_months", "ramp", "helps", "productivity", "source", "target", *FITTED)
 """The settings that are neither costs nor limits."""
 
 
@@ -27,6 +28,8 @@ class ItemTerms(Section):
     lost_sale_cost: Positive | None = None
     production_cost: Amount | None = None
     subcontract_cost: Amount | None = None
+    setup_cost: Amount | None = None
+    min_lot: Amount | None = None
     min_stock: Annotated[Number, Field(ge=-1e14, le=1e14)] | None = None
     max_stock: Amount | None = None
     min_cover: Annotated[Number, Field(ge=0, le=60)] | None = None
@@ -35,6 +38,8 @@ class ItemTerms(Section):
     stock_cover: Annotated[Number, Field(ge=-100, le=100)] | None = None
     stock_floor: Amount | None = None
     stock_base: Number | None = None
+    price: Positive | None = None
+    unit_cost: Amount | None = None
 
     @model_validator(mode="after")
     def _one_cost_of_a_shortage(self) -> Self:
@@ -86,8 +91,9 @@ def check_changes(changes: Sequence[Change], sections: Mapping[Key, Section]) ->
                 changed.setdefault(place, {})[key[-1]] = value
         for place, figures in changed.items():
             section = sections.get(place, ItemTerms())
+            usual = {name: value for name, value in section if name not in FITTED}
             try:
-                section.model_validate(section.model_dump() | figures)
+                section.model_validate(usual | figures, by_name=True)
             except ValidationError as invalid:
                 where = f"in {'.'.join(place[:2])} from {label(month)}, by [[changes]]"
                 raise ValueError(f"{where}, {problem_in(invalid)}") from None

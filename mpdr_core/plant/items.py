@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mpdr_core.arrays import Flags, Floats, PerItem
+from mpdr_core.arrays import Flags, Floats, Integers, ItemMonths, PerItem
+from mpdr_core.months import Month
 from mpdr_core.plant.changes import Key
 from mpdr_core.plant.resources import Crew
 from mpdr_core.plant.settings import ModelSettings
@@ -28,6 +29,9 @@ class Items:
     family: tuple[str, ...]
     from_family: tuple[str, ...]
     from_defaults: tuple[str, ...]
+    description: tuple[str, ...]
+    replaces: tuple[str, ...]
+    supplier: tuple[str, ...]
     hours_per_unit: PerItem
     holding_cost: PerItem
     backorder_cost: PerItem
@@ -49,6 +53,11 @@ class Items:
     max_cover: PerItem
     space: PerItem
     batch: PerItem
+    price: PerItem
+    unit_cost: PerItem
+    like_share: PerItem
+    setup_cost: PerItem
+    min_lot: PerItem
 
     def __len__(self) -> int:
         return len(self.names)
@@ -56,6 +65,53 @@ class Items:
     @cached_property
     def row(self) -> dict[str, int]:
         return {name: row for row, name in enumerate(self.names)}
+
+    @cached_property
+    def members(self) -> dict[str, Flags]:
+        """Of each family."""
+        families = np.array(self.family)
+        return {name: families == name for name in dict.fromkeys(self.family) if name}
+
+    @cached_property
+    def successions(self) -> list[tuple[int, int]]:
+        """The row of each replaced item, with that of its successor. The earliest come first."""
+        pairs = [(self.row[old], new) for new, old in enumerate(self.replaces) if old]
+        return sorted(pairs, key=lambda pair: self.first_month[pair[1]])
+
+    @cached_property
+    def original(self) -> Integers:
+        """For each item, the row of the first in its line of replacements."""
+        rows = np.arange(len(self))
+        for old, new in self.successions:
+            rows[new] = rows[old]
+        return rows
+
+    @cached_property
+    def ends(self) -> PerItem:
+        """Each one's last month, or the month before it is replaced."""
+        months = self.last_month.copy()
+        for old, new in self.successions:
+            months[old] = np.fmin(months[old], self.first_month[new] - 1)
+        return months
+
+    def on_sale(self, first_month: Month, months: int) -> Flags:
+        month = first_month + np.arange(months)
+        return ~((month < self.first_month[:, None]) | (month > self.ends[:, None]))
+
+    def passed_on(self, units: ItemMonths | Flags, first_month: Month) -> ItemMonths:
+        """With each replaced item's units added to its successor's, from that one's launch."""
+        passed, months = units.astype(float), first_month + np.arange(units.shape[1])
+        for old, new in self.successions:
+            since = months >= self.first_month[new]
+            passed[new, since] += passed[old, since]
+            passed[old, since] = 0
+        return passed
+
+    def by_line(self, units: ItemMonths | Flags) -> ItemMonths:
+        """With all of each successor's units added to its original's."""
+        sums = np.zeros(units.shape)
+        np.add.at(sums, self.original, units)
+        return sums
 
     @property
     def filled_in(self) -> list[list[str]]:
@@ -84,11 +140,15 @@ class Items:
 
 @dataclass(frozen=True)
 class Plant:
-    """`routings` has a unit's hours on each machine, and on each crew but the first."""
+    """`routings` has a unit's hours on each machine, and on each crew but the first.
+
+    `setups` has a setup's hours on any of them, whether or not the settings plan setups.
+    """
 
     settings: ModelSettings
     items: Items
     routings: Mapping[str, PerItem] = field(default_factory=dict)
+    setups: Mapping[str, PerItem] = field(default_factory=dict)
 
     @cached_property
     def crews(self) -> tuple[Crew, ...]:
@@ -115,7 +175,13 @@ class Plant:
     @cached_property
     def machine_hours(self) -> Floats:
         """Machines down, and items across."""
-        return self._routed(list(self.settings.machines))
+        return self._routed(self.routings, list(self.settings.machines))
+
+    @cached_property
+    def setup_hours(self) -> Floats:
+        """The crews and then the machines down, and items across."""
+        names = [*(crew.name for crew in self.crews), *self.settings.machines]
+        return self._routed(self.setups if self.settings.plan.setups else {}, names)
 
     @property
     def forecast_months(self) -> int:
@@ -126,13 +192,18 @@ class Plant:
         longest = np.nanmax([0, *covers, *items.min_cover, *items.max_cover])
         return plan.forecast_months + max(math.ceil(longest) - (plan.horizon - 1), 0)
 
+    def uses(self, *figures: str) -> bool:
+        """Whether any item has one of these figures, in any month."""
+        changed = {key[-1] for change in self.settings.changes for key in change.figures}
+        return any(x in changed or not np.isnan(getattr(self.items, x)).all() for x in figures)
+
     @cached_property
     def _crew_hours(self) -> Floats:
-        others = self._routed([crew.name for crew in self.crews[1:]])
+        others = self._routed(self.routings, [crew.name for crew in self.crews[1:]])
         return np.vstack([self.items.hours_per_unit, others])
 
-    def _routed(self, resources: list[str]) -> Floats:
-        rows = [self.routings.get(name, np.zeros(len(self.items))) for name in resources]
+    def _routed(self, hours: Mapping[str, PerItem], resources: list[str]) -> Floats:
+        rows = [hours.get(name, np.zeros(len(self.items))) for name in resources]
         return np.reshape(rows, (len(resources), len(self.items)))
 
 

@@ -47,7 +47,7 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
     # An item that the production records never list is not in them, rather than never built.
     unrecorded = np.isnan(actuals.production) | ~(actuals.production > 0).any(axis=1, keepdims=True)
     built = np.where(unrecorded, planned, actuals.production)
-    change = built + np.nan_to_num(in_force.subcontracted.over(*span)) - actuals.sales
+    change = built + np.nan_to_num(in_force.subcontracted.over(*span)) - actuals.shipped
     rolled = start + np.nansum(change * since, axis=1)
     # What was sold was there, so for these items a shortfall only shows that more was built.
     loses = ~np.isnan(situation.plant.items.lost_sale_cost)

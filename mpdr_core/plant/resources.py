@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from mpdr_core.arrays import Floats, shift
+from mpdr_core.plant.cost_curves import Points, WithCurves
 from mpdr_core.plant.section import (
     LONGEST_HORIZON,
     Amount,
@@ -28,7 +29,7 @@ MostOvertime = Annotated[
 ]
 
 
-class PeopleSettings(Section):
+class PeopleSettings(WithCurves):
     """`ramp` is the share of a person's hours that a hire gives in each first month."""
 
     wage: Amount = Field(title="Wage for a month")
@@ -43,6 +44,8 @@ class PeopleSettings(Section):
     max_layoffs: Amount | None = Field(default=None, title="Most layoffs in a month")
     hire_lead_months: MonthCount = unused(0)
     ramp: Annotated[tuple[Share, ...], Field(max_length=LONGEST_HORIZON)] = unused(())
+    hire_points: Points = unused(())
+    layoff_points: Points = unused(())
 
     @model_validator(mode="after")
     def _min_below_max(self) -> Self:
@@ -55,7 +58,7 @@ class WorkforceSettings(PeopleSettings):
     name: Annotated[str, Field(min_length=1)] = unused("main")
 
 
-class HoursSettings(Section):
+class HoursSettings(WithCurves):
     overtime_cost: OvertimeCost = 0
     idle_saving: Number = 0
     imbalance_cost_squared: Amount = 0
@@ -63,6 +66,7 @@ class HoursSettings(Section):
     load_cost: Number = 0
     interaction_cost: Amount = 0
     max_overtime: MostOvertime = None
+    points: Points = unused(())
 
     @model_validator(mode="after")
     def _convex(self) -> Self:
@@ -113,7 +117,8 @@ class CrewSettings(PeopleSettings):
 
 
 class MachineSettings(Section):
-    hours: Amount = Field(title="Regular hours in a month")
+    hours: Amount | None = Field(default=None, title="Regular hours in a month")
+    hours_per_day: Amount | None = Field(default=None, title="Regular hours in a working day")
     max_overtime: Amount = Field(default=0, title="Most overtime hours in a month")
     overtime_cost: OvertimeCost = 0
 

@@ -28,6 +28,7 @@ class PlanSettings(Section):
     whole_numbers: bool = True
     frozen_months: MonthCount = 0
     capital_rate: Share = 0.025
+    setups: bool = False
 
     @property
     def forecast_months(self) -> int:
@@ -56,6 +57,7 @@ class CalendarSettings(Section):
     country: str | None = None
     days_per_week: Annotated[Number, Field(ge=1, le=7)] = 5
     hours_per_day: Annotated[Number, Field(gt=0, le=24)] = 8
+    year_starts: Annotated[MonthCount, Field(ge=1, le=12)] = unused(1)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -208,6 +210,13 @@ class ModelSettings(Section):
                         f'the pin for {label(month)} moves people from "{source}" to "{target}", '
                         "but [[transfers]] has no such route"
                     )
+        return self
+
+    @model_validator(mode="after")
+    def _machines_have_hours(self) -> Self:
+        for name, machine in self.machines.items():
+            if (machine.hours is None) == (machine.hours_per_day is None):
+                raise ValueError(f"[machines.{name}] needs hours or hours_per_day, and not both")
         return self
 
     @model_validator(mode="after")

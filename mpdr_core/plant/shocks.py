@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from mpdr_core.arrays import ItemMonths
+from mpdr_core.arrays import Flags, ItemMonths
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.items import Items
 from mpdr_core.typed_numbers import exactly, refuse_ambiguous
@@ -35,6 +35,13 @@ class Shock:
     @property
     def span(self) -> range:
         return range(self.first_month, self.first_month + self.months)
+
+    def cells(self, items: Items, first_month: Month, months: int) -> Flags:
+        """The items and months that it changes. It follows an item's demand to its successor."""
+        named = np.zeros((len(items), 1), bool)
+        named[[items.row[name] for name in self.items or items.names if name in items.row]] = True
+        cells = named & np.isin(first_month + np.arange(months), self.span)
+        return items.passed_on(cells, first_month) > 0 if self.items else cells
 
     def cancelled(self, declared: Month, as_of: Month) -> "Shock":
         """What is left of it: the months that have closed, or none if no month closed since."""
@@ -76,11 +83,11 @@ def with_shocks(
     """Percentages scale the usual demand and compound; units are added after them."""
     shocked = demand.copy()
     for shock in sorted(shocks, key=lambda shock: shock.unit):
-        cells = _cells(shock, items, first_month, demand.shape[1])
+        cells = shock.cells(items, first_month, demand.shape[1])
         if shock.unit == "percent":
             shocked[cells] *= 1 + shock.change / 100
         else:
-            shocked[cells] += _units(shock, demand[cells])
+            shocked[cells] += _units(shock, demand, cells)[cells]
     return np.maximum(shocked, 0)
 
 
@@ -95,25 +102,21 @@ def without_shocks(
     """
     usual = sales.copy()
     for shock in sorted(shocks, key=lambda shock: shock.unit, reverse=True):
-        cells = _cells(shock, items, first_month, sales.shape[1])
+        cells = shock.cells(items, first_month, sales.shape[1])
         if shock.unit != "percent":
-            undone = usual[cells] - _units(shock, np.maximum(np.nan_to_num(sales[cells]), 0))
+            undone = usual - _units(shock, np.maximum(np.nan_to_num(sales), 0), cells)
         else:
-            undone = usual[cells] / (1 + shock.change / 100 or np.nan)
-        earlier = np.nan_to_num(usual[cells[0][:, 0], : max(shock.first_month - first_month, 0)])
-        left_out = (shock.months <= LASTING_MONTHS) & (earlier > 0).any(axis=1, keepdims=True)
-        usual[cells] = np.where(left_out, np.nan, undone)
+            undone = usual / (1 + shock.change / 100 or np.nan)
+        had_sold = (usual[:, : max(shock.first_month - first_month, 0)] > 0).sum(axis=1) > 0
+        left_out = (shock.months <= LASTING_MONTHS) & (had_sold | had_sold[items.original])
+        undone[left_out] = np.nan
+        usual[cells] = undone[cells]
     return usual
 
 
-def _units(shock: Shock, demand: ItemMonths) -> ItemMonths:
+def _units(shock: Shock, demand: ItemMonths, cells: Flags) -> ItemMonths:
     if shock.items and shock.unit == "units":
         return np.full_like(demand, shock.change)
-    weights = np.where(demand.sum(axis=0) > 0, demand, 1)
-    return np.asarray(shock.change * weights / weights.sum(axis=0))
-
-
-def _cells(shock: Shock, items: Items, first_month: Month, months: int) -> tuple[np.ndarray, ...]:
-    rows = [items.row[name] for name in shock.items or items.names if name in items.row]
-    columns = [month - first_month for month in shock.span if 0 <= month - first_month < months]
-    return np.ix_(np.array(rows, dtype=int), np.array(columns, dtype=int))
+    weights = np.where(cells, demand, 0)
+    weights = np.where(weights.sum(axis=0) > 0, weights, cells)
+    return np.asarray(shock.change * weights / weights.sum(axis=0).clip(1e-300))

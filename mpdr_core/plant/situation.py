@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mpdr_core.arrays import CrewMonths, Dated, Flags, Floats, ItemMonths, Monthly
+from mpdr_core.arrays import NO_MONTHS, CrewMonths, Dated, Flags, Floats, ItemMonths, Monthly
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.calendar import hours_per_worker
+from mpdr_core.plant.changes import Key
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
+from mpdr_core.plant.terms import Terms
 
 NOTABLE = 0.05
-_NO_MONTHS = Dated(0, np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,18 @@ class InForce:
     leavers: Dated
     production: Dated
     subcontracted: Dated
-    layoffs: Dated = _NO_MONTHS
-    required_hours: Dated = _NO_MONTHS
-    opening_stock: Dated = _NO_MONTHS
-    hires: Dated = _NO_MONTHS
+    layoffs: Dated = NO_MONTHS
+    required_hours: Dated = NO_MONTHS
+    opening_stock: Dated = NO_MONTHS
+    hires: Dated = NO_MONTHS
     by_crew: Mapping[str, Dated] = field(default_factory=dict)
-    unrecruited: Dated = _NO_MONTHS
+    unrecruited: Dated = NO_MONTHS
     further: Mapping[str, Dated] = field(default_factory=dict)
 
     @classmethod
     def nothing(cls, items: int) -> "InForce":
         by_item = Dated(0, np.empty((items, 0)))
-        return cls(_NO_MONTHS, _NO_MONTHS, by_item, by_item)
+        return cls(NO_MONTHS, NO_MONTHS, by_item, by_item)
 
 
 @dataclass(frozen=True)
@@ -49,15 +50,16 @@ class ForecastVintage:
 
     forecast: Dated
     shocks: tuple[Shock, ...]
+    family_forecast: Mapping[str, Dated] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Situation:
     """`foreseen` is the planner's own forecast as it stood before each month's sales were known.
 
-    `projected` is the statistical forecast that each month was planned with. Only a backtest
-    needs `vintages`, and `leavers_put_off`: each crew's expected leavers that rounding has kept.
-    `anchor` is the plan to hold still to, where that is not the one in force.
+    So is `foreseen_by_family`. `projected` is the statistical forecast that each month was planned
+    with. Only a backtest needs `vintages`, and `leavers_put_off`: each crew's expected leavers that
+    rounding has kept. `anchor` is the plan to hold still to, where that is not the one in force.
     """
 
     plant: Plant
@@ -65,12 +67,13 @@ class Situation:
     in_force: InForce
     shocks: tuple[Shock, ...] = ()
     unfrozen: bool = False
-    foreseen: Dated = _NO_MONTHS
-    projected: Dated = _NO_MONTHS
+    foreseen: Dated = NO_MONTHS
+    projected: Dated = NO_MONTHS
     vintages: Mapping[Month, ForecastVintage] = field(default_factory=dict)
     leavers_put_off: Floats | float = 0
     unfrozen_items: tuple[str, ...] = ()
     anchor: InForce | None = None
+    foreseen_by_family: Mapping[str, Dated] = field(default_factory=dict)
 
     @property
     def first_month(self) -> Month:
@@ -92,7 +95,7 @@ class Situation:
     def decided(self, figure: str, months: int) -> CrewMonths:
         """Each crew's in the coming months, by the plan in force. NaN where it has none."""
         crews, in_force = len(self.plant.crews), self.in_force
-        dated = in_force.by_crew.get(figure, _NO_MONTHS if crews > 1 else getattr(in_force, figure))
+        dated = in_force.by_crew.get(figure, NO_MONTHS if crews > 1 else getattr(in_force, figure))
         return np.broadcast_to(dated.over(self.first_month, months), (crews, months)).copy()
 
     def committed(self, figure: str, months: int) -> ItemMonths:
@@ -115,6 +118,9 @@ class Situation:
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
         calendar = self.plant.settings.calendar
         return hours_per_worker(calendar, self.actuals.calendar, first_month, months)
+
+    def terms(self, first_month: Month, months: int, factors: Mapping[Key, float] = {}) -> Terms:
+        return Terms(self.plant, first_month, months, factors, self.actuals.working_days)
 
     def when(self, months: Flags) -> str:
         """Those of the coming months, in words."""

@@ -35,6 +35,7 @@ class Effect:
     Under the new demand, `waiting_cost` is that of following the old plan until next month's run
     replans, and `old_plan_cost` that of following it to the end. `items` are those of either plan,
     and `crews` has next month's figures. `further` has the new plan's other decisions by label.
+    A plant with prices has `money`, by period and label.
     """
 
     currency: str
@@ -51,6 +52,8 @@ class Effect:
     waiting_cost: float | None = None
     crews: tuple[CrewEffect, ...] = ()
     further: Mapping[str, Monthly] = field(default_factory=dict)
+    money: Mapping[str, Mapping[str, tuple[float, float]]] = field(default_factory=dict)
+    descriptions: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def production(self) -> tuple[Monthly, Monthly]:
@@ -63,7 +66,7 @@ def effect_of(
 ) -> Effect:
     """`dropped` is what the plan in force builds, by month, of items that this plan lacks."""
     situation = plan.problem.situation
-    old = situation.in_force
+    old, items = situation.in_force, situation.plant.items
     span = situation.first_month, len(plan.months)
     kept = {name: situation.decided(name, span[1]) for name in ("headcount", "leavers")}
     kept |= {x.name: np.nan_to_num(x.in_force(situation, *span)) for x in plan.problem.further}
@@ -93,6 +96,7 @@ def effect_of(
         old_plan_cost=None if np.isnan(price) else price,
         crews=tuple(crew_effects(plan, 0)),
         further=plan.further,
+        descriptions={n: x for n, x in zip(items.names, items.description, strict=True) if x},
     )
 
 

@@ -16,6 +16,7 @@ from mpdr_core.months import label
 from mpdr_core.plant.changes import AdoptedChange
 from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.plant.situation import Situation
+from mpdr_core.review.curves import curve_notes
 from mpdr_core.wording import IN_THE_SETTINGS, counted, figure, joined, listed
 
 HEAVY_OVERTIME = 0.3
@@ -31,6 +32,7 @@ def assumptions(plan: Plan) -> tuple[str, ...]:
         *opening(situation, outlook).notes,
         *(note for kind in _KINDS for note in kind(situation, plan)),
         *(note for part in parts_of(problem.plant) for note in part.notes(problem, plan.figures)),
+        *curve_notes(problem.plant),
         *outlook.notes,
         *(estimate.note for estimate in estimates),
         *fitted.notes,

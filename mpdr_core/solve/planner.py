@@ -25,6 +25,7 @@ from mpdr_core.solve.rounding.search import COARSE, GAP, searched
 from mpdr_core.solve.rounding.units import in_whole_numbers, in_whole_units
 from mpdr_core.solve.rule.decision_rule import Rule
 from mpdr_core.solve.rule.tuning import tune
+from mpdr_core.solve.setups.planning import with_setups
 
 WIDE_GAP = 0.03
 LARGE = 20_000
@@ -174,8 +175,8 @@ def _proven(plan: Plan, optimiser: Optimiser) -> Plan:
 
 
 METHODS = {
-    "mpdr": partial(with_bans, _by_proven_rule),
-    "optimal": partial(with_bans, by_optimum),
-    "hedged": partial(with_bans, by_hedging),
-    "auto": partial(with_bans, by_steadying),
+    "mpdr": partial(with_setups, partial(with_bans, _by_proven_rule)),
+    "optimal": partial(with_setups, partial(with_bans, by_optimum)),
+    "hedged": partial(with_setups, partial(with_bans, by_hedging)),
+    "auto": partial(with_setups, partial(with_bans, by_steadying), steady=True),
 }

@@ -1,7 +1,7 @@
 """What earlier runs left for a later one: plans in force, shocks, and forecasts to be judged."""
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 from pathlib import Path
 from typing import cast
@@ -9,14 +9,15 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from data_contracts.reconcile.forecasts import by_family
 from data_contracts.settings.plant_toml import Settings
 from mpdr_core.arrays import Dated, Floats
-from mpdr_core.forecast.surprises import Expected
 from mpdr_core.model.plan import PEOPLE
 from mpdr_core.months import Month, first_day, month_of
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
 from mpdr_core.plant.situation import ForecastVintage, InForce, Situation
+from mpdr_core.review.attention.surprises import Expected
 from mpdr_ledger.reporting.audit import LATEST
 from mpdr_ledger.storage.connection import Ledger, exists, reading
 from mpdr_ledger.storage.frames import (
@@ -145,7 +146,7 @@ def merged_items(db: Ledger, plant: Plant, run_id: int) -> dict[str, list[str]]:
     return {item: old for item, old in codes.items() if len(old) > 1}
 
 
-def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
+def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> tuple[Dated, dict[str, Dated]]:
     """The planner's forecast of each closed month, as stored before any of its sales were."""
     rows = frame_of(
         db,
@@ -155,7 +156,7 @@ def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
                 SELECT month, min(run_id) AS sold FROM store.facts WHERE table_name = 'sales'
                 GROUP BY month
             ) USING (month)
-            WHERE table_name = 'forecast' AND month <= $2 AND run_id <= $1
+            WHERE table_name = 'forecast' AND field = 'quantity' AND month <= $2 AND run_id <= $1
                 AND (sold IS NULL OR run_id < sold)
             QUALIFY run_id = max(run_id) OVER (PARTITION BY month, item)
         ) WHERE value IS NOT NULL
@@ -163,7 +164,11 @@ def foreseen(db: Ledger, plant: Plant, run_id: int, as_of: Month) -> Dated:
         run_id,
         first_day(as_of),
     )
-    return pivot_items(rows, "value", plant.items, aliases_of(plant))
+    return _of_items_and_families(rows, plant)
+
+
+def _of_items_and_families(rows: pd.DataFrame, plant: Plant) -> tuple[Dated, dict[str, Dated]]:
+    return pivot_items(rows, "value", plant.items, aliases_of(plant)), by_family(rows, plant.items)
 
 
 def projected(db: Ledger, plant: Plant, run_id: int) -> Dated:
@@ -194,15 +199,13 @@ def with_vintages(folder: Path, situation: Situation, months: range) -> Situatio
             GROUP BY month
         )
     """
-    forecast = "SELECT month, item, value FROM facts_after(?) WHERE table_name = 'forecast'"
+    forecast = "FROM facts_after(?) WHERE table_name = 'forecast' AND field = 'quantity'"
     with reading(folder) as db:
         for month in months:
             ((stored, accepted),) = db.execute(last_runs, [first_day(month)]).fetchall()
-            given = pivot_items(
-                frame_of(db, forecast, stored or 0), "value", plant.items, aliases_of(plant)
-            )
+            given, families = _of_items_and_families(frame_of(db, forecast, stored or 0), plant)
             declared = shocks(db, plant, accepted or 0, month - 1, looks_back=True)
-            vintages[month] = ForecastVintage(given, tuple(declared.values()))
+            vintages[month] = ForecastVintage(given, tuple(declared.values()), families)
     return replace(situation, vintages=vintages)
 
 
@@ -218,8 +221,6 @@ def expected_sales(
             """
             FROM store.forecasts WHERE month = $1 AND run_id = (
                 SELECT run_id FROM plans_to_build_on($2, $1, $3) WHERE month = $1
-            ) AND NOT EXISTS (  -- a shock declared since then has explained the month
-                FROM shocks_after($2, $1) WHERE declared = $1 AND first_month <= $1
             )
             """,
             first_day(month),
@@ -233,4 +234,4 @@ def expected_sales(
     def of(name: str) -> Floats:
         return np.append(pivot_items(rows, name, plant.items, aliases).values, total[name])
 
-    return Expected(of("demand"), of("low"), of("high"))
+    return Expected(*(of(each.name) for each in fields(Expected)))

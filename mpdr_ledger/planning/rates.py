@@ -10,9 +10,9 @@ import pandas as pd
 from data_contracts.settings.defaults import SOURCES
 from data_contracts.settings.items import FIGURES
 from data_contracts.settings.plant_toml import stored_settings
-from data_contracts.settings.routings import routings_from
+from data_contracts.settings.routings import with_routings
 from mpdr_core.arrays import Flags
-from mpdr_core.months import Month
+from mpdr_core.months import Month, first_day
 from mpdr_core.plant.items import Plant
 from mpdr_ledger.planning.earlier_runs import aliases_of
 from mpdr_ledger.planning.stored_plant import stored_items, stored_routings
@@ -30,6 +30,34 @@ def stored_costs(db: Ledger) -> tuple[pd.DataFrame, int | None]:
         WHERE own_settings IS NOT NULL AND paid IS NOT NULL
     """
     return frame_of(db, "FROM actual_costs_after(?)", LATEST), run_id_of(db, sql)
+
+
+def stored_prices(
+    db: Ledger, plant: Plant, months: range, closed: Month, basis: int | None
+) -> pd.DataFrame:
+    """The latest of a run that came into force, or else of any that was not rejected.
+
+    A run comes into force with a shock that rests on it too, and the `basis` counts as if it had.
+    A price `is_final` if such a run gave its month any before the month `closed`.
+    """
+    sql = """
+        WITH standing AS (
+            SELECT run_id, as_of, run_id IN (
+                SELECT coalesce(facts_through, run_id) FROM store.runs
+                SEMI JOIN (FROM main.runs WHERE status = 'planned') USING (run_id)
+            ) OR run_id = $4 AS was_in_force
+            FROM main.runs WHERE status != 'rejected' OR run_id = $4
+        ),
+        ranked AS (SELECT *, rank() OVER (ORDER BY was_in_force, run_id) AS rank FROM standing)
+        SELECT month, item, figure, arg_max_null(amount, rank) AS amount,
+            arg_max(is_dated, rank) AS is_dated, bool_or(was_in_force) AS was_in_force,
+            bool_or(was_in_force AND amount IS NOT NULL AND as_of < $3) AS is_final
+        FROM store.prices JOIN ranked USING (run_id) WHERE month BETWEEN $1 AND $2
+        GROUP BY month, item, figure ORDER BY max(rank), item
+    """
+    rows = frame_of(db, sql, *map(first_day, (months.start, months.stop - 1, closed)), basis or 0)
+    rows["item"] = rows["item"].map(aliases_of(plant)).fillna(rows["item"])
+    return rows.drop_duplicates(["month", "item", "figure"], keep="last")
 
 
 def facts_changed_after(db: Ledger, run_id: int) -> pd.DataFrame:
@@ -53,15 +81,42 @@ def runs_with_rates(db: Ledger) -> list[tuple[int, Month, bool, bool]]:
     return list(frame_of(db, sql).itertuples(index=False))
 
 
-def with_rates_of(db: Ledger, run_id: int, today: Plant, built: Flags) -> Plant:
+def months_to_reprice(db: Ledger, run_id: int) -> pd.DataFrame:
+    """Each costed month with its `plan_run_id`, unless it is repriced as it stands already."""
+    sql = """
+        WITH repriced AS (
+            SELECT month, arg_max(plan_run_id, run_id) AS plan_run_id, max(run_id) AS done
+            FROM store.repriced_costs GROUP BY month
+        ),
+        touched AS (
+            SELECT month, max(run_id) AS changed FROM (
+                SELECT month, run_id FROM store.facts WHERE table_name NOT IN ('budget', 'forecast')
+                UNION ALL SELECT month, run_id FROM store.costs WHERE kind = 'actual'
+            ) GROUP BY month
+        )
+        SELECT month, plan_run_id
+        FROM (SELECT month, run_id AS plan_run_id FROM reviewed_after(?))
+        SEMI JOIN (FROM store.costs WHERE kind = 'actual') USING (month)
+        JOIN touched USING (month) LEFT JOIN repriced USING (month, plan_run_id)
+        WHERE done IS NULL OR done < changed ORDER BY month
+    """
+    return frame_of(db, sql, run_id)
+
+
+def with_rates_of(
+    db: Ledger, run_id: int, today: Plant, built: Flags, *, as_planned: bool = False
+) -> Plant:
     """Today's items at that run's rates. One that it did not list has today's rates.
 
-    Such an item adds a production cost only where it was `built`.
+    Such an item adds a production cost only where it was `built`. The rates are the plant's own,
+    or `as_planned` with the run's --set.
     """
-    sql = "SELECT coalesce(own_settings, settings) FROM store.runs WHERE run_id = ?"
-    ((settings,),) = db.execute(sql, [run_id]).fetchall()
+    sql = "SELECT settings, own_settings FROM store.runs WHERE run_id = ?"
+    ((settings, own_settings),) = db.execute(sql, [run_id]).fetchall()
     then = stored_items(db, run_id)
-    then["holding_cost"] = then["own_holding_cost"].fillna(then["holding_cost"])
+    if not as_planned:
+        settings = own_settings or settings
+        then["holding_cost"] = then["own_holding_cost"].fillna(then["holding_cost"])
     renamed = then.assign(item=then["item"].map(aliases_of(today)))
     then = pd.concat([then, renamed]).drop_duplicates("item").set_index("item")
     listed = np.isin(today.items.names, then.index.dropna())
@@ -73,4 +128,4 @@ def with_rates_of(db: Ledger, run_id: int, today: Plant, built: Flags) -> Plant:
     }
     items, routings = replace(today.items, **rates, **texts), stored_routings(db, run_id)
     routings["item"] = routings["item"].map(aliases_of(today)).fillna(routings["item"])
-    return Plant(stored_settings(json.loads(settings)), items, routings_from(routings, items))
+    return with_routings(Plant(stored_settings(json.loads(settings)), items), routings)

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from data_contracts.accepted import Accepted
@@ -21,6 +22,7 @@ from mpdr_core.model.decision import Decisions
 from mpdr_core.model.problem import SUPPLY
 from mpdr_core.months import first_day, month_of
 from mpdr_core.plant.items import Plant
+from mpdr_core.plant.open_month import OpenMonth
 from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.plant.situation import InForce, Situation
 from mpdr_ledger.planning import earlier_runs
@@ -179,11 +181,12 @@ def _inputs(
     ((closed_through,),) = db.execute(sql).fetchall()
     facts = facts_after(db, run.facts_through)
     files = db.execute("SELECT * EXCLUDE (run_id) FROM store.files WHERE run_id = ?", [run.run_id])
+    inputs, actuals = files.fetchall(), actuals_from(facts, plant, month_of(run.as_of))
     return Accepted(
         plant,
-        actuals_from(facts, plant, month_of(run.as_of)),
+        replace(actuals, open_month=_open_month(db, run.run_id)),
         InForce.nothing(len(plant.items)),
-        files=tuple(Input(*file) for file in files.fetchall()),
+        files=tuple(Input(*file) for file in inputs),
         facts=facts,
         looks_back=run.looked_back,
         closed_through=month_of(closed_through),
@@ -191,18 +194,28 @@ def _inputs(
     )
 
 
+def _open_month(db: Ledger, run_id: int) -> OpenMonth | None:
+    sql = """
+        SELECT through, list(sold ORDER BY position), days, working_days, usual_share, scatter
+        FROM store.open_month JOIN store.items USING (run_id, item) WHERE run_id = ? GROUP BY ALL
+    """
+    found = db.execute(sql, [run_id]).fetchone()
+    return OpenMonth(found[0], np.array(found[1]), *found[2:]) if found else None
+
+
 def _with_earlier_runs(
     db: Ledger, accepted: Accepted, plans_through: int, shocks_through: int
 ) -> Accepted:
     plant, as_of, back = accepted.plant, accepted.actuals.as_of, accepted.looks_back
     shocks = earlier_runs.shocks(db, plant, shocks_through, as_of, looks_back=back)
-    foreseen = earlier_runs.foreseen(db, plant, accepted.facts_through or LATEST, as_of)
+    foreseen, by_family = earlier_runs.foreseen(db, plant, accepted.facts_through or LATEST, as_of)
     replaced = plan_in_force(db, first_day(as_of) if back else date.max)
     return replace(
         accepted,
         in_force=earlier_runs.plans_in_force(db, plant, plans_through, as_of, looks_back=back),
         shocks=tuple(shocks.values()),
         foreseen=foreseen,
+        foreseen_by_family=by_family,
         projected=earlier_runs.projected(db, plant, plans_through),
         supersedes=replaced.run_id if replaced else None,
     )

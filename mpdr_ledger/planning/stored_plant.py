@@ -5,7 +5,7 @@ import pandas as pd
 from data_contracts.settings.defaults import SOURCES, as_given
 from data_contracts.settings.items import completed, items_from
 from data_contracts.settings.plant_toml import Settings
-from data_contracts.settings.routings import routings_from
+from data_contracts.settings.routings import with_routings
 from mpdr_core.plant.items import Plant
 from mpdr_ledger.storage.connection import Ledger
 from mpdr_ledger.storage.frames import frame_of
@@ -15,7 +15,7 @@ def stored_items(db: Ledger, run_id: int) -> pd.DataFrame:
     items = frame_of(db, "FROM store.items WHERE run_id = ? ORDER BY position", run_id)
     texts = {
         name: items[name].astype(object).where(items[name].notna(), "")
-        for name in ("family", *SOURCES)
+        for name in ("replaces", "family", "description", "supplier", *SOURCES)
     }
     return items.rename(columns={"like_item": "like"}).assign(**texts)
 
@@ -29,5 +29,4 @@ def stored_plant(db: Ledger, run_id: int, settings: Settings, *, fill_again: boo
     frame = stored_items(db, run_id)
     if fill_again:
         frame = completed(as_given(frame), settings)
-    items = items_from(frame)
-    return Plant(settings, items, routings_from(stored_routings(db, run_id), items))
+    return with_routings(Plant(settings, items_from(frame)), stored_routings(db, run_id))

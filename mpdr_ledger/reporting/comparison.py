@@ -96,17 +96,19 @@ def _stock(by_item: list[float]) -> str:
 
 def _changed_facts(db: Ledger, before: Run, after: Run, forecasts: bool) -> Iterator[str]:
     sql = """
-        SELECT table_name, count(*), list(DISTINCT month), list(DISTINCT file ORDER BY file)
+        SELECT table_name, $4 AND field != 'quantity' AS is_remark, count(*), list(DISTINCT month),
+            list(DISTINCT file ORDER BY file)
         FROM store.facts WHERE run_id > $1 AND run_id <= $2 AND (table_name = 'forecast') = $4
             AND (month <= $3 OR table_name IN ('calendar', 'forecast'))
-            AND table_name != 'open_orders'
-        GROUP BY table_name ORDER BY table_name
+            AND table_name NOT IN ('open_orders', 'budget')
+        GROUP BY 1, 2 ORDER BY 1, 2
     """
     runs = sorted([before.facts_through, after.facts_through])
     closed = min(before.as_of, after.as_of)
-    for table, count, months, files in rows_of(db, sql, *runs, closed, forecasts).rows:
+    for table, is_remark, count, months, files in rows_of(db, sql, *runs, closed, forecasts).rows:
         what, when = "your own forecast" if forecasts else table, spans(map(month_of, months))
-        yield f"{counted(count, 'figure')} of {what} changed in {when} ({listed(files)})."
+        which = "The reasons or owners" if is_remark else counted(count, "figure")
+        yield f"{which} of {what} changed in {when} ({listed(files)})."
 
 
 def _forecast(db: Ledger, before: Run, after: Run) -> Iterator[str]:
@@ -141,10 +143,18 @@ def _orders(db: Ledger, before: Run, after: Run) -> Iterator[str]:
 
 
 def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+    """Items count by their hours of work in the later plan."""
     sql = """
-        SELECT a.name, avg(a.value), avg(b.value) FROM store.estimates a
+        WITH work AS (
+            SELECT item, sum(demand * hours_per_unit) + 1e-9 AS hours FROM store.item_plan
+            WHERE run_id = $2 GROUP BY item
+        )
+        SELECT a.name, weighted_avg(a.value, coalesce(hours, 1)),
+            weighted_avg(b.value, coalesce(hours, 1))
+        FROM store.estimates a
         JOIN store.estimates b ON a.name = b.name AND coalesce(a.item, '') = coalesce(b.item, '')
-        WHERE a.run_id = ? AND b.run_id = ? GROUP BY 1
+        LEFT JOIN work ON work.item = b.item
+        WHERE a.run_id = $1 AND b.run_id = $2 GROUP BY 1
         HAVING max(abs(a.value - b.value)) > 5e-5 ORDER BY 1 DESC
     """
     for name, then, now in rows_of(db, sql, before.run_id, after.run_id).rows:
@@ -158,21 +168,29 @@ def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
     for key in sorted(then.keys() | now.keys()):
         if then.get(key) == now.get(key) or key.startswith(MOVE_NO_PLAN):
             continue
+        if key not in then and now[key] is False:  # a switch that is new, and off
+            continue
         if key.startswith("files.") and key.count(".") == 1:
             yield f"The settings under [{key}], which say how those files are read, changed."
         else:
             yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
     items = """
         SELECT DISTINCT item FROM (
-            SELECT * EXCLUDE (run_id, position, opening_stock, overdue, from_family, from_defaults)
-            FROM main.run_items WHERE run_id IN ($1, $2) AND $1 != $2
+            SELECT * EXCLUDE (
+                run_id, position, opening_stock, overdue, from_family, from_defaults, description,
+                supplier, price, unit_cost
+            ) FROM main.run_items WHERE run_id IN ($1, $2) AND $1 != $2
         ) items GROUP BY item, items HAVING count(*) = 1 ORDER BY item
     """
     routings = """
         SELECT DISTINCT item FROM store.routings WHERE run_id IN ($1, $2) AND $1 != $2
-        GROUP BY item, resource, hours HAVING count(*) = 1 ORDER BY item
+        GROUP BY item, resource, hours, setup_hours HAVING count(*) = 1 ORDER BY item
     """
-    for what, sql in ("item list", items), ("routings", routings):
+    prices = """
+        SELECT item FROM store.items WHERE run_id IN ($1, $2) GROUP BY item
+        HAVING count(DISTINCT price) > 1 OR count(DISTINCT unit_cost) > 1 ORDER BY item
+    """
+    for what, sql in ("item list", items), ("routings", routings), ("price or unit cost", prices):
         if changed := [item for (item,) in rows_of(db, sql, before.run_id, after.run_id).rows]:
             yield f"The {what} changed for {listed(changed)}."
 

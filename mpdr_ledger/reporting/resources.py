@@ -147,7 +147,10 @@ def resources(db: Ledger, run_id: int) -> Resources:
         FROM store.item_plan WHERE run_id = ? GROUP BY item HAVING max(lost) >= 0.005
         ORDER BY 2 DESC, item
     """
-    prices = "FROM store.limit_prices WHERE run_id = ? ORDER BY round(saving, 6) DESC, month, rowid"
+    prices = """
+        FROM store.limit_prices WHERE run_id = ? AND coalesce(matters, saving >= 0.005)
+        ORDER BY round(saving, 6) DESC, month, rowid
+    """
     crews = crew_months(db, run_id)
     found = fetch(db, Load, loads, run_id)
     return Resources(

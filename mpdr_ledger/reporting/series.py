@@ -24,7 +24,7 @@ class ItemSeries(NamedTuple):
     """An item's figures, or those of all items together if `item` is None.
 
     `sold`, `built` and `counted` run over the closed months, the next five over the forecast's,
-    and the last four over the plan's.
+    and the rest over the plan's.
     """
 
     item: str | None
@@ -40,6 +40,8 @@ class ItemSeries(NamedTuple):
     subcontracted: list[float]
     closing_stock: list[float]
     lost: list[float]
+    target_stock: Figures
+    months_of_cover: Figures
 
 
 class Cost(NamedTuple):
@@ -132,7 +134,9 @@ def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
     """
     planned = """
         SELECT item, list(COLUMNS(* EXCLUDE (item, month)) ORDER BY month) FROM (
-            SELECT item, month, sum(production), sum(subcontracted), sum(closing_stock), sum(lost)
+            SELECT item, month, sum(production), sum(subcontracted), sum(closing_stock), sum(lost),
+                round(sum(target_stock), 6),
+                CASE WHEN item IS NOT NULL THEN sum(months_of_cover) END AS cover
             FROM main.item_plan WHERE run_id = ? GROUP BY GROUPING SETS ((item, month), (month))
         ) GROUP BY item
     """

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from mpdr_ledger.planning.adjustments import StoredAdjustment, adjustments_ahead
+from mpdr_ledger.reporting import demand, meeting
 from mpdr_ledger.reporting.audit import LATEST, Rows, Run, fetch, planned_run, rows_of
 from mpdr_ledger.reporting.pairs import crew_pairs, over_items
 from mpdr_ledger.reporting.resources import Resources, resources
@@ -48,6 +49,8 @@ class ItemMonth(NamedTuple):
     hours_per_unit: float
     lost: float
     booked: float
+    target_stock: float | None
+    months_of_cover: float | None
 
     @property
     def on_hand(self) -> float:
@@ -120,6 +123,12 @@ class StoredPlan:
     movement: Movement | None
     resources: Resources
     adjustments: list[StoredAdjustment]
+    descriptions: dict[str, str]
+    exceptions: list[meeting.StoredException] | None
+    reasons: list[meeting.StoredReason]
+    money: list[meeting.MoneyRow]
+    overrides: list[demand.Override]
+    open_month: list[demand.SoFar]
 
 
 def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
@@ -162,6 +171,12 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
         movement=movement(db, run.supersedes, run) if run.supersedes else None,
         resources=resources(db, run.run_id),
         adjustments=adjustments_ahead(db, run),
+        descriptions=meeting.descriptions(db, run.run_id),
+        exceptions=meeting.exceptions(db, run.run_id),
+        reasons=meeting.reasons(db, run.run_id),
+        money=meeting.money_of_run(db, run.run_id),
+        overrides=demand.overrides(db, run),
+        open_month=demand.open_month(db, run.run_id),
     )
 
 

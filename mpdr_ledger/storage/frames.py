@@ -49,7 +49,8 @@ def monthly(rows: pd.DataFrame, column: str) -> Dated:
 def pivot_items(rows: pd.DataFrame, column: str, items: Items, aliases: Mapping[str, str]) -> Dated:
     """Rows stored under an item's old codes count for the item, and add up if several merged."""
     names = rows["item"].map(aliases).fillna(rows["item"]) if aliases else rows["item"]
-    return _dated(rows, rows[column].groupby([names, rows["month"]]).sum().unstack(), items.names)
+    sums = rows[column].groupby([names, rows["month"]]).sum(min_count=1)
+    return _dated(rows, sums.unstack(), items.names)
 
 
 def pivot_crews(rows: pd.DataFrame, column: str, plant: Plant) -> Dated:

@@ -1,7 +1,7 @@
 """Writing a run: a plan with all that it rests on, or the reason why there is none."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -15,8 +15,7 @@ from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding
 from data_contracts.fingerprint import fingerprint
 from data_contracts.settings.adjustments import Adjustment
-from data_contracts.settings.defaults import SOURCES
-from data_contracts.settings.items import FIGURES
+from data_contracts.settings.items import FIGURES, TEXTS
 from data_contracts.sources.versions import Input, Version
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.formulation import opening
@@ -26,7 +25,9 @@ from mpdr_core.model.problem import Problem
 from mpdr_core.months import first_day
 from mpdr_core.plant.shocks import Shock
 from mpdr_core.plant.situation import Situation
+from mpdr_core.review.attention.concern import Concern
 from mpdr_core.review.effect import Effect
+from mpdr_core.review.stock_levels import months_of_cover, target_stock
 from mpdr_core.wording import as_text
 from mpdr_ledger.storage.chain import seal
 from mpdr_ledger.storage.clock import checked_time
@@ -64,11 +65,15 @@ class Occasion:
 
 @dataclass(frozen=True)
 class Review:
-    """What was found of a plan. `held` says why it waits for approval, if it does."""
+    """What was found of a plan. `held` says why it waits for approval, if it does.
+
+    `surprises` are the exceptions that stand for some of the findings.
+    """
 
     findings: tuple[Finding, ...]
     held: tuple[str, ...]
     assumptions: tuple[str, ...]
+    surprises: tuple[Concern, ...] = ()
 
 
 def record_plan(
@@ -79,7 +84,9 @@ def record_plan(
     review: Review,
     actual_costs: pd.DataFrame,
     effect: Effect | None,
+    more: Callable[[int], Mapping[str, Any]],
 ) -> int:
+    """`more` gives the rows of further tables, from the ledger with that run's own in it."""
     run, own = _Run(db), situation.own_plant
     run.header(
         occasion,
@@ -116,10 +123,13 @@ def record_plan(
     run.frozen(situation)
     run.estimates(plan.problem)
     run.forecast(plan.problem.outlook, situation.plant.items.names)
+    run.open_month(plan.problem)
     run.plan(plan)
     run.add("assumptions", {"position": range(len(review.assumptions)), "text": review.assumptions})
     run.add("costs", actual_costs.assign(kind="actual"))
     run.checks(review.findings)
+    for table, rows in more(run.run_id).items():
+        run.add(table, rows)
     seal(db, run.run_id)
     return run.run_id
 
@@ -211,11 +221,16 @@ class _Run:
             "overdue": opening(situation, plan.problem.outlook).overdue,
             "own_holding_cost": own.items.holding_cost if own else np.nan,
         }
-        texts = {n: [text or None for text in getattr(items, n)] for n in ("family", *SOURCES)}
+        texts = {n: [text or None for text in getattr(items, n)] for n in TEXTS if n != "like"}
         self.add("items", columns | texts | {name: getattr(items, name) for name in FIGURES})
-        for resource, hours in situation.plant.routings.items():
-            routed = pd.DataFrame({"item": items.names, "resource": resource, "hours": hours})
-            self.add("routings", routed[hours > 0])
+        routings, setups = situation.plant.routings, situation.plant.setups
+        for resource in {**routings, **setups}:
+            hours = {
+                "hours": routings.get(resource, 0),
+                "setup_hours": setups.get(resource, np.nan),
+            }
+            routed = pd.DataFrame({"item": items.names, "resource": resource} | hours)
+            self.add("routings", routed[(routed["hours"] > 0) | (routed["setup_hours"] > 0)])
 
     def calendar(self, situation: Situation) -> None:
         hours = situation.calendar
@@ -255,13 +270,27 @@ class _Run:
         months = outlook.first_month + np.arange(len(low))
         self.add("forecasts", totals | {"month": months, "low": low, "high": high})
 
+    def open_month(self, problem: Problem) -> None:
+        if so_far := problem.situation.actuals.open_month:
+            rows = {
+                "month": problem.first_month,
+                "item": problem.items.names,
+                "planned": so_far.elapsed * problem.demand[:, 0],
+                "hours_per_unit": problem.plant.labour,
+            }
+            self.add("open_month", rows | vars(so_far))
+
     def plan(self, plan: Plan) -> None:
         rows, items = plan.rows(), plan.problem.items.names
         self.add("workforce_plan", rows.workforce)
         self.add("crew_plan", rows.crews)
         self.add("machine_plan", rows.machines)
         self.add("storage_plan", rows.storage)
-        self.add("item_plan", rows.items)
+        levels = {
+            "target_stock": target_stock(plan.problem),
+            "months_of_cover": months_of_cover(plan),
+        }
+        self.add("item_plan", rows.items.assign(**{n: x.T.ravel() for n, x in levels.items()}))
         self.add("further_decisions", rows.further)
         self.add("limit_prices", plan.prices)
         self.add("costs", planned_rows(plan).assign(kind="planned"))

@@ -88,6 +88,7 @@ function layoutOf(element, chart, shown) {
   const across = {
     months: () => monthAxis(shown, width),
     names: () => ({ type: "category" }),
+    numbers: () => ({ type: "linear", tickformat: ",~r", title: { text: chart.x_title, standoff: 8 } }),
     logarithmic: () => ({ ...logarithmic, showgrid: true, title: { text: chart.x_title, standoff: 8 } }),
   }[chart.axis]();
   return {
@@ -100,7 +101,7 @@ function layoutOf(element, chart, shown) {
     barmode: chart.stacked ? "relative" : "group",
     bargap: 0.3,
     dragmode: false,
-    hovermode: logarithmic ? "closest" : "x unified",
+    hovermode: logarithmic || chart.axis === "numbers" ? "closest" : "x unified",
     hoverlabel: { namelength: -1, bgcolor: "white", bordercolor: colour("rule"), font: { color: colour("ink") } },
     xaxis: { ...axis, showgrid: false, linecolor: colour("grey"), spikethickness: 1, ...across },
     yaxis: {

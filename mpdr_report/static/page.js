@@ -30,10 +30,10 @@ function draw(some) {
 function offer(text) {
   const wanted = text.trim().normalize().toLowerCase();
   const found = items
-    .map(({ item }, at) => ({ item, at, name: item.toLowerCase() }))
-    .filter(({ name }) => name.includes(wanted))
+    .map(({ item, label }, at) => ({ label, at, name: item.toLowerCase() }))
+    .filter(({ label }) => label.toLowerCase().includes(wanted))
     .sort((a, b) => (b.name === wanted) - (a.name === wanted));
-  const options = found.slice(0, MOST_OPTIONS).map(({ item, at }) => new Option(item, at));
+  const options = found.slice(0, MOST_OPTIONS).map(({ label, at }) => new Option(label, at));
   picker.replaceChildren(new Option(found.length ? "All items" : "All items (no match)", ""), ...options);
   if (found.length > MOST_OPTIONS) {
     picker.add(Object.assign(new Option("Search to find the others"), { disabled: true }));
@@ -59,6 +59,11 @@ for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) 
 
 root.classList.add("scripted");
 draw(charts);
+
+// A chart that is folded away may have no size to be drawn at.
+for (const fold of document.querySelectorAll("details:has(.chart)")) {
+  fold.addEventListener("toggle", () => fold.open && draw(charts));
+}
 
 let drawnAt = document.body.clientWidth;
 new ResizeObserver(() => {

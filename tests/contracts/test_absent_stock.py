@@ -48,7 +48,9 @@ def read(folder):
     """The facts and findings, without the slower checks of `accept`."""
     intake = read_plant(folder, (), Holdings.nothing())
     items = list(intake.item_list["item"])
-    facts, findings = gather((), intake.arrivals, intake.settings, items, intake.today)
+    facts, findings = gather(
+        (), intake.arrivals, intake.settings, items, intake.today, intake.holdings.facts
+    )
     return SimpleNamespace(facts=facts, findings=findings)
 
 

@@ -174,3 +174,43 @@ def test_a_window_that_starts_late_in_a_month_corrects_its_days(tmp_path):
     replan(tmp_path)
     export(27, date(2024, 1, 30))
     assert accept(tmp_path).actuals.sales[0, :2].tolist() == [31 * 3 + 1, 29 * 3]
+
+
+def erp_export(months, separator=";", dates="%d.%m.%Y", half=",5"):
+    days = [date(2024, month, day) for month in range(1, months + 1) for day in (2, 16, 28)]
+    lines = [
+        (f"{day:{dates}}", item, f"{n}{half}") for day in days for item, n in (("A", 33), ("B", 13))
+    ]
+    return "\n".join(map(separator.join, [("Invoice Date", "SKU", "Qty shipped"), *lines]))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_doubted"),
+    [
+        ("sales_fix.csv", "month,item,quantity\n2024-05,A,110", False),
+        (
+            "sales.csv",
+            erp_export(6, ",", "%m/%d/%Y", ".5").replace("05/16/2024,A,33", "05/16/2024,A,43"),
+            False,
+        ),
+        (
+            "sales.csv",
+            erp_export(6, ",", "%m/%d/%Y", ".5").replace("05/16/2024,A", "04/17/2024,A"),
+            False,
+        ),
+        ("sales.csv", erp_export(6, ",", "%m/%d/%Y", ".9"), True),
+    ],
+    ids=["by hand", "saved by a spreadsheet", "redated", "every line differs"],
+)
+def test_mending_one_line_does_not_put_the_records_in_doubt(tmp_path, name, text, is_doubted):
+    folder = small_plant(tmp_path, settings=LARGE)
+    (folder / "inbox/sales.csv").write_text(erp_export(6))
+    replan(folder, None, ["approval.when=never"])
+    (folder / "inbox" / name).write_text(text)
+    assert "restates" in warnings(folder)
+    assert ("understood otherwise" in warnings(folder)) == is_doubted
+    replan(folder, None, ["approval.when=always"])
+    assert ("understood otherwise" in warnings(folder)) == is_doubted
+    replan(folder, None, ["approval.when=never"])
+    (folder / "inbox/sales.csv").write_text(erp_export(7))
+    assert ("understood otherwise" in warnings(folder)) == is_doubted

@@ -47,7 +47,9 @@ def sends(folder, text, name="sales.csv", corrects=None):
         run.versions(intake.arrivals)
         db.execute("UPDATE store.format SET last_run = ?", [run.run_id])
     known = recall.holdings(folder).versions
-    facts, _ = gather(known, (), intake.settings, ["A", "B"], date(2026, 1, 1))
+    facts, _ = gather(
+        known, (), intake.settings, ["A", "B"], date(2026, 1, 1), intake.holdings.facts
+    )
     totals = facts[facts["table_name"] == "sales"].groupby("month")["value"].sum()
     return {label(each).removeprefix("2024-"): total for each, total in totals.items()}
 

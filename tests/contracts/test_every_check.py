@@ -16,7 +16,7 @@ ITEM_HEADER = ",".join(["item", *ITEM_FIGURES, "like", "first_month", "last_mont
 
 def full_plant(folder):
     """Every table and column that there is, all sound."""
-    small_plant(folder)
+    small_plant(folder, settings="[plan]\nsetups = true")
     for name, table in TABLES.items():
         header = ",".join([*table.keys, *table.figures])
         keys = [(m, item) for m in MONTHS for item in "AB"] if table.has_items else zip(MONTHS)
@@ -25,7 +25,7 @@ def full_plant(folder):
             lines = [(month, 20, 2, 1, 1, 3200, 0, 0) for month in MONTHS]
         write(folder / f"inbox/{name}.csv", header, lines)
     figures = [None if name == "service_level" else 1 for name in ITEM_FIGURES]
-    items = [("A", *figures, "", "2020-01", "2030-01"), ("B", *figures, "A", "", "")]
+    items = [("A", *figures, "B", "2020-01", "2030-01"), ("B", *figures, "A", "", "")]
     write(folder / "items.csv", ITEM_HEADER, items)
     return folder
 
@@ -86,7 +86,8 @@ def test_each_table_has_a_suite_on_its_own_columns(tmp_path):
         }
         for result in checkpoints.results
     }
-    assert judged["The item list"] == set(ITEM_HEADER.split(",")) - {"service_level"}  # left blank
+    unjudged = {"service_level", "price"}  # one is left blank, and the other refuses nothing
+    assert judged["The item list"] == set(ITEM_HEADER.split(",")) - unjudged
     for name, table in TABLES.items():
         columns = judged[f"{name.replace('_', ' ').capitalize()} by month"]
         assert columns - {"month", "item"} == set(table.figures)

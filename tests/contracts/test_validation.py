@@ -157,10 +157,10 @@ def test_a_single_series_belongs_to_the_only_item(plant):
 
 
 def test_lock_files_are_passed_over_and_other_strangers_are_named(plant):
-    for name in "~$sales.xlsx", ".DS_Store", "notes.csv", "sales.pdf", "sales_budget.csv":
+    for name in "~$sales.xlsx", ".DS_Store", "notes.csv", "sales.pdf", "sales_target.csv":
         (plant / "inbox" / name).write_text("month,item,quantity\n2024-06,A,1\n")
     said = warnings(accept(plant))
-    assert all(f"{name} was not read" in said for name in ("notes.csv", "sales.pdf", "budget.csv"))
+    assert all(f"{name} was not read" in said for name in ("notes.csv", "sales.pdf", "target.csv"))
     assert "~$" not in said
     assert "DS_Store" not in said
 

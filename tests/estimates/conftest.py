@@ -81,6 +81,7 @@ class Simulation:
         columns = {field.name: np.full(4, np.nan) for field in fields(Items)} | {
             "names": ("A", "B", "C", "D"),
             **dict.fromkeys(["like", "family", "from_family", "from_defaults"], ("",) * 4),
+            **dict.fromkeys(["description", "replaces", "supplier"], ("",) * 4),
             "hours_per_unit": self.listed_hours,
             "cumulative_units": self.listed_units,
         }

@@ -46,6 +46,6 @@ def test_a_killed_run_leaves_nothing_and_two_more_take_turns(tmp_path, newcomer)
     with closing(sqlite3.connect(plant / ".mpdr/prefect/prefect.db")) as db:
         for (flow_run,) in rows(plant, "SELECT flow_run_id FROM runs"):
             states = db.execute("SELECT state_name FROM task_run WHERE flow_run_id = ?", [flow_run])
-            assert states.fetchall() == [("Completed",)] * 12
+            assert states.fetchall() == [("Completed",)] * 13
     home = str(plant / ".mpdr/prefect")
     assert not [p for p in psutil.process_iter(["cwd"]) if p.info["cwd"] == home]

@@ -32,7 +32,8 @@ def planning_from(start):
         "forecast": {start},
         "optimise": {start, "estimate", "forecast"},
         "check-plan": {start, "optimise"},
-        "persist": {start, "optimise", "check-plan"},
+        "explain": {"optimise"},
+        "persist": {start, "optimise", "check-plan", "explain"},
         "report": {"persist"},
         "notify": {"report"},
     }

@@ -364,3 +364,13 @@ def test_a_long_file_has_its_likeliest_answers_tried_and_the_rest_listed(read):
     ways = outcome.reading.findings[0].advice
     assert ways[0].settings == {"quantity": "Units dispatched"}
     assert ["not tried" in way.sample for way in ways] == [False] * 3 + [True] * 2
+
+
+def test_a_unit_that_is_given_completes_that_of_the_header(read):
+    text = "item,resource,Minutes\nA,saw,300"
+    outcome = read(text, "routings", hours="Minutes", time_unit="per 100")
+    assert hours(outcome) == [0.05]
+    assert {
+        '"Minutes" is in minutes, and was turned into hours.',
+        '"Minutes" is the time for 100 units.',
+    } <= set(outcome.reading.understood)

@@ -29,7 +29,7 @@ CHARTS = {
 
 @pytest.fixture(scope="module")
 def report(visit, awkward):
-    return visit(awkward / "reports" / "latest.html")
+    return unfolded(visit(awkward / "reports" / "latest.html"))
 
 
 @pytest.fixture
@@ -38,6 +38,12 @@ def page(report):
     if report.input_value("#item"):
         report.select_option("#item", label="All items")
     assert report.faults == []
+
+
+def unfolded(page):
+    for heading in page.locator(".part > summary").all():
+        heading.click()
+    return page
 
 
 def drawn(page):
@@ -100,8 +106,9 @@ def test_charts_show_the_ledgers_plan(page, awkward, chart, name, figure, view):
 
 def test_the_decision_and_its_record_are_the_ledgers(page, awkward):
     sql = """
-        SELECT item, [demand, production, closing_stock] FROM item_plan
-        WHERE run_id = 4 AND month = '2024-10-01'
+        SELECT item, [
+            demand, production, closing_stock, round(target_stock, 1), round(months_of_cover, 1)
+        ] FROM item_plan WHERE run_id = 4 AND month = '2024-10-01'
     """
     assert figures(page, "next-month") == dict(rows(awkward, sql))
     ((cost, chain),) = rows(awkward, "SELECT total_cost, chain_hash FROM runs WHERE run_id = 4")
@@ -180,7 +187,7 @@ def test_the_page_fits_a_phone_and_prints_on_a_few_sheets(page):
 
 
 def test_a_single_months_bars_are_wide_and_side_by_side(visit, copied):
-    page = visit(write_reports(copied, 2)[0])
+    page = unfolded(visit(write_reports(copied, 2)[0]))
     planned, actual = (bar.bounding_box() for bar in page.locator("#chart-past-cost .point").all())
     assert planned["width"] > 20
     assert actual["x"] == pytest.approx(planned["x"] + planned["width"], abs=2)
@@ -207,7 +214,8 @@ def test_a_first_fractional_optimal_plan_of_many_items_from_one_month(visit, tmp
     assert drawn(page) == CHARTS - {
         *("headcount-plans", "production-plans", "turnover", "utilization", "learning")
     }
-    assert "no rule to describe" in page.inner_text("#rule")
+    assert not page.is_visible("#rule")
+    assert "no rule to describe" in unfolded(page).inner_text("#rule")
     assert len(cells(page, "next-month")) == 13
     sql = "SELECT subcontracted FROM item_plan WHERE item = 'Part 300' ORDER BY month"
     assert figures(page, "to-buy-in")["Part 300"] == pytest.approx(column(tmp_path, sql), abs=0.005)
@@ -261,5 +269,5 @@ def test_each_crew_machine_and_store_is_drawn_against_its_capacity(visit, tmp_pa
     assert plotted(page, "load-2", "Regular")[2:5] == [1554, 777, 1554]
     assert page.inner_text("p.lead >> nth=0").startswith("Start recruiting now")
     assert "One more hour on <b>press" in page.text_content("#prices")
-    assert "P4" in page.inner_text("#lost-sales")
+    assert "P4" in page.text_content("#lost-sales")
     assert page.faults == []

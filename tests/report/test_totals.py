@@ -89,8 +89,8 @@ def test_the_page_has_each_crews_hours_what_is_owed_and_the_currency(visit, work
 
     assert "Planned (EUR)" in page.text_content("#costs")
     assert "Saves (EUR)" in page.text_content("#prices")
-    assert "less than 4,408,722 EUR" in page.inner_text("#decision")
-    assert "Of that (EUR): wages" in page.inner_text("#decision")
+    assert "less than 4,408,722 EUR" in page.inner_text("#why")
+    assert "Of that (EUR): wages" in page.inner_text("#why")
     assert page.faults == []
 
 
@@ -231,7 +231,7 @@ def test_families_and_other_items_show_what_is_owed(tmp_path):
     shown = summary(folder, 1)
     assert shown.families.columns[-3:] == ("Closing stock", "On hand", "Owed")
     assert shown.families.rows[0][-3:] == pytest.approx((140, 210, 70))
-    assert shown.next_month.rows[-1] == pytest.approx(("(2 other items)", 20, 0, 20, 30, 10))
+    assert shown.next_month.rows[-1][:6] == pytest.approx(("(2 other items)", 20, 0, 20, 30, 10))
     write_reports(folder)
     assert sheet(folder, "Families", 2)["Pumps Owed"][0].value == pytest.approx(70)
 

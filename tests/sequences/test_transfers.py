@@ -1,14 +1,17 @@
 """Transfers through the ledger, the reports and the desk."""
 
 import json
+from datetime import date
 
 import openpyxl
 import pytest
 
 from data_contracts.findings import InputRefused
 from mpdr_ledger.reporting.comparison import compare
+from mpdr_ledger.reporting.review import latest_review
 from mpdr_ledger.storage.connection import reading
 from mpdr_report import write_reports
+from mpdr_report.last_month import last_month
 from tasks.replay import replay
 from tests.support.plants import (
     adopt,
@@ -104,3 +107,16 @@ def test_people_who_come_from_no_crew_are_still_refused(works):
     close_july(works, 26, 11)
     with pytest.raises(InputRefused, match="headcount"):
         plan(works)
+
+
+def test_a_crew_that_one_months_export_lacks_is_named_beside_the_wages_that_it_saves(works):
+    replan(works)
+    close_july(works, 26, 6)
+    write(works / "inbox/workforce_july.csv", "month,crew,headcount", [("2024-07", "main", 26)])
+    write_sales(works / "inbox/sales_august.csv", {"A": [100], "B": [40]}, "2024-08")
+    staff(works, "2024-08", (26, 0, 0, 0), (6, 0, 0, 0), "workforce_august.csv")
+    replan(works)
+    with reading(works) as db:
+        july = last_month(latest_review(db, date(2024, 7, 1)))
+    assert [row[3] for row in july.crews.rows if row[:2] == ("welders", "People")] == [0]
+    assert "The records have nobody in welders" in " ".join(july.caveats)

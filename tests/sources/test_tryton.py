@@ -1,4 +1,4 @@
-"""A plan from a real ERP's database, with the manual's queries."""
+"""A plan from a real ERP's database, with the manual's queries, and back into it."""
 
 import json
 import os
@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.plants import ROOT, SETTINGS, replan, rows, value, write
+from tasks.mending import mend
+from tests.support.plants import ROOT, SETTINGS, replan, rows, shock, value, write
 from tests.support.postgres import postgres
 
 pytestmark = pytest.mark.erp
@@ -16,7 +17,23 @@ pytestmark = pytest.mark.erp
 TRYTON = ROOT / ".tryton/bin"
 
 
-def test_each_months_figures_equal_trytons_own(tmp_path, monkeypatch):
+LOADED = """
+    SELECT to_char(planned_date, 'YYYY-MM'), code, sum(quantity) FROM production
+    JOIN product_product p ON p.id = product WHERE reference LIKE 'mpdr%' GROUP BY 1, 2
+"""
+PLANNED = """
+    SELECT strftime(month, '%Y-%m'), item, production FROM item_plan
+    WHERE run_id = ? AND production > 0
+"""
+RELEASE_ONE = """
+    UPDATE production SET state = 'waiting'
+    WHERE id = (SELECT min(id) FROM production WHERE reference LIKE 'mpdr%')
+"""
+
+
+def test_each_months_figures_equal_trytons_own_and_each_plan_replaces_the_last_there(
+    tmp_path, monkeypatch
+):
     manual = (ROOT / "docs/databases.md").read_text("utf-8")
     queries = re.search(r"```toml\n(\[databases.tryton\].*?)```", manual, re.S)[1]
     with postgres() as server:
@@ -44,10 +61,25 @@ def test_each_months_figures_equal_trytons_own(tmp_path, monkeypatch):
             assert db.execute(moves).fetchone() >= (3, 2)
 
         monkeypatch.setenv("TRYTON_URL", address)
-        (tmp_path / "plant.toml").write_text(SETTINGS + queries, "utf-8")
+        handing_on = (ROOT / "docs/outbox.md").read_text("utf-8")
+        columns, recipe = re.findall(r"```(?:toml|py)\n(.*?)```", handing_on, re.S)
+        (tmp_path / "plant.toml").write_text(SETTINGS + queries + columns, "utf-8")
         items = [(item, 5, 2, 12) for item in own[0]["sales"]]
         write(tmp_path / "items.csv", "item,hours_per_unit,holding_cost,backorder_cost", items)
         replan(tmp_path)
+
+        def load(run):
+            assert mend(tmp_path) == []
+            file = tmp_path / "outbox/production.csv"
+            subprocess.run([TRYTON / "python", "-c", recipe, address, file], env=env, check=True)
+            with server.connect("tryton") as db:
+                loaded = db.execute(LOADED).fetchall()
+            assert sorted(loaded) == sorted(rows(tmp_path, PLANNED, [run]))
+
+        load(1)
+        with server.connect("tryton") as db:
+            db.execute(RELEASE_ONE)
+        load(shock(tmp_path, "+20%", 6))
 
     facts = """
         SELECT table_name, strftime(month, '%Y-%m'), item, value FROM facts_after(1)
@@ -60,4 +92,4 @@ def test_each_months_figures_equal_trytons_own(tmp_path, monkeypatch):
         for item, figure in month[table].items()
     }
     assert len(own) == 24
-    assert value(tmp_path, "SELECT strftime(as_of, '%Y-%m') FROM runs") == own[-1]["month"]
+    assert value(tmp_path, "SELECT strftime(as_of, '%Y-%m') FROM runs LIMIT 1") == own[-1]["month"]

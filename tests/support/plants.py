@@ -103,10 +103,10 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), "utf-8")
 
 
-def accept(folder, as_of=None, overrides=()):
+def accept(folder, as_of=None, overrides=(), today=None):
     intake = read_plant(folder, overrides, recall.holdings(folder))
     return recall.with_earlier_runs(
-        folder, validate(intake, intake.today, as_of and parse_month(as_of)), overrides
+        folder, validate(intake, today or intake.today, as_of and parse_month(as_of)), overrides
     )
 
 

@@ -46,15 +46,16 @@ def merged(base, **changes):
     return base | sections
 
 
-def item_table(hours_per_unit, names=None, like=None, family=None, **columns):
+def item_table(hours_per_unit, names=None, like=None, family=None, replaces=None, **columns):
     count = len(hours_per_unit)
     columns["hours_per_unit"] = hours_per_unit
     figures = {
         field.name: np.broadcast_to(columns.get(field.name, np.nan), count).astype(float)
-        for field in fields(Items)[5:]
+        for field in fields(Items)[8:]
     }
     names, blank = names or tuple(f"P{n}" for n in range(count)), ("",) * count
-    return Items(names, like or blank, family or blank, blank, blank, **figures)
+    texts = like or blank, family or blank, blank, blank, blank, replaces or blank, blank
+    return Items(names, *texts, **figures)
 
 
 def situation_of(
@@ -68,6 +69,7 @@ def situation_of(
     calendar=(),
     routings=None,
     hired=None,
+    setups=None,
     **more,
 ):
     """A plant as of 2024-12. `headcount`, and those `hired` then, may be by crew."""
@@ -92,7 +94,8 @@ def situation_of(
         crews if np.size(headcount) > 1 else {},
     )
     routings = {name: np.array(hours, float) for name, hours in (routings or {}).items()}
-    plant = Plant(ModelSettings.model_validate(settings), items, routings)
+    setups = {name: np.array(hours, float) for name, hours in (setups or {}).items()}
+    plant = Plant(ModelSettings.model_validate(settings), items, routings, setups)
     return Situation(plant, actuals, **{"in_force": InForce.nothing(len(items))} | more)
 
 

@@ -77,7 +77,8 @@ def real_optimum(situation, leavers=None):
     for i in np.flatnonzero((at.items.batch > 0) & whole):
         limits.append(built[i, frozen:] == at.items.batch[i] * _variable(months - frozen, whole))
     stock = situation.actuals.stock[:, -1:] + cp.cumsum(built + bought + lost - demand, axis=1)
-    _crews(at, built, limits, costs, leavers)
+    set_up = _setups(at, built, limits, costs)
+    _crews(at, built, set_up, limits, costs, leavers)
     if frozen:
         limits += [built[:, 0] == situation.in_force.production.values[:, 0], bought[:, 0] == 0]
 
@@ -85,7 +86,9 @@ def real_optimum(situation, leavers=None):
     for t in range(months):
         for name in at.settings.get("machines", ()):
             extra, machine = cp.Variable(nonneg=True), f"machines.{name}"
-            limits.append(at.hours[name] @ built[:, t] <= at(f"{machine}.hours", t) + extra)
+            limits.append(
+                at.hours[name] @ built[:, t] + set_up(name, t) <= at(f"{machine}.hours", t) + extra
+            )
             limits.append(extra <= at(f"{machine}.max_overtime", t))
             costs.append(at(f"{machine}.overtime_cost", t) * extra)
         if room := at("storage.space", t):
@@ -130,7 +133,20 @@ def _variable(shape, whole):
     return cp.Variable(shape, integer=whole, bounds=[0, None])
 
 
-def _crews(at, built, limits, costs, leavers):
+def _setups(at, built, limits, costs):
+    """Returns the hours that they take of a resource in a month."""
+    if not at("plan.setups"):
+        return lambda *_: 0
+    chosen, hours = cp.Variable(built.shape, boolean=True), at.situation.plant.setups
+    limits.append(built <= cp.multiply(3 * at.demand.sum(axis=1, keepdims=True) + 1e3, chosen))
+    for t in range(at.months):
+        costs.append(np.nan_to_num(at.of_items("setup_cost", t)) @ chosen[:, t])
+        if t >= at("plan.frozen_months"):
+            limits.append(built[:, t] >= cp.multiply(np.nan_to_num(at.items.min_lot), chosen[:, t]))
+    return lambda name, t: hours[name] @ chosen[:, t] if name in hours else 0
+
+
+def _crews(at, built, set_up, limits, costs, leavers):
     situation, months, whole = at.situation, at.months, leavers is not None
 
     def staying(people, row, t):
@@ -182,9 +198,8 @@ def _crews(at, built, limits, costs, leavers):
 
     for name, (_, key) in at.crews.items():
         for t in range(months) if name in at.hours else ():
-            excess = (
-                at.hours[name] @ built[:, t] / at("utilization.ceiling") / 160 - at_work[name][t]
-            )
+            work = at.hours[name] @ built[:, t] / at("utilization.ceiling") + set_up(name, t)
+            excess = work / 160 - at_work[name][t]
             costs.append(160 * at(f"{key}.overtime_cost", t) * cp.pos(excess))
             costs.append(squared(160**2 * at(f"{key}.imbalance_cost_squared", t, 0), excess))
             if (most := at(f"{key}.max_overtime", t)) is not None:

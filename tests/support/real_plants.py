@@ -187,3 +187,18 @@ def small_plant_of_all_parts(seed):
     situation = mixed_plant(seed, coarse=seed % 2 == 1)
     moves = seed % 5 == 0 and len(situation.plant.crews) > 1
     return with_transfers(situation, seed) if moves else situation
+
+
+def with_setups(situation, seed=0):
+    """Each worth up to three months' holding, with some hours on each resource, and some lots."""
+    rng, plant = np.random.default_rng(seed), situation.plant
+    usual, count = situation.actuals.forecast.values.mean(axis=1), len(plant.items)
+    items = replace(
+        plant.items,
+        setup_cost=plant.items.holding_cost * usual * rng.uniform(0, 3, count),
+        min_lot=np.where(rng.random(count) < 0.3, (1.3 * usual).round(), np.nan),
+    )
+    hours = {"main": items.hours_per_unit, **plant.routings}
+    setups = {name: each * usual * rng.uniform(0, 0.08, count) for name, each in hours.items()}
+    plant = replace(plant, items=items, setups=setups)
+    return replace(situation, plant=plant).with_plan_settings(setups=True)

@@ -5,7 +5,7 @@ import numpy as np
 from mpdr_core.backtest.hindsight import hindsight
 from mpdr_core.backtest.replay import Replay, before
 from mpdr_core.backtest.simulation import track
-from mpdr_core.forecast.outlook import statistical_forecast
+from mpdr_core.forecast.history import statistical_forecast
 from mpdr_ledger.planning.earlier_runs import with_vintages
 from tests.support.plants import SETTINGS, accept, months, write, write_sales
 

@@ -8,7 +8,7 @@ from data_contracts.reading.report import Offer
 from data_contracts.reading.usual_headers import ANY_TYPE, MOVEMENT_TYPE, PLACE, REMARK, STATUS
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import mentions, phrase, says, words
-from data_contracts.tables import PRODUCTION, SALES
+from data_contracts.tables import PRODUCTION, SALES, SHIPMENTS
 from mpdr_core.wording import listed
 
 _STAGES = {
@@ -29,6 +29,7 @@ _STAGES = {
 """A line is of the first stage that it matches. The numbers and most codes are SAP's."""
 _OWN_STAGES = {
     SALES.name: ("billed", "delivered", "ordered"),
+    SHIPMENTS.name: ("delivered", "billed"),
     PRODUCTION.name: ("made", "ordered"),
 }
 _UNFINISHED = r"draft|quot(e|ation)|estimate|pro.?forma|^planned$|entwurf|angebot|borrador|견적"
@@ -134,7 +135,7 @@ def _is_typed(column: Column) -> bool:
 def _reversals(column: Column, table: str) -> Mask:
     found: Mask = _stages(column) == list(_STAGES).index("reversed")
     if is_numeric(column):
-        return found & column.matches("^6" if table == SALES.name else "^1")
+        return found & column.matches("^1" if table == PRODUCTION.name else "^6")
     return found
 
 

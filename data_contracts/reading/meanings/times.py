@@ -12,7 +12,7 @@ from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.meanings.lines import MOST_KINDS, Lines
 from data_contracts.reading.meanings.scaling import scaled
 from data_contracts.reading.report import Report, choices
-from data_contracts.reading.usual_headers import BASE_QUANTITY
+from data_contracts.reading.usual_headers import BASE_QUANTITY, OF_A_SETUP
 from data_contracts.reading.values.durations import DAYS, UNSURE, Units, unit_named, units_in
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import key, plain, says, spaced, words
@@ -54,15 +54,16 @@ def in_hours(
     unread: Sequence[Column],
     selection: Selection,
     report: Report,
+    setting: str = "time_unit",
 ) -> Floats:
-    """A cell like "30 minutes" or 0:30:00 has been read as hours already."""
+    """The `setting` states their unit. A cell like "30 minutes" has been read as hours already."""
     said, is_standard = _said_of(cells, selection.sheet), report.table in ("routings", "items")
     if not is_standard or says(BASE_QUANTITY, selection.settings.columns.get("per", "")):
         said = Units(said.hours, None, said.is_rate and is_standard)
     bare = ~cells.matches(_SAYS_ITS_UNIT) & ~np.isnan(values) & (values != 0)
-    unit = (
-        _unit(cells, said, rows & bare, unread, selection, report) if (rows & bare).any() else said
-    )
+    unit: Column | Units = said
+    if (rows & bare).any():
+        unit = _unit(cells, said, rows & bare, unread, selection, report, setting)
     labels = [cells.name, *(unit.values if isinstance(unit, Column) else ())]
     if is_standard and any(re.search(r"(/|\bper) ?m\b", plain(label)) for label in labels):
         text = (
@@ -72,20 +73,17 @@ def in_hours(
     if isinstance(unit, Column):
         report.note(f'The unit of "{cells.name}" is read from "{unit.name}".')
         named, codes = [unit_named(text) for text in unit.values], unit.codes
+        if setting == "setup_unit":  # which is for a lot of any size
+            named = [Units(u.hours, None, False) if u and not u.is_rate else None for u in named]
         unknown = np.array([each is None for each in named])[codes]
         report.cells(
             "units", unit, rows & bare & unknown, "which is not hours, minutes or seconds."
         )
-        units = [each or said for each in named]
+        units = [(each or said).completed_by(said) for each in named]
     else:
-        units, codes = [unit], np.zeros(len(values), dtype=np.int64)
-        _tell(cells, Units(unit.hours, unit.per or said.per, unit.is_rate or said.is_rate), report)
-    hours, per, is_rate = np.array(
-        [
-            (u.hours or said.hours or 1, u.per or said.per or 1, u.is_rate or said.is_rate)
-            for u in units
-        ]
-    )[codes].T
+        units, codes = [unit.completed_by(said)], np.zeros(len(values), dtype=np.int64)
+        _tell(cells, units[0], report)
+    hours, per, is_rate = np.array([(u.hours or 1, u.per or 1, u.is_rate) for u in units])[codes].T
     times = np.divide(1, values, out=values.copy(), where=bare & (is_rate > 0))
     return np.asarray(np.where(bare, times / (1 / hours), times) / per)
 
@@ -112,28 +110,34 @@ def _unit(
     unread: Sequence[Column],
     selection: Selection,
     report: Report,
+    setting: str,
 ) -> Column | Units:
-    sheet, stated = selection.sheet, selection.settings.time_unit
-    if stated and not sheet.named(stated) and (named := unit_named(stated)):
+    sheet, stated = selection.sheet, getattr(selection.settings, setting)
+    is_a_column = stated and any(not is_numeric(sheet.column(at)) for at in sheet.named(stated))
+    if stated and not is_a_column and (named := unit_named(stated)):
         return named
     if stated:
-        column = sheet.column(column_for(sheet, "time_unit", stated, report))
+        column = sheet.column(column_for(sheet, setting, stated, report))
         return column.repeated(len(rows) // len(sheet.grid))
 
     ignored = selection.names(selection.settings.ignore)
     own = _own_units(cells, [c for c in unread if c.name not in ignored], sheet)
     given = [unit_named(text) for column in own for text in column.distinct(rows & ~column.blank)]
-    if len(own) == 1 and not said.hours:
+    if (
+        len(own) == 1
+        and not said.hours
+        and (setting == "time_unit" or says(OF_A_SETUP, own[0].name))
+    ):
         return own[0]
-    offers = choices("time_unit", TIME_UNITS)
+    offers = choices(setting, TIME_UNITS)
     titled = {units_in(caption).hours for caption in sheet.captions} - {None, 1.0}
     is_mixed = cells.matches(r"\pL").any() and (rows & ~cells.matches(":")).any()
     if any(not u or u.hours != said.hours or u.is_rate or (u.per or 1) > 1 for u in given):
         text = f'{listed(c.name for c in own)} may give the unit of "{cells.name}".'
         names = [sheet.name_for(at) for at in range(sheet.width) if sheet.column(at) in own]
-        report.error("units", text, offers=choices("time_unit", names) + offers)
+        report.error("units", text, offers=choices(setting, names) + offers)
     elif not said.hours and (titled or is_mixed):
-        offers.sort(key=lambda offer: TIME_UNITS[str(offer["time_unit"])] not in titled)
+        offers.sort(key=lambda offer: TIME_UNITS[str(offer[setting])] not in titled)
         report.error("units", f'the numbers in "{cells.name}" may not be hours.', offers=offers)
     elif report.table == "routings" and not says_its_unit(cells, ()) and not said.hours:
         text = f'nothing says what "{cells.name}" is counted in. It was taken to be hours.'

@@ -25,7 +25,7 @@ from data_contracts.reading.values.date_spellings import (
 )
 from data_contracts.reading.values.periods import as_days, parse_period, parse_quarter
 from data_contracts.reading.words import plain
-from data_contracts.tables import FORECAST
+from data_contracts.tables import BY_QUARTER
 from mpdr_core.months import first_day
 
 DATE_ORDER = "the order of dates"
@@ -141,7 +141,7 @@ def read_dates(column: Column, date_format: str | None, report: Report) -> Dates
     dates = Dates((column,), month[codes], day[codes], known[codes], doubtful[codes], timed)
     if weekly:
         return replace(dates, days=np.full(len(codes), 7))
-    if report.table == FORECAST.name and not day.any():
+    if report.table in BY_QUARTER and not day.any():
         return _with_quarters(dates, days, report)
     return dates
 
@@ -152,7 +152,7 @@ def _as_period(text: str) -> When | None:
 
 
 def _with_quarters(dates: Dates, column: Column, report: Report) -> Dates:
-    """Only a forecast may be by quarter: sales that were shared out would lose their season."""
+    """Sales are never read so: shared out, they would lose their season."""
     whens = [parse_quarter(text) for text in column.values]
     if not any(whens):
         return dates

@@ -52,6 +52,11 @@ class Units(NamedTuple):
     per: float | None
     is_rate: bool = False
 
+    def completed_by(self, other: "Units") -> "Units":
+        return Units(
+            self.hours or other.hours, self.per or other.per, self.is_rate or other.is_rate
+        )
+
 
 @lru_cache(maxsize=1_000)
 def units_in(header: str) -> Units:

@@ -18,7 +18,7 @@ DASH = r"^[-\x{2212}\x{2013}\x{2014}]+$"
 _SIGNS = r"[-+()'$€£¥₩ .\x{2212}]{0,3}"
 _CLOCK = r"^-?(\d{1,7}|\d{1,3}[.,' ]\d{3})(:[0-5]\d){1,2}$"
 _NUMBER_LIKE = rf"^{_SIGNS}\d[\d.,' \xa0\x{{202f}}]*(e[+-]?\d+)?{_SIGNS}$|{DASH}"
-_CURRENCY = r"(?:(?:R|US)?\$|[€£¥₩원]|\b(?:USD|EUR|GBP|KRW|BRL|CHF)\b)"
+CURRENCY = r"(?:(?:R|US)?\$|[€£¥₩원]|\b(?:USD|EUR|GBP|KRW|BRL|CHF)\b)"
 _PUNCTUATION = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
 _WITH_UNIT = (
     r"^([-(]?[\d.,' ]*\d\)?) ?"
@@ -46,7 +46,7 @@ class Figures:
         if not faulty.any():
             return
         column = self.column
-        money = faulty & column.matches(_CURRENCY)
+        money = faulty & column.matches(CURRENCY)
         other_mark = faulty & column.matches(_spelling(_OTHER_MARK[self.mark]))
         other_mark &= column.matches("[.,]")
         failed = faulty & column.matches("^#")
@@ -213,7 +213,7 @@ def _signed(text: str, priced: bool) -> str:
         return text
     text = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION).removeprefix("'")
     if priced:
-        text = re.sub(_CURRENCY, "", text).strip()
+        text = re.sub(CURRENCY, "", text).strip()
     if re.fullmatch("-+", text):
         return "0"
     if negative := re.fullmatch(r"\((.+)\)|(.+)-|-(.+)", text):

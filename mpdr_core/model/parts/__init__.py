@@ -10,6 +10,7 @@ from mpdr_core.model.parts.part import Part
 from mpdr_core.model.parts.people import People
 from mpdr_core.model.parts.pins import Pins
 from mpdr_core.model.parts.production import Production
+from mpdr_core.model.parts.setups import Setups
 from mpdr_core.model.parts.steadying import Steadying
 from mpdr_core.model.parts.stock import Stock
 from mpdr_core.model.parts.stock_range import StockRange
@@ -37,7 +38,7 @@ BASIC_PARTS = (
 )
 """Those that the rule, the decomposition and the shortcuts of rounding know."""
 
-FURTHER_PARTS: list[Part] = [Transfers()]
+FURTHER_PARTS: list[Part] = [Transfers(), Setups()]
 """A plant with any of these is solved as one program, and their decisions need no other code."""
 
 

@@ -8,6 +8,7 @@ from mpdr_core.arrays import Floats
 from mpdr_core.model.decision import Decision, each_item
 from mpdr_core.model.parts.part import Balances, Costs, Part, Quantities
 from mpdr_core.model.problem import Limit, Problem
+from mpdr_core.plant.situation import Situation
 from mpdr_core.plant.terms import Terms
 
 
@@ -35,3 +36,15 @@ class LostSales(Part):
 
     def paid(self, terms: Terms, q: Quantities) -> Costs:
         return {}
+
+    def recorded(self, situation: Situation) -> dict[str, Floats]:
+        """What was asked for and not shipped, where that is recorded. An old item may stand in."""
+        items, actuals = situation.plant.items, situation.actuals
+        loses = ~np.isnan(items.lost_sale_cost)
+        if actuals.shipments is None:
+            return {}
+        asked, shipped = (
+            items.passed_on(x, actuals.first_month) for x in (actuals.sales, actuals.shipped)
+        )
+        lost = np.clip(asked - shipped, 0, asked.clip(0)) * loses[:, None]
+        return {"lost": np.where(np.isnan(actuals.shipments[loses]).all(axis=0), np.nan, lost)}

@@ -13,6 +13,9 @@ from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.situation import Situation
 from mpdr_core.plant.terms import Terms
+from mpdr_core.wording import IN_THE_SETTINGS
+
+SHORT_MONTH = 0.75
 
 
 class Machines(Part):
@@ -20,7 +23,8 @@ class Machines(Part):
         return bool(plant.settings.machines)
 
     def quantities(self, problem: Problem, q: Quantities) -> None:
-        load = q.define("machine_hours", problem.plant.machine_hours @ q["production"])
+        running = problem.plant.machine_hours @ q["production"]
+        load = q.define("machine_hours", running + q.balances["machine_hours"])
         q.define("machine_overtime", positive_part(load - problem.terms.machines.hours))
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
@@ -42,11 +46,25 @@ class Machines(Part):
         rate = overtime_rate(terms.machines)
         return {"machines": (rate * q["machine_overtime"]).sum(axis=0)} if rate.any() else {}
 
+    def notes(self, problem: Problem, q: Quantities) -> Iterator[str]:
+        each, hours = problem.hours_per_worker, problem.terms.machines.hours
+        is_short = (each > 0) & (each < SHORT_MONTH * np.median(problem.hours_per_worker_ahead))
+        for name, own, load in zip(
+            problem.settings.machines, hours, q["machine_hours"], strict=True
+        ):
+            if (overrated := is_short & (own == own.max()) & (load > SHORT_MONTH * own)).any():
+                when = problem.situation.when(overrated)
+                yield (
+                    f"{name} is planned on a full month's hours in {when}, though the calendar is "
+                    f"short then.{IN_THE_SETTINGS}hours_per_day under [machines.{name}] follows it."
+                )
+
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         """No table records a machine's hours, so they are those of what was built."""
         actuals, plant = situation.actuals, situation.plant
-        rates = Terms(plant, actuals.first_month, actuals.months).machines
+        rates = situation.terms(actuals.first_month, actuals.months).machines
         load = plant.machine_hours @ actuals.production
+        load += plant.setup_hours[len(plant.crews) :] @ (actuals.production > 0)
         load[situation.lacks_production(plant.machine_hours[..., None])] = np.nan
         return {"machine_overtime": np.clip(load - rates.hours, 0, rates.max_overtime)}
 

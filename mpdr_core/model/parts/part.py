@@ -26,6 +26,7 @@ stock: the units added to each item's stock.
 people: those who join each crew, less those who go, other than by hiring, layoff or leaving.
 training: the people that each crew lacks, as those who joined it so are not yet up to speed.
 hours: the work that is asked of each crew.
+machine_hours: what is asked of each machine beyond the units' own hours.
 """
 
 
@@ -103,11 +104,3 @@ class Part:
 def only(row: int, figures: Floats | float, shape: tuple[int, ...]) -> Floats:
     """For a limit on one crew or machine: its figures, and NaN in the other rows."""
     return np.where(np.arange(shape[0])[:, None] == row, np.broadcast_to(figures, shape), np.nan)
-
-
-def uses(plant: Plant, *figures: str) -> bool:
-    """Whether any item has one of these figures, in any month."""
-    changed = {key[-1] for change in plant.settings.changes for key in change.figures}
-    return any(
-        name in changed or not np.isnan(getattr(plant.items, name)).all() for name in figures
-    )

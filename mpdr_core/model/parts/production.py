@@ -33,7 +33,7 @@ class Production(Part):
 
     def recorded(self, situation: Situation) -> dict[str, Floats]:
         actuals = situation.actuals
-        terms = Terms(situation.plant, actuals.first_month, actuals.months)
+        terms = situation.terms(actuals.first_month, actuals.months)
         cost = terms.of_items("production_cost")
         built = np.where(situation.lacks_production(cost), np.nan, actuals.production)
         return {"production": built} if (cost > 0).any() else {}

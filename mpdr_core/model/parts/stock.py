@@ -36,10 +36,10 @@ class Stock(Part):
         items, actuals = situation.plant.items, situation.actuals
         # An item counts from its first record on: before that it had no stock to count.
         begun = np.cumsum(~np.isnan(actuals.stock) | (actuals.sales > 0), axis=1) > 0
-        begun &= ~(items.last_month[:, None] < actuals.first_month + np.arange(actuals.months))
+        begun &= ~(items.ends[:, None] < actuals.first_month + np.arange(actuals.months))
         counted = ~np.isnan(actuals.stock).all(axis=0)
         stock = np.where(np.isnan(actuals.stock) & ~begun & counted, 0, actuals.stock)
-        terms = Terms(situation.plant, actuals.first_month, actuals.months)
+        terms = situation.terms(actuals.first_month, actuals.months)
         cost = cost_once_sold(terms, stock, actuals.sales, actuals.overdue_by_month)
         return {"closing_stock": stock, "stock_cost": cost}
 

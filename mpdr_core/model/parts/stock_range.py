@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpdr_core.arrays import ItemMonths
-from mpdr_core.model.parts.part import Part, uses
+from mpdr_core.model.parts.part import Part
 from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.terms import Terms
@@ -14,7 +14,7 @@ from mpdr_core.plant.terms import Terms
 
 class StockRange(Part):
     def applies(self, plant: Plant) -> bool:
-        return uses(plant, "min_stock", "max_stock", "min_cover", "max_cover")
+        return plant.uses("min_stock", "max_stock", "min_cover", "max_cover")
 
     def limits(self, problem: Problem) -> Iterator[Limit]:
         """Stock that is too high already can only be sold off."""
@@ -33,7 +33,7 @@ class StockRange(Part):
 def stock_range(terms: Terms, demand: ItemMonths) -> dict[str, ItemMonths]:
     """Each limit in units. No stock is asked for before a launch, or from a last month on."""
     items, months = terms.plant.items, terms.first_month + np.arange(terms.months)
-    off_sale = (months < items.first_month[:, None]) | (months >= items.last_month[:, None])
+    off_sale = (months < items.first_month[:, None]) | (months >= items.ends[:, None])
     least = terms.of_items("min_stock")
     return {
         "min_stock": np.where(off_sale, np.minimum(least, 0), least),

@@ -15,6 +15,7 @@ from mpdr_core.model.expression import Quantity
 from mpdr_core.model.parts import further_decisions
 from mpdr_core.model.parts.production import PRODUCTION
 from mpdr_core.model.plan import PlanRows
+from mpdr_core.plant.calendar import working_days
 from mpdr_core.plant.changes import flat
 from mpdr_core.plant.items import SHORTAGE
 from mpdr_core.plant.situation import Situation
@@ -132,6 +133,22 @@ class Published:
         ]
         return np.reshape(rows, (-1, self.count))
 
+    @property
+    def regular_machine_hours(self) -> Floats:
+        """By the day or by the month, whichever was given last."""
+        stated = self.situation.actuals.working_days
+        days = working_days(self.settings.calendar, stated, self.months[0], self.count)
+        monthly, daily = self.of_machines("hours"), self.of_machines("hours_per_day") * days
+        hours = np.where(np.isnan(daily), monthly, daily)
+        given = {"hours": monthly, "hours_per_day": daily}
+        for change in self.settings.changes:
+            months = np.array([change.first <= m <= (change.last or m) for m in self.months])
+            for key in change.figures:
+                if key[0] == "machines" and key[-1] in given:
+                    row = list(self.settings.machines).index(key[1])
+                    hours[row, months] = given[key[-1]][row, months]
+        return hours
+
     def of_items(self, name: str) -> ItemMonths:
         values = np.tile(getattr(self.items, name)[:, None], self.count)
         loses = self.items.lost_sale_cost > 0
@@ -158,7 +175,7 @@ class Published:
 
     @property
     def most_machine_hours(self) -> Floats:
-        return self.of_machines("hours") + self.of_machines("max_overtime")
+        return self.regular_machine_hours + self.of_machines("max_overtime")
 
     def most_people(self, name: str) -> CrewMonths:
         return np.floor(self.of_people(name)) if self.whole else self.of_people(name)
@@ -169,6 +186,15 @@ class Published:
 
     def machine_load(self, built: Quantity) -> Quantity:
         return self.hours_on(list(self.settings.machines)) @ built
+
+    def setup_load(self, setups: ItemMonths) -> tuple[CrewMonths, Floats]:
+        """On the crews, and on the machines."""
+        given, none = self.plant.setups if self.settings.plan.setups else {}, np.zeros(len(setups))
+        crews, machines = (
+            np.reshape([given.get(name, none) @ setups for name in names], (-1, self.count))
+            for names in ([crew.name for crew in self.plant.crews], self.settings.machines)
+        )
+        return crews, machines
 
     def hours_given(self, headcount: CrewMonths, hires: CrewMonths) -> CrewMonths:
         """By each crew to the one that it works for, less what its newcomers lack."""

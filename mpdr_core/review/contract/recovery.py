@@ -2,8 +2,9 @@
 
 A small linear program supplies all that it can, whatever the cost. An item's least stock has a
 price there only in the months in which it cannot be kept, or only at another item's expense.
-In whole numbers the program leaves room for rounding, so it never asks what no plan could do.
-It takes the further decisions as they are published.
+In whole numbers the program leaves room for rounding, and with setups for a least lot of every item
+in every month, so it never asks what no plan could do. It takes the further decisions
+as they are published.
 """
 
 import numpy as np
@@ -36,8 +37,10 @@ def time_to_recover(
 
     floors = program.require(plan.rounded_up(least - stock), added + short, np.inf)
     program.require(-np.inf, added, -plan.rounded_up(stock - most).clip(max=0))
-    taken = np.nan_to_num(plan.fixed_production) + plan.step * may_build
+    lots = np.nan_to_num(plan.of_items("min_lot")) * plan.settings.plan.setups
+    taken = np.nan_to_num(plan.fixed_production) + (plan.step + lots) * may_build
     spare = _most_hours(plan) - np.vstack([plan.crew_load(taken), plan.machine_load(taken)])
+    spare -= np.vstack(plan.setup_load((may_build | (taken > 0)).astype(float)))
     crews = len(plan.plant.crews)
     program.require(-np.inf, plan.crew_load(built), spare[:crews].clip(0))
     if plan.settings.machines:

@@ -6,6 +6,7 @@ value plus the most that any proposal could still save is a Lagrangian bound: it
 round, converged or not.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -41,8 +42,14 @@ class _Proposal:
 
 
 class Decomposition(Direct):
-    def __init__(self, problem: Problem, beside: Self | None = None, money: float = 0) -> None:
-        super().__init__(problem, beside, money)
+    def __init__(
+        self,
+        problem: Problem,
+        beside: Self | None = None,
+        money: float = 0,
+        varied: Sequence[str] = (),
+    ) -> None:
+        super().__init__(problem, beside, money, varied)
         program, items = self.program, len(problem.items)
         # More groups take fewer rounds, which pays where there are many prices and many items.
         groups = GROUPS * max(np.cbrt(items / 500), 1) if problem.load.shape[2] > 1 else GROUPS

@@ -66,6 +66,11 @@ def with_bans(method: Callable[[Problem], Plan], problem: Problem) -> Plan:
     return replace(plan, lower_bound=bound)
 
 
+def with_rates_capped(problem: Problem) -> Problem:
+    """No plan costs more so, and a solver can weigh every rate."""
+    return _capped(problem)[0]
+
+
 def all_banned(problem: Problem) -> Problem:
     """With a limit of 0 for every prohibitive cost, whether or not that can be kept."""
     capped, dear = _capped(problem)

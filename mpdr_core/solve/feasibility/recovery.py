@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpdr_core.arrays import Flags
+from mpdr_core.model.parts.setups import has_setups
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import TOLERANCE, Limit, Problem, Unplannable
 from mpdr_core.model.program import Program
@@ -13,6 +14,7 @@ from mpdr_core.model.statement import Statement
 from mpdr_core.solve.feasibility.infeasibility import in_whole_steps
 from mpdr_core.solve.feasibility.repair import FREE_ITEMS
 from mpdr_core.solve.feasibility.staff import Staff, before_rounding
+from mpdr_core.solve.setups.search import most_built
 
 AT_THE_END = ("final_stock",)
 
@@ -27,7 +29,13 @@ def with_time_to_recover(plan: Callable[[Problem], Plan], problem: Problem) -> P
     # If even this admits no plan, the refusal names limits that the opening stock is no excuse for.
     excused = behind[:, None] & (np.arange(problem.months) < problem.months - 1)
     soonest = _still_behind(problem, excused)
-    return plan(_excused(problem, excused if soonest is None else soonest))
+    planned = plan(_excused(problem, excused if soonest is None else soonest))
+    if soonest is None and problem.settings.plan.setups:
+        raise Unplannable(
+            "Stock starts below its least, and no way was found to tell how soon the setups let it "
+            "get back. Lower min_stock or min_cover for the first months, with a dated change."
+        )
+    return planned
 
 
 def _starts_behind(problem: Problem) -> Flags:
@@ -51,7 +59,8 @@ def _still_behind(problem: Problem, excused: Flags) -> Flags | None:
     for back in range(behind.any(axis=0).sum(), problem.months):
         if (found := _must_be_short(problem, excused & (months < back), whole=True)) is not None:
             return behind | found
-    return None
+    # With setups the search may just have run out of effort, which is no excuse for any item.
+    return behind if problem.settings.plan.setups else None
 
 
 def _must_be_short(problem: Problem, excused: Flags, *, whole: bool) -> Flags | None:
@@ -59,15 +68,21 @@ def _must_be_short(problem: Problem, excused: Flags, *, whole: bool) -> Flags | 
     program = Program()
     staff, exactly = Staff(problem, program, whole), whole and len(problem.items) <= FREE_ITEMS
     units, steps = in_whole_steps(problem, program) if exactly else ({}, [])
+    if has_lots := problem.settings.plan.setups and (matters := has_setups(problem)).any():
+        units["setups"] = program.variables(matters.astype(float), high=1)
+        steps.append(units["setups"])
     stated = Statement(_excused(problem, excused), program, (), **staff.given, **units)
     stated.require_limits(program)
+    if has_lots:
+        beyond = stated.quantities["production"] - most_built(problem) * units["setups"]
+        program.bound_rows(-np.inf, program.rows(beyond, matters), 0)
     short, low = (
         program.variables(excused * problem.item_scale),
         problem.range_of("closing_stock")[0],
     )
     program.require(low, stated.quantities["closing_stock"] + short, np.inf)
     program.minimise(short * (np.arange(1, problem.months + 1) ** 4 / problem.item_scale))
-    if program.solve([*staff.whole, *steps], gap=0.01) is None:
+    if program.solve([*staff.whole, *steps], gap=0.01 * whole) is None:
         return None
     behind = program.value(short) > TOLERANCE * problem.item_scale
     return np.logical_or.accumulate(behind[:, ::-1], axis=1)[:, ::-1]

@@ -33,10 +33,13 @@ def solvers_for(problem: Problem, copies: int = 1) -> tuple[type[Direct], ...]:
 class Optimiser:
     """Finds the optimum `in_fractions` at once, and refuses a problem that has none.
 
-    `money` is the size of its cost, where that is known to be far from the usual one.
+    `money` is the size of its cost, where that is known to be far from the usual one. Unless it
+    `explains` them, which takes many solves, a refusal does not name the limits in conflict.
     """
 
-    def __init__(self, problem: Problem, *, exact: bool = False, money: float = 0) -> None:
+    def __init__(
+        self, problem: Problem, *, exact: bool = False, money: float = 0, explains: bool = True
+    ) -> None:
         self._problem, fractional = problem, before_rounding(problem)
         self._close = max(CLOSE, CLOSE_PER_CELL * problem.demand.size)
         for kind in solvers_for(problem):
@@ -44,7 +47,8 @@ class Optimiser:
             if found := self._solver.solve(fractional, EXACT if exact else self._close):
                 self.in_fractions = found
                 return
-            if isinstance(refusal := infeasibility(fractional), Unplannable):
+            refusal = infeasibility(fractional) if explains else Unplannable("no plan was found")
+            if isinstance(refusal, Unplannable):
                 break
         raise refusal
 

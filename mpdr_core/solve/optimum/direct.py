@@ -40,10 +40,16 @@ class Direct:
 
     Each solve starts from what those before it have found. One that is stated `beside` another
     shares its program, and the two are solved for the sum of their costs. `money` is the size of
-    that cost, if it is known.
+    that cost, if it is known. Variants may also limit the crews' quantities that are `varied`.
     """
 
-    def __init__(self, problem: Problem, beside: Self | None = None, money: float = 0) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        beside: Self | None = None,
+        money: float = 0,
+        varied: Sequence[str] = (),
+    ) -> None:
         self.problem = problem
         self.program: Program = beside.program if beside else Program()
         self.together: list[Self] = beside.together if beside else []
@@ -62,7 +68,7 @@ class Direct:
         leavers = self.program.variables(np.ones_like(problem.known_leavers), low=-np.inf)
         stated = self.state(leavers)
         self.quantities = q = stated.quantities
-        self._varied = (*VARIED, *(each.name for each in problem.further))
+        self._varied = (*VARIED, *varied, *(each.name for each in problem.further))
         self._limited = stated.require_limits(self.program, but=self._varied)
         unexpected = leavers - problem.turnover * problem.previous(q["headcount"])
         self._leavers = self.program.rows(leavers), self.program.rows(unexpected)

@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from mpdr_core.arrays import Flags, Floats, Monthly
 from mpdr_core.model.decision import Decisions
 from mpdr_core.model.formulation import copied, formulate
+from mpdr_core.model.parts.setups import with_setups_in
 from mpdr_core.model.problem import Limit, Problem
 from mpdr_core.model.statement import Statement
 from mpdr_core.solve.feasibility.staff import before_rounding
@@ -76,7 +77,10 @@ def _on_path(problem: Problem, level: Monthly, optimum: Decisions) -> Problem:
     # The paths share units and hours, so a unit must take as long on each.
     path = replace(path, hours_per_unit_ahead=problem.hours_per_unit_ahead)
     lost = np.minimum(optimum["lost"], path.demand)
-    met = Statement.of(path, optimum | {"lost": lost}).quantities
+    given = optimum | {"lost": lost}
+    if problem.setups is not None:
+        path, given["setups"] = with_setups_in(path, problem.setups), problem.setups.astype(float)
+    met = Statement.of(path, given).quantities
     return replace(
         path, limits=tuple(x.eased(met[x.quantity], met[x.quantity]) for x in path.limits)
     )

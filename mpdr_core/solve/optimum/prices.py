@@ -16,6 +16,8 @@ MOST_CONFIRMED = 100
 CELLS_SOLVED_AGAIN = 20_000
 """For items' limits, which can be many: their number, times the items and months."""
 NEGLIGIBLE = 1e-9
+MATTERS = 1e-3
+"""The share of a month's cost that a limit must save, if it gave way by as much as it is large."""
 
 
 class _Easing(NamedTuple):
@@ -51,7 +53,7 @@ def limit_prices(solver: Direct, problem: Problem, optimum: Optimum) -> tuple[Pr
         first = easings[: min(count, MOST_CONFIRMED)]
         savings = list(solver.savings(problem, ((x.limit, x.applied(problem)) for x in first)))
         easings[: len(first)] = (x._replace(saving=s) for x, s in zip(first, savings, strict=True))
-    prices = (_as_price(problem, each) for each in easings if each.saving > least)
+    prices = (_as_price(problem, each, optimum.cost) for each in easings if each.saving > least)
     return tuple(sorted(prices, key=lambda price: -price.saving))
 
 
@@ -73,12 +75,19 @@ def _binding(problem: Problem, optimum: Optimum) -> Iterator[_Easing]:
                 yield _Easing(limit, cell, duals.shape, step, savings[cell])
 
 
-def _as_price(problem: Problem, easing: _Easing) -> Price:
+def _as_price(problem: Problem, easing: _Easing, cost: float) -> Price:
     limit, cell = easing.limit, easing.cell
+    end = limit.high if easing.step > 0 else limit.low
+    bonus, size = (
+        np.broadcast_to(each, easing.shape)[cell]
+        for each in (limit.bonus, np.fmax(np.abs(end), limit.size))
+    )
+    saving = float(easing.saving + bonus)
     return Price(
         limit.name,
         problem.items.names[cell[0]] if problem.is_per_item(limit.quantity) else None,
         problem.first_month + int(cell[-1]),
-        float(easing.saving + np.broadcast_to(limit.bonus, easing.shape)[cell]),
+        saving,
         limit.higher if easing.step > 0 else limit.lower,
+        bool(saving * size >= MATTERS * abs(cost) / problem.months),
     )

@@ -13,9 +13,12 @@ class Capacity:
 
     def __init__(self, problem: Problem, staffed: Decisions) -> None:
         self.problem, self.load = problem, problem.load
-        self.regular = Statement.of(problem, staffed).quantities["regular_hours"]
+        regular = Statement.of(problem, staffed).quantities["regular_hours"]
+        set_up = np.zeros(problem.demand.shape) if problem.setups is None else problem.setups
+        of_crews, of_machines = np.vsplit(problem.plant.setup_hours @ set_up, [len(regular)])
+        self.regular, machines = regular - of_crews, problem.most_machine_hours - of_machines
         overtime = np.fmin(problem.terms.hours.max_overtime * staffed["headcount"], np.inf)
-        most = [self.regular + overtime, problem.most_machine_hours, problem.range_of("stored")[1]]
+        most = [self.regular + overtime, machines, problem.range_of("stored")[1]]
         self.most = np.vstack(most) + TOLERANCE / 10
         self.space = np.nan_to_num(problem.items.space)
 

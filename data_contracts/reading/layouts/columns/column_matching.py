@@ -26,7 +26,7 @@ from data_contracts.reading.usual_headers import (
     usual_header,
 )
 from data_contracts.reading.values.dates import lacks_year, looks_like_dates, read_dates
-from data_contracts.reading.values.durations import spelt_hours
+from data_contracts.reading.values.durations import spelt_hours, unit_named
 from data_contracts.reading.values.numbers import holds_number, is_numeric
 from data_contracts.reading.values.weeks import WEEK_WORD
 from data_contracts.reading.words import MONEY, key, mentions, plain, says
@@ -65,6 +65,8 @@ class Matcher:
         """The columns that are taken for nothing: ignored, or a factor or unit of the figure."""
         names = [self.mapped.get(key, "") for key in ("less", "times", "per")]
         names += [*self.settings.ignore, self.settings.time_unit or ""]
+        if (unit := self.settings.setup_unit) and not unit_named(unit):
+            names.append(unit)
         return {at for name in names for at in self.sheet.named(name)} - self._mapped_to_ours()
 
     def candidates(self, ours: str, pattern: re.Pattern[str] | None = None) -> list[int]:
@@ -162,6 +164,16 @@ class Matcher:
             line = self.sheet.header_line or None
             self._problems[about] = self.report.finding("columns", text, line, offers=offers)
 
+    def doubt(self, ours: str, pattern: re.Pattern[str]) -> None:
+        """Warns of each unread column that may be it, until the settings say which is."""
+        if ours in self.mapped:
+            return
+        as_it_is = {ours: self.sheet.name_for(self.taken[ours]) if ours in self.taken else ""}
+        for at in self.free():
+            if says(pattern, self.sheet.headers[at]) and self._suits(ours, at):
+                text = f'"{self.sheet.column(at).name}" was not read, though it may be the {ours}.'
+                self.report.warn("columns", text, offers=[*self.offers(ours, [at]), as_it_is])
+
     def settle(self) -> None:
         """Refuses the file for all the problems with its columns at once."""
         if self._problems:
@@ -208,7 +220,7 @@ class Matcher:
             return dated or coded or bool(named) or (lacks_year(column) and not is_numeric(column))
         if ours == "year":
             return column.mostly(r"^(19|20)\d\d")
-        if ours in ("item", "like", "resource"):
+        if ours in ("item", "like", "replaces", "family", "resource"):
             is_figure = is_numeric(column) and (
                 says(ANY_FIGURE, header) or not column.mostly(r"^\d+$") or not _recurs(column)
             )

@@ -95,6 +95,7 @@ def _ask(dates: Dates, matcher: Matcher, titles: str, is_numbered: bool) -> None
     *years, periods = dates.sources[:2]
     said = plain(" ".join([*(c.name for c in dates.sources), *(c.text(0) for c in dates.sources)]))
     is_fiscal = bool(_FISCAL.search(said)) or any(map(_names_a_fiscal_year, years))
+    is_fiscal |= matcher.report.table == "budget" and bool(dates.in_quarters.any())
     is_period = is_numbered and _is_a_period(periods)
     is_coded = "account" in said or periods.mostly(r"p|^\d{7}$|^\d{3}\W|\W\d{3}$")
     is_period &= bool(years) or is_coded

@@ -45,13 +45,14 @@ def check_captions(matcher: Matcher, figures: list[int], *, spread: bool) -> Non
     titles = [*sheet.captions, matcher.report.sheet or ""]
     if spread:
         captions += [*titles, sheet.headers[0]]
-    for caption in filter(None, captions):
+    for caption in () if matcher.settings.money_scale else filter(None, captions):
         if MONEY_IN_TEXT.search(plain(caption)) and not says(ANY_QUANTITY, caption):
             matcher.object("money", f'"{caption}" says that the figures are money. Export units.')
         elif _is_no_sum_of_units(caption) and caption != matcher.mapped.get("quantity"):
             text = f'the figures are the "{caption}", which may not be units.'
             matcher.object("money", text, [{"quantity": caption}])
-    if any(SCALE_IN_TEXT.search(plain(caption)) for caption in (*captions, *titles)):
+    is_scaled = any(SCALE_IN_TEXT.search(plain(caption)) for caption in (*captions, *titles))
+    if is_scaled and matcher.settings.money_scale <= 1:
         matcher.report.warn(
             "scale",
             "a heading speaks of thousands or millions. The figures were read as they stand.",

@@ -40,7 +40,7 @@ from data_contracts.reading.words import (
     plain,
     says,
 )
-from data_contracts.tables import FORECAST, OPEN_ORDERS, Table
+from data_contracts.tables import BY_QUARTER, OPEN_ORDERS, Table
 from mpdr_core.wording import listed
 
 _SUMMARY = re.compile(
@@ -61,7 +61,7 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
         dates = as_periods(in_calendar_months(dates, matcher), matcher, table, label, spread=True)
     free = sheet.others([*matcher.taken.values(), *months, *matcher.passed])
     _refuse_stray_months(matcher, months, free)
-    if table == FORECAST:
+    if table.name in BY_QUARTER:
         _refuse_later_quarters(matcher, months, free)
     check_captions(matcher, months, spread=True)
     if table.has_items:
@@ -100,7 +100,7 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
 
 def with_quarters(sheet: Sheet, table: Table, months: list[int]) -> list[int]:
     """And a forecast's quarters, unless they only sum up months that have their own columns."""
-    if table != FORECAST:
+    if table.name not in BY_QUARTER:
         return months
     given = {when.month for at in months if (when := parse_date(sheet.headers[at], "dmy"))}
     quarters = {

@@ -7,13 +7,12 @@ from data_contracts.reading.cells import Column, Mask
 from data_contracts.reading.layouts.grid.measures import MEASURE, kind_of_measure
 from data_contracts.reading.layouts.lines.entries import Entries
 from data_contracts.reading.report import Report
-from data_contracts.reading.usual_headers import PLACE, usual_header
+from data_contracts.reading.usual_headers import PLACE, UNLIKE_TABLES, usual_header
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, mentions, phrase, says, words
 from data_contracts.tables import TABLES
 from mpdr_core.wording import listed
 
 _MOST_SERIES = 12
-_ITEM_TABLES = [table.name for table in TABLES.values() if table.has_items]
 _EDITIONS = words("v, rev, original, revised, sales, qty, units, 1, 2, 3, 4, fy") | {
     str(year) for year in (*range(2000, 2060), *range(20, 60))
 }
@@ -82,14 +81,16 @@ def other_series(entries: Entries, among: Mask, report: Report, *, adding: bool)
 def names_a_series(label: str) -> bool:
     """Whether the label says what kind of figure it heads, as "Budget" and "Revenue" do."""
     kinds = [_ACTUAL, _FORECAST, _INTENDED, MONEY, SALES_OR_MONEY]
-    kinds += [usual_header(name, "quantity") for name in _ITEM_TABLES]
+    kinds += [usual_header(table.name, "quantity") for table in UNLIKE_TABLES]
     return any(says(kind, label) for kind in kinds)
 
 
 def _own_series(labels: dict[int, str], table_name: str) -> list[int]:
     """Beside "Units", "Sales" is money; beside "Stock", it is what a sales table wants."""
+    if table_name == "budget":  # whose rows may as well be of units as of revenue
+        return []
     kinds = [_FORECAST if table_name == "forecast" else _ACTUAL]
-    if table_name in _ITEM_TABLES:
+    if TABLES[table_name].has_items:
         kinds.append(usual_header(table_name, "quantity"))
     own = [code for code, label in labels.items() if any(says(kind, label) for kind in kinds)]
     if table_name == "sales" and not own:

@@ -9,7 +9,7 @@ from data_contracts.reading.report import ADD_UP, Report
 from data_contracts.reading.usual_headers import PLACE, REMARK, usual_header
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import MONEY, says
-from data_contracts.tables import CALENDAR, PRODUCTION, SALES, Table
+from data_contracts.tables import CALENDAR, Table
 from mpdr_core.months import label
 from mpdr_core.wording import listed
 
@@ -24,7 +24,7 @@ def unexplained_repeats(
 
     `tabular` says that the file's shape rules out a list of transactions.
     """
-    flows = table in (SALES, PRODUCTION)
+    flows = table.closes == "transactions"
     among = among & entries.filled
     if (flows and by_day and not tabular) or not _repeated(entries, among, []).any():
         return np.zeros_like(among)

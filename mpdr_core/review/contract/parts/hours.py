@@ -14,7 +14,8 @@ class Hours(Clause):
 
     def adds_up(self, plan: Published) -> bool:
         crews, machines, built = plan.crews, plan.machines, plan.units["production"]
-        needed, load = plan.crew_load(built) + plan.term("hours"), plan.machine_load(built)
+        needed = plan.crew_load(built) + plan.term("hours")
+        load = plan.machine_load(built) + plan.term("machine_hours")
         regular = plan.regular_hours(crews["headcount"], crews["hires"])
         return (
             _as_estimated(plan)
@@ -26,7 +27,7 @@ class Hours(Clause):
             and all(equal(plan.totals[name], crews[name].sum(axis=0)) for name in HOURS)
             and equal(machines["required_hours"], load)
             and equal(
-                machines["overtime_hours"], (load - plan.of_machines("hours")).clip(0), size=load
+                machines["overtime_hours"], (load - plan.regular_machine_hours).clip(0), size=load
             )
         )
 
@@ -35,7 +36,7 @@ class Hours(Clause):
         size = np.maximum((plan.hours_each + most) * np.maximum(headcount, 1), 1)
         yield at_most(plan.crews["overtime_hours"], most * headcount, size)
         yield equal(plan.crews["max_overtime_hours"], most * headcount)
-        yield equal(plan.machines["regular_hours"], plan.of_machines("hours"))
+        yield equal(plan.machines["regular_hours"], plan.regular_machine_hours)
         yield equal(plan.machines["max_overtime_hours"], plan.of_machines("max_overtime"))
         most = plan.most_machine_hours
         size = most.max(axis=1, keepdims=True, initial=1)

@@ -63,7 +63,7 @@ def _ending(plan: Published, target: PerItem) -> float:
     still_to_sell = np.fmax(
         plan.outlook.demand[:, plan.count : ahead].sum(axis=1), items.final_stock
     )
-    target = np.where(items.last_month < first + ahead, np.minimum(target, still_to_sell), target)
+    target = np.where(items.ends < first + ahead, np.minimum(target, still_to_sell), target)
 
     month = max(plan.situation.hours_per_worker(first, ahead).max(), 1)
     people = plan.opening_crews[:, None]

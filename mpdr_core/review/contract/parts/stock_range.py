@@ -32,7 +32,7 @@ class StockRange(Clause):
 
 def _least_stock(plan: Published) -> ItemMonths:
     items, months = plan.items, np.array(plan.months)
-    off_sale = (months < items.first_month[:, None]) | (months >= items.last_month[:, None])
+    off_sale = (months < items.first_month[:, None]) | (months >= items.ends[:, None])
     least = np.minimum(plan.of_items("min_stock"), np.where(off_sale, 0, np.inf))
     return np.fmax(np.fmax(least, _covering(plan, "min_cover")), np.where(plan.loses, 0, np.nan))
 
