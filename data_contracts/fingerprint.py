@@ -21,7 +21,7 @@ def fingerprint(situation: Situation) -> str:
     digest.update(np.array(cast(Settings, plant.settings).checks.load_range, float).tobytes())
     digest.update(repr([shock for shock in situation.shocks if shock.months]).encode())
     actuals = replace(situation.actuals, calendar=situation.calendar)
-    for part in _parts([plant.items, plant.routings, plant.setups, actuals]):
+    for part in _parts([plant.items, plant.routings, plant.setups, plant.bill, actuals]):
         if isinstance(part, np.ndarray):
             digest.update(np.nan_to_num(part + 0.0, nan=np.inf).tobytes())
         else:

@@ -26,6 +26,8 @@ from data_contracts.sources.inbox import file_hash, lists, read_inbox
 from data_contracts.sources.versions import Input, Version
 from mpdr_core.wording import joined
 
+FURTHER_LISTS = {"routings": "routings", "bom": "bill of materials", "materials": "material list"}
+
 
 @dataclass(frozen=True)
 class Intake:
@@ -43,6 +45,8 @@ class Intake:
     arrivals: tuple[Version, ...]
     findings: tuple[Finding, ...]
     overrides: tuple[str, ...] = ()
+    bill: pd.DataFrame | None = None
+    material_list: pd.DataFrame | None = None
 
     @property
     def complete_settings(self) -> Settings | None:
@@ -89,22 +93,22 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
                 f"{joined([each.name for each, _ in several])} are each an item list. Keep one."
             )
             findings.append(error("items", "one item list", detail))
-    routings = [each for each in found if each[0].table == "routings"]
-    if isinstance(settings, Settings) and not (
-        settings.crews or settings.machines or settings.plan.setups
-    ):
-        detail = "{} was not used, since plant.toml declares no [crews] and no [machines]."
-        findings += [
-            warning("inbox", "recognised file", detail.format(x.name)) for x, _ in routings
-        ]
-        routings = []
-    if len(routings) > 1:
-        detail = f"{joined([each.name for each, _ in routings])} are each the routings. Keep one."
-        findings.append(error("routings", "one list of routings", detail))
-    for source, reading in routings:
-        files.append(source)
-        findings += reading.findings
-    delivery = read_inbox(folder, settings) + queried
+    delivery, frames = read_inbox(folder, settings) + queried, {}
+    needless = _needless(settings, has_bill=any(x.table == "bom" for x, _ in found))
+    for source in *(x for x, _ in found), *delivery.inputs:
+        if why := needless.get(source.table):
+            detail = f"{source.name} was not used, since {why}."
+            findings.append(warning("inbox", "recognised file", detail))
+    delivery = delivery.without(needless)
+    for table, words in FURTHER_LISTS.items():
+        own = [each for each in found if each[0].table == table and table not in needless]
+        if len(own) > 1:
+            detail = f"{joined([each.name for each, _ in own])} are each the {words}. Keep one."
+            findings.append(error(table, f"one list of {table}", detail))
+        for source, reading in own:
+            files.append(source)
+            findings += reading.findings
+            frames[table] = reading.frame
     arrived, noticed = arrivals(delivery, holdings, settings)
     if corrected := {source_id for version in arrived for source_id in version.corrects}:
         holdings = replace(holdings, versions=holdings.without(corrected))
@@ -113,10 +117,24 @@ def read_plant(folder: Path, overrides: Sequence[str], holdings: Holdings) -> In
         settings,
         own_settings,
         item_list,
-        routings[0][1].frame if routings else None,
+        frames.get("routings"),
         (*files, *delivery.inputs),
         holdings,
         arrived,
         (*findings, *noticed, *doubts),
         tuple(overrides),
+        frames.get("bom"),
+        frames.get("materials"),
     )
+
+
+def _needless(settings: InputSettings, has_bill: bool) -> dict[str, str]:
+    """The tables that the plant has no use for, each with the reason."""
+    why = {}
+    if isinstance(settings, Settings) and not (
+        settings.crews or settings.machines or settings.plan.setups
+    ):
+        why["routings"] = "plant.toml declares no [crews] and no [machines]"
+    if not has_bill:
+        why |= dict.fromkeys(("materials", "receipts"), f"there is no bom.csv beside {FILE}")
+    return why

@@ -9,6 +9,7 @@ import pandas as pd
 
 from data_contracts.findings import Finding, error
 from data_contracts.reading import read_item_list, read_routings, read_table
+from data_contracts.reading.supply_lists import READERS, read_supply_list
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
@@ -36,8 +37,12 @@ def preview(
     crews: tuple[str, ...] = (),
     setups: bool = False,
 ) -> Preview:
-    if table_name == "routings":
-        reading = read_routings(path, settings, setups=setups)
+    if table_name in ("routings", *READERS):
+        reading = (
+            read_routings(path, settings, setups=setups)
+            if table_name == "routings"
+            else read_supply_list(table_name, path, settings, path.name)
+        )
         return Preview(
             _given(reading.frame.drop(columns="line")), reading.understood, reading.findings
         )

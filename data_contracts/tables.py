@@ -26,7 +26,7 @@ class Table:
     in, once a "count" is filled in, or "when given". Unless it `has_items`, a row is of the
     whole plant, or of one of its `crews`. Its other columns are searched for `meanings`, and if it
     is `over_time`, a date may stand for a week or a period. One that `takes_families` may have a
-    family where others have an item.
+    family where others have an item. Each export of one that `is_book` is all that is on order.
     """
 
     name: str
@@ -41,6 +41,7 @@ class Table:
     meanings: tuple[Meaning, ...] = ()
     over_time: bool = True
     takes_families: bool = False
+    is_book: bool = False
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -134,6 +135,16 @@ OPEN_ORDERS = Table(
     looks_ahead=True,
     meanings=("delivered", "order status", "unit"),
     over_time=False,
+    is_book=True,
+)
+RECEIPTS = replace(
+    OPEN_ORDERS,
+    name="receipts",
+    prefixes=("receipts", *(f"purchase{gap}orders" for gap in ("_", " ", "-", "")), "발주"),
+    quantity_headers=(
+        "on order, 발주량, 미입고량, bestellbestand",
+        f"{OPEN_ORDERS.quantity_headers[1]}, po, purchase, due, to receive, 발주, 미입고",
+    ),
 )
 CALENDAR = Table(
     "calendar", ("calendar",), has_items=False, figures=("hours", "working_days"), looks_ahead=True
@@ -161,8 +172,12 @@ OF_A_FAMILY = "family: "
 REMARKS = ("reason", "owner")
 """The texts of a forecast. Each is a fact whose field is like "reason: the trade fair"."""
 
+OF_A_MATERIAL = "material"
+"""The field of a material's count, which is no part of the items' stock."""
+
 _EVERY = SALES, SHIPMENTS, WORKFORCE, PRODUCTION, STOCK, FORECAST, OPEN_ORDERS, CALENDAR, BUDGET
-TABLES = {table.name: table for table in _EVERY}
+TABLES = {table.name: table for table in (*_EVERY, RECEIPTS)}
+BOOKS = tuple(name for name, table in TABLES.items() if table.is_book)
 
 ITEM_TEXTS = ("item", "like", "replaces", "family", "description", "supplier")
 ITEM_MONTHS = ("first_month", "last_month")
@@ -199,10 +214,13 @@ ITEM_FIGURES = (
     *ITEM_LIMITS,
 )
 
-LISTS = ("items", "routings")
+LISTS = ("items", "routings", "bom", "materials")
 """These have no months, and lie beside plant.toml."""
 ROUTING_COLUMNS = ("item", "resource", "hours")
 ROUTING_MEANINGS: tuple[Meaning, ...] = ("routing status", "routing version", "base quantity")
+BILL_COLUMNS = ("item", "component", "quantity")
+MATERIAL_TEXTS = ("material", "description", "supplier")
+MATERIAL_FIGURES = ("unit_cost", "lead_months", "max_supply", "order_multiple")
 
 
 def with_crews(table: Table, crews: tuple[str, ...]) -> Table:

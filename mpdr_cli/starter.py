@@ -13,7 +13,13 @@ from data_contracts.preview import preview
 from data_contracts.reading.advice import as_toml
 from data_contracts.settings.files import FileSettings
 from data_contracts.settings.folder import FILE
-from data_contracts.tables import ROUTING_COLUMNS, TABLES
+from data_contracts.tables import (
+    BILL_COLUMNS,
+    MATERIAL_FIGURES,
+    MATERIAL_TEXTS,
+    ROUTING_COLUMNS,
+    TABLES,
+)
 from mpdr_cli.reading_options import with_options
 from mpdr_cli.terminal import warn
 from mpdr_core.wording import argument, counted
@@ -60,11 +66,11 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
     )
     if not any(folder.glob("items.*")):
         write_table(folder / "items.csv", _item_list(items, families))
-    write_table(folder / "templates" / "routings.csv", Rows(ROUTING_COLUMNS, []))
-    for table in TABLES.values():
-        write_table(
-            folder / "templates" / f"{table.name}.csv", Rows(table.keys + table.figures, [])
-        )
+    headers = {name: table.keys + table.figures for name, table in TABLES.items()}
+    headers |= {"routings": ROUTING_COLUMNS, "bom": BILL_COLUMNS}
+    headers |= {"materials": MATERIAL_TEXTS + MATERIAL_FIGURES}
+    for name, columns in headers.items():
+        write_table(folder / "templates" / f"{name}.csv", Rows(columns, []))
 
     chosen = settings.given()
     lines = ["", "[files.sales]", *as_toml(chosen)]

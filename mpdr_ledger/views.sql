@@ -120,6 +120,9 @@ CREATE OR REPLACE VIEW run_items AS SELECT * EXCLUDE (own_holding_cost) FROM sto
 CREATE OR REPLACE VIEW workforce_plan AS FROM store.workforce_plan;
 CREATE OR REPLACE VIEW item_plan AS SELECT * REPLACE (coalesce(lost, 0) AS lost) FROM store.item_plan;
 CREATE OR REPLACE VIEW run_routings AS FROM store.routings;
+CREATE OR REPLACE VIEW run_bom AS FROM store.bom;
+CREATE OR REPLACE VIEW run_materials AS FROM store.materials;
+CREATE OR REPLACE VIEW material_plan AS FROM store.material_plan;
 CREATE OR REPLACE VIEW machine_plan AS FROM store.machine_plan;
 CREATE OR REPLACE VIEW storage_plan AS FROM store.storage_plan;
 CREATE OR REPLACE VIEW limit_prices AS SELECT * EXCLUDE (matters) FROM store.limit_prices;
@@ -135,6 +138,20 @@ CREATE OR REPLACE VIEW forecasts AS
 SELECT * REPLACE (coalesce(booked, 0) AS booked) FROM store.forecasts WHERE item IS NOT NULL;
 CREATE OR REPLACE VIEW checks AS SELECT * EXCLUDE (position) FROM store.checks;
 CREATE OR REPLACE VIEW assumptions AS SELECT * EXCLUDE (position) FROM store.assumptions;
+
+-- An order is late if its whole months of lead time reach back before the plan.
+CREATE OR REPLACE VIEW material_orders AS
+SELECT run_id, material, description, supplier, due AS quantity, due * unit_cost AS value,
+    (month - to_months(lead))::DATE <= as_of AS is_late, greatest(
+        (month - to_months(lead) - to_days(days))::DATE,
+        least(month - to_months(lead), as_of + INTERVAL 1 MONTH)::DATE
+    ) AS order_by, month AS due
+FROM store.material_plan JOIN (
+    SELECT *, coalesce(floor(lead_months), 0)::INTEGER AS lead,
+        coalesce(round(lead_months % 1 * 30), 0)::INTEGER AS days
+    FROM store.materials
+) USING (run_id, material) JOIN (SELECT run_id, as_of FROM store.runs) USING (run_id)
+WHERE material_plan.due > 0;
 
 CREATE OR REPLACE VIEW transfer_plan AS
 SELECT run_id, month, keys[1] AS from_crew, keys[2] AS to_crew, value AS people
@@ -184,6 +201,13 @@ CREATE OR REPLACE VIEW open_orders AS
 SELECT * FROM (
     SELECT month, item, value AS quantity, field::DATE AS taken_on, file, run_id
     FROM facts_after(2147483647) WHERE table_name = 'open_orders'
+    QUALIFY field = max(field) OVER ()
+) WHERE quantity != 0;
+
+CREATE OR REPLACE VIEW receipts AS
+SELECT * FROM (
+    SELECT month, item, value AS quantity, field::DATE AS taken_on, file, run_id
+    FROM facts_after(2147483647) WHERE table_name = 'receipts'
     QUALIFY field = max(field) OVER ()
 ) WHERE quantity != 0;
 

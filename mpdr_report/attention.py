@@ -11,6 +11,7 @@ from mpdr_report.phrases import described
 FIRST = 10
 KINDS = {
     "short": "Runs short",
+    "material": "Material lacking",
     "excess": "Excess stock",
     "obsolete": "Obsolete stock",
     "overload": "Overloaded",

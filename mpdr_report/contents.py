@@ -9,6 +9,7 @@ from mpdr_ledger.reporting import series
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.comparison import compare
 from mpdr_ledger.reporting.meeting import Curve, curves
+from mpdr_ledger.reporting.orders import MaterialOrder, material_orders, material_plan
 from mpdr_ledger.reporting.review import MonthReview, review_of
 from mpdr_ledger.reporting.stored_plan import (
     StoredFile,
@@ -50,6 +51,8 @@ class Contents:
     files: list[StoredFile]
     review: MonthReview | None
     curves: list[Curve]
+    orders: list[MaterialOrder]
+    materials: Rows
 
     @property
     def closed_months(self) -> list[date]:
@@ -118,4 +121,6 @@ def read_contents(db: Ledger, run_id: int | None) -> Contents:
         files=input_files(db, run.run_id),
         review=review_of(db, run.as_of, run.facts_through),
         curves=curves(db, run.run_id),
+        orders=material_orders(db, run.run_id),
+        materials=material_plan(db, run.run_id),
     )

@@ -14,8 +14,9 @@ from mpdr_core.arrays import whole_by_running_total
 from mpdr_core.months import first_day, month_of
 from mpdr_core.plant.calendar import days_worked
 from mpdr_ledger.reporting.audit import Rows, Run
-from mpdr_ledger.reporting.orders import ItemOrder, item_orders, people_orders
+from mpdr_ledger.reporting.orders import ItemOrder, item_orders, material_orders, people_orders
 from mpdr_ledger.storage.connection import Ledger
+from mpdr_report.purchases import to_order
 
 DIGITS = 2
 ACTIONS = {"hires": "recruit", "layoffs": "release", "transfers": "move"}
@@ -32,7 +33,9 @@ def hand_offs(db: Ledger, run: Run, settings: OutboxSettings) -> dict[str, Rows]
         "production": [
             x for each in orders for x in plan.to_build(each, settings.production.weekly)
         ],
-        "purchases": sorted(plan.to_buy(orders), key=lambda line: line["supplier"] or ""),
+        "purchases": sorted(
+            [*plan.to_order(db), *plan.to_buy(orders)], key=lambda line: line["supplier"] or ""
+        ),
         "people": list(plan.people(db)),
     }
     files = {}
@@ -61,8 +64,18 @@ class _Plan:
     def to_buy(self, orders: list[ItemOrder]) -> Iterator[Line]:
         for order in orders:
             if units := round(order.subcontracted, DIGITS):
-                due = self._days(order.month)[-1][0]
-                yield self._line(order.month) | order._asdict() | {"quantity": units, "due": due}
+                line: Line = {"quantity": units, "order_by": None, "late": "no"}
+                line |= {"due": self._days(order.month)[-1][0]}
+                yield self._line(order.month) | order._asdict() | line
+
+    def to_order(self, db: Ledger) -> Iterator[Line]:
+        """Of materials. An order is firm if it must be placed in the plan's first month."""
+        for order in material_orders(db, self._run.run_id):
+            if order.order_by and order.due:
+                line = self._line(order.due) | order._asdict()
+                line |= {"item": order.material, "quantity": to_order(order)}
+                line |= {"late": "yes" if order.is_late else "no"}
+                yield line | {"firm": "yes" if self._ahead(order.order_by) <= 0 else "no"}
 
     def people(self, db: Ledger) -> Iterator[Line]:
         """Hires within the lead time are only expected: an earlier plan had them recruited."""

@@ -9,7 +9,7 @@ from mpdr_core.wording import counted, figure, money
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.review import MonthReview
 from mpdr_ledger.reporting.stored_plan import Check, StoredPlan
-from mpdr_report import resources, schedules
+from mpdr_report import purchases, resources, schedules
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import component, in_legend_order, provenance, rule_in_words
 from mpdr_report.finances import Finances
@@ -19,7 +19,7 @@ from mpdr_report.phrases import in_currency, month_name, named, percent_at_least
 from mpdr_report.run_charts import run_charts
 from mpdr_report.summary import MOST_ITEMS, summarise
 
-MOST_PRICES = 200
+MOST_PRICES, MOST_ORDERS = 200, 300
 
 
 class Tile(NamedTuple):
@@ -127,7 +127,12 @@ def _across(contents: Contents) -> dict[str, Rows]:
     ]
     words = contents.plan.descriptions
     lost = [(named(item, words), *units) for item, *units in schedules.lost_sales(contents)]
+    now, currency = contents.plan.orders_now, contents.plan.run.setting("currency")
+    used = [(named(item, words), *units) for item, *units in schedules.used(contents)]
     return {
+        "orders_now": purchases.order_list(now, currency, MOST_ORDERS),
+        "orders_later": purchases.order_list(contents.orders[len(now) :], currency, MOST_ORDERS),
+        "used": Rows(("Item", *months), used),
         "lost": Rows(("Item", *months), lost),
         "stock": _stock_levels(contents),
         "families": Rows(("Family", "", *months), schedules.families(contents)),

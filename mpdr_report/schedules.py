@@ -74,6 +74,10 @@ def lost_sales(contents: Contents) -> Lines:
     return [(each.item, *by_name[each.item].lost) for each in contents.plan.resources.lost_sales]
 
 
+def used(contents: Contents) -> Lines:
+    return [(each.item, *each.used) for each in contents.items if any(each.used)]
+
+
 def prices(contents: Contents) -> Rows:
     rows = [
         (

@@ -9,7 +9,7 @@ from mpdr_core.months import month_of, spans
 from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, counted, figure, joined, money
 from mpdr_ledger.reporting.audit import Rows, Run
 from mpdr_ledger.reporting.stored_plan import ItemMonth, StoredEstimate, StoredPlan
-from mpdr_report import demand, resources, stock
+from mpdr_report import demand, purchases, resources, stock
 from mpdr_report.attention import Line, attention, in_sentences
 from mpdr_report.finances import Finances
 from mpdr_report.limit_words import limit_in_words
@@ -61,11 +61,12 @@ class Summary:
     overrides: Rows
     explained_overrides: list[str]
     open_month: demand.OpenMonth | None
+    orders: Rows
 
     @property
     def tables(self) -> list[Rows]:
         every = self.families, self.next_month, self.outline, self.crews, self.further, self.loads
-        return [table for table in every if table.rows]
+        return [table for table in (*every, self.orders) if table.rows]
 
     @property
     def largest_overrides(self) -> Rows:
@@ -118,6 +119,7 @@ def summarise(plan: StoredPlan) -> Summary:
         overrides=demand.overrides(plan),
         explained_overrides=in_full(demand.explained_overrides(plan)),
         open_month=demand.open_month(plan),
+        orders=purchases.order_list(plan.orders_now, run.setting("currency"), MOST_ITEMS),
     )
 
 
@@ -147,6 +149,7 @@ def _decision(plan: StoredPlan) -> Iterator[str]:
     if hours := list(resources.hours(plan)):
         work += f", with {joined(hours)}"
     yield f"{work}."
+    yield from purchases.ordering(plan)
     if any(month.booked for month in plan.months):
         booked, demand = (sum(getattr(m, n) for m in plan.months) for n in ("booked", "demand"))
         yield (
@@ -173,10 +176,12 @@ def _next_month(plan: StoredPlan) -> Rows:
         names["Buy in"] = "subcontracted"
     if any(round(item.lost, 2) for item in plan.next_month):
         names["Lost"] = "lost"
+    if any(item.used for item in plan.next_month):
+        names["Goes into others"] = "used"
     levels = ("Target stock", "Months of cover") if shown[0].target_stock is not None else ()
 
     def line(label: str, items: list[ItemMonth], cover: float | None) -> tuple[Any, ...]:
-        sums = (sum(getattr(item, name) for item in items) for name in names.values())
+        sums = (sum(getattr(item, name) or 0 for item in items) for name in names.values())
         target = round(sum(item.target_stock or 0 for item in items), 1)
         return label, *sums, *(target, cover and round(cover, 1))[: len(levels)]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.stored_plan import Check
-from mpdr_report import resources, schedules, stock
+from mpdr_report import purchases, resources, schedules, stock
 from mpdr_report.contents import Contents
 from mpdr_report.explanations import component, provenance, rule_in_words
 from mpdr_report.last_month import last_month
@@ -38,7 +38,14 @@ def run_workbook(contents: Contents) -> bytes:
         item_sheet("Bought in", "subcontracted", months)
     if lost := schedules.lost_sales(contents):
         book.add("Lost sales", *_described(contents, ("Item", *months), lost))
+    if used := schedules.used(contents):
+        book.add("Goes into others", *_described(contents, ("Item", *months), used))
+    if contents.orders:
+        orders = purchases.order_list(contents.orders, currency)
+        book.add("To order", orders.columns, orders.rows)
+    materials = [(x, purchases.FIGURES[name], *units) for x, name, units in contents.materials.rows]
     for sheet, keys, lines in (
+        ("Materials", ("Material", "Figure"), materials),
         ("Families", ("Family", "Figure"), schedules.families(contents)),
         ("Crews", ("Crew", "Figure"), schedules.crews(contents)),
         ("Load", ("Resource", "Figure"), schedules.loads(contents)),

@@ -11,6 +11,7 @@ from data_contracts.tables import BUDGET
 from mpdr_core.model.plan import Plan
 from mpdr_core.months import first_day
 from mpdr_core.review.attention.concern import Concern
+from mpdr_core.review.attention.materials import scarce_materials
 from mpdr_core.review.attention.shortages import shortages_and_overloads
 from mpdr_core.review.attention.surplus import surplus
 from mpdr_core.review.attention.surprises import stock_outs
@@ -40,6 +41,7 @@ def meeting_rows(
     record = track_record(db, run_id, situation)
     exceptions = [
         *shortages_and_overloads(plan),
+        *scarce_materials(plan),
         *surplus(plan),
         *not_built(plan.problem, record),
         *bias(plan.problem, record),

@@ -36,10 +36,16 @@ class Plausibility:
         self._watched, self._settings = watched, settings
 
     def suites(
-        self, bought_in: Collection[str], lending: Collection[str], replaced: Collection[str]
+        self,
+        bought_in: Collection[str],
+        lending: Collection[str],
+        replaced: Collection[str],
+        components: Collection[str] = (),
     ) -> list[Suite]:
-        """No table records purchases of the items `bought_in`, or moves among crews `lending`."""
-        return [self._people(lending), self._stock(bought_in), self._sales(replaced)]
+        """No table records purchases of the items `bought_in`, the use of `components`, or moves
+        among crews `lending`.
+        """
+        return [self._people(lending), self._stock(bought_in, components), self._sales(replaced)]
 
     def _people(self, lending: Collection[str]) -> Suite:
         people = self._rows("workforce", "headcount")
@@ -75,13 +81,14 @@ class Plausibility:
         balance = _balance("people", "headcount", "hires, quits and layoffs")
         return Suite("Headcount from month to month", "workforce", frame, [*balance, jumps])
 
-    def _stock(self, bought_in: Collection[str]) -> Suite:
+    def _stock(self, bought_in: Collection[str], components: Collection[str]) -> Suite:
         stock = self._rows("stock", "quantity")
         built, sold = self._moved(stock, "production"), self._moved(stock, "sales")
         shipped = self._rows("shipments", "quantity")["item"]
         sold = sold.mask(stock["item"].isin(shipped), self._moved(stock, "shipments"))
         expected = self._beside(stock, "stock", "quantity", months_ago=1) + built - sold
         is_explained = (stock["value"] > expected) & stock["item"].isin(bought_in)
+        is_explained |= stock["item"].isin(components)
         moved = np.maximum(built, sold.abs())
         usually_moved = moved.groupby(stock["item"]).transform("mean")
         allowed = self._settings.stock_tolerance * np.maximum(moved, usually_moved)

@@ -22,6 +22,7 @@ def rolled_stock(situation: Situation, outlook: Outlook) -> Iterator[Finding]:
     plant, actuals, stock = situation.plant, situation.actuals, opening(situation, outlook)
     names, rolled = np.array(plant.items.names), stock.quantity + stock.overdue
     sold, ahead = np.nan_to_num(actuals.sales[:, -YEAR:]), outlook.demand[:, :YEAR]
+    sold, ahead = plant.bill.exploded(sold), plant.bill.exploded(ahead)
     usual = np.maximum(sold.mean(axis=1), ahead.mean(axis=1))
     busiest = np.hstack([sold, ahead]).max(axis=1)
 

@@ -1,6 +1,6 @@
 """What each table of records must look like: ranges, keys, known items and months."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import great_expectations.expectations as gxe
@@ -11,7 +11,7 @@ from great_expectations.expectations.row_conditions import Column
 from data_contracts.checks.checkpoints import Check, Suite, place, whose
 from data_contracts.reconcile.overlaps import ROW_KEY, repeated
 from data_contracts.sources.versions import Version
-from data_contracts.tables import BUDGET, OF_A_FAMILY, OPEN_ORDERS, SALES, WORKFORCE, Table
+from data_contracts.tables import BUDGET, OF_A_FAMILY, RECEIPTS, SALES, STOCK, WORKFORCE, Table
 from mpdr_core.months import label, spans
 from mpdr_core.wording import did_you_mean, figure
 
@@ -21,6 +21,7 @@ RANGES = {
     ("shipments", "quantity"): (-HUGE, HUGE),
     ("stock", "quantity"): (-HUGE, HUGE),
     ("open_orders", "quantity"): (-HUGE, HUGE),
+    ("receipts", "quantity"): (-HUGE, HUGE),
     ("budget", "revenue"): (-HUGE, HUGE),
     ("workforce", "headcount"): (0, 1e7),
     ("calendar", "hours"): (0, 744),
@@ -29,14 +30,18 @@ RANGES = {
 
 
 def table_suites(
-    table: Table, facts: pd.DataFrame, arrivals: list[Version], items: list[str] | None
+    table: Table,
+    facts: pd.DataFrame,
+    arrivals: list[Version],
+    items: list[str] | None,
+    materials: Sequence[str] = (),
 ) -> Iterator[Suite]:
     """One for the table's monthly `facts`, and one for the lines of its `arrivals`.
 
     `items` is None when the item list could not be read, so that no name is held against it.
     """
-    if table is OPEN_ORDERS:
-        facts = facts.assign(field="quantity")  # in place of each book's day
+    if table.is_book or table is STOCK:
+        facts = facts.assign(field="quantity")  # in place of a book's day, or a material's mark
     # A row has only one of the figures, since each may come from another file and line.
     figures = {name: facts["value"].where(facts["field"] == name) for name in table.figures}
     frame = facts[["month", "item", "file", "line"]].assign(**figures)
@@ -45,13 +50,13 @@ def table_suites(
     if table == BUDGET and items is not None:
         checks.append(_known_in_budget(items))
     elif table.has_items and items is not None:
-        checks.append(_known_items(items))
+        checks.append(_known_items(items, materials if table in (STOCK, RECEIPTS) else ()))
     if table in (SALES, WORKFORCE) and table.figures[0] in given:
         checks.append(_no_missing_month(table, frame))
     title = table.name.replace("_", " ").capitalize()
     if checks:
         yield Suite(f"{title} by month", table.name, frame, checks)
-    if arrivals and table is not OPEN_ORDERS:  # whose lines all add up
+    if arrivals and not table.is_book:  # whose lines all add up
         lines = pd.concat([v.rows.assign(file=v.name) for v in arrivals], ignore_index=True)
         lines = lines[lines["field"].isin(table.figures)]
         yield Suite(f"{title} in new files", table.name, lines, [_unique(table, lines)])
@@ -91,7 +96,9 @@ def _unique(table: Table, lines: pd.DataFrame) -> Check:
     return Check("unique keys", unique, lambda row: repeated(table, lines, row))
 
 
-def _known_items(items: list[str]) -> Check:
+def _known_items(items: list[str], materials: Sequence[str]) -> Check:
+    where, items = "item list" + " or the material list" * bool(materials), [*items, *materials]
+
     def say(row: Any) -> str:
         if row.item.startswith(OF_A_FAMILY):
             families = [x.removeprefix(OF_A_FAMILY) for x in items if x.startswith(OF_A_FAMILY)]
@@ -106,13 +113,13 @@ def _known_items(items: list[str]) -> Check:
                 f'figures are one item\'s, set aliases = {{ "" = "{items[0]}" }} under [items].'
             )
         return (
-            f'{place(row)}: item "{row.item}" is not in the item list.'
+            f'{place(row)}: item "{row.item}" is not in the {where}.'
             f"{did_you_mean(row.item, items)} "
             "Add it there, or to `ignore` or `aliases` under [items] in plant.toml."
         )
 
     known = gxe.ExpectColumnValuesToBeInSet(
-        column="item", value_set=items, description="Each item is in the item list."
+        column="item", value_set=items, description=f"Each item is in the {where}."
     )
     return Check("known items", known, say, _first_of_each)
 

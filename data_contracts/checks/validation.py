@@ -1,5 +1,6 @@
 """Judging an intake: accept it, or refuse it with every problem at once."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from typing import cast
@@ -13,6 +14,7 @@ from data_contracts.checks.forecasts import doubts_about_forecasts
 from data_contracts.checks.item_suite import item_suite
 from data_contracts.checks.money import doubts_about_money
 from data_contracts.checks.plausibility import Plausibility
+from data_contracts.checks.receipts import doubts_about_receipts
 from data_contracts.checks.shipments import doubts_about_shipments
 from data_contracts.checks.successions import faulty_successions
 from data_contracts.checks.table_suites import table_suites
@@ -28,13 +30,15 @@ from data_contracts.reconcile.facts import (
     restatements,
     with_past_calendar,
 )
+from data_contracts.reconcile.holdings import BillCodes
 from data_contracts.reconcile.open_month import open_month
+from data_contracts.settings.bill import SupplyLists, bill_from
 from data_contracts.settings.databases import is_query
 from data_contracts.settings.items import completed, items_from, mismatches
 from data_contracts.settings.plant_toml import Settings
 from data_contracts.settings.routings import resolved, unused_parts, with_routings
 from data_contracts.sources.versions import Version
-from data_contracts.tables import BUDGET, FORECAST, OF_A_FAMILY, TABLES
+from data_contracts.tables import BOOKS, BUDGET, FORECAST, OF_A_FAMILY, TABLES
 from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
@@ -43,6 +47,7 @@ from mpdr_core.wording import figure, listed
 
 MOST_ITEMS = 50_000
 YEAR = 12
+OF_MATERIALS = ("stock", "receipts")
 
 
 def validate(
@@ -94,6 +99,8 @@ def _accept(
     settings = intake.complete_settings
     items, item_findings = _check_items(checkpoints, intake)
     names = items.names if items else ()
+    supply, supply_findings = _supply_lists(intake, items)
+    codes = _bill_codes(intake, supply, names)
     facts, noticed = gather(
         intake.holdings.versions,
         intake.arrivals,
@@ -101,6 +108,7 @@ def _accept(
         names,
         today,
         intake.holdings.facts,
+        codes,
     )
     closed = ClosedMonths.of(facts)
     facts = with_past_calendar(facts, intake.holdings.facts, closed.last_with_both)
@@ -108,12 +116,15 @@ def _accept(
     last = closed.last_with_both if as_of is None else as_of
     watched = {month for month in {*changed["month"], last - 1, last} if month <= last}
 
-    findings = [*intake.findings, *item_findings, *noticed]
+    findings = [*intake.findings, *item_findings, *supply_findings, *noticed]
     plant = None
     if settings and items:
         plant, routing_findings = _with_routings(intake, Plant(settings, items))
         findings += [*routing_findings, *unknown_crews(facts, settings.crew_names)]
-    findings += _check_tables(checkpoints, intake, facts, items, watched)
+    if plant and supply and not supply_findings:
+        plant = replace(plant, bill=bill_from(supply.lines, supply.materials, plant.items))
+        findings += supply.doubts(facts["item"][facts["table_name"].isin(OF_MATERIALS)].unique())
+    findings += _check_tables(checkpoints, intake, facts, items, codes, watched)
     is_due = last_month_due and as_of is None and not any(f.refuses for f in findings)
     if is_due and (late := closed.late(month_of(today) - 1)):
         raise FilesLate([*findings, *late])
@@ -138,6 +149,7 @@ def _accept(
     findings += [
         *doubts_about_forecasts(plant, actuals, facts),
         *doubts_about_shipments(plant, actuals),
+        *doubts_about_receipts(plant, actuals, facts),
     ]
     refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
     return Accepted(
@@ -177,6 +189,24 @@ def _with_routings(intake: Intake, plant: Plant) -> tuple[Plant, list[Finding]]:
     return plant, findings or list(unused_parts(plant, set(frame["item"])))
 
 
+def _supply_lists(intake: Intake, items: Items | None) -> tuple[SupplyLists | None, list[Finding]]:
+    if intake.bill is None or items is None or intake.unread & {"bom", "materials"}:
+        return None, []
+    file = {each.table: each.name for each in intake.files}
+    listed = intake.material_list
+    listed = None if listed is None else listed.assign(file=file["materials"])
+    supply = SupplyLists(intake.bill.assign(file=file["bom"]), listed, items, intake.settings.items)
+    return supply, supply.faults()
+
+
+def _bill_codes(intake: Intake, supply: SupplyLists | None, items: Sequence[str]) -> BillCodes:
+    """A material that is no longer used still has its counts of earlier months."""
+    earlier = intake.holdings.bill
+    made = set(supply.lines["component"]).intersection(items) if supply else ()
+    bought = {*earlier.materials, *(supply.codes if supply else ())}.difference(items)
+    return BillCodes(tuple(sorted({*made, *earlier.components})), tuple(sorted(bought)))
+
+
 def _check_items(checkpoints: Checkpoints, intake: Intake) -> tuple[Items | None, list[Finding]]:
     """No items if the list could not be read whole, so that no name is held against it."""
     if intake.item_list is None:
@@ -206,6 +236,7 @@ def _check_tables(
     intake: Intake,
     facts: pd.DataFrame,
     items: Items | None,
+    codes: BillCodes,
     watched: set[Month],
 ) -> list[Finding]:
     suites: list[Suite] = []
@@ -218,13 +249,15 @@ def _check_tables(
         if table is FORECAST:  # a family that is gone may have had a forecast in its time
             is_over = rows["item"].str.startswith(OF_A_FAMILY) & (rows["month"] <= max(watched))
             rows = rows[(rows["field"] == "quantity") & ~is_over]
-        suites += table_suites(table, rows, arrivals, names)
+        if name in OF_MATERIALS and intake.unread & {"bom", "materials"}:
+            names = None
+        suites += table_suites(table, rows, arrivals, names, codes.materials)
     # Lines that could not be read leave holes, which should not be reported a second time.
     whole = facts[~facts["table_name"].isin(intake.unread)]
     bought_in = [n for n, i in items.row.items() if items.subcontract_cost[i] >= 0] if items else []
     lending = {crew for each in getattr(intake.settings, "transfers", ()) for crew in each.route}
     suites += Plausibility(whole, watched, intake.settings.checks).suites(
-        bought_in, lending, items.replaces if items else ()
+        bought_in, lending, items.replaces if items else (), codes.components
     )
     return [
         finding
@@ -283,8 +316,9 @@ def _nothing_sold(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -> list[F
 
 def _gone_from_inbox(intake: Intake, facts: pd.DataFrame, as_of: Month) -> list[Finding]:
     """A deleted forecast, budget or order book may be thought gone, so say that it still counts."""
-    orders = facts[facts["table_name"] == "open_orders"]
-    orders = orders[(orders["field"] == orders["field"].max()) & (orders["value"] != 0)]
+    orders = facts[facts["table_name"].isin(BOOKS if intake.bill is not None else ["open_orders"])]
+    is_latest = orders["field"] == orders.groupby("table_name")["field"].transform("max")
+    orders = orders[is_latest & (orders["value"] != 0)]
     ahead = facts[facts["table_name"].isin(["forecast", "budget"]) | facts.index.isin(orders.index)]
     files = ahead[ahead["month"] > as_of].groupby("file")["table_name"].first()
     return [

@@ -39,7 +39,8 @@ def workload(
     """Whether the hours of recent sales, and of the forecast if given, are near those paid."""
     bounds = cast(Settings, situation.plant.settings).checks.load_range
     actuals = situation.actuals
-    effort = coefficients.hours_per_unit / coefficients.utilization.value
+    effort = situation.plant.bill.rolled_up(coefficients.hours_per_unit)
+    effort = effort / coefficients.utilization.value
     needed = effort @ actuals.sales
     # Over a whole year, so that a shutdown month pays for as many hours as any other.
     each = situation.hours_per_worker(actuals.as_of - YEAR + 1, YEAR).mean()
@@ -118,7 +119,8 @@ def _in_words(load: _Load) -> str:
 
 def batches(situation: Situation, outlook: Outlook) -> list[Finding]:
     """Lot numbers that were taken for batch sizes would stop production and lay everyone off."""
-    plant, demand = situation.plant, outlook.demand.sum(axis=1)
+    plant = situation.plant
+    demand = plant.bill.exploded(outlook.demand.sum(axis=1))
     hours, huge = plant.labour * demand, plant.items.batch > demand
     if not plant.settings.plan.whole_numbers or hours[huge].sum() <= hours.sum() / 4:
         return []

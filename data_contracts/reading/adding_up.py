@@ -27,7 +27,7 @@ from data_contracts.reading.values.numbers import Figures, read_figures, without
 from data_contracts.reading.values.periods import shared_out
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
-from data_contracts.tables import FORECAST, OPEN_ORDERS, SALES, STOCK, UNTIMED, Table
+from data_contracts.tables import FORECAST, SALES, STOCK, UNTIMED, Table
 
 
 def add_up(
@@ -72,7 +72,7 @@ def add_up(
             return ends, by_day
         entries = movements.counted_on_one_day(entries, kept, report)
     apart = np.zeros_like(kept)
-    is_order_list = table == OPEN_ORDERS and not layout.spread
+    is_order_list = table.is_book and not layout.spread
     if settings.overlap != "add" and not is_order_list:
         tabular = layout.spread or ((sheet.sectioned or has_headings) and not by_day)
         apart = unexplained_repeats(entries, kept, table, report, by_day=by_day, tabular=tabular)
@@ -207,7 +207,7 @@ def _as_meant(
     is_asked = any(finding.refuses for finding in report.offers if finding in report.findings)
     if not (is_asked or ask(lines, table.meanings, report)):
         _ask_about_sign(entries, kept, table, report)
-    if table == OPEN_ORDERS and not layout.spread:
+    if table.is_book and not layout.spread:
         ask_about_blanks(lines, report)
         return orders.without_excess(entries, kept, report)
     return entries

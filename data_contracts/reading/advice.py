@@ -130,20 +130,20 @@ def _is_plausible(reading: Reading) -> bool:
     frame = reading.frame
     keys = [key for key in _KEYS if key in frame and (reading.by_day or key != "day")]
     figures = _figures(reading)
-    twice = "resource" not in frame and any(
-        frame.dropna(subset=name).duplicated(keys).any() for name in figures
-    )
+    is_by_item = "item" in frame and not {"resource", "component"} & set(frame)
+    twice = is_by_item and any(frame.dropna(subset=name).duplicated(keys).any() for name in figures)
     return bool(figures) and not twice and not ("quantity" in frame and frame["quantity"].sum() < 0)
 
 
 def _figures(reading: Reading) -> list[str]:
     numbers = reading.frame.select_dtypes(float)
-    return [name for name in numbers if numbers[name].notna().any() and "month" not in name]
+    return [name for name in numbers if numbers[name].notna().any() and not name.endswith("month")]
 
 
 def _sample(reading: Reading) -> str:
     frame, name = reading.frame, _figures(reading)[0]
-    keys = [key for key in ("month", "item") if key in frame]
+    frame = frame.rename(columns={"material": "item"})
+    keys = [key for key in ("month", "item", "component") if key in frame]
     values = frame.groupby(keys, sort=False)[name].sum(min_count=1).dropna()
     parts = [listed(frame["item"].unique(), 3)] if frame["item"].any() else []
     parts += [spans(frame["month"])[:60]] if "month" in frame else []

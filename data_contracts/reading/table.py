@@ -58,11 +58,17 @@ def read_list(
     source: Source,
     settings: FileSettings,
     report: Report,
+    *,
+    whole: bool = False,
 ) -> Reading:
-    """A list that has no months. `rows` makes its frame, which is given the columns `dtypes`."""
+    """A list that has no months. `rows` makes its frame, which is given the columns `dtypes`.
+
+    If it takes the sheet `whole`, it must apply `keep` and `drop` itself.
+    """
     frame = pd.DataFrame()
     try:
-        sheet = selected(source.sheet(settings, report), settings, report)
+        sheet = source.sheet(settings, report)
+        sheet = sheet if whole else selected(sheet, settings, report)
         frame = rows(Matcher(sheet, settings, report))
     except InputRefused as refused:
         report.findings.extend(refused.findings)

@@ -14,9 +14,13 @@ from data_contracts.reading.words import (
     words,
 )
 from data_contracts.tables import (
+    BILL_COLUMNS,
     ITEM_FIGURES,
     ITEM_MONTHS,
     ITEM_TEXTS,
+    MATERIAL_FIGURES,
+    MATERIAL_TEXTS,
+    RECEIPTS,
     REMARKS,
     ROUTING_COLUMNS,
     SHIPMENTS,
@@ -25,10 +29,17 @@ from data_contracts.tables import (
 
 ITEM_LIST = "items"
 ROSTER_COLUMNS = ("hire_date", "leave_date", "reason")
+_OF_LISTS = {
+    ITEM_LIST: (*ITEM_TEXTS, *ITEM_MONTHS, *ITEM_FIGURES),
+    "routings": (*ROUTING_COLUMNS, "setup_hours"),
+    "bom": (*BILL_COLUMNS, "level", "scrap", "yield", "unit"),
+    "materials": (*MATERIAL_TEXTS, *MATERIAL_FIGURES, "unit"),
+}
 _MORE_COLUMNS = {
     "workforce": (*ROSTER_COLUMNS, "rehire_date", "person", "crew"),
     "sales": ("family",),
     "open_orders": ("ordered_on",),
+    "receipts": ("ordered_on",),
     "budget": ("family",),
     "forecast": ("family", *REMARKS),
 }
@@ -36,10 +47,8 @@ _MORE_COLUMNS = {
 
 def column_names(table_name: str) -> tuple[str, ...]:
     """The names that ``[files.TABLE]`` may map to a file's own, for a table or a list."""
-    if table_name == ITEM_LIST:
-        return (*ITEM_TEXTS, *ITEM_MONTHS, *ITEM_FIGURES)
-    if table_name == "routings":
-        return (*ROUTING_COLUMNS, "setup_hours")
+    if table_name in _OF_LISTS:
+        return _OF_LISTS[table_name]
     table = TABLES[table_name]
     return (*table.keys, "year", "day", *table.figures, *_MORE_COLUMNS.get(table_name, ()))
 
@@ -53,7 +62,7 @@ def column_keys(table_name: str) -> tuple[str, ...]:
 @cache
 def usual_header(table_name: str, ours: str) -> re.Pattern[str]:
     """Matches the key of each header that is taken for our column without a setting."""
-    if ours == "quantity":
+    if ours == "quantity" and table_name in TABLES:
         own, qualifiers = map(words, TABLES[table_name].quantity_headers)
         extras = qualifiers | own | words("net, total, actual, number, no") | UNITS | JOINERS
         return phrase(_COUNT | own, extras)
@@ -103,7 +112,7 @@ _COUNT = words(
     "quantity, quantities, qty, units, pieces, pcs, volume, 수량, 대수, 개수, menge, stück,"
     "stückzahl, anzahl, cantidad, cant, unidades, quantidade, qtd, qtde, quantité, qté, unités"
 )
-UNLIKE_TABLES = [table for table in TABLES.values() if table.has_items and table != SHIPMENTS]
+UNLIKE_TABLES = [x for x in TABLES.values() if x.has_items and x not in (SHIPMENTS, RECEIPTS)]
 """Those whose quantities go by words of their own. Many plants' sales are their shipments."""
 _KINDS_OF_QUANTITY = words(",".join(table.quantity_headers[0] for table in UNLIKE_TABLES))
 PLAIN_QUANTITY = phrase(_COUNT, UNITS)
@@ -140,20 +149,75 @@ _HIRED = words("hire, hired, hiring, joining, joined, 입사, eintritt, ingreso,
 OF_A_SETUP = mentions("setup, sethour, settime, changeover, rüst, prepara, réglage, 준비")
 OF_A_LOT = mentions("moq, minimumlot, minorder, minimumorder, mindestlos, 최소생산")
 
+_DUE = _WHEN | words(
+    "due, deadline, needed by, need by, 납기, 납기일, liefertermin, termin, échéance, eta"
+)
+_OF_DUE = JOINERS | words(
+    "due, need, delivery, deliver, ship, shipping, shipment, dispatch, requested, request, req,"
+    "required, promised, promise, confirmed, planned, scheduled, expected, by, on, 납기, 납품,"
+    "출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison, prévue"
+)
+_PARENT = words(
+    "parent, assembly, finished good, 모품목, 상위품목, 모품번, baugruppe, padre, pai, composé"
+)
+_COMPONENT = words(
+    "component, components, child, ingredient, raw material, 자품목, 하위품목, 자품번, 구성품,"
+    "komponente, komponenten, componente, composant"
+)
+A_PARENT = phrase(_PARENT, _ITEM | _CODE | JOINERS)
+_IN_A_BILL = JOINERS | _COMPONENT | _PARENT | words("comp, item, bom, net, required, needed, unit")
+_A_SHARE = words("%, percent, pct, percentage, factor, rate, allowance, 율, 률") | _IN_A_BILL
+_LEAD = words(
+    "lead, lead time, delivery time, deliv time, 리드타임, 조달기간, lieferzeit, beschaffungszeit,"
+    "plazo de entrega, prazo de entrega, délai"
+)
+PERIODS = {
+    "months": words("months, month, mo, monate, monat, meses, mes, mois, 개월"),
+    "weeks": words("weeks, week, wks, wk, w, wochen, woche, semanas, semana, semaines, 주"),
+    "working days": words("working days, work days, business days, arbeitstage, werktage, 영업일"),
+    "days": words("days, day, d, calendar days, tage, tagen, tag, días, dias, jours, 일"),
+}
+
 _HEADERS = {
     "month": phrase(_WHEN | words("stichtag"), _EVENTS | JOINERS),
-    "open_orders.month": phrase(
-        _WHEN
-        | words(
-            "due, deadline, needed by, need by, 납기, 납기일, liefertermin, termin, échéance, eta"
-        ),
-        JOINERS
-        | words(
-            "due, need, delivery, deliver, ship, shipping, shipment, dispatch, requested, request,"
-            "req, required, promised, promise, confirmed, planned, scheduled, expected, by, on,"
-            "납기, 납품, 출하, 출고, 예정, 요청, liefer, wunsch, entrega, prevista, livraison,"
-            "prévue"
-        ),
+    "open_orders.month": phrase(_DUE, _OF_DUE),
+    "receipts.month": phrase(
+        _DUE | words("expected arrival"), _OF_DUE | words("receipt, arrival, 입고")
+    ),
+    "bom.item": re.compile(f"{A_PARENT.pattern}|{phrase(_ITEM, _CODE | JOINERS).pattern}"),
+    "component": phrase(_COMPONENT, _ITEM | _CODE | JOINERS),
+    "bom.quantity": re.compile(
+        phrase(
+            _COUNT | words("usage, 소요량, 사용량, einsatzmenge, consumo"),
+            _IN_A_BILL | words("each, je, pro, por, par, extended, ext, total, cumulative"),
+        ).pattern
+        + rf"(?:\d+{any_of(UNITS)}?)?"
+    ),
+    "level": phrase(
+        words("level, lvl, lev, 레벨, stufe, ebene, nivel, niveau"),
+        words("bom, explosion, indent, no, auflösungs"),
+    ),
+    "scrap": phrase(
+        words("scrap, waste, wastage, loss, shrinkage, 로스, 손실, ausschuss, merma, perda, rebut"),
+        _A_SHARE,
+    ),
+    "yield": phrase(words("yield, 수율, ausbeute, rendimiento, rendimento, rendement"), _A_SHARE),
+    "unit": phrase(
+        words("uom, um, unit, unit of measure, me, 단위, einheit, mengeneinheit, unidad, unité"),
+        words("base, stock, component, comp, code"),
+    ),
+    "material": phrase(_ITEM | _COMPONENT, _CODE | JOINERS),
+    "lead_months": phrase(
+        _LEAD,
+        JOINERS.union(*PERIODS.values()) | words("purchase, supplier, vendor, planned, plan"),
+    ),
+    "max_supply": phrase(
+        words("max supply, maximum supply, supply limit, supplier capacity"),
+        _PER | words("monthly"),
+    ),
+    "order_multiple": phrase(
+        words("order multiple, rounding value, order increment, 발주단위, rundungswert"),
+        _COUNT,
     ),
     "ordered_on": re.compile(
         any_of(

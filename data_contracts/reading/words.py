@@ -90,6 +90,9 @@ SHEET_NAMES = {
     "calendar": words("calendar, 달력, kalender, calendario, calendrier"),
     "items": words("items, products, 품목, artikel, artículos, productos, produtos, articles"),
     "open_orders": words("orders, open orders, backlog, 수주, aufträge, pedidos, commandes"),
+    "receipts": words("receipts, purchase orders, orders, 발주, bestellungen, compras, achats"),
+    "bom": words("bom, bill of materials, 자재명세서, stückliste, estructura, nomenclature"),
+    "materials": words("materials, material, 자재, materialien, materiales, materiais, matières"),
     "routings": words("routing, routings, operations, 공정, arbeitsplan, rutas, roteiros, gammes"),
 }
 

@@ -41,7 +41,11 @@ class _Count:
 
 
 def absent_stock(
-    facts: pd.DataFrame, items: Sequence[str], settings: CheckSettings, arrived: Collection[Month]
+    facts: pd.DataFrame,
+    items: Sequence[str],
+    settings: CheckSettings,
+    arrived: Collection[Month],
+    components: Collection[str] = (),
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The facts of zero stock to add to `facts`. The counts of the months `arrived` are new."""
     closed = ClosedMonths.of(facts).last_with_both
@@ -60,7 +64,7 @@ def absent_stock(
     )
     is_listed = ~np.isnan(shipped)
     sold = np.where(np.outer(is_listed.any(axis=1), is_listed.any(axis=0)), shipped, sold)
-    counts = list(_judged(stock, built, sold, months, settings))
+    counts = list(_judged(stock, built, sold, months, settings, np.isin(names, list(components))))
     zeros = pd.DataFrame(
         [(c.month, item, files[c.month]) for c in counts for item in names[c.zero]],
         columns=["month", "item", "file"],
@@ -79,9 +83,17 @@ def absent_stock(
 
 
 def _judged(
-    stock: ItemMonths, built: ItemMonths, sold: ItemMonths, months: range, settings: CheckSettings
+    stock: ItemMonths,
+    built: ItemMonths,
+    sold: ItemMonths,
+    months: range,
+    settings: CheckSettings,
+    is_component: Flags,
 ) -> Iterator[_Count]:
-    """The counts that lack an item which earlier ones listed, and should have listed it too."""
+    """The counts that lack an item which earlier ones listed, and should have listed it too.
+
+    No table records how much of a component was used, so it may have been all.
+    """
     stock, is_stated = stock.copy(), settings.absent_stock == "zero"
     counted = np.flatnonzero(~np.isnan(stock).all(axis=0))
     has_sold = np.logical_or.accumulate(sold > 0, axis=1)
@@ -98,6 +110,7 @@ def _judged(
         if absent.any():
             since = np.arange(t + 1) > last_at[:, None]
             left = absent * _left(last, built[:, : t + 1], sold[:, : t + 1], since, settings)
+            left *= ~is_component
             held = absent & (last != 0)
             is_partial = held.sum() > has_line.sum()
             zero = absent if is_stated else absent & (left == 0) & (not is_partial)

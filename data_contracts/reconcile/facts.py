@@ -13,7 +13,7 @@ from data_contracts.reconcile.closed_months import ClosedMonths
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.crews import people_of, without_undivided
 from data_contracts.reconcile.forecasts import by_family, without_stale_remarks
-from data_contracts.reconcile.holdings import KEY
+from data_contracts.reconcile.holdings import KEY, NO_CODES, BillCodes
 from data_contracts.reconcile.naming import Naming
 from data_contracts.reconcile.order_books import books_from, order_books
 from data_contracts.reconcile.overlaps import among, combine, monthly
@@ -21,8 +21,9 @@ from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Version
 from data_contracts.tables import (
     FORECAST,
-    OPEN_ORDERS,
+    OF_A_MATERIAL,
     PRODUCTION,
+    RECEIPTS,
     SHIPMENTS,
     STOCK,
     TABLES,
@@ -32,6 +33,7 @@ from data_contracts.tables import (
 from mpdr_core.arrays import Dated, Floats
 from mpdr_core.months import Month, label, spans
 from mpdr_core.plant.actuals import Actuals
+from mpdr_core.plant.bill import Materials
 from mpdr_core.plant.items import Plant
 from mpdr_core.wording import counted, figure
 
@@ -45,16 +47,17 @@ def gather(
     items: Sequence[str],
     today: date,
     stored: pd.DataFrame,
+    bill: BillCodes = NO_CODES,
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The facts that the stored and the newly arrived files give, beside those `stored`."""
     frames: dict[str, pd.DataFrame] = {}
-    known_as = Naming(versions + arrivals, settings, items)
+    known_as = Naming(versions + arrivals, settings, items, bill.materials)
     findings = codes.warnings(arrivals, known_as.respelt)
     for name, table in TABLES.items():
         known, new = known_as.of(table, versions), known_as.of(table, arrivals)
-        if table is OPEN_ORDERS:
+        if table.is_book:
             last = ClosedMonths.of(_together(frames)).last_with_both
-            facts, noticed = order_books(known + new, frames["sales"], last, settings)
+            facts, noticed = order_books(known + new, frames["sales"], last, settings, name)
             frames[name], findings = facts.assign(table_name=name), findings + noticed
             continue
         overlap, through = settings.overlap(name), settings.checks.closed_through
@@ -73,8 +76,10 @@ def gather(
             findings += carried
         frames[name] = facts.assign(table_name=name)
         if table is STOCK:
-            arrived = set(rows["month"][rows["new"]])
-            zeros, absent = absent_stock(_together(frames), items, settings.checks, arrived)
+            is_material = facts["item"].isin(set(bill.materials).difference(items))
+            frames[name].loc[is_material, "field"] = OF_A_MATERIAL
+            arrived, checks = set(rows["month"][rows["new"]]), settings.checks
+            zeros, absent = absent_stock(_together(frames), items, checks, arrived, bill.components)
             frames["absent stock"], findings = zeros, findings + absent
     return _together(frames), findings
 
@@ -159,6 +164,8 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
     of_people = facts["table_name"] == WORKFORCE.name
     people = facts[of_people]
     forecasts = facts[(facts["table_name"] == FORECAST.name) & (facts["field"] == "quantity")]
+    materials, counts = plant.bill.materials, facts[facts["field"] == OF_A_MATERIAL]
+    receipts = books_from(facts, materials, RECEIPTS.name)
     facts = facts[facts["item"].isin(["", *plant.items.names]) | of_people]
     books = books_from(facts, plant.items)
     columns = dict(list(facts.groupby(["table_name", "field"])))
@@ -213,8 +220,17 @@ def actuals_from(facts: pd.DataFrame, plant: Plant, as_of: Month) -> Actuals:
         open_month=None,
         by_crew=by_crew,
         books=tuple(x for x in books if x.was_there_to_plan(as_of + 1) or not looks_back),
+        receipts=tuple(x for x in receipts if x.was_there_to_plan(as_of + 1) or not looks_back),
+        material_stock=_by_material(counts, materials, range(first_month, as_of + 1)),
+        counts_are_partial=isinstance(plant.settings, InputSettings)
+        and plant.settings.checks.absent_stock == "uncounted",
         **totals,
     )
+
+
+def _by_material(counts: pd.DataFrame, materials: Materials, months: range) -> Dated:
+    wide = counts.pivot(index="item", columns="month", values="value")
+    return Dated(months.start, wide.reindex(index=materials.names, columns=months).to_numpy(float))
 
 
 def _or_else(stated: Dated, other: Dated, factor: float) -> Dated:

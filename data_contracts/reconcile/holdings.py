@@ -2,12 +2,23 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
 from data_contracts.sources.versions import CELL, Version
 
 KEY = ["table_name", *CELL]
+
+
+class BillCodes(NamedTuple):
+    """The items that go into others, and what is bought."""
+
+    components: tuple[str, ...] = ()
+    materials: tuple[str, ...] = ()
+
+
+NO_CODES = BillCodes()
 
 
 @dataclass(frozen=True)
@@ -17,7 +28,7 @@ class Holdings:
     A version lacks the months that later ones have replaced. `without` recalls the versions as they
     would be had those with some ids never come. `inputs` has the name and hash of every input that
     a plan's run has met. The first `accepted` versions are behind an accepted plan. `items` are the
-    names in the last item list.
+    names in the last item list, and `bill` has every component and material that there has been.
     """
 
     versions: tuple[Version, ...]
@@ -26,6 +37,7 @@ class Holdings:
     inputs: frozenset[tuple[str, str]] = frozenset()
     accepted: int = 0
     items: tuple[str, ...] = ()
+    bill: BillCodes = NO_CODES
 
     @classmethod
     def nothing(cls) -> "Holdings":

@@ -8,7 +8,7 @@ from data_contracts.reconcile.crews import crew_spellings
 from data_contracts.reconcile.overlaps import with_names
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Version
-from data_contracts.tables import FORECAST, OF_A_FAMILY, TABLES, WORKFORCE, Table
+from data_contracts.tables import FORECAST, OF_A_FAMILY, RECEIPTS, STOCK, TABLES, WORKFORCE, Table
 from mpdr_core.months import parse_month
 
 
@@ -16,12 +16,15 @@ class Naming:
     """`respelt` has the known code for each that these versions spell otherwise."""
 
     def __init__(
-        self, versions: Sequence[Version], settings: InputSettings, items: Sequence[str]
+        self,
+        versions: Sequence[Version],
+        settings: InputSettings,
+        items: Sequence[str],
+        materials: Sequence[str] = (),
     ) -> None:
         aliases, ignored = settings.items.aliases, settings.items.ignore
-        self.respelt = codes.respellings(
-            [v for v in versions if TABLES[v.table].has_items], {*items, *aliases, *ignored}
-        )
+        known, self._materials = {*items, *aliases, *ignored, *materials}, set(materials)
+        self.respelt = codes.respellings([v for v in versions if TABLES[v.table].has_items], known)
         self._settings = settings
         self._names = ({"": items[0]} if len(items) == 1 else {}) | aliases
         self._names |= {code: aliases.get(meant, meant) for code, meant in self.respelt.items()}
@@ -44,6 +47,9 @@ class Naming:
             return with_names(version, crews, ())
         if version.table == FORECAST.name:  # another file may have a family in its item column
             return with_names(version, self._families | self._names, self._ignored)
+        if version.table in (STOCK.name, RECEIPTS.name):  # `ignore` takes only a material's sales
+            others = [x for x in self._ignored if self._names.get(x, x) not in self._materials]
+            return with_names(version, self._names, tuple(others))
         if TABLES[version.table].has_items:
             return with_names(untimed.marked(version), self._names, self._ignored)
         return version

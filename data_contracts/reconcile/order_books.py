@@ -1,4 +1,4 @@
-"""Exports of open orders. Each is the whole book on one day, and replaces the one before.
+"""Exports of sales or purchase orders. Each is the whole book on one day, and replaces the last.
 
 The earlier books stay among the facts, each with its day as the field, since they show how much
 of a month's sales is usually booked ahead.
@@ -17,6 +17,7 @@ from data_contracts.sources.versions import CELL, ROW_TYPES, Version
 from data_contracts.tables import OPEN_ORDERS
 from mpdr_core.arrays import Dated
 from mpdr_core.months import Month, label, last_day, spans
+from mpdr_core.plant.bill import Materials
 from mpdr_core.plant.items import Items
 from mpdr_core.plant.orders import Book, months_ended
 from mpdr_core.plant.section import LONGEST_HORIZON
@@ -31,13 +32,18 @@ Parts = list[Export]
 
 
 def order_books(
-    versions: Sequence[Version], sales: pd.DataFrame, closed: Month, settings: InputSettings
+    versions: Sequence[Version],
+    sales: pd.DataFrame,
+    closed: Month,
+    settings: InputSettings,
+    table: str = TABLE,
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The facts of all the books. `sales` are the monthly facts, which reach to `closed`."""
-    exports, stated = in_order(versions, closed), settings.checks.past_orders
+    exports = in_order(versions, closed)
+    stated = settings.checks.past_orders if table == TABLE else "overdue"
     if not exports:
         return pd.DataFrame(columns=[*ROW_TYPES, "file"]).astype(ROW_TYPES), []
-    sold, adds_up = sales.groupby("month")["value"].sum(), settings.overlap(TABLE) == "add"
+    sold, adds_up = sales.groupby("month")["value"].sum(), settings.overlap(table) == "add"
     parts: Parts = []
     books = {}
     for export in exports:
@@ -50,18 +56,24 @@ def order_books(
         books = dict(_earlier_books(parts, sales)) | books
     findings = [
         *(_taken_as_delivered(each) for each in histories if each.is_new and not stated),
-        *(_too_old(each, closed) for each in parts if each.through < closed and len(each.rows)),
-        *_passed_over(exports, parts),
+        *(
+            _too_old(each, closed, table)
+            for each in parts
+            if each.through < closed and len(each.rows)
+        ),
+        *_passed_over(exports, parts, table),
     ]
     return pd.concat(books.values(), ignore_index=True), findings
 
 
-def books_from(facts: pd.DataFrame, items: Items) -> tuple[Book, ...]:
+def books_from(
+    facts: pd.DataFrame, items: Items | Materials, table: str = TABLE
+) -> tuple[Book, ...]:
     """Oldest first. What was overdue for longer than a horizon stands in the first month."""
     books = []
-    for field, rows in facts[facts["table_name"] == TABLE].groupby("field"):
+    for field, rows in facts[facts["table_name"] == table].groupby("field"):
         through = months_ended(taken := date.fromisoformat(field))
-        rows = rows[rows["month"] <= through + 2 * LONGEST_HORIZON]
+        rows = rows[(rows["month"] <= through + 2 * LONGEST_HORIZON) & rows["item"].isin(items.row)]
         first = max(rows["month"].to_numpy(int).min(initial=through), through - LONGEST_HORIZON)
         ahead = (rows["month"].to_numpy(int) - first).clip(0)
         due = np.zeros((len(items), ahead.max(initial=0) + 1))
@@ -98,7 +110,7 @@ def _book(orders: pd.DataFrame, taken: date, name: str, sales: pd.DataFrame) -> 
     )
 
 
-def _passed_over(exports: Parts, parts: Parts) -> Iterator[Finding]:
+def _passed_over(exports: Parts, parts: Parts, table: str) -> Iterator[Finding]:
     """Those of earlier months that come with the latest export are only its history."""
     latest = parts[-1]
     others = [x for x in exports if x.is_new and not any(x is part for part in parts)]
@@ -106,9 +118,9 @@ def _passed_over(exports: Parts, parts: Parts) -> Iterator[Finding]:
         detail = (
             f"{export.name} is passed over, since {latest.name} is the later export "
             f'({latest.taken}). If they are parts of one order book, set overlap = "add" under '
-            "[files.open_orders]. If the later one is wrong, withdraw it."
+            f"[files.{table}]. If the later one is wrong, withdraw it."
         )
-        yield warning(TABLE, "one order book", detail)
+        yield warning(table, "one order book", detail)
 
 
 def _taken_as_delivered(export: Export) -> Finding:
@@ -122,11 +134,11 @@ def _taken_as_delivered(export: Export) -> Finding:
     return warning(TABLE, "past orders are owed", detail)
 
 
-def _too_old(export: Export, closed: Month) -> Finding:
+def _too_old(export: Export, closed: Month, table: str) -> Finding:
     detail = (
         f"{export.name} has the open orders of {export.taken}, which is older than the end of "
         f"{label(closed)}, the latest closed month. Those due by then are taken as delivered, and "
         "newer ones are missing. Export them again; if the date is wrong, put the right one in "
         "the file's name."
     )
-    return warning(TABLE, "up to date", detail)
+    return warning(table, "up to date", detail)

@@ -12,7 +12,7 @@ from data_contracts.reconcile.holdings import KEY, Holdings
 from data_contracts.reconcile.overlaps import among
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Version
-from data_contracts.tables import OPEN_ORDERS, TABLES
+from data_contracts.tables import TABLES
 from mpdr_core.months import first_day
 
 
@@ -47,7 +47,9 @@ def consequences(
     def facts(
         known: tuple[Version, ...], new: Sequence[Version], past: pd.DataFrame
     ) -> pd.DataFrame:
-        found, _ = gather(known, tuple(new), settings, holdings.items, date.today(), holdings.facts)
+        found, _ = gather(
+            known, tuple(new), settings, holdings.items, date.today(), holdings.facts, holdings.bill
+        )
         return with_past_calendar(found, past, ClosedMonths.of(found).last_with_both)
 
     before = facts(holdings.versions, (), holdings.facts)
@@ -72,7 +74,7 @@ def _totals(facts: pd.DataFrame) -> dict[tuple[str, int], float]:
     totals: dict[tuple[str, int], float] = {}
     for name, rows in facts.groupby("table_name"):
         given = (field for field in TABLES[name].figures if (rows["field"] == field).any())
-        field = rows["field"].max() if name == OPEN_ORDERS.name else next(given, None)
+        field = rows["field"].max() if TABLES[name].is_book else next(given, None)
         by_month = rows[rows["field"] == field].groupby("month")["value"].sum()
         totals |= {(name, month): float(total) for month, total in by_month.items()}
     return totals

@@ -50,6 +50,9 @@ class FileSettings(BaseModel):
     ignore: Texts = ()
     time_unit: str | None = None
     setup_unit: str | None = None
+    lead_unit: Literal["days", "working days", "weeks", "months"] | None = None
+    scrap_in: Literal["percent", "fractions"] | None = None
+    quantities_per: Literal["parent", "top item"] | None = None
     time_zone: str | None = None
     dates_mark: Literal["start", "end", "day"] | None = None
     year_starts: Annotated[int, Field(ge=1, le=12)] | None = None

@@ -9,7 +9,18 @@ from mpdr_core.wording import did_you_mean
 
 COLUMNS = {
     "production": ("item", "description", "quantity", "start", "due", "firm", "run", "reference"),
-    "purchases": ("supplier", "item", "description", "quantity", "due", "firm", "run", "reference"),
+    "purchases": (
+        "supplier",
+        "item",
+        "description",
+        "quantity",
+        "order_by",
+        "due",
+        "late",
+        "firm",
+        "run",
+        "reference",
+    ),
     "people": ("action", "crew", "from_crew", "people", "date", "recruit_by", "firm", "run"),
 }
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from data_contracts.findings import FilesLate, Finding, InputRefused, error
 from data_contracts.reading import Reading, read_answer, read_item_answer, read_routing_answer
+from data_contracts.reading.supply_lists import read_supply_answer
 from data_contracts.settings.databases import query_name
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Delivery, Input, Version, version_of
@@ -46,10 +47,13 @@ def read_databases(
                     reading = read_item_answer(
                         grid, name, not settings.has_default_hours, settings.plans_setups
                     )
-                else:
+                elif table == "routings":
                     reading = read_routing_answer(grid, name, settings.plans_setups)
+                else:
+                    reading = read_supply_answer(table, grid, settings.for_file(table, name), name)
+                rows = reading.frame
                 reading = replace(
-                    reading, frame=reading.frame.sort_values("item", ignore_index=True)
+                    reading, frame=rows.sort_values(rows.columns[0], ignore_index=True)
                 )
                 lists.append((_as_input(table, name, reading), reading))
                 continue

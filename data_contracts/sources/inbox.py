@@ -12,6 +12,7 @@ from pathlib import Path
 
 from data_contracts.findings import READABLE, Finding, error, warning
 from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_routings, read_table
+from data_contracts.reading.supply_lists import read_supply_list
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.succession import is_correction
@@ -66,7 +67,7 @@ def read_file(path: Path, content: Path, settings: InputSettings) -> Delivery:
 
 
 def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
-    """The item list and the routings, which lie beside plant.toml."""
+    """The item list and the others, which lie beside plant.toml."""
     found = []
     for table, path in product(LISTS, sorted(folder.iterdir())):
         patterns = [(each.pattern or f"{table}.*").casefold() for each in settings.layouts(table)]
@@ -82,8 +83,10 @@ def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
                     needs_hours=needs_hours,
                     setups=settings.plans_setups,
                 )
-            else:
+            elif table == "routings":
                 reading = read_routings(path, layout, shown_as=name, setups=settings.plans_setups)
+            else:
+                reading = read_supply_list(table, path, layout, name)
             found.append((Input(table, name, file_hash(path)), reading))
     return found
 

@@ -13,7 +13,7 @@ import pandas as pd
 from data_contracts.findings import Finding
 from data_contracts.reading import Reading
 from data_contracts.reading.words import MONTH_NAMES, plain
-from data_contracts.tables import LEADS, OPEN_ORDERS, REMARKS, SALES, SHIPMENTS, UNTIMED, Table
+from data_contracts.tables import LEADS, REMARKS, SALES, SHIPMENTS, UNTIMED, Table
 from mpdr_core.arrays import Flags
 from mpdr_core.months import Month, month_of
 
@@ -85,6 +85,13 @@ class Delivery:
             self.findings + other.findings,
         )
 
+    def without(self, tables: Collection[str]) -> "Delivery":
+        return Delivery(
+            tuple(each for each in self.inputs if each.table not in tables),
+            tuple(each for each in self.versions if each.table not in tables),
+            tuple(each for each in self.findings if each.table not in tables),
+        )
+
 
 def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Version:
     """`saved` is in nanoseconds since 1970."""
@@ -96,7 +103,7 @@ def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Ver
     understood = pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes()
     start = 0 if table.looks_ahead else first_date(rows)
     # Each export of open orders is kept whole, as the book of its day.
-    replaces = () if table == OPEN_ORDERS else onward(start)
+    replaces = () if table.is_book else onward(start)
     return Version(
         table.name,
         source.name,

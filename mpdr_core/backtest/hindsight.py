@@ -10,6 +10,7 @@ from mpdr_core.backtest.replay import Replay
 from mpdr_core.backtest.results import Track
 from mpdr_core.backtest.simulation import as_paid, with_stock
 from mpdr_core.model.formulation import formulate
+from mpdr_core.model.parts.materials import owed_at_worst
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import Limit, Problem, Unplannable, supply_of
 from mpdr_core.model.stock_cost import expected_form
@@ -45,6 +46,9 @@ def _with_sales_known(replay: Replay) -> Problem:
     # A rolling plan keeps its limits on stock for the forecast, and may miss them once it has sold.
     limits = [x for x in problem.limits if x.quantity not in ("closing_stock", "stored")]
     owed = np.where(problem.loses, first.opening_stock[:, None].clip(max=0), np.nan)
+    owed = np.fmax(
+        owed, np.where(problem.plant.is_component[:, None], owed_at_worst(problem), np.nan)
+    )
     return replace(
         problem,
         hours_per_unit_ahead=np.column_stack([p.hours_per_unit_ahead[:, 0] for p in monthly]),
@@ -65,7 +69,8 @@ def _optimum(problem: Problem, replay: Replay) -> Track:
     with threadpool_limits(1):
         plan = with_setups(_in_fractions, problem)
     opening, sales = problem.opening_stock, replay.sales
-    closing = opening[:, None] + np.cumsum(supply_of(plan.decisions) - sales, axis=1)
+    used = problem.plant.bill.used(plan.production)
+    closing = opening[:, None] + np.cumsum(supply_of(plan.decisions) - used - sales, axis=1)
     return Track(
         plan.headcount,
         plan.hires,

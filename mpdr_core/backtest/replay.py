@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mpdr_core.arrays import Dated, ItemMonths, Monthly, PerItem
+from mpdr_core.arrays import NO_MONTHS, Dated, ItemMonths, Monthly, PerItem
 from mpdr_core.estimates import estimate
 from mpdr_core.forecast import Projection
 from mpdr_core.forecast.outlook import outlook
@@ -23,7 +23,8 @@ Projections = Mapping[Month, Projection]
 def before(situation: Situation, month: Month) -> Situation:
     """What was known when `month` was planned.
 
-    The plant's overdue orders are left out, since each policy has a backlog of its own.
+    The plant's overdue orders are left out, since each policy has a backlog of its own. So are the
+    counts of materials, which it would have bought otherwise.
     """
     items, actuals = len(situation.plant.items), situation.actuals.until(month - 1)
     vintage = situation.vintages.get(month, ForecastVintage(Dated(0, np.empty((items, 0))), ()))
@@ -35,6 +36,7 @@ def before(situation: Situation, month: Month) -> Situation:
         actuals,
         forecast=vintage.forecast,
         family_forecast=vintage.family_forecast,
+        material_stock=NO_MONTHS,
         books=(*actuals.books[:-1], *books),
     )
     return Situation(
@@ -66,7 +68,7 @@ class Replay:
             return formulate(known, coefficients, outlook(known, projections[month]))
 
         *_, last = problems = tuple(map(problem, projections))
-        ahead = last.outlook.demand[:, 1 : last.months + 1]
+        ahead = last.plant.bill.exploded(last.outlook.demand[:, 1 : last.months + 1])
         return cls(situation, problems, ahead.sum(axis=1) if ahead.size else last.demand[:, 0])
 
     @property
@@ -91,7 +93,7 @@ class Replay:
         hour = hour + terms.hours.load_cost[:, -1]
         labour = last.effort[:, 0] * (hour.clip(0) @ last.plant.crew_shares)
         making = labour + np.nan_to_num(terms.of_items("production_cost")[:, -1])
-        return np.asarray(np.fmin(making, terms.of_items("subcontract_cost")[:, -1]))
+        return last.plant.bill.rolled_up(making, terms.of_items("subcontract_cost")[:, -1])
 
     def stock_used_up(self, opening: PerItem, closing: PerItem) -> Monthly:
         """In money, charged in the last month. Otherwise a policy would gain by ending in debt."""

@@ -34,6 +34,7 @@ def recorded(replay: Replay) -> Track | None:
     # No table records purchases, so they are what stock rose by beyond the plant's own output.
     terms, sales = replay.terms, replay.sales
     gained = actuals.stock[:, span] - opening_stock - production + actuals.shipped[:, span]
+    gained += situation.plant.bill.used(production)
     bought = gained.clip(0) * ~np.isnan(terms.of_items("subcontract_cost"))
     if bought.any():
         costs |= Subcontracting().costs(terms, Quantities(subcontracted=np.nan_to_num(bought)))
@@ -98,6 +99,7 @@ def _once_sold(plan: Plan, sales: PerItem) -> tuple[PerItem, PerItem]:
     """The first month's closing stock, and the sales that were lost for want of it."""
     opening_stock = plan.problem.opening_stock
     stock = opening_stock + plan.production[:, 0] + plan.subcontracted[:, 0] - sales
+    stock -= plan.problem.plant.bill.used(plan.production[:, 0])
     lost = np.clip(-stock, 0, sales.clip(0)) * plan.problem.loses[:, 0]
     return stock + lost, lost
 

@@ -29,7 +29,8 @@ class Experience:
 def experience_of(plant: Plant, actuals: Actuals) -> Experience:
     """The listed count moves with production, or with sales where none is recorded."""
     listed = np.maximum(plant.items.cumulative_units, 1)
-    made = np.where(np.isnan(actuals.production), actuals.shipped, actuals.production)
+    gone = actuals.shipped + plant.bill.used(plant.bill.exploded(np.nan_to_num(actuals.shipped)))
+    made = np.where(np.isnan(actuals.production), gone, actuals.production)
     made = np.nan_to_num(made).clip(0)
     dated, as_of = plant.settings.standards_as_of, actuals.as_of
     assumption = ""

@@ -78,7 +78,8 @@ def _obstacle(plant: Plant, actuals: Actuals, observed: Monthly, used: Flags) ->
             "it takes a production file, and hours_worked and idle_hours in the workforce file "
             "for the same months, to measure it"
         )
-    sold = plant.labour * np.nansum(actuals.sales[:, observed > 0], axis=1).clip(0)
+    sold = np.nansum(actuals.sales[:, observed > 0], axis=1).clip(0)
+    sold = plant.labour * plant.bill.exploded(sold)
     unmade = (sold > 0) & ~(actuals.production > 0).any(axis=1)
     if sold[unmade].sum() > 0.05 * sold.sum():
         names = listed(plant.items.names[row] for row in np.flatnonzero(unmade))

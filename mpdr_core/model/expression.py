@@ -81,7 +81,8 @@ class Expression:
 
     def __rmatmul__(self, rows: Floats) -> "Expression":
         """Combines rows: items, crews or machines."""
-        weights = sparse.kron(np.atleast_2d(rows), sparse.eye_array(self.shape[1]), "csr")
+        table = rows if sparse.issparse(rows) else np.atleast_2d(rows)
+        weights = sparse.kron(table, sparse.eye_array(self.shape[1]), "csr")
         return Expression(self.program, weights @ self.terms, rows @ self.constant)
 
     def __getitem__(self, index: Any) -> "Expression":
@@ -135,6 +136,11 @@ class Curve(NamedTuple):
     argument: Expression
     centre: Floats | float
     width: Floats
+
+
+def combined(rows: Any, quantity: Quantity) -> Quantity:
+    """`rows @ quantity`, which a sparse table would not leave to an expression."""
+    return quantity.__rmatmul__(rows) if isinstance(quantity, Expression) else rows @ quantity
 
 
 def positive_part(quantity: Quantity) -> Quantity:

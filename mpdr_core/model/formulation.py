@@ -13,7 +13,7 @@ from mpdr_core.model.parts import further_decisions, parts_of
 from mpdr_core.model.parts.lead_times import settled_hires
 from mpdr_core.model.parts.pins import frozen
 from mpdr_core.model.parts.stock_range import stock_range
-from mpdr_core.model.problem import Problem
+from mpdr_core.model.problem import MATERIAL_USE, Problem
 from mpdr_core.model.statement import arrivals, nothing_decided
 from mpdr_core.model.stock_cost import (
     Parabola,
@@ -22,6 +22,8 @@ from mpdr_core.model.stock_cost import (
     fit_parabola,
     quadratic_form,
 )
+from mpdr_core.plant.bill import NO_BILL
+from mpdr_core.plant.material_supply import with_unsupplied_unfrozen
 from mpdr_core.plant.opening_stock import OpeningStock, opening_stock
 from mpdr_core.plant.situation import Situation
 from mpdr_core.plant.terms import Terms
@@ -35,7 +37,8 @@ def opening(situation: Situation, outlook: Outlook) -> OpeningStock:
     plant = situation.plant
     terms = situation.terms(situation.first_month, 1)
     target = stock_cost(terms, outlook.usual[:, :1], outlook.cv).target
-    target = np.where(np.isnan(plant.items.lost_sale_cost[:, None]), target, target.clip(0))
+    may_owe = np.isnan(plant.items.lost_sale_cost) & ~plant.is_component
+    target = np.where(may_owe[:, None], target, target.clip(0))
     ends = stock_range(terms, outlook.usual)
     target = np.fmax(target, np.fmax(ends["min_stock"], ends["min_cover"]))
     target = np.fmin(target, np.fmin(ends["max_stock"], ends["max_cover"]))[:, 0]
@@ -61,14 +64,16 @@ def formulate(
     """
     settings, items = situation.plant.settings.plan, situation.plant.items
     months = months or settings.horizon
+    stock = opening(situation, outlook).quantity if stock is None else stock
+    situation = with_unsupplied_unfrozen(situation, stock)
     first_month, ahead = situation.first_month, months + settings.horizon - 1
     demand = np.ascontiguousarray(outlook.demand[:, :ahead])
-    hours_per_unit = learning_curve(coefficients, demand)
+    hours_per_unit = learning_curve(coefficients, situation.plant.bill.exploded(demand))
     utilization = coefficients.utilization_over(first_month, ahead)
     hours_per_worker = situation.hours_per_worker(first_month, ahead)
 
     # An item whose last month is in sight is run down: it may end with no more than will sell.
-    retiring = items.ends < first_month + ahead
+    retiring = (items.ends < first_month + ahead) & ~situation.plant.is_component
     still_to_sell = np.fmax(demand[:, months:].sum(axis=1), items.final_stock)
     effort = hours_per_unit[:, months - 1] / utilization[months - 1]
     terms = terms or situation.terms(first_month, months)
@@ -85,7 +90,7 @@ def formulate(
         hours_per_unit_ahead=hours_per_unit,
         utilization_ahead=utilization,
         hours_per_worker_ahead=hours_per_worker,
-        opening_stock=opening(situation, outlook).quantity if stock is None else stock,
+        opening_stock=stock,
         turnover=float(coefficients.turnover.value),
         known_leavers=np.zeros((len(situation.plant.crews), months)),
         settled_hires=settled_hires(situation, months),
@@ -103,6 +108,20 @@ def formulate(
     for part in parts_of(situation.plant):
         problem = problem.with_limits(*part.limits(problem))
     return problem
+
+
+def as_if_sold(problem: Problem) -> Problem:
+    """For a rule that knows no bill: a component is asked for as the items above it are."""
+    if not (bill := problem.plant.bill):
+        return problem
+    situation = replace(problem.situation, plant=replace(problem.plant, bill=NO_BILL))
+    return replace(
+        problem,
+        situation=situation,
+        demand_ahead=bill.exploded(problem.demand_ahead),
+        stock_cost=problem.stock_cost._replace(demand=problem.gross_demand),
+        limits=tuple(x for x in problem.limits if x.quantity != MATERIAL_USE),
+    )
 
 
 def copied(terms: Terms) -> Terms:
@@ -161,4 +180,4 @@ def _cost_of_making_later(
         for name in ("production_cost", "subcontract_cost", "lost_sale_cost")
     )
     making = np.nan_to_num(building) + effort * (hour.clip(0) @ situation.plant.crew_shares)
-    return np.asarray(np.fmin(making, np.fmin(buying, losing)))
+    return np.fmin(situation.plant.bill.rolled_up(making, buying), losing)

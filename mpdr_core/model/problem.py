@@ -25,6 +25,7 @@ from mpdr_core.model.steadiness import Steadiness
 from mpdr_core.model.stock_cost import StockCost
 from mpdr_core.months import Month
 from mpdr_core.plant.items import Items, Plant
+from mpdr_core.plant.material_supply import MaterialSupply, material_supply
 from mpdr_core.plant.resources import in_training
 from mpdr_core.plant.settings import ModelSettings
 from mpdr_core.plant.situation import Situation
@@ -36,6 +37,7 @@ UNDER_ONE = 0.999
 SUPPLY = ("production", "subcontracted", "lost")
 """The basic parts' decisions that raise stock."""
 FROZEN = "plan.frozen_months"
+MATERIAL_USE = "material_use"
 
 
 class Unplannable(Exception):
@@ -51,6 +53,8 @@ class Limit:
 
     A limit gets a price if `lower` or `higher` puts in words what easing it by one means. `bonus`
     is what that saves besides. Where the opening state made it give way, it has itself `as_set`.
+    Stock that needs time to get back to it may fall to `at_worst`. If it `is_cumulative`, easing it
+    in one month eases it in all that follow.
     """
 
     name: str
@@ -64,6 +68,8 @@ class Limit:
     higher: str = ""
     bonus: Floats | float = 0
     as_set: "Limit | None" = None
+    at_worst: Floats | float = np.nan
+    is_cumulative: bool = False
 
     def eased(self, low: Floats | float = np.inf, high: Floats | float = -np.inf) -> "Limit":
         """At least as wide as this, where it applies."""
@@ -141,6 +147,15 @@ class Problem:
     def demand(self) -> ItemMonths:
         return self.stock_cost.demand
 
+    @cached_property
+    def gross_demand(self) -> ItemMonths:
+        """With what goes into the items that are asked for."""
+        return self.plant.bill.exploded(self.demand)
+
+    @cached_property
+    def material_supply(self) -> MaterialSupply:
+        return material_supply(self.situation, self.months)
+
     @property
     def hours_per_worker(self) -> Monthly:
         return self.hours_per_worker_ahead[: self.months]
@@ -184,7 +199,7 @@ class Problem:
     @cached_property
     def item_scale(self) -> ItemMonths:
         """The size of each item's figures: its busiest month's demand, and at least a unit."""
-        return np.outer(self.demand.max(axis=1).clip(1), np.ones(self.months))
+        return np.outer(self.gross_demand.max(axis=1).clip(1), np.ones(self.months))
 
     @cached_property
     def step(self) -> ItemMonths:
@@ -199,6 +214,12 @@ class Problem:
     def is_per_item(self, quantity: str) -> bool:
         further = (each.name for each in self.further if each.over is each_item)
         return quantity in (*SUPPLY, "closing_stock", *further)
+
+    def codes_of(self, quantity: str) -> tuple[str, ...]:
+        """The items or the materials in its rows, if it has either."""
+        if quantity == MATERIAL_USE:
+            return self.plant.bill.materials.names
+        return self.items.names if self.is_per_item(quantity) else ()
 
     def range_of(self, quantity: str, but: Collection[str] = ()) -> tuple[Floats, Floats]:
         """What all the limits on a quantity leave open, infinite where there are none."""
@@ -226,7 +247,8 @@ class Problem:
     @cached_property
     def base_stock(self) -> ItemMonths:
         """Closing stock if the plan added nothing to what is committed."""
-        return np.asarray(self.closing_stock(sum(self.committed)))
+        built, bought = self.committed
+        return np.asarray(self.closing_stock(built + bought - self.plant.bill.used(built)))
 
     @cached_property
     def inherited_stock(self) -> ItemMonths:
@@ -253,6 +275,11 @@ class Problem:
     def closing_stock(self, supply: Quantity) -> Quantity:
         """With so many units added in each month. Negative is backlog (eq. 8)."""
         return self.opening_stock[:, None] + running_total(supply - self.demand)
+
+    def stock_after(self, decisions: Decisions) -> ItemMonths:
+        """The same, with the supply that these decisions give, and the components that it takes."""
+        used = self.plant.bill.used(decisions["production"])
+        return np.asarray(self.closing_stock(supply_of(decisions) - used))
 
     def required_hours(self, production: Quantity) -> Quantity:
         """L of each crew (eq. 3)."""

@@ -19,7 +19,8 @@ class Actuals:
     `production`. The planner's `forecast`, `calendar` (hours per worker) and `working_days` reach
     into the future. People and their hours are the whole plant's. With several crews, `by_crew` has
     each one's. `books` are the open orders as each export had them, oldest first. A plant that
-    records its `shipments` has what its customers asked for as `sales`.
+    records its `shipments` has what its customers asked for as `sales`. `material_stock` and the
+    books of purchase orders in `receipts` have a row for each material.
     """
 
     first_month: Month
@@ -42,6 +43,9 @@ class Actuals:
     family_forecast: Mapping[str, Dated] = field(default_factory=dict)
     open_month: OpenMonth | None = None
     working_days: Dated = NO_MONTHS
+    material_stock: Dated = NO_MONTHS
+    receipts: tuple[Book, ...] = ()
+    counts_are_partial: bool = False
 
     @property
     def months(self) -> int:
@@ -98,5 +102,8 @@ class Actuals:
         records = {each.name: getattr(self, each.name) for each in fields(self)}
         cut = {name: a[..., :kept] for name, a in records.items() if isinstance(a, np.ndarray)}
         by_crew = {name: a[:, :kept] for name, a in self.by_crew.items()}
-        books = tuple(book for book in self.books if book.was_there_to_plan(month + 1))
-        return replace(self, by_crew=by_crew, books=books, open_month=None, **cut)  # type: ignore[arg-type]
+        books = {
+            name: tuple(book for book in records[name] if book.was_there_to_plan(month + 1))
+            for name in ("books", "receipts")
+        }
+        return replace(self, by_crew=by_crew, open_month=None, **books, **cut)  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ import numpy as np
 
 from mpdr_core.arrays import Flags, Floats, Integers, ItemMonths, PerItem
 from mpdr_core.months import Month
+from mpdr_core.plant.bill import NO_BILL, Bill
 from mpdr_core.plant.changes import Key
 from mpdr_core.plant.resources import Crew
 from mpdr_core.plant.settings import ModelSettings
@@ -149,6 +150,7 @@ class Plant:
     items: Items
     routings: Mapping[str, PerItem] = field(default_factory=dict)
     setups: Mapping[str, PerItem] = field(default_factory=dict)
+    bill: Bill = NO_BILL
 
     @cached_property
     def crews(self) -> tuple[Crew, ...]:
@@ -182,6 +184,15 @@ class Plant:
         """The crews and then the machines down, and items across."""
         names = [*(crew.name for crew in self.crews), *self.settings.machines]
         return self._routed(self.setups if self.settings.plan.setups else {}, names)
+
+    @cached_property
+    def is_component(self) -> Flags:
+        """The items that go into others."""
+        return np.isin(np.arange(len(self.items)), self.bill.component)
+
+    @cached_property
+    def is_in_bill(self) -> Flags:
+        return self.is_component | np.isin(np.arange(len(self.items)), self.bill.parent)
 
     @property
     def forecast_months(self) -> int:

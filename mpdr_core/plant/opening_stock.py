@@ -43,16 +43,14 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
     start = np.where(ever, actuals.stock[rows, last_count], start)
     since = np.arange(actuals.months) >= first[:, None]
 
-    planned = in_force.production.over(*span)
-    # An item that the production records never list is not in them, rather than never built.
-    unrecorded = np.isnan(actuals.production) | ~(actuals.production > 0).any(axis=1, keepdims=True)
-    built = np.where(unrecorded, planned, actuals.production)
-    change = built + np.nan_to_num(in_force.subcontracted.over(*span)) - actuals.shipped
+    built, bought = situation.built, np.nan_to_num(in_force.subcontracted.over(*span))
+    change = built + bought - actuals.shipped - situation.plant.bill.used(situation.likely_built)
     rolled = start + np.nansum(change * since, axis=1)
-    # What was sold was there, so for these items a shortfall only shows that more was built.
+    # What was sold or used was there, so for these a shortfall only shows that more was built.
     loses = ~np.isnan(situation.plant.items.lost_sale_cost)
     path = start[:, None] + np.nancumsum(change * since, axis=1)
-    rolled -= np.where(since & loses[:, None], path, 0).min(axis=1).clip(max=0)
+    was_there = loses | situation.plant.is_component
+    rolled -= np.where(since & was_there[:, None], path, 0).min(axis=1).clip(max=0)
 
     def which(rows: np.ndarray) -> str:
         return "" if rows.all() else f" of {listed(names[rows])}"
@@ -79,7 +77,7 @@ def opening_stock(situation: Situation, target: PerItem) -> OpeningStock:
             f"from the last one ({counts})."
         )
     for cells, how in (
-        (since & unrecorded & ~np.isnan(planned), "as planned"),
+        (since & situation.unrecorded_production & ~np.isnan(built), "as planned"),
         (since & np.isnan(built), "equal to sales"),
     ):
         if cells.any():

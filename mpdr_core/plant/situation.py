@@ -74,6 +74,12 @@ class Situation:
     unfrozen_items: tuple[str, ...] = ()
     anchor: InForce | None = None
     foreseen_by_family: Mapping[str, Dated] = field(default_factory=dict)
+    unsupplied_items: tuple[str, ...] = ()
+
+    @property
+    def free_items(self) -> Flags:
+        """Those that are not frozen: by the planner's word, or as they lack what goes into them."""
+        return np.isin(self.plant.items.names, self.unfrozen_items + self.unsupplied_items)
 
     @property
     def first_month(self) -> Month:
@@ -101,8 +107,29 @@ class Situation:
     def committed(self, figure: str, months: int) -> ItemMonths:
         """Each item's in the coming months, as far as it is frozen. NaN where it is free."""
         units = getattr(self.in_force, figure).over(self.first_month, months)
-        is_free = np.isin(self.plant.items.names, self.unfrozen_items)[:, None]
+        is_free = self.free_items[:, None]
         return np.where(is_free | (np.arange(months) >= self.frozen_months), np.nan, units)
+
+    @property
+    def unrecorded_production(self) -> Flags:
+        """An item that the production records never list is not in them, and not never built."""
+        built = self.actuals.production
+        return np.asarray(np.isnan(built) | ~(built > 0).any(axis=1, keepdims=True))
+
+    @property
+    def built(self) -> ItemMonths:
+        """In the closed months: as recorded, or else as planned. NaN if it is neither."""
+        planned = self.in_force.production.over(self.actuals.first_month, self.actuals.months)
+        return np.where(self.unrecorded_production, planned, self.actuals.production)
+
+    @property
+    def likely_built(self) -> ItemMonths:
+        """The same, and for want of both, as much as was shipped or went into other items."""
+        built = known = self.built
+        for _ in range(self.plant.bill.depth + 1):
+            gone = np.nan_to_num(self.actuals.shipped) + self.plant.bill.used(np.nan_to_num(built))
+            built = np.where(np.isnan(known), gone, known)
+        return built
 
     def lacks_production(self, weights: Floats) -> Flags:
         """The closed months in which a notable part of the plan is of items never yet built.

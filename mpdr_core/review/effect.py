@@ -71,7 +71,7 @@ def effect_of(
     kept = {name: situation.decided(name, span[1]) for name in ("headcount", "leavers")}
     kept |= {x.name: np.nan_to_num(x.in_force(situation, *span)) for x in plan.problem.further}
     built, bought = old.production.over(*span), old.subcontracted.over(*span)
-    lost = _lost_with(plan.problem, built + bought)
+    lost = _lost_with(plan.problem, built + bought - situation.plant.bill.used(built))
     kept |= {"production": built, "subcontracted": bought, "lost": lost}
     price = Plan.of(plan.problem, kept).total_cost
     gone = [[units.get(first_day(m), 0) for m in plan.months] for units in dropped.values()]

@@ -88,6 +88,11 @@ def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
     unplanned = np.isnan(situation.in_force.production.over(plan.months[0], months)) & committed
     if situation.unfrozen_items:
         yield f"Production of {listed(situation.unfrozen_items)} was unfrozen for this plan."
+    if situation.unsupplied_items:
+        yield (
+            f"The frozen production of {listed(situation.unsupplied_items)} is planned anew, since "
+            "there are not the materials or components for it."
+        )
     if unplanned.any():
         yield (
             f"Production of {listed(np.array(plan.problem.items.names)[unplanned.any(axis=1)])} in "
@@ -146,8 +151,9 @@ def _given_way(situation: Situation, plan: Plan) -> Iterator[str]:
         if (beyond := np.atleast_2d(stated.room(limit) < -TOLERANCE)).any():
             of_items = plan.problem.is_per_item(limit.quantity)
             whose = f" for {listed(names[beyond.any(axis=1)])}" if of_items else ""
+            name = "of no backlog" if limit.name in ("", "components") else limit.name
             yield (
-                f"The limit {limit.name or 'of no backlog'} cannot be kept{whose} in "
+                f"The limit {name} cannot be kept{whose} in "
                 f"{situation.when(beyond.sum(axis=0) > 0)}, given what is there or settled "
                 "today. The plan returns within it as soon as it can."
             )
@@ -170,7 +176,10 @@ def _changes(situation: Situation, plan: Plan) -> Iterator[str]:
 
 
 def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
-    items, hours = situation.plant.items, (plan.problem.effort * plan.demand).sum(axis=1)
+    items, hours = (
+        situation.plant.items,
+        (plan.problem.effort * plan.problem.gross_demand).sum(axis=1),
+    )
     guessed = [set(names) & set(GUESSES) for names in items.filled_in]
     if rows := sorted(
         (row for row in range(len(items)) if guessed[row]), key=lambda row: -hours[row]

@@ -19,8 +19,10 @@ def months_of_cover(plan: Plan) -> ItemMonths:
     Beyond the forecast, demand goes on at its mean, unless the item has been dropped by then.
     """
     problem = plan.problem
-    demand, cover = problem.outlook.demand, np.empty_like(plan.closing_stock)
+    demand = problem.plant.bill.exploded(problem.outlook.demand)
+    cover = np.empty_like(plan.closing_stock)
     is_dropped = problem.items.ends < problem.first_month + demand.shape[1]
+    is_dropped &= ~problem.plant.is_component
     later = np.where(is_dropped | (demand.sum(axis=1) <= 0), np.nan, demand.mean(axis=1))
     for t, stock in enumerate(plan.closing_stock.clip(0).T):
         ahead = demand[:, t + 1 :]

@@ -8,7 +8,7 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from mpdr_core.model.decision import Decisions
-from mpdr_core.model.formulation import formulate
+from mpdr_core.model.formulation import as_if_sold, formulate
 from mpdr_core.model.parts import is_basic
 from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Limit, Problem, Unplannable
@@ -90,7 +90,7 @@ def tuned(problem: Problem) -> Parameters:
     if months := problem.settings.plan.tuning_months:
         problem = formulate(problem.situation, problem.coefficients, problem.outlook, months)
         problem = all_banned(problem)
-    return tune(before_rounding(problem))
+    return tune(before_rounding(as_if_sold(problem)))
 
 
 def by_rule(
@@ -99,7 +99,7 @@ def by_rule(
     """Without `staff_for_stock`, a gap in stock is left to overtime. `churn` is left in."""
 
     def decided(variant: Problem) -> Decisions:
-        return Rule(variant, staff_for_stock).decide(parameters)
+        return Rule(as_if_sold(variant), staff_for_stock).decide(parameters)
 
     fractional = before_rounding(problem)
     decisions = within_limits(fractional, nothing_decided(problem) | decided(fractional))
@@ -118,7 +118,8 @@ def by_optimum(
     """`rival` is the rule's plan, if that has been made already, and `optimiser` its own."""
     optimiser = optimiser or Optimiser(problem, exact=not problem.whole)
     plan = _cheapest(problem, optimiser)
-    if problem.whole and _is_above(plan, optimiser.in_fractions.cost, NEAR_ENOUGH):
+    rounds_badly = problem.whole and _is_above(plan, optimiser.in_fractions.cost, NEAR_ENOUGH)
+    if rounds_badly and not problem.plant.bill:
         # Where units are few, the rule's plan may happen to round better.
         rival = rival or by_rule(problem, tuned(problem))
         plan = min(plan, Plan.of(problem, rival.decisions), key=lambda each: each.total_cost)

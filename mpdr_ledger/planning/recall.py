@@ -13,7 +13,7 @@ import pandas as pd
 from data_contracts.accepted import Accepted
 from data_contracts.findings import refuse_errors
 from data_contracts.reconcile.facts import actuals_from
-from data_contracts.reconcile.holdings import Holdings
+from data_contracts.reconcile.holdings import BillCodes, Holdings
 from data_contracts.settings.adjustments import Adjustment
 from data_contracts.settings.plant_toml import ItemSettings, stored_settings
 from data_contracts.sources.versions import Input, Version
@@ -57,13 +57,23 @@ def holdings(folder: Path) -> Holdings:
                 FROM accepted_plans(?) JOIN store.runs r USING (run_id))
         """
         items = "SELECT item FROM store.items WHERE run_id = (SELECT max(run_id) FROM store.items)"
+        components = "SELECT component FROM store.bom INTERSECT SELECT item FROM store.items"
+        materials = """
+            SELECT item FROM store.facts WHERE field = 'material' OR table_name = 'receipts'
+            UNION SELECT material FROM store.materials
+        """
+
+        def codes(query: str) -> tuple[str, ...]:
+            return tuple(code for (code,) in db.execute(query).fetchall())
+
         return Holdings(
             stored_versions(db),
             facts_after(db, LATEST),
             partial(versions_without, folder),
             frozenset(files_planned_on(db)),
             db.execute(accepted, [LATEST]).fetchall()[0][0],
-            tuple(item for (item,) in db.execute(items).fetchall()),
+            codes(items),
+            BillCodes(codes(components), codes(materials)),
         )
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from data_contracts.settings.bill import bill_from
 from data_contracts.settings.defaults import SOURCES, as_given
 from data_contracts.settings.items import completed, items_from
 from data_contracts.settings.plant_toml import Settings
@@ -29,4 +30,10 @@ def stored_plant(db: Ledger, run_id: int, settings: Settings, *, fill_again: boo
     frame = stored_items(db, run_id)
     if fill_again:
         frame = completed(as_given(frame), settings)
-    return with_routings(Plant(settings, items_from(frame)), stored_routings(db, run_id))
+    items = items_from(frame)
+    lines, materials = (
+        frame_of(db, f"FROM store.{table} WHERE run_id = ?", run_id)
+        for table in ("bom", "materials")
+    )
+    plant = Plant(settings, items, bill=bill_from(lines, materials, items))
+    return with_routings(plant, stored_routings(db, run_id))

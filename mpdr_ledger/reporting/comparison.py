@@ -17,6 +17,12 @@ from mpdr_ledger.writing.libraries import differences, versions_of
 COMPARED = ("headcount", "demand", "production", "cost")
 MOVE_NO_PLAN = ("approval.", "checks.load_range")
 
+_DIFFERING = """
+    SELECT DISTINCT {1} FROM store.{0} WHERE run_id IN ($1, $2) AND $1 != $2
+    GROUP BY {1}, {2} HAVING count(*) = 1 ORDER BY 1
+"""
+"""Of a table, the keys whose figures are not the same in two runs."""
+
 
 class Moved(NamedTuple):
     """`input` is the kind of thing that moved, as `compare` names them."""
@@ -100,7 +106,7 @@ def _changed_facts(db: Ledger, before: Run, after: Run, forecasts: bool) -> Iter
             list(DISTINCT file ORDER BY file)
         FROM store.facts WHERE run_id > $1 AND run_id <= $2 AND (table_name = 'forecast') = $4
             AND (month <= $3 OR table_name IN ('calendar', 'forecast'))
-            AND table_name NOT IN ('open_orders', 'budget')
+            AND table_name NOT IN ('open_orders', 'receipts', 'budget')
         GROUP BY 1, 2 ORDER BY 1, 2
     """
     runs = sorted([before.facts_through, after.facts_through])
@@ -182,15 +188,23 @@ def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
             ) FROM main.run_items WHERE run_id IN ($1, $2) AND $1 != $2
         ) items GROUP BY item, items HAVING count(*) = 1 ORDER BY item
     """
-    routings = """
-        SELECT DISTINCT item FROM store.routings WHERE run_id IN ($1, $2) AND $1 != $2
-        GROUP BY item, resource, hours, setup_hours HAVING count(*) = 1 ORDER BY item
+    routings = _DIFFERING.format("routings", "item", "resource, hours, setup_hours")
+    orders = """
+        SELECT DISTINCT material FROM store.material_plan WHERE run_id IN ($1, $2)
+        GROUP BY material, month HAVING min(receipts) < max(receipts) ORDER BY 1
     """
     prices = """
         SELECT item FROM store.items WHERE run_id IN ($1, $2) GROUP BY item
         HAVING count(DISTINCT price) > 1 OR count(DISTINCT unit_cost) > 1 ORDER BY item
     """
-    for what, sql in ("item list", items), ("routings", routings), ("price or unit cost", prices):
+    for what, sql in {
+        "item list": items,
+        "routings": routings,
+        "bill of materials": _DIFFERING.format("bom", "item", "component, quantity"),
+        "terms of supply": _DIFFERING.format("materials", "material", "lead_months, max_supply"),
+        "purchase orders": orders,
+        "price or unit cost": prices,
+    }.items():
         if changed := [item for (item,) in rows_of(db, sql, before.run_id, after.run_id).rows]:
             yield f"The {what} changed for {listed(changed)}."
 

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from mpdr_ledger.reporting.audit import fetch
+from mpdr_ledger.reporting.audit import Rows, fetch, rows_of
 from mpdr_ledger.storage.connection import Ledger
 
 
@@ -26,6 +26,45 @@ class PeopleOrder(NamedTuple):
     from_crew: str | None
     people: float
     hire_lead_months: int
+
+
+class MaterialOrder(NamedTuple):
+    """One to place, or one that is placed and `overdue`. That has no `order_by`."""
+
+    material: str
+    description: str | None
+    supplier: str | None
+    quantity: float
+    value: float | None
+    is_late: bool
+    order_by: date | None
+    due: date | None
+
+
+def material_orders(db: Ledger, run_id: int, until: date = date.max) -> list[MaterialOrder]:
+    """What is late first, and then by the month in which to order, up to that of `until`."""
+    sql = """
+        FROM (
+            FROM main.material_orders WHERE run_id = $1 AND date_trunc('month', order_by) <= $2
+            UNION ALL BY NAME
+            SELECT material, description, supplier, overdue AS quantity,
+                overdue * unit_cost AS value, true AS is_late
+            FROM store.materials WHERE run_id = $1 AND overdue > 0
+        ) ORDER BY is_late DESC, date_trunc('month', order_by), supplier, material, due
+    """
+    return fetch(db, MaterialOrder, sql, run_id, until)
+
+
+def material_plan(db: Ledger, run_id: int) -> Rows:
+    """A row for each material and figure, with the months across."""
+    sql = """
+        SELECT material, figure, list(units ORDER BY month) FROM (
+            UNPIVOT (FROM store.material_plan WHERE run_id = ?)
+            ON needed, receipts, due, to_order, closing_stock INTO NAME figure VALUE units
+        ) GROUP BY material, figure ORDER BY material,
+            list_position(['needed', 'receipts', 'due', 'closing_stock', 'to_order'], figure)
+    """
+    return rows_of(db, sql, run_id)
 
 
 def item_orders(db: Ledger, run_id: int) -> list[ItemOrder]:

@@ -42,6 +42,7 @@ class ItemSeries(NamedTuple):
     lost: list[float]
     target_stock: Figures
     months_of_cover: Figures
+    used: Figures
 
 
 class Cost(NamedTuple):
@@ -80,6 +81,7 @@ def closed_months(db: Ledger, run: Run) -> list[ClosedMonth]:
         WITH known AS (
             FROM facts_after($1) WHERE month BETWEEN $2 AND $3
                 AND table_name IN ('sales', 'production', 'stock', 'workforce')
+                AND field != 'material'
         )
         SELECT month,
             sum(value) FILTER (field = 'headcount') AS headcount,
@@ -136,7 +138,7 @@ def item_series(db: Ledger, run: Run, since: date) -> list[ItemSeries]:
         SELECT item, list(COLUMNS(* EXCLUDE (item, month)) ORDER BY month) FROM (
             SELECT item, month, sum(production), sum(subcontracted), sum(closing_stock), sum(lost),
                 round(sum(target_stock), 6),
-                CASE WHEN item IS NOT NULL THEN sum(months_of_cover) END AS cover
+                CASE WHEN item IS NOT NULL THEN sum(months_of_cover) END AS cover, sum(used)
             FROM main.item_plan WHERE run_id = ? GROUP BY GROUPING SETS ((item, month), (month))
         ) GROUP BY item
     """

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from mpdr_ledger.planning.adjustments import StoredAdjustment, adjustments_ahead
 from mpdr_ledger.reporting import demand, meeting
 from mpdr_ledger.reporting.audit import LATEST, Rows, Run, fetch, planned_run, rows_of
+from mpdr_ledger.reporting.orders import MaterialOrder, material_orders
 from mpdr_ledger.reporting.pairs import crew_pairs, over_items
 from mpdr_ledger.reporting.resources import Resources, resources
 from mpdr_ledger.reporting.standing import Standing, standing
@@ -51,6 +52,7 @@ class ItemMonth(NamedTuple):
     booked: float
     target_stock: float | None
     months_of_cover: float | None
+    used: float | None
 
     @property
     def on_hand(self) -> float:
@@ -129,6 +131,7 @@ class StoredPlan:
     money: list[meeting.MoneyRow]
     overrides: list[demand.Override]
     open_month: list[demand.SoFar]
+    orders_now: list[MaterialOrder]
 
 
 def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
@@ -177,6 +180,7 @@ def stored_plan(db: Ledger, run_id: int | None = None) -> StoredPlan:
         money=meeting.money_of_run(db, run.run_id),
         overrides=demand.overrides(db, run),
         open_month=demand.open_month(db, run.run_id),
+        orders_now=material_orders(db, run.run_id, until=months[0].month),
     )
 
 

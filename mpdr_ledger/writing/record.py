@@ -17,11 +17,13 @@ from data_contracts.fingerprint import fingerprint
 from data_contracts.settings.adjustments import Adjustment
 from data_contracts.settings.items import FIGURES, TEXTS
 from data_contracts.sources.versions import Input, Version
+from data_contracts.tables import MATERIAL_FIGURES, MATERIAL_TEXTS
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.formulation import opening
 from mpdr_core.model.paid import planned_rows
 from mpdr_core.model.plan import Plan, item_rows
 from mpdr_core.model.problem import Problem
+from mpdr_core.model.purchases import purchases
 from mpdr_core.months import first_day
 from mpdr_core.plant.shocks import Shock
 from mpdr_core.plant.situation import Situation
@@ -125,6 +127,7 @@ def record_plan(
     run.forecast(plan.problem.outlook, situation.plant.items.names)
     run.open_month(plan.problem)
     run.plan(plan)
+    run.materials(plan)
     run.add("assumptions", {"position": range(len(review.assumptions)), "text": review.assumptions})
     run.add("costs", actual_costs.assign(kind="actual"))
     run.checks(review.findings)
@@ -281,7 +284,7 @@ class _Run:
             self.add("open_month", rows | vars(so_far))
 
     def plan(self, plan: Plan) -> None:
-        rows, items = plan.rows(), plan.problem.items.names
+        rows, plant, items = plan.rows(), plan.problem.plant, plan.problem.items.names
         self.add("workforce_plan", rows.workforce)
         self.add("crew_plan", rows.crews)
         self.add("machine_plan", rows.machines)
@@ -289,6 +292,7 @@ class _Run:
         levels = {
             "target_stock": target_stock(plan.problem),
             "months_of_cover": months_of_cover(plan),
+            "used": np.where(plant.is_component[:, None], plant.bill.used(plan.production), np.nan),
         }
         self.add("item_plan", rows.items.assign(**{n: x.T.ravel() for n, x in levels.items()}))
         self.add("further_decisions", rows.further)
@@ -301,6 +305,21 @@ class _Run:
             shared = [*(symbol + crew for symbol in "aB" for crew in crews), "c"]
             names, whose = [*shared, *"D" * len(items)], [*[None] * len(shared), *items]
             self.add("rule_parameters", {"name": names, "item": whose, "value": parameters.flat()})
+
+    def materials(self, plan: Plan) -> None:
+        problem, bill = plan.problem, plan.problem.plant.bill
+        if not bill:
+            return
+        materials, supply = bill.materials, problem.material_supply
+        codes = np.array([*problem.items.names, *materials.names], object)
+        lines = {"item": codes[bill.parent], "component": codes[bill.component]}
+        self.add("bom", lines | {"quantity": bill.quantity})
+        listed = {n: [text or None for text in getattr(materials, n)] for n in MATERIAL_TEXTS[1:]}
+        listed |= {name: getattr(materials, name) for name in MATERIAL_FIGURES}
+        known = {"material": materials.names, "opening_stock": supply.on_hand}
+        self.add("materials", listed | known | {"overdue": supply.overdue})
+        figures = purchases(problem, plan.production)._asdict()
+        self.add("material_plan", item_rows(materials.names, plan.months[0], figures, "material"))
 
     def _next_decision(self) -> int:
         """Shocks and adjustments are ended alike, so they are numbered together."""

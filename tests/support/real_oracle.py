@@ -26,6 +26,11 @@ class Written:
         others = self.settings.get("crews", {})
         self.crews = {"main": ("workforce", "hours")} | {n: (f"crews.{n}",) * 2 for n in others}
         self.hours = {"main": self.items.hours_per_unit, **situation.plant.routings}
+        bill, count = situation.plant.bill, len(self.items)
+        self.takes = np.zeros((count + len(bill.materials), count))
+        np.add.at(self.takes, (bill.component, bill.parent), bill.quantity)
+        self.is_component = self.takes[:count].any(axis=1)
+        self.gross = np.linalg.solve(np.eye(count) - self.takes[:count], self.demand)
 
     def __call__(self, key, t=0, usual=None):
         month, value = label(self.situation.first_month + t), _inside(self.settings, key, usual)
@@ -46,10 +51,11 @@ class Written:
     def stock_range(self, t):
         def covering(name):
             cover = self.of_items(name, t)[:, None]
-            return (np.clip(cover - np.arange(6), 0, 1) * self.demand[:, t + 1 : t + 7]).sum(axis=1)
+            return (np.clip(cover - np.arange(6), 0, 1) * self.gross[:, t + 1 : t + 7]).sum(axis=1)
 
         least = np.fmax(self.of_items("min_stock", t), covering("min_cover"))
         least = np.fmax(least, 0 * self.items.lost_sale_cost)
+        least = np.fmax(least, np.where(self.is_component, 0, np.nan))
         least = np.fmax(least, self.items.final_stock) if t == self.months - 1 else least
         return least, np.fmin(self.of_items("max_stock", t), covering("max_cover"))
 
@@ -76,7 +82,9 @@ def real_optimum(situation, leavers=None):
     demand, frozen = at.demand[:, :months], at("plan.frozen_months")
     for i in np.flatnonzero((at.items.batch > 0) & whole):
         limits.append(built[i, frozen:] == at.items.batch[i] * _variable(months - frozen, whole))
-    stock = situation.actuals.stock[:, -1:] + cp.cumsum(built + bought + lost - demand, axis=1)
+    gained = built + bought + lost - demand - at.takes[:count] @ built
+    stock = situation.actuals.stock[:, -1:] + cp.cumsum(gained, axis=1)
+    _materials(at, built, limits)
     set_up = _setups(at, built, limits, costs)
     _crews(at, built, set_up, limits, costs, leavers)
     if frozen:
@@ -108,8 +116,8 @@ def real_optimum(situation, leavers=None):
             points = demand[:, t] * np.expm1(
                 np.linspace(-3.5, 4, 60 if whole else 250)[:, None] * spread
             )
-            value, slope = expected_stock_cost(points, demand[:, t], held, owed, spread)
-            for i in range(count):
+            value, slope = expected_stock_cost(points, demand[:, t].clip(1e-9), held, owed, spread)
+            for i in np.flatnonzero(demand[:, t]):
                 limits.append(
                     cell[i] >= value[:, i] + cp.multiply(slope[:, i], stock[i, t] - points[:, i])
                 )
@@ -121,6 +129,8 @@ def real_optimum(situation, leavers=None):
         for name, (people, hours) in at.crews.items():
             hour = max(at(f"{people}.wage", t) / 160, at(f"{hours}.overtime_cost", t))
             later += at.hours.get(name, 0) * hour / at("utilization.ceiling")
+        for i in reversed(range(count)):  # later items go into earlier ones
+            later[i] += at.takes[:count, i] @ np.fmin(later, at.items.subcontract_cost)
         later = np.nanmin([later, at.items.subcontract_cost, at.items.lost_sale_cost], axis=0)
         costs.append(later @ cp.pos(target - stock[:, -1]))
     program = cp.Problem(cp.Minimize(cp.sum(costs) / 1e4), limits)
@@ -133,12 +143,24 @@ def _variable(shape, whole):
     return cp.Variable(shape, integer=whole, bounds=[0, None])
 
 
+def _materials(at, built, limits):
+    """Each has a stock of its own, which orders refill."""
+    actuals, materials = at.situation.actuals, at.situation.plant.bill.materials
+    for row, takes in enumerate(at.takes[len(at.items) :]):
+        stock, due = actuals.material_stock.values[row, -1], actuals.receipts[-1].due.values[row]
+        for t in range(at.months) if np.isfinite(stock) else ():
+            ordered = cp.Variable(nonneg=True)
+            most = materials.max_supply[row] if t >= materials.lead_months[row] else 0
+            stock = stock + due[t : t + 1].sum() + ordered - takes @ built[:, t]
+            limits += [stock >= 0] + ([ordered <= most] if np.isfinite(most) else [])
+
+
 def _setups(at, built, limits, costs):
     """Returns the hours that they take of a resource in a month."""
     if not at("plan.setups"):
         return lambda *_: 0
     chosen, hours = cp.Variable(built.shape, boolean=True), at.situation.plant.setups
-    limits.append(built <= cp.multiply(3 * at.demand.sum(axis=1, keepdims=True) + 1e3, chosen))
+    limits.append(built <= cp.multiply(3 * at.gross.sum(axis=1, keepdims=True) + 1e3, chosen))
     for t in range(at.months):
         costs.append(np.nan_to_num(at.of_items("setup_cost", t)) @ chosen[:, t])
         if t >= at("plan.frozen_months"):

@@ -1,12 +1,14 @@
 """Simulated plants with several crews, machines, a store and dated changes."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import permutations
 
 import numpy as np
 
 from mpdr_core.arrays import Dated
-from mpdr_core.months import label
+from mpdr_core.months import label, last_day
+from mpdr_core.plant.bill import Bill, Materials
+from mpdr_core.plant.orders import Book
 from mpdr_core.plant.situation import InForce
 from tests.support.problems import AS_OF, item_table, linear_plant, situation_of
 
@@ -202,3 +204,62 @@ def with_setups(situation, seed=0):
     setups = {name: each * usual * rng.uniform(0, 0.08, count) for name, each in hours.items()}
     plant = replace(plant, items=items, setups=setups)
     return replace(situation, plant=plant).with_plan_settings(setups=True)
+
+
+def bill_of(items, lines, **figures):
+    """`lines` are (item, component, quantity). Any other name than an item's is a material."""
+    names = tuple(dict.fromkeys(name for _, name, _ in lines if name not in items.row))
+    columns = {
+        each.name: np.broadcast_to(figures.get(each.name, np.nan), len(names)).astype(float)
+        for each in fields(Materials)[3:]
+    }
+    blank, row = ("",) * len(names), {name: n for n, name in enumerate((*items.names, *names))}
+    parent, component = (np.array([row[line[n]] for line in lines]) for n in (0, 1))
+    quantity = np.array([line[2] for line in lines], float)
+    return Bill(len(items), Materials(names, blank, blank, **columns), parent, component, quantity)
+
+
+def with_materials(situation, bill, on_hand=np.nan, receipts=None):
+    """`receipts` are by material and month, from the first that is planned."""
+    counts = np.broadcast_to(on_hand, len(bill.materials)).astype(float)[:, None]
+    due = () if receipts is None else (Dated(AS_OF + 1, np.array(receipts, float)),)
+    books = tuple(Book(last_day(AS_OF), each) for each in due)
+    actuals = replace(situation.actuals, material_stock=Dated(AS_OF, counts), receipts=books)
+    return replace(situation, plant=replace(situation.plant, bill=bill), actuals=actuals)
+
+
+def with_bill(situation, seed=0, materials=4, scarce=0.5, levels=3):
+    """With a seeded bill, in which each item is built about as much as it sold without one.
+
+    Later items go into earlier ones, and most of them no longer sell. A `scarce` share of the
+    materials has 80% to 100% of its need within reach, and the others 130% to 250%.
+    """
+    rng, items = np.random.default_rng([26, seed]), situation.plant.items
+    demand, count = situation.actuals.forecast.values.copy(), len(items)
+    usual, level, lines = demand.mean(axis=1), np.arange(count) * levels // count, []
+    for row in np.flatnonzero(level):
+        above = np.flatnonzero(level == level[level < level[row]].max())
+        parents = rng.choice(above, min(rng.integers(1, 4), len(above)), replace=False)
+        own = rng.choice([0, 0, 0.1])
+        each = (1 - own) * usual[row] / usual[parents].sum()
+        each = round(each) if each > 2 else round(each, 2) or 0.01
+        lines += [(items.names[parent], items.names[row], each) for parent in parents]
+        demand[row] = (own * demand[row]).round()
+    for number in range(materials):
+        users = rng.choice(count, min(rng.geometric(0.4), count), replace=False)
+        lines += [(items.names[x], f"M{number}", rng.choice([1, 2, 4, 0.35, 1.05])) for x in users]
+    bill = bill_of(items, lines)
+    need = bill.bought @ bill.exploded(demand)
+    reach = np.where(
+        rng.random(materials) < scarce, *rng.uniform([0.8, 1.3], [1, 2.5], (materials, 2)).T
+    )
+    lead, monthly = rng.integers(0, 4, materials), need.mean(axis=1) * reach
+    most = np.where(rng.random(materials) < 0.4, 1.2 * monthly, np.nan).round()
+    multiple = rng.choice([np.nan, 10, 500], materials)
+    bill = bill_of(items, lines, lead_months=lead, max_supply=most, order_multiple=multiple)
+    coming = (need[:, :3] * reach[:, None] * (np.arange(3) < lead[:, None] - 1)).round()
+    on_hand = np.where(rng.random(materials) < 0.9, (need[:, 0] * reach).round(), np.nan)
+    actuals = replace(situation.actuals, forecast=Dated(AS_OF + 1, demand))
+    stock = np.where(level[:, None] > 0, actuals.stock.clip(0), actuals.stock)
+    situation = replace(situation, actuals=replace(actuals, stock=stock))
+    return with_materials(situation, bill, on_hand, coming)

@@ -25,6 +25,7 @@ _CALLED_OFF = mentions("cancel, reject, void, deleted, 취소, storn, absage")
 _DELIVERY = mentions(
     "delivery, shipment, ship qty, gel menge, liefer, entrega, livraison, 납품, 출하"
 )
+_RECEIVED = mentions("received, 입고, eingegangen, wareneingang, we menge, recibid, recebid, reçu")
 _NO_QUANTITY = mentions("%, percent, days, tage, dias, 일수")
 _BILLED = mentions("invoic, fatur, factur")
 _OF_A_STEP = mentions("credit, production, pay, approv, pick, 생산, 승인")
@@ -32,7 +33,7 @@ _SNAPSHOT = mentions("snapshot, as of, extract, export, report date, stichtag, �
 _IS_OPEN = re.compile("(is)?open(line|order|release)?")
 _TYPE = re.compile(any_of(words("type, order type, line type, auftragsart, 수주구분")))
 _NO_ORDER = (
-    r"cancel|void|reject|draft|quot|return|storn|angebot|retour|취소|견적|반품"
+    r"cancel|void|reject|draft|quot|^rfq|return|storn|angebot|retour|취소|견적|반품"
     r"|credit( ?note| ?memo|$)|^lost$|^(re|km|wk|cq|qt)$"
 )
 _BLANKET = (
@@ -56,9 +57,8 @@ _PLAINLY_OPEN = (
 
 
 def counts_deliveries(column: Column) -> bool:
-    is_named = says(GONE_OUT, column.name) or (
-        says(_DELIVERY, column.name) and says(ANY_QUANTITY, column.name)
-    )
+    is_named = says(GONE_OUT, column.name) or says(_RECEIVED, column.name)
+    is_named |= says(_DELIVERY, column.name) and says(ANY_QUANTITY, column.name)
     is_named &= not any(says(kind, column.name) for kind in (STILL_OPEN, MONEY, _NO_QUANTITY))
     return is_named and is_numeric(column) and not looks_like_dates(column)
 

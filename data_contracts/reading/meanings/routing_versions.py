@@ -54,7 +54,7 @@ def not_in_force(lines: Lines, column: Column) -> Doubt | None:
         bad, offers = kinds, selection.keeping_each(column, kinds)
     else:
         return None
-    text = f'"{column.name}" has {listed(bad, 12)}, and such routings may not be in force.'
+    text = f'"{column.name}" has {listed(bad, 12)}, and such {_kind(lines)} may not be in force.'
     return Doubt(text, [*offers, *selection.ignoring(column)])
 
 
@@ -83,7 +83,7 @@ def one_of_several(lines: Lines, column: Column) -> Doubt | None:
         ),
     )
     text = (
-        f'"{column.name}" changes within {listed(items)}, so the hours of several routings would '
+        f'"{column.name}" changes within {listed(items)}, so several {_kind(lines)} would '
         "be added up. Export only the one in use, or say which it is."
     )
     return Doubt(text, [*offers, *lines.selection.ignoring(column)])
@@ -114,6 +114,10 @@ def newest(lines: Lines, resource: Column, report: Report) -> Mask:
     highest = pd.Series(rank).where(lines.rows).groupby(groups).transform("max").to_numpy()
     report.left_out("other versions", column.lines[lines.rows & (rank != highest)])
     return np.asarray(lines.rows & (rank == highest))
+
+
+def _kind(lines: Lines) -> str:
+    return "bills" if lines.table == "bom" else "routings"
 
 
 def _has_an_order(column: Column) -> bool:

@@ -7,7 +7,7 @@ from data_contracts.reading.layouts.grid.selection import Selection, column_for
 from data_contracts.reading.meanings.units import not_in_packs
 from data_contracts.reading.report import Report
 from data_contracts.reading.values.numbers import Figures, read_figures
-from data_contracts.tables import OPEN_ORDERS
+from data_contracts.tables import BOOKS
 
 _DONE = {"less": "reduced", "times": "multiplied", "per": "divided"}
 
@@ -49,7 +49,7 @@ def scaled(values: Floats, rows: Mask, selection: Selection, report: Report) -> 
 def _less(values: Floats, less: Floats, report: Report) -> Floats:
     """A column may show all that it takes off with a minus sign. A blank order is not known."""
     less = less if (less > 0).any() else -less
-    is_zero = np.isnan(values) & (less != 0) & (report.table != OPEN_ORDERS.name)
+    is_zero = np.isnan(values) & (less != 0) & (report.table not in BOOKS)
     return np.asarray(np.where(is_zero, 0, values) - less)
 
 

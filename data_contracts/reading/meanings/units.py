@@ -94,7 +94,8 @@ def for_several_units(lines: Lines, column: Column) -> Doubt | None:
     )
     said = units_in(lines.figure.name).per
     if says(BASE_QUANTITY, column.name) or (is_guess and not said):
-        text = f'"{lines.figure.name}" may be the time for as many units as "{column.name}" says.'
+        what = "the quantity" if lines.table == "bom" else "the time"
+        text = f'"{lines.figure.name}" may be {what} for as many units as "{column.name}" says.'
         offers = [{"per": column.name}, *lines.selection.ignoring(column)]
         return Doubt(text, offers[::-1] if said == 1 else offers, check="units")
     return None
@@ -144,9 +145,14 @@ def _holds_units(column: Column) -> bool:
     return is_evident or (says(UNIT_OF_MEASURE, column.name) and is_plausible)
 
 
+def unit_key(text: str) -> str:
+    """The same for "Nos" and "PCS"."""
+    return "pc" if key(text) in _PIECES else key(text).removesuffix("s")
+
+
 def _units(column: Column) -> Integers:
-    """A number for each row's unit. "Nos" and "PCS" are one."""
-    keys = ["pc" if key(text) in _PIECES else key(text).removesuffix("s") for text in column.values]
+    """A number for each row's unit."""
+    keys = [unit_key(text) for text in column.values]
     return np.asarray(pd.factorize(np.array(keys))[0][column.codes])
 
 

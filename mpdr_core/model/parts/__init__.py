@@ -6,6 +6,7 @@ from mpdr_core.model.parts.hours import Hours
 from mpdr_core.model.parts.lead_times import LeadTimes
 from mpdr_core.model.parts.lost_sales import LostSales
 from mpdr_core.model.parts.machines import Machines
+from mpdr_core.model.parts.materials import Materials
 from mpdr_core.model.parts.part import Part
 from mpdr_core.model.parts.people import People
 from mpdr_core.model.parts.pins import Pins
@@ -19,7 +20,17 @@ from mpdr_core.model.parts.subcontracting import Subcontracting
 from mpdr_core.model.parts.transfers import Transfers
 from mpdr_core.plant.items import Plant
 
-__all__ = ["Hours", "LostSales", "Machines", "People", "Pins", "Production", "Steadying", "Storage"]
+__all__ = [
+    "Hours",
+    "LostSales",
+    "Machines",
+    "Materials",
+    "People",
+    "Pins",
+    "Production",
+    "Steadying",
+    "Storage",
+]
 
 BASIC_PARTS = (
     People(),
@@ -38,7 +49,7 @@ BASIC_PARTS = (
 )
 """Those that the rule, the decomposition and the shortcuts of rounding know."""
 
-FURTHER_PARTS: list[Part] = [Transfers(), Setups()]
+FURTHER_PARTS: list[Part] = [Transfers(), Setups(), Materials()]
 """A plant with any of these is solved as one program, and their decisions need no other code."""
 
 
@@ -46,8 +57,8 @@ def parts_of(plant: Plant) -> list[Part]:
     return [part for part in (*BASIC_PARTS, *FURTHER_PARTS) if part.applies(plant)]
 
 
-def is_basic(plant: Plant) -> bool:
-    return not any(part.applies(plant) for part in FURTHER_PARTS)
+def is_basic(plant: Plant, but: tuple[type[Part], ...] = ()) -> bool:
+    return not any(part.applies(plant) and not isinstance(part, but) for part in FURTHER_PARTS)
 
 
 def further_decisions(plant: Plant) -> tuple[Decision, ...]:

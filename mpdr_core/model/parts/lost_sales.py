@@ -27,7 +27,11 @@ class LostSales(Part):
         most = np.where(problem.loses, problem.demand.clip(0), np.nan)
         yield Limit("", "lost", high=most, size=problem.item_scale)
         yield Limit(
-            "", "closing_stock", np.where(problem.loses, 0, np.nan), size=problem.item_scale
+            "",
+            "closing_stock",
+            low=np.where(problem.loses, 0, np.nan),
+            size=problem.item_scale,
+            at_worst=problem.opening_stock[:, None],
         )
 
     def costs(self, terms: Terms, q: Quantities) -> Costs:

@@ -34,7 +34,7 @@ def stock_range(terms: Terms, demand: ItemMonths) -> dict[str, ItemMonths]:
     """Each limit in units. No stock is asked for before a launch, or from a last month on."""
     items, months = terms.plant.items, terms.first_month + np.arange(terms.months)
     off_sale = (months < items.first_month[:, None]) | (months >= items.ends[:, None])
-    least = terms.of_items("min_stock")
+    least, demand = terms.of_items("min_stock"), terms.plant.bill.exploded(demand)
     return {
         "min_stock": np.where(off_sale, np.minimum(least, 0), least),
         "max_stock": terms.of_items("max_stock"),

@@ -10,7 +10,8 @@ from mpdr_core.model.plan import Plan
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import in_words
 from mpdr_core.review.attention.concern import NOTICEABLE, Concern, worth_sold
-from mpdr_core.wording import counted, figure, joined
+from mpdr_core.review.attention.materials import lacking_materials
+from mpdr_core.wording import counted, figure, joined, listed
 
 GROWTH = "headcount", "net_hires"
 HEAVY_OVERTIME = 0.1
@@ -77,7 +78,10 @@ def _causes(
 ) -> tuple[list[str], Flags]:
     """What held the item back in each short month, and where no more of it would have fitted."""
     problem, batch = plan.problem, np.fmax(plan.problem.items.batch[row], 1) * plan.problem.whole
-    is_shut, load = problem.hours_per_worker == 0, problem.load[row].T
+    with_components = problem.plant.bill.exploded((np.arange(len(problem.items)) == row) * 1.0)
+    rows = np.flatnonzero(with_components)
+    is_shut = problem.hours_per_worker == 0
+    load = np.einsum("i,itk->kt", with_components[rows], problem.load[rows])
     is_frozen, is_settled = room.is_frozen[row], is_short & ~problem.may_build[row]
     step = batch if units >= batch else min(batch, 1)
     is_tight = (room.hours <= load * step * (1 - 1e-6)) & (load > 0)
@@ -85,7 +89,6 @@ def _causes(
     crews = len(problem.plant.crews)
     # A crew that may grow is only sized to what a full machine allows.
     full[:crews] &= ~(room.may_grow & full[crews:].any(axis=0))
-    where = joined([_where(plan, at) for at in np.flatnonzero(full.any(axis=1))] or [""])
     are_people_frozen = full[:crews].any(axis=0) & (
         np.arange(problem.months) < problem.situation.frozen_months
     )
@@ -95,12 +98,17 @@ def _causes(
         choice = "holding it costs more than delivering it late, so it is made to order"
     else:
         choice = "hours could be had, but the plan accepts that to save other costs"
-    is_held = is_settled | full.any(axis=0)
+    lacking = lacking_materials(plan, row) & is_short & ~is_settled
+    materials = np.array(problem.plant.bill.materials.names)[lacking.any(axis=1)]
+    full[:crews] &= ~(room.may_grow & lacking.any(axis=0))
+    where = joined([_where(plan, at) for at in np.flatnonzero(full.any(axis=1))] or [""])
+    is_held = is_settled | full.any(axis=0) | lacking.any(axis=0)
     before = _leading_up(is_held, is_tight.any(axis=0) | ~problem.may_build[row])
     limits = [
         (is_settled & is_shut, "The plant is shut"),
         (is_settled & is_frozen & ~is_shut, "Its production is frozen"),
         (is_settled & ~is_frozen & ~is_shut, "Its production is pinned"),
+        (lacking.any(axis=0), f"There is no more of {listed(materials.tolist() or [''], 3)}"),
         (full.any(axis=0), f"There are no hours to spare {where}"),
         (are_people_frozen, "People are frozen"),
         (room.is_stocked_up[row] & before, "A limit on stock keeps more from being built ahead"),

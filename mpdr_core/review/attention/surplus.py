@@ -18,11 +18,12 @@ YEAR = 12
 
 def surplus(plan: Plan) -> Iterator[Concern]:
     """Of today's stock. For an item that is being dropped, what is frozen or pinned counts too."""
-    problem, demand = plan.problem, plan.problem.outlook.demand
+    problem = plan.problem
+    demand = problem.plant.bill.exploded(problem.outlook.demand)
     items, stock, worth = problem.items, problem.opening_stock, worth_held(problem)
     is_dropped = np.isfinite(problem.most_final_stock)
     committed = np.sum(problem.committed, axis=(0, 2))
-    is_dead = _has_stopped_selling(problem)
+    is_dead = _has_stopped_selling(problem) & ~problem.plant.bill.used(demand).any(axis=1)
     unsold = np.where(is_dead, stock, stock + committed - demand.sum(axis=1))
     is_obsolete = (is_dropped | is_dead) & (unsold >= NOTICEABLE)
 

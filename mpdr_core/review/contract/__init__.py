@@ -2,7 +2,7 @@
 
 The published rows are held to the settings and the records, by formulas of this folder's own, so
 that a fault in the planner cannot hide itself here. It borrows the estimates, the forecast, the
-coefficients of a quadratic stock cost, and the solver.
+coefficients of a quadratic stock cost, what there is of each material, and the solver.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from mpdr_core.estimates import Coefficients, estimate
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.model.parts import further_decisions
 from mpdr_core.model.plan import PlanRows
+from mpdr_core.plant.material_supply import with_unsupplied_unfrozen
 from mpdr_core.plant.situation import Situation
 from mpdr_core.review.contract.parts import CLAUSES
 from mpdr_core.review.contract.published import Published, equal
@@ -33,12 +34,15 @@ def check_plan(
     Without `coefficients`, the situation's are estimated again.
     """
     coefficients = coefficients or estimate(situation.plant, situation.actuals)
+    stock = rows.opening_stock.reindex(situation.plant.items.names).to_numpy()
+    situation = with_unsupplied_unfrozen(situation, stock)
     plan = Published(rows, situation, outlook, coefficients, CLAUSES)
     people, units = plan.crews, plan.units
     counts = [people[name] for name in ("headcount", "hires", "layoffs")]
     counts += [units[name] for name in ("production", "subcontracted", "lost", "demand")]
     further = plan.further.values()
     figures = [*plan.totals.values(), *counts, *further, *units.values(), rows.costs["amount"]]
+    least = lower_bound - 1e-7 * max(abs(lower_bound), 1)
     promises = {
         "every figure is finite": plan.has_each_row_once
         and all(np.isfinite(values).all() for values in figures),
@@ -46,7 +50,7 @@ def check_plan(
         **{clause.promise: clause.adds_up(plan) for clause in plan.clauses if clause.promise},
         "every limit is kept": all(all(clause.limits(plan)) for clause in plan.clauses),
         "the cost is that of the published figures": _cost_is_right(plan),
-        "the cost is not below its bound": rows.total_cost >= lower_bound - 1e-7 * abs(lower_bound),
+        "the cost is not below its bound": rows.total_cost >= least,
     }
     if plan.whole:
         counts += [plan.further[x.name] for x in further_decisions(plan.plant) if x.whole]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from mpdr_core.arrays import CrewMonths, Flags, Floats, ItemMonths, Monthly
 from mpdr_core.estimates import Coefficients
@@ -18,6 +19,7 @@ from mpdr_core.model.plan import PlanRows
 from mpdr_core.plant.calendar import working_days
 from mpdr_core.plant.changes import flat
 from mpdr_core.plant.items import SHORTAGE
+from mpdr_core.plant.material_supply import material_supply
 from mpdr_core.plant.situation import Situation
 
 SLACK = 2e-6
@@ -50,7 +52,11 @@ class Clause:
 
 
 class Published:
-    """`step` is what production is a multiple of: 0, unless the plan is in whole numbers."""
+    """`step` is what production is a multiple of: 0, unless the plan is in whole numbers.
+
+    A unit of each item `takes` so much of the items, and then of the materials. The first part of
+    that is `made`.
+    """
 
     def __init__(
         self,
@@ -79,7 +85,12 @@ class Published:
         self.crews = self._grid(rows.crews.fillna({"helps": ""}), "crew", [c.name for c in crews])
         self.machines = self._grid(rows.machines, "machine", list(self.settings.machines))
         self.units = self._grid(rows.items, "item", self.items.names)
-        self.busiest = self.units["demand"].max(axis=1, keepdims=True).clip(1)
+        bill, count = self.plant.bill, len(self.items)
+        lines = bill.quantity, (bill.component, bill.parent)
+        self.takes = sparse.csr_array(lines, (count + len(bill.materials), count))
+        self.made = self.takes[:count]
+        self.is_component = self.made.sum(axis=1) > 0
+        self.busiest = self.gross(self.units["demand"]).max(axis=1, keepdims=True).clip(1)
         self.clauses = [clause for clause in clauses if clause.applies(self)]
         self.further, self.frozen_further = Decisions(), Decisions()
         for each in further_decisions(self.plant):
@@ -215,9 +226,24 @@ class Published:
     def before(self, headcount: CrewMonths) -> CrewMonths:
         return np.column_stack([self.opening_crews, headcount[:, :-1]])
 
+    def gross(self, demand: ItemMonths) -> ItemMonths:
+        """With that for its components, level after level."""
+        return demand + self.gross(below) if (below := self.made @ demand).any() else demand
+
+    @property
+    def most_materials(self) -> Floats:
+        """That can have been used by each month's end. NaN is no limit."""
+        supply, materials = material_supply(self.situation, self.count), self.plant.bill.materials
+        most = supply.on_hand[:, None] + supply.receipts.cumsum(axis=1)
+        for t in range(self.count):
+            since = t + 1 - np.nan_to_num(materials.lead_months)
+            most[since > 0, t] += (materials.max_supply * since)[since > 0]
+        return np.asarray(most.clip(0))
+
     def stock_from(self, built: ItemMonths, bought: ItemMonths) -> ItemMonths:
         """With no other supply. NaN is none."""
         change = np.nan_to_num(built) + np.nan_to_num(bought) - self.units["demand"]
+        change -= self.made @ np.nan_to_num(built)
         return np.asarray(self.opening_stock[:, None] + change.cumsum(axis=1))
 
     def rounded_up(self, units: ItemMonths) -> ItemMonths:
@@ -253,7 +279,7 @@ class Published:
     def frozen(self, name: str) -> ItemMonths:
         """Production or purchases. They are void in a month that no longer allows any."""
         decided = getattr(self.situation.in_force, name).over(self.months[0], self.count)
-        is_free = np.isin(self.plant.items.names, self.situation.unfrozen_items)[:, None]
+        is_free = self.situation.free_items[:, None]
         return np.where(is_free, np.nan, self._kept(decided) * self._allows(name))
 
     @cached_property

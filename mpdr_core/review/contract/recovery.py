@@ -10,7 +10,7 @@ as they are published.
 import numpy as np
 
 from mpdr_core.arrays import CrewMonths, Flags, Floats, ItemMonths, Monthly, running_total
-from mpdr_core.model.expression import positive_part
+from mpdr_core.model.expression import combined, positive_part
 from mpdr_core.model.program import Program
 from mpdr_core.review.contract.published import Published
 
@@ -33,18 +33,23 @@ def time_to_recover(
     stock = plan.stock_from(plan.fixed_production, plan.fixed_subcontracting)
     built, bought = program.variables(scale * may_build), program.variables(scale * may_buy)
     lost = program.variables(scale * plan.loses, high=demand.clip(0))
-    added, short = running_total(built + bought + lost), program.variables(scale)
+    lots = np.nan_to_num(plan.of_items("min_lot")) * plan.settings.plan.setups
+    odd = plan.gross((plan.step + lots) * may_build)
+    added = running_total(built + bought + lost - combined(plan.made, built))
+    short = program.variables(scale)
 
     floors = program.require(plan.rounded_up(least - stock), added + short, np.inf)
     program.require(-np.inf, added, -plan.rounded_up(stock - most).clip(max=0))
-    lots = np.nan_to_num(plan.of_items("min_lot")) * plan.settings.plan.setups
-    taken = np.nan_to_num(plan.fixed_production) + (plan.step + lots) * may_build
+    taken = np.nan_to_num(plan.fixed_production) + odd * may_build
     spare = _most_hours(plan) - np.vstack([plan.crew_load(taken), plan.machine_load(taken)])
     spare -= np.vstack(plan.setup_load((may_build | (taken > 0)).astype(float)))
     crews = len(plan.plant.crews)
     program.require(-np.inf, plan.crew_load(built), spare[:crews].clip(0))
     if plan.settings.machines:
         program.require(-np.inf, plan.machine_load(built), spare[crews:].clip(0))
+    if (materials := plan.takes[len(plan.items) :]).nnz:
+        left = plan.most_materials - materials @ taken.cumsum(axis=1)
+        program.require(-np.inf, combined(materials, running_total(built)), left.clip(0))
     if plan.settings.storage:
         left = np.maximum(room - plan.space @ plan.step, plan.space @ stock.clip(0))
         program.require(-np.inf, plan.space @ positive_part(added + stock), left)

@@ -87,7 +87,7 @@ class Decomposition(Direct):
             "machine_hours": np.outer(
                 (problem.plant.machine_hours @ self.need).clip(1), each_month
             ),
-            "stored": max(np.nan_to_num(problem.items.space) @ self.need, 1) * each_month,
+            "stored": (np.nan_to_num(problem.items.space) @ self.need).clip(1) * each_month,
         }
         absent = {
             "machine_hours": not problem.settings.machines,

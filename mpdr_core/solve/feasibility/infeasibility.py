@@ -140,12 +140,8 @@ class _Limits:
         amounts = []
         for limit, slack in sides:
             if (by := program.value(slack).round(6)).any():
-                items = np.array(self._problem.items.names)
-                whose = (
-                    f" of {listed(items[by.any(axis=1)])}"
-                    if self._problem.is_per_item(limit.quantity)
-                    else ""
-                )
+                codes = np.array(self._problem.codes_of(limit.quantity))
+                whose = f" of {listed(codes[by.any(axis=1)])}" if len(codes) else ""
                 most = np.ceil(by.max()) if self._problem.whole else np.ceil(by.max() * 100) / 100
                 months = np.atleast_2d(by).sum(axis=0) > 0
                 when = (

@@ -39,11 +39,12 @@ def with_time_to_recover(plan: Callable[[Problem], Plan], problem: Problem) -> P
 
 
 def _starts_behind(problem: Problem) -> Flags:
-    """At the opening, or in the months that are frozen."""
+    """At the opening, in the months that are frozen, or for want of what goes into it."""
     low = problem.range_of("closing_stock", but=AT_THE_END)[0]
     frozen = problem.situation.frozen_months
     most = problem.inherited_stock + problem.loses * problem.demand.cumsum(axis=1)
-    return np.asarray((problem.opening_stock < low[:, 0]) | (most < low)[:, :frozen].any(axis=1))
+    behind = (problem.opening_stock < low[:, 0]) | (most < low)[:, :frozen].any(axis=1)
+    return np.asarray(behind | problem.plant.is_in_bill)
 
 
 def _still_behind(problem: Problem, excused: Flags) -> Flags | None:
@@ -89,12 +90,9 @@ def _must_be_short(problem: Problem, excused: Flags, *, whole: bool) -> Flags | 
 
 
 def _excused(problem: Problem, cells: Flags) -> Problem:
-    """An item whose customers do not wait still owes no more than it did at the opening."""
-
     def eased(limit: Limit) -> Limit:
         if limit.quantity != "closing_stock" or limit.name in AT_THE_END:
             return limit
-        floor = np.nan if limit.name else problem.opening_stock[:, None]
-        return limit.eased(low=np.where(cells, floor, np.inf))
+        return limit.eased(low=np.where(cells, limit.at_worst, np.inf))
 
     return replace(problem, limits=tuple(map(eased, problem.limits)))

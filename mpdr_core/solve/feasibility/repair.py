@@ -5,7 +5,7 @@ import numpy as np
 from mpdr_core.arrays import Flags, ItemMonths
 from mpdr_core.model.decision import Decisions
 from mpdr_core.model.expression import Expression
-from mpdr_core.model.problem import SUPPLY, Problem, supply_of
+from mpdr_core.model.problem import SUPPLY, Problem
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement, scales
 from mpdr_core.solve.feasibility.infeasibility import infeasibility
@@ -67,7 +67,7 @@ def _in_step(
 
     Those short of their least stock make it up alike, and the others give up what they can spare.
     """
-    stock = problem.closing_stock(supply_of(planned))
+    stock = problem.stock_after(planned)
     surplus = (stock - problem.range_of("closing_stock")[0]).min(axis=1)
     movable: ItemMonths = planned["production"] * cells
     spare = np.clip(surplus / np.maximum(movable.sum(axis=1), 1e-9), 0, 1)

@@ -56,7 +56,8 @@ class Direct:
         self.together.append(self)
         hours_each = max(problem.hours_per_worker.max(), 1)
         wanted = np.maximum(problem.stock_cost.target - problem.base_stock, 0).max(axis=1)
-        self.need = np.maximum(wanted, problem.supply_range[0][:, -1]) + problem.item_scale[:, 0]
+        wanted = problem.plant.bill.exploded(np.maximum(wanted, problem.supply_range[0][:, -1]))
+        self.need: Floats = wanted + problem.item_scale[:, 0]
         work = (self.need + problem.committed[0].sum(axis=1)) @ problem.effort.max(axis=1)
         fewest = problem.range_of("headcount")[0].sum(axis=0).max()
         people = max(problem.opening_headcount, fewest, work / (hours_each * problem.months), 1)
@@ -134,7 +135,7 @@ class Direct:
         before = self.program.solve()
         for limit, problem in eased:
             self.apply_limits(problem, [limit.quantity])
-            if not (is_small := variant.is_per_item(limit.quantity)):
+            if not (is_small := bool(variant.codes_of(limit.quantity))):
                 self.cost.minimise(PRICED)
             after = self.program.solve()
             self.apply_limits(variant, [limit.quantity])
@@ -158,7 +159,8 @@ class Direct:
         problem = self.problem
         work = problem.required_hours(problem.item_scale).sum(axis=1, keepdims=True)
         staff = people * work / work.sum() * np.ones(problem.months)
-        to_order = nothing_decided(problem) | {"headcount": staff, "production": problem.demand}
+        to_order = nothing_decided(problem)
+        to_order |= {"headcount": staff, "production": problem.gross_demand}
         to_order["leavers"] = problem.leavers(staff)
         costs = np.abs(list(Statement.of(problem, to_order).costs().values())).sum(axis=1)
         # A cost that is meant as a ban must not set the scale, or the real ones would vanish in it.

@@ -32,6 +32,7 @@ class _Easing(NamedTuple):
     def applied(self, problem: Problem) -> Problem:
         limit, move = self.limit, np.zeros(self.shape)
         move[self.cell] = self.step
+        move = move.cumsum(axis=-1) if limit.is_cumulative else move
         eased = replace(limit, low=limit.low + move.clip(max=0), high=limit.high + move.clip(0))
         return replace(
             problem, limits=tuple(eased if x is self.limit else x for x in problem.limits)
@@ -44,10 +45,10 @@ def limit_prices(solver: Direct, problem: Problem, optimum: Optimum) -> tuple[Pr
     if isinstance(solver, Decomposition):
         optimum = optimum._replace(duals=optimum.duals | solver.stock_duals(optimum.duals))
     easings = [each for each in _binding(problem, optimum) if each.saving > least]
-    easings.sort(key=lambda each: (problem.is_per_item(each.limit.quantity), -each.saving))
+    easings.sort(key=lambda each: (bool(problem.codes_of(each.limit.quantity)), -each.saving))
     if easings and not isinstance(solver, Decomposition):
         count = (
-            sum(not problem.is_per_item(x.limit.quantity) for x in easings)
+            sum(not problem.codes_of(x.limit.quantity) for x in easings)
             + CELLS_SOLVED_AGAIN // problem.demand.size
         )
         first = easings[: min(count, MOST_CONFIRMED)]
@@ -71,7 +72,10 @@ def _binding(problem: Problem, optimum: Optimum) -> Iterator[_Easing]:
             (1, limit.higher, high - limit.high),
         ):
             savings = -step * duals * np.clip(room, 0, 1)
-            for cell in map(tuple, np.argwhere((savings > 0) & bool(words))):
+            cells = np.argwhere((savings > 0) & bool(words))
+            if limit.is_cumulative:
+                savings = savings[..., ::-1].cumsum(axis=-1)[..., ::-1]
+            for cell in map(tuple, cells):
                 yield _Easing(limit, cell, duals.shape, step, savings[cell])
 
 
@@ -85,7 +89,7 @@ def _as_price(problem: Problem, easing: _Easing, cost: float) -> Price:
     saving = float(easing.saving + bonus)
     return Price(
         limit.name,
-        problem.items.names[cell[0]] if problem.is_per_item(limit.quantity) else None,
+        codes[cell[0]] if (codes := problem.codes_of(limit.quantity)) else None,
         problem.first_month + int(cell[-1]),
         saving,
         limit.higher if easing.step > 0 else limit.lower,

@@ -122,7 +122,7 @@ def _later_hires(problem: Problem) -> Shortfall:
     """
     shares, terms = problem.plant.crew_shares, problem.terms
     effort = problem.hours_per_unit_ahead / problem.utilization_ahead
-    work = (effort * problem.demand_ahead)[:, -12:].sum(axis=1)
+    work = (effort * problem.plant.bill.exploded(problem.demand_ahead))[:, -12:].sum(axis=1)
     work *= 1 - _is_cheaper_outside(problem).mean(axis=1)
     needed = shares @ work / max(problem.hours_per_worker_ahead[-12:].sum(), 1)
     premium = problem.hours_per_worker.sum() * (terms.hours.overtime_cost - problem.hourly_wage)
@@ -136,6 +136,7 @@ def _is_cheaper_outside(problem: Problem) -> Flags:
     """Whether buying a unit, or giving up its sale, costs less than making it in regular time."""
     price = problem.terms.of_items
     making = problem.labour_cost + np.nan_to_num(price("production_cost"))
+    making = problem.plant.bill.rolled_up(making)
     return np.asarray(np.fmin(price("subcontract_cost"), price("lost_sale_cost")) < making)
 
 
@@ -148,9 +149,9 @@ def _smooth_overtime(problem: Problem) -> SmoothOvertime:
     """
     hours, frozen = problem.terms.hours, problem.settings.plan.frozen_months
     months_open = (np.arange(problem.months) - frozen).clip(0)
-    work = problem.required_hours(problem.demand).mean(axis=1, keepdims=True)
+    work = problem.required_hours(problem.gross_demand).mean(axis=1, keepdims=True)
     width: CrewMonths = SMOOTHING * problem.outlook.level_error * np.sqrt(months_open) * work
-    outside = problem.required_hours(problem.demand * _is_cheaper_outside(problem))
+    outside = problem.required_hours(problem.gross_demand * _is_cheaper_outside(problem))
     width *= (1 - outside.mean(axis=1, keepdims=True) / work.clip(1e-6) / MUCH_OUTSIDE).clip(0)
     rate = np.where(width > 0, hours.overtime_cost - hours.idle_saving, 0)
     wage = problem.hourly_wage - hours.idle_saving

@@ -6,7 +6,7 @@ from mpdr_core.arrays import Floats, ItemMonths, PerItem
 from mpdr_core.model.decision import Decisions
 from mpdr_core.model.parts.hours import hours_cost
 from mpdr_core.model.parts.machines import overtime_rate
-from mpdr_core.model.problem import TOLERANCE, Problem, supply_of
+from mpdr_core.model.problem import TOLERANCE, Problem
 from mpdr_core.model.steadiness import in_months
 from mpdr_core.model.stock_cost import stock_costs
 from mpdr_core.solve.rounding.capacity import Capacity
@@ -22,13 +22,14 @@ def nudged(
     problem, built = capacity.problem, decisions["production"]
     months, step = slice(t, t + 2), way * problem.step[:, t]
     move = np.outer(step, [1, -1][: problem.months - t])
-    stock = problem.closing_stock(supply_of(decisions))[:, t]
+    stock = problem.stock_after(decisions)[:, t]
     low, high = (end[..., t] for end in problem.range_of("closing_stock"))
     allowed = (
         (np.abs(stock + step - goal[:, t]) < np.abs(step) - 1e-3)
         & (low - TOLERANCE <= stock + step)
         & (stock + step <= high + TOLERANCE)
         & problem.may_build[:, months].all(axis=1)
+        & ~problem.plant.is_in_bill
         & (built[:, months] + move >= 0).all(axis=1)
     )
     if not len(rows := np.flatnonzero(allowed)):

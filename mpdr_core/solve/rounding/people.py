@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpdr_core.model.decision import Decisions
-from mpdr_core.model.parts import Hours, People, Production, is_basic
+from mpdr_core.model.parts import Hours, Materials, People, Production, is_basic
 from mpdr_core.model.problem import Problem
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement, total
@@ -17,7 +17,7 @@ def whole_people(problem: Problem, decisions: Decisions) -> Decisions:
     """The nearest whole staff that keeps its limits and can build what is committed."""
     program = Program()
     staff = Staff(problem, program, whole=True)
-    if is_basic(problem.plant):  # items need not be stated, which keeps the program small
+    if is_basic(problem.plant, but=(Materials,)):  # items need not be stated, which keeps it small
         parts, built = [People(), Production(), Hours()], problem.committed[0]
         stated = Statement(problem, program, parts, production=built, **staff.given)
         stated.require_limits(program, but=["production"])

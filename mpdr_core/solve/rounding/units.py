@@ -4,9 +4,10 @@ import numpy as np
 
 from mpdr_core.arrays import Flags, Floats, ItemMonths, PerItem, whole_by_running_total
 from mpdr_core.model.decision import Decisions
-from mpdr_core.model.problem import TOLERANCE, Problem, supply_of
+from mpdr_core.model.problem import TOLERANCE, Problem
 from mpdr_core.solve.feasibility.repair import within_limits
 from mpdr_core.solve.rounding.capacity import Capacity
+from mpdr_core.solve.rounding.levels import Aim, by_level
 from mpdr_core.solve.rounding.nudging import nudged
 from mpdr_core.solve.rounding.people import whole_people, without_churn
 
@@ -31,7 +32,7 @@ def in_whole_units(problem: Problem, decisions: Decisions) -> Decisions:
 
 def _whole_units(problem: Problem, decisions: Decisions) -> Decisions:
     """Each running total of production rounded up or down, whichever is cheaper and allowed."""
-    goal, capacity = problem.closing_stock(supply_of(decisions)), Capacity(problem, decisions)
+    goal, capacity = problem.stock_after(decisions), Capacity(problem, decisions)
     rounded = _rounded(problem, decisions, goal, capacity)
     for _ in range(3):
         before = rounded["production"]
@@ -50,8 +51,9 @@ def _rounded(
     built, lost = problem.committed[0].copy(), whole_by_running_total(planned["lost"])
     bought = whole_by_running_total(planned["subcontracted"])
     bought = np.where(problem.may_buy, bought, problem.committed[1])
-    free = problem.may_build & capacity.is_open
-    low, high = _stock_range(problem, built + bought + lost - problem.demand, free)
+    free, bill = problem.may_build & capacity.is_open, problem.plant.bill
+    change = built + bought + lost - problem.demand - bill.used(built)
+    low, high = _stock_range(problem, change, free)
     floor = problem.range_of("closing_stock")[0]
     # A final stock alone is left to the repair, which can make it up in any month.
     guarded = np.isfinite(problem.range_of("closing_stock", ["final_stock"])[0]).any(axis=1)
@@ -59,15 +61,19 @@ def _rounded(
     for t in range(problem.months):
         demand, step = problem.demand[:, t], problem.step[:, t]
         base_stock, fixed = stock + bought[:, t] + lost[:, t] - demand, built[:, t] * ~free[:, t]
-        least = np.ceil((low[:, t] - base_stock) / step - TOLERANCE).clip(0)
-        most = np.floor((high[:, t] - base_stock) / step + TOLERANCE)
-        wanted = (goal[:, t] - base_stock) / step
-        steps = np.clip(np.floor(wanted + 0.5), least, most).clip(0) * free[:, t]
-        has_way_out = problem.may_buy[:, t] | problem.loses[:, 0]
-        for kept in least * guarded, least * (guarded & ~has_way_out), np.zeros_like(least):
-            steps = _cut(capacity, t, base_stock, fixed, steps, np.minimum(kept, steps), wanted)
+        aim = Aim(goal[:, t], low[:, t], high[:, t], base_stock, fixed, step, free[:, t])
+        if bill:
+            unsold = (demand - lost[:, t]) * problem.loses[:, 0]
+            steps = by_level(
+                capacity, t, aim, built, np.where(problem.may_buy[:, t], np.inf, unsold)
+            )
+        else:
+            steps, least, wanted = aim.steps()
+            has_way_out = problem.may_buy[:, t] | problem.loses[:, 0]
+            for kept in least * guarded, least * (guarded & ~has_way_out), np.zeros_like(least):
+                steps = _cut(capacity, t, base_stock, fixed, steps, np.minimum(kept, steps), wanted)
         built[:, t] = fixed + steps * step
-        stock = base_stock + built[:, t]
+        stock = base_stock + built[:, t] - bill.used(built[:, t])
 
         short = np.ceil(floor[:, t] - stock - TOLERANCE).clip(0) * (guarded & problem.may_buy[:, t])
         bought[:, t], stock = bought[:, t] + short, stock + short

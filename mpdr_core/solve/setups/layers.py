@@ -55,8 +55,9 @@ def most_supply(problem: Problem) -> Floats:
     wanted = np.maximum(problem.stock_cost.target, problem.range_of("closing_stock")[0])
     wanted -= problem.closing_stock(np.zeros_like(wanted))
     lot = np.maximum(least_lots(problem), problem.step).max(axis=1)
-    spare = lot + SPARE_MONTHS * problem.item_scale[:, 0] + np.sum(problem.committed, axis=(0, 2))
-    return np.asarray(wanted.max(axis=1).clip(0) + spare)
+    spare = lot + SPARE_MONTHS * problem.demand.max(axis=1).clip(1)
+    spare += np.sum(problem.committed, axis=(0, 2))
+    return problem.plant.bill.exploded(wanted.max(axis=1).clip(0) + spare)
 
 
 def _edges(problem: Problem, row: int, empty: Monthly, least: Monthly) -> Floats:

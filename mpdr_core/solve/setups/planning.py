@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpdr_core.model.formulation import as_if_sold
 from mpdr_core.model.parts.setups import has_setups, least_lots, with_setups_in
 from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import Problem, Unplannable
@@ -77,7 +78,7 @@ def with_usual_setups(rule: Callable[[Problem], Plan], problem: Problem) -> Plan
     """
     if not problem.settings.plan.setups:
         return rule(problem)
-    wanted = problem.stock_cost.target - problem.base_stock
+    wanted = problem.stock_cost.target - as_if_sold(problem).base_stock
     months, supplied = np.zeros(wanted.shape, bool), np.zeros(len(wanted))
     for t, lot in enumerate(least_lots(problem).T):
         months[:, t] = (wanted[:, t] > supplied) & problem.may_build[:, t]

@@ -39,7 +39,8 @@ class Search:
         matters, self._unit = has_setups(problem), (abs(money) or 1) / 1e4
         self._setups = program.variables(matters.astype(float), high=1)
         stated = self._state(problem)
-        q, is_layered = stated.quantities, matters.sum(axis=1, keepdims=True) > 0
+        # A component's demand is not known until the items above it are planned.
+        q, is_layered = stated.quantities, matters.any(axis=1) & ~problem.plant.is_component
         beyond = q["production"] - most_built(problem) * self._setups
         program.bound_rows(-np.inf, program.rows(beyond, matters), 0)
         for row in np.flatnonzero(is_layered):
@@ -50,7 +51,9 @@ class Search:
         self._steps = self._in_steps(problem, q, whole_units | is_small & (problem.step > 1))
         weights = program.minimise(*(cost / self._unit for cost in stated.costs().values()))
         self._outlines = [
-            Outline(program, curve, ~is_layered if curve.value is q["stock_cost"] else True)
+            Outline(
+                program, curve, ~is_layered[:, None] if curve.value is q["stock_cost"] else True
+            )
             for curve in program.curves
             if weights[curve.value.terms.indices].any()
         ]

@@ -31,6 +31,7 @@ from data_contracts.reading.values.numbers import holds_number, is_numeric
 from data_contracts.reading.values.weeks import WEEK_WORD
 from data_contracts.reading.words import MONEY, key, mentions, plain, says
 from data_contracts.settings.files import FileSettings
+from data_contracts.tables import BOOKS
 from mpdr_core.wording import did_you_mean, listed
 
 _SETUP = mentions("setup, wait, queue, move, rüst, prepara, réglage, 준비")
@@ -153,7 +154,7 @@ class Matcher:
         """The answers are the `first`, or else the columns that suit; and then those `also`."""
         what = (
             "month in which an order is due"
-            if (self.report.table, ours) == ("open_orders", "month")
+            if self.report.table in BOOKS and ours == "month"
             else ours
         )
         text = f"no column is known to be the {what}. {self._choices()}{advice}"
@@ -213,14 +214,14 @@ class Matcher:
             return False
         dated = looks_like_dates(column)
         if ours in _DATES:
-            if (self.report.table, ours) == ("open_orders", "month") and says(DAY_OF_ENTRY, header):
+            if self.report.table in BOOKS and ours == "month" and says(DAY_OF_ENTRY, header):
                 return False
             named = says(usual_header("", "month"), header) or WEEK_WORD.search(plain(header))
             coded = column.mostly(r"^\d{6,8}$|^\d\d\.\d{4}$")
             return dated or coded or bool(named) or (lacks_year(column) and not is_numeric(column))
         if ours == "year":
             return column.mostly(r"^(19|20)\d\d")
-        if ours in ("item", "like", "replaces", "family", "resource"):
+        if ours in ("item", "like", "replaces", "family", "resource", "component", "material"):
             is_figure = is_numeric(column) and (
                 says(ANY_FIGURE, header) or not column.mostly(r"^\d+$") or not _recurs(column)
             )

@@ -17,7 +17,7 @@ from data_contracts.reading.usual_headers import (
 )
 from data_contracts.reading.values.numbers import is_numeric
 from data_contracts.reading.words import MONEY, SALES_OR_MONEY, key, says
-from data_contracts.tables import OPEN_ORDERS, Table
+from data_contracts.tables import Table
 from mpdr_core.wording import listed
 
 
@@ -64,7 +64,7 @@ def _quantities(matcher: Matcher, table: Table, usual: list[int]) -> list[int]:
     rivals = [at for at in matcher.candidates("quantity", ANY_QUANTITY) if at not in usual]
     usual = [at for at in usual if not _is_a_volume(sheet.headers[at], sheet.headers)]
     found = sorted({*usual, *rivals}) if usual else []
-    if table == OPEN_ORDERS:
+    if table.is_book:
         found = still_open(matcher, found)
     elif plain := [at for at in usual if says(PLAIN_QUANTITY, sheet.headers[at])]:
         another, first = another_quantity(table.name), sheet.column(plain[0])

@@ -40,7 +40,7 @@ from data_contracts.reading.words import (
     plain,
     says,
 )
-from data_contracts.tables import BY_QUARTER, OPEN_ORDERS, Table
+from data_contracts.tables import BY_QUARTER, Table
 from mpdr_core.wording import listed
 
 _SUMMARY = re.compile(
@@ -71,7 +71,7 @@ def column_per_month(matcher: Matcher, table: Table, months: list[int]) -> Layou
     else:
         cells = Column.stacked([sheet.column(at) for at in months])
         figures = {"quantity": cells} if table.has_items else _by_row(matcher, table, free, cells)
-    if table == OPEN_ORDERS:
+    if table.is_book:
         refuse_undated_overdue(matcher)
     matcher.settle()
     assert dates is not None

@@ -29,7 +29,7 @@ from data_contracts.reading.values.date_spellings import month_number
 from data_contracts.reading.values.dates import Dates
 from data_contracts.reading.values.periods import parse_period, parse_quarter
 from data_contracts.reading.words import TOTAL, key, says
-from data_contracts.tables import OPEN_ORDERS, Table
+from data_contracts.tables import Table
 from mpdr_core.wording import listed
 
 _LONGEST_HEADER = 60
@@ -53,14 +53,14 @@ def find_layout(matcher: Matcher, table: Table) -> Layout:
         layout = column_per_month(matcher, table, months)
         return replace(layout, blank_is_zero=had_levels or not sheet.levels)
 
-    ordered = take_ordered_on(matcher) if table == OPEN_ORDERS else None
+    ordered = take_ordered_on(matcher) if table.is_book else None
     dates = take_dates(matcher, table)
     figures = {} if sheet.measures and table.has_items else take_figures(matcher, table)
     if table.has_items and dates and not figures and (items := _item_columns(matcher)):
         return _column_per_item(matcher, table, dates, items)
 
     require_figures(matcher, table)
-    if table == OPEN_ORDERS:
+    if table.is_book:
         ask_which_date_is_due(matcher, dates)
     if table.has_items:
         require_item(matcher)

@@ -60,7 +60,7 @@ def _as_estimated(plan: Published) -> bool:
     """Each doubling of output cuts a unit's hours to the learning rate (eq. 13 and 20)."""
     known = plan.coefficients
     so_far = np.where(known.cumulative_units > 0, known.cumulative_units, np.inf)[:, None]
-    doublings = np.log2(1 + plan.outlook.demand[:, : plan.count].cumsum(axis=1) / so_far)
+    doublings = np.log2(1 + plan.gross(plan.units["demand"]).cumsum(axis=1) / so_far)
     hours = known.hours_per_unit[:, None] * known.learning.value**doublings
     utilization = known.utilization_over(plan.months[0], plan.count)
     return np.allclose(plan.units["hours_per_unit"], hours, rtol=1e-9, atol=0) and equal(

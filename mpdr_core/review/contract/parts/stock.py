@@ -17,13 +17,16 @@ class Stock(Clause):
         units, opening = plan.units, plan.opening_stock
         before = np.column_stack([opening, units["closing_stock"][:, :-1]])
         sold = before + units["production"] + units["subcontracted"] - units["closing_stock"]
+        sold -= (used := plan.made @ units["production"])
         counted, overdue = plan.situation.actuals.stock[:, -1], plan.situation.actuals.overdue
         stored = np.where(np.isnan(plan.room), np.nan, plan.space @ units["closing_stock"].clip(0))
         return (
             holds(opening, np.minimum(counted, np.maximum(counted, 0) - overdue))
             and equal(units["demand"], plan.outlook.demand[:, : plan.count])
             and equal(
-                sold + units["lost"] + plan.term("stock"), units["demand"], size=np.abs(before)
+                sold + units["lost"] + plan.term("stock"),
+                units["demand"],
+                size=np.abs(before) + used,
             )
             and equal(plan.store["used"], stored)
         )
@@ -63,7 +66,8 @@ def _ending(plan: Published, target: PerItem) -> float:
     still_to_sell = np.fmax(
         plan.outlook.demand[:, plan.count : ahead].sum(axis=1), items.final_stock
     )
-    target = np.where(items.ends < first + ahead, np.minimum(target, still_to_sell), target)
+    is_run_down = (items.ends < first + ahead) & ~plan.is_component
+    target = np.where(is_run_down, np.minimum(target, still_to_sell), target)
 
     month = max(plan.situation.hours_per_worker(first, ahead).max(), 1)
     people = plan.opening_crews[:, None]
@@ -71,8 +75,13 @@ def _ending(plan: Published, target: PerItem) -> float:
     hour = np.maximum(wage, overtime * ((wage == 0) | (overtime <= NO_OVERTIME * wage)))
     hour += plan.of_hours("load_cost") + plan.of_hours("interaction_cost") * month * people
     effort = plan.units["hours_per_unit"][:, -1] / plan.totals["utilization"][-1]
-    unit = np.nan_to_num(plan.of_items("production_cost")[:, -1])
-    unit += effort * (hour[:, -1].clip(0) @ plan.crew_shares)
-    for instead in "subcontract_cost", "lost_sale_cost":
-        unit = np.fmin(unit, plan.of_items(instead)[:, -1])
+    own = np.nan_to_num(plan.of_items("production_cost")[:, -1])
+    own += effort * (hour[:, -1].clip(0) @ plan.crew_shares)
+    unit, before = own, np.full_like(own, np.nan)
+    while not np.array_equal(unit, before, equal_nan=True):  # once for each level of components
+        unit, before = (
+            np.fmin(own + unit @ plan.made, plan.of_items("subcontract_cost")[:, -1]),
+            unit,
+        )
+    unit = np.fmin(unit, plan.of_items("lost_sale_cost")[:, -1])
     return float(unit @ (target - plan.units["closing_stock"][:, -1]).clip(0))

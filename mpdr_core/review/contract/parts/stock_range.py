@@ -34,14 +34,19 @@ def _least_stock(plan: Published) -> ItemMonths:
     items, months = plan.items, np.array(plan.months)
     off_sale = (months < items.first_month[:, None]) | (months >= items.ends[:, None])
     least = np.minimum(plan.of_items("min_stock"), np.where(off_sale, 0, np.inf))
-    return np.fmax(np.fmax(least, _covering(plan, "min_cover")), np.where(plan.loses, 0, np.nan))
+    never_owed = np.where(plan.loses | plan.is_component[:, None], 0, np.nan)
+    return np.fmax(np.fmax(least, _covering(plan, "min_cover")), never_owed)
 
 
 def _starts_behind(plan: Published, inherited: ItemMonths, least: ItemMonths) -> Flags:
-    """At the opening, or in a frozen month even with every sale given up that can be."""
+    """At the opening, or in a frozen month even with every sale given up that can be.
+
+    What is in the bill of materials depends on today's stock and orders of all that goes into it.
+    """
     at_best = inherited + plan.loses * plan.units["demand"].cumsum(axis=1)
     while_frozen = (at_best < least)[:, : plan.situation.frozen_months].any(axis=1)
-    return np.asarray((plan.opening_stock < least[:, 0]) | while_frozen)
+    is_in_bill = plan.is_component | (plan.takes.sum(axis=0) > 0)
+    return np.asarray((plan.opening_stock < least[:, 0]) | while_frozen | is_in_bill)
 
 
 def _room(plan: Published, inherited: ItemMonths, least: ItemMonths) -> Monthly:
@@ -55,7 +60,7 @@ def _room(plan: Published, inherited: ItemMonths, least: ItemMonths) -> Monthly:
 
 def _covering(plan: Published, name: str) -> ItemMonths:
     """The running total of demand, read off between its months."""
-    cover, so_far = plan.of_items(name), plan.outlook.demand.cumsum(axis=1)
+    cover, so_far = plan.of_items(name), plan.gross(plan.outlook.demand).cumsum(axis=1)
     months, units = np.arange(so_far.shape[1]), np.full_like(cover, np.nan)
     for i in np.flatnonzero(~np.isnan(cover).all(axis=1)):
         reached = np.interp(months[: plan.count] + cover[i], months, so_far[i])

@@ -1,0 +1,97 @@
+"""What there is of each material, what is on order, and how much more could come in time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpdr_core.arrays import Flags, Floats, PerItem
+from mpdr_core.months import Month
+from mpdr_core.plant.situation import Situation
+
+ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class MaterialSupply:
+    """Materials run down. One that was never counted is NaN `on_hand`, and has no `most`.
+
+    One that the last count lacks `is_rolled_on` from an earlier one, or else `is_used_up`. The
+    first month's `receipts` include those that are `overdue`. `most` is what can have been used by
+    the end of each month.
+    """
+
+    on_hand: Floats
+    is_rolled_on: Flags
+    is_used_up: Flags
+    overdue: Floats
+    receipts: Floats
+    most: Floats
+
+
+def material_supply(situation: Situation, months: int) -> MaterialSupply:
+    materials, as_of = situation.plant.bill.materials, situation.actuals.as_of
+    on_hand, is_rolled_on, is_used_up = _on_hand(situation)
+    overdue, receipts = _awaited(situation, as_of, months)
+    receipts[:, 0] += overdue
+    open_months = (np.arange(1, months + 1) - materials.lead).clip(0)
+    more = np.where(open_months > 0, materials.max_supply[:, None] * open_months, 0)
+    most = (on_hand[:, None] + receipts.cumsum(axis=1) + more).clip(0)
+    return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most)
+
+
+def with_unsupplied_unfrozen(situation: Situation, stock: PerItem) -> Situation:
+    """Frozen production that lacks a material or a component is planned anew, with all above it.
+
+    `stock` is that of the items. A component's own customers can wait, so they do not count.
+    """
+    bill, months = situation.plant.bill, situation.frozen_months
+    if not (bill and months):
+        return situation
+    frozen = situation.committed("production", months)
+    built, bought = np.nan_to_num([frozen, situation.committed("subcontracted", months)])
+    built *= situation.hours_per_worker(situation.first_month, months) > 0
+    bought *= ~np.isnan(situation.terms(situation.first_month, months).of_items("subcontract_cost"))
+    left = stock.clip(0)[:, None] + (built + bought - bill.used(built)).cumsum(axis=1)
+    over = (bill.bought @ built).cumsum(axis=1) - material_supply(situation, months).most
+    lacking = bill.rolled_up((left < -ROUNDING).any(axis=1) * 1.0) > 0
+    lacking |= bill.taking((over > ROUNDING).any(axis=1))
+    names = np.array(situation.plant.items.names)[lacking & ~np.isnan(frozen).all(axis=1)]
+    return replace(situation, unsupplied_items=(*situation.unsupplied_items, *names.tolist()))
+
+
+def _on_hand(situation: Situation) -> tuple[Floats, Flags, Flags]:
+    """Exports leave out what is at zero, so a count that has most materials is taken for whole."""
+    actuals, bill = situation.actuals, situation.plant.bill
+    counts = actuals.material_stock.over(actuals.first_month, actuals.months)
+    counts = np.broadcast_to(counts, (len(bill.materials), actuals.months))
+    used = bill.bought @ situation.likely_built if bill else counts
+    stock = np.full(len(counts), np.nan)
+    is_rolled_on = is_used_up = np.zeros(len(counts), bool)
+    for t, count in enumerate(counts.T):
+        is_absent = np.isnan(count) & ~np.isnan(stock)
+        is_whole = (is_absent & (stock != 0)).sum() < (~np.isnan(count)).sum()
+        is_whole &= not actuals.counts_are_partial
+        is_rolled_on, is_used_up = is_absent & ~is_whole, is_absent & is_whole
+        if is_rolled_on.any():
+            stock = (stock + _arrived(situation, actuals.first_month + t) - used[:, t]).clip(0)
+        stock = np.where(is_absent, stock * is_rolled_on, count)
+    return stock, is_rolled_on, is_used_up
+
+
+def _arrived(situation: Situation, month: Month) -> Floats:
+    """What was awaited by the end of that month, and was not overdue after it."""
+    overdue, due = _awaited(situation, month - 1, 1)
+    return np.asarray(overdue + due[:, 0] - _awaited(situation, month, 1)[0]).clip(0)
+
+
+def _awaited(situation: Situation, as_of: Month, months: int) -> tuple[Floats, Floats]:
+    """What is overdue after that month, and what is due in those that follow.
+
+    An export from before its end cannot show what is overdue: that may have come since.
+    """
+    none = np.zeros((len(situation.plant.bill.materials), months))
+    books, is_past = situation.actuals.receipts, as_of < situation.actuals.as_of
+    if not (known := [book for book in books if not is_past or book.through <= as_of]):
+        return none[:, 0].copy(), none
+    book = known[-1]
+    return book.due_by(as_of).clip(0) * (book.through >= as_of), book.over(as_of + 1, months)
