@@ -12,6 +12,7 @@ NAMES = (
     "growth",
     "real_plant",
     "setups",
+    "materials",
     "whole_run",
     "large_run",
     "desk",

@@ -21,6 +21,8 @@ OPTIONS = {
 MOST_NODES = 2_000
 """A bound on effort that, unlike time, is the same on every machine."""
 TOLERANCES = 1e-9, 1e-8, 1e-7
+NEAR = 0.3
+DEVEX = 1
 DUAL, PRIMAL = 1, 4
 _STATUS = highspy.HighsModelStatus
 SETTLED = (
@@ -40,12 +42,21 @@ class Rows(NamedTuple):
     size: Floats
 
 
+class _Waiting(NamedTuple):
+    """Cells that get their row only once a solution has taken them above `high`."""
+
+    expression: Expression
+    rows: Rows
+    high: Floats
+
+
 class Program:
     """A variable keeps its column for good. `_places` has where HiGHS holds each, or -1."""
 
     def __init__(self, tolerance: float = TOLERANCES[0]) -> None:
         self._places = np.zeros(0, np.int32)
         self.curves: list[Curve] = []
+        self._waiting: list[_Waiting] = []
         self._highs: Any = highspy.Highs()
         self._solution: Any = None
         self.values, self.gap = np.zeros(0), 0.0
@@ -96,6 +107,14 @@ class Program:
         self.bound_rows(low, rows, high)
         return rows
 
+    def require_if_broken(self, expression: Expression, high: Floats) -> Rows:
+        """The same, for many upper limits of which few bind. Each row slows every step."""
+        # The usual weights of the dual simplex would be worked out anew after each added row.
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+        rows = self.rows(expression, False)
+        self._waiting.append(_Waiting(expression, rows, high.copy()))
+        return rows
+
     def rows(self, expression: Expression, where: ArrayLike = True) -> Rows:
         """A row for each cell, free until it is bounded. Cells left out get the index -1."""
         made, size = np.broadcast_to(where, expression.shape), expression.scale
@@ -107,6 +126,8 @@ class Program:
         return Rows(indices.astype(np.int32), expression.constant, size)
 
     def bound_rows(self, low: ArrayLike, rows: Rows, high: ArrayLike) -> None:
+        for each in (each for each in self._waiting if each.rows is rows):
+            each.high[:] = high
         made = rows.indices >= 0
         ends = (np.broadcast_to(end, made.shape)[made] - rows.constant[made] for end in (low, high))
         self._highs.changeRowsBounds(
@@ -171,6 +192,8 @@ class Program:
         self.values = np.append(self._solution.col_value, 0)[self._places]
         self.values[columns] = self.values[columns].round()
         highs.changeColsIntegrality(len(places), places, np.zeros(len(columns), np.uint8))
+        if found and self._add_broken_rows():
+            return self.solve(whole, gap, nodes, start)
         return cost if found else None
 
     def value(self, expression: Expression) -> Floats:
@@ -180,6 +203,18 @@ class Program:
     def prices(self, rows: Rows) -> Floats:
         """What the cost would rise by, if each row were held one higher."""
         return np.asarray(np.append(self._solution.row_dual, 0)[rows.indices] / rows.size)
+
+    def _add_broken_rows(self) -> bool:
+        """With those that would be next: all months of each item that comes `NEAR` its limit."""
+        added = False
+        for expression, rows, high in self._waiting:
+            waits = np.isfinite(high) & (rows.indices < 0)
+            values = self.value(expression)
+            if (waits & (values - high > TOLERANCES[0] * rows.size)).any():
+                is_near = waits & (values >= high - NEAR * np.abs(values))
+                cells, added = waits & is_near.any(axis=-1, keepdims=True), True
+                rows.indices[cells] = self.require(-np.inf, expression[cells], high[cells]).indices
+        return added
 
     def _tolerate(self, tolerance: float) -> None:
         for side in "primal", "dual":

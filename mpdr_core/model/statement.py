@@ -9,10 +9,12 @@ from mpdr_core.model.decision import Decisions
 from mpdr_core.model.expression import Quantity
 from mpdr_core.model.parts import parts_of
 from mpdr_core.model.parts.part import Balances, Costs, Part, Quantities
-from mpdr_core.model.problem import TOLERANCE, Limit, Problem
+from mpdr_core.model.problem import MATERIAL_USE, TOLERANCE, Limit, Problem
 from mpdr_core.model.program import Program, Rows
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import listed
+
+FEW_ROWS = 500
 
 
 class Statement:
@@ -62,7 +64,10 @@ class Statement:
         rows = {}
         for name in dict.fromkeys(x.quantity for x in self.limits if x.quantity not in but):
             low, high = self.problem.range_of(name)
-            rows[name] = program.require(low, self.quantities[name], high)
+            if name == MATERIAL_USE and np.isfinite(high).sum() > FEW_ROWS:
+                rows[name] = program.require_if_broken(self.quantities[name], high)
+            else:
+                rows[name] = program.require(low, self.quantities[name], high)
         return rows
 
     def room(self, limit: Limit) -> Floats:

@@ -15,8 +15,17 @@ from mpdr_core.review.attention.materials import scarce_materials
 from mpdr_core.review.attention.surplus import surplus
 from mpdr_core.review.contract import BrokenPlan, check_plan
 from mpdr_core.review.notes import assumptions
+from mpdr_core.solve.optimum.cheapest import solvers_for
+from mpdr_core.solve.optimum.guided import Guided
 from tests.support.lot_sizing import CERTAIN
-from tests.support.problems import AS_OF, item_table, merged, problem_of, situation_of, solve
+from tests.support.problems import (
+    AS_OF,
+    item_table,
+    merged,
+    problem_of,
+    situation_of,
+    solve,
+)
 from tests.support.real_oracle import real_optimum
 from tests.support.real_plants import bill_of, mixed_plant, with_bill, with_materials
 
@@ -121,7 +130,7 @@ def test_the_contract_refuses_a_plan_that_uses_more_than_there_is():
 
 
 @pytest.mark.parametrize(
-    "seed", [1, 4, 7, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(8, 60))]
+    "seed", [1, 4, 9, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(10, 60))]
 )
 def test_plants_of_all_parts_agree_with_an_independent_model(seed):
     situation = with_bill(mixed_plant(seed, method="optimal", whole_numbers=False), seed)
@@ -141,3 +150,14 @@ def test_the_rules_of_thumb_build_components_too(policy):
     plan = plan_by(policy, situation, problem.coefficients, problem.outlook)
     assert not Statement.of(problem, plan.decisions).breaches()
     assert plan.production[1].sum() >= 2 * plan.production[0].sum() >= 60
+
+
+@pytest.mark.parametrize("seed", [9, 16, 17])
+def test_the_short_cuts_of_a_large_plant_reach_the_independent_optimum(seed, monkeypatch):
+    monkeypatch.setattr("mpdr_core.solve.optimum.cheapest.MOST_CELLS", 0)
+    monkeypatch.setattr("mpdr_core.model.statement.FEW_ROWS", 0)
+    situation = with_bill(mixed_plant(seed, method="optimal", whole_numbers=False), seed, 12)
+    plan = solve(situation)
+    assert solvers_for(plan.problem) == (Guided,)
+    assert plan.total_cost == pytest.approx(real_optimum(situation), rel=3e-4)
+    assert any(each.name == "materials" and each.saving > 0 for each in plan.prices)

@@ -112,6 +112,12 @@ class Decomposition(Direct):
         found = super().solve(variant, tolerance)
         return found and found._replace(duals=found.duals | {"shared": self._prices})
 
+    def discount(self, hours: Floats) -> None:
+        """Ask so much less of each crew and machine than the items take."""
+        less = np.zeros_like(self._shared.size)
+        less[: len(hours)] = hours
+        self.program.bound_rows(-less, self._shared, -less)
+
     def stock_duals(self, duals: dict[str, Floats]) -> dict[str, Floats]:
         """What each item would save at the master's prices, with a unit more room in a month."""
         problem, prices = self.problem, duals["shared"]

@@ -5,13 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from mpdr_core.model.decision import Decisions
-from mpdr_core.model.parts import is_basic
+from mpdr_core.model.parts import Materials, is_basic
 from mpdr_core.model.plan import Price
 from mpdr_core.model.problem import Limit, Problem, Unplannable
+from mpdr_core.model.statement import Statement, total
 from mpdr_core.solve.decomposition.master import Decomposition
 from mpdr_core.solve.feasibility.infeasibility import infeasibility
 from mpdr_core.solve.feasibility.staff import before_rounding
 from mpdr_core.solve.optimum.direct import Direct
+from mpdr_core.solve.optimum.guided import Guided
 from mpdr_core.solve.optimum.prices import limit_prices
 
 MOST_CELLS, MOST_SMOOTH_CELLS = 1_500, 400
@@ -21,13 +23,15 @@ EXACT, CLOSE, NEAR_ENOUGH = 1e-9, 1e-6, 1e-4
 CLOSE_PER_CELL = 1e-10
 """The last digits of a bound take a third of the rounds, which a very large plant is spared."""
 MOST_HEADCOUNTS = 6
+NOT_WORTH_A_SLOW_SEARCH = 0.005
 
 
 def solvers_for(problem: Problem, copies: int = 1) -> tuple[type[Direct], ...]:
     """The quickest first, for a program that states the problem so many times."""
     most = MOST_SMOOTH_CELLS if problem.terms.hours.imbalance_cost_squared.any() else MOST_CELLS
-    large = copies * problem.demand.size > most and is_basic(problem.plant)
-    return (Decomposition, Direct) if large else (Direct,)
+    if copies * problem.demand.size <= most or not is_basic(problem.plant, but=(Materials,)):
+        return (Direct,)
+    return (Guided,) if problem.plant.bill else (Decomposition, Direct)
 
 
 class Optimiser:
@@ -76,7 +80,9 @@ class Optimiser:
         Its leavers are kept.
         The program proposes a headcount and is refined around it, until it has no better one.
         """
-        solver = self._solver
+        solver, least = self._solver, self.in_fractions.cost
+        if solver.rough and self._cost(start) - least < NOT_WORTH_A_SLOW_SEARCH * abs(least):
+            return start
         problem = self._problem.with_leavers(start["leavers"]).with_limits(*decided)
         solver.solve(problem, NEAR_ENOUGH / 10)
         staff = {name: start[name] for name in problem.whole_with_people}
@@ -88,3 +94,6 @@ class Optimiser:
             if found := solver.solve(problem.with_fixed(people), NEAR_ENOUGH / 10):
                 best = min(best, found, key=lambda each: each.cost)
         return best.decisions
+
+    def _cost(self, decisions: Decisions) -> float:
+        return total(Statement.of(self._problem, decisions).costs())

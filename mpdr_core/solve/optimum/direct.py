@@ -43,6 +43,9 @@ class Direct:
     that cost, if it is known. Variants may also limit the crews' quantities that are `varied`.
     """
 
+    rough = 0.0
+    """The share of the cost that is not worth a further solve, where those are slow."""
+
     def __init__(
         self,
         problem: Problem,

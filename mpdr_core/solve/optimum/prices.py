@@ -46,7 +46,7 @@ def limit_prices(solver: Direct, problem: Problem, optimum: Optimum) -> tuple[Pr
         optimum = optimum._replace(duals=optimum.duals | solver.stock_duals(optimum.duals))
     easings = [each for each in _binding(problem, optimum) if each.saving > least]
     easings.sort(key=lambda each: (bool(problem.codes_of(each.limit.quantity)), -each.saving))
-    if easings and not isinstance(solver, Decomposition):
+    if easings and not (solver.rough or isinstance(solver, Decomposition)):
         count = (
             sum(not problem.codes_of(x.limit.quantity) for x in easings)
             + CELLS_SOLVED_AGAIN // problem.demand.size
@@ -71,7 +71,7 @@ def _binding(problem: Problem, optimum: Optimum) -> Iterator[_Easing]:
             (-1, limit.lower, limit.low - low),
             (1, limit.higher, high - limit.high),
         ):
-            savings = -step * duals * np.clip(room, 0, 1)
+            savings = -step * duals * np.nan_to_num(np.clip(room, 0, 1))
             cells = np.argwhere((savings > 0) & bool(words))
             if limit.is_cumulative:
                 savings = savings[..., ::-1].cumsum(axis=-1)[..., ::-1]
