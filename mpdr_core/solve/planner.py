@@ -64,6 +64,8 @@ def _steadiest(problem: Problem, optimiser: Optimiser) -> Plan:
         with suppress(ArithmeticError, Unplannable):  # it may be past mending for today's limits
             start = _staffed(problem, earlier)
             kept = Plan.of(problem, in_whole_numbers(problem, start))
+            if optimiser.is_slow:  # rounding the optimum spares it a search from afar
+                start = _staffed(problem, optimiser.in_fractions.decisions)
             moved = _in_whole_numbers(problem, optimiser, start)
             return min(kept, moved, key=lambda each: each.total_cost)
     return _cheapest(problem, optimiser)

@@ -56,6 +56,10 @@ class Optimiser:
                 break
         raise refusal
 
+    @property
+    def is_slow(self) -> bool:
+        return self._solver.rough > 0
+
     def lower_bound(self, published: Decisions) -> float:
         """It holds with leavers as the model expects them, and as the plan has rounded them."""
         problem, bound = self._problem, self.in_fractions.bound
@@ -81,7 +85,7 @@ class Optimiser:
         The program proposes a headcount and is refined around it, until it has no better one.
         """
         solver, least = self._solver, self.in_fractions.cost
-        if solver.rough and self._cost(start) - least < NOT_WORTH_A_SLOW_SEARCH * abs(least):
+        if self.is_slow and self._cost(start) - least < NOT_WORTH_A_SLOW_SEARCH * abs(least):
             return start
         problem = self._problem.with_leavers(start["leavers"]).with_limits(*decided)
         solver.solve(problem, NEAR_ENOUGH / 10)
