@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from data_contracts.findings import Finding, warning
+from data_contracts.settings.databases import is_query
 from data_contracts.tables import RECEIPTS
 from mpdr_core.months import label, last_day
 from mpdr_core.plant.actuals import Actuals
@@ -34,9 +35,11 @@ def doubts_about_receipts(plant: Plant, actuals: Actuals, facts: pd.DataFrame) -
         )
         yield warning(RECEIPTS.name, "orders are for materials", detail)
     if (taken - last_day(actuals.as_of)).days > FEW_DAYS:
+        source = rows["file"].iloc[0]
+        advice = "Export both as of the same day, and put that day in the file's name."
         detail = (
-            f"{rows['file'].iloc[0]} has the purchase orders of {taken}, but the stock is that of "
-            f"the end of {label(actuals.as_of)}. What came in between is in neither, so the plan "
-            "may lack it. Export both as of the same day, and put that day in the file's name."
+            f"{source} has the purchase orders of {taken}, but the stock is that of the end of "
+            f"{label(actuals.as_of)}. What came in between may be in neither, and be ordered "
+            f"again. {'The query must keep those orders.' if is_query(source) else advice}"
         )
         yield warning(RECEIPTS.name, "as of the count", detail)

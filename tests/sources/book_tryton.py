@@ -24,7 +24,9 @@ def main(address):
     works.employ(months)
     for first, last in months:
         works.book(first, last)
-    json.dump([works.own_figures(first, last) for first, last in months], sys.stdout)
+    works.order_steel(months)
+    own = [works.own_figures(first, last) for first, last in months]
+    json.dump({"months": own, "bill": works.own_bill()}, sys.stdout)
 
 
 def last_months():
@@ -70,12 +72,55 @@ class Works:
         )
         self.products = [self.product(code, producible=True) for code in USUAL]
         self.steel = self.product("STEEL", producible=False)
+        pump, seal, _ = self.products
+        self.bill(pump, (4, self.unit), [(self.steel, 1, self.box), (seal, 2, self.unit)])
+        self.bill(pump, (1, self.unit), [(self.steel, 50, self.unit)])  # not its usual one
+        self.bill(seal, (2, self.box), [(self.steel, 30, self.unit)])
 
     def product(self, code, producible):
         values = {"type": "goods", "default_uom": self.unit, "list_price": Decimal(50)}
         return new(
             "product.template", name=code, code=code, producible=producible, **values
         ).products[0]
+
+    def bill(self, product, lot, inputs):
+        bom = Model.get("production.bom")(name=product.code)
+        for lines, entries in (bom.outputs, [(product, *lot)]), (bom.inputs, inputs):
+            for entry in entries:
+                line = lines.new()
+                line.product = entry[0]
+                line.quantity, line.unit = entry[1:]
+        bom.save()
+        product.boms.new(bom=bom)
+        product.save()
+
+    def order_steel(self, months):
+        """2,400 have come since the last month closed, 1,200 are due, and 600 were called off."""
+        today = date.today()
+        click([self.purchase(2200, months[0][0]), self.purchase(200, today)], "do")
+        self.purchase(100, today + timedelta(days=40))
+        click([self.purchase(50, today)], "cancel")
+
+    def purchase(self, boxes, day):
+        move = Model.get("stock.move")(product=self.steel)
+        move.from_location, move.to_location = self.at["SUP"], self.at["STO"]
+        move.quantity, move.unit, move.planned_date = boxes, self.box, day
+        move.effective_date = day if day <= date.today() else None
+        move.unit_price, move.currency = Decimal(3), self.currency
+        move.save()
+        return move
+
+    def own_bill(self):
+        """What Tryton itself takes for a unit, going by an order of 24."""
+        lines = []
+        for product in (each for each in self.products if each.boms):
+            order = Model.get("production")(warehouse=self.at["WH"], product=product)
+            order.bom, order.quantity = product.boms[0].bom, 24
+            lines += [
+                (product.code, x.product.code, x.quantity * x.unit.factor / 24)
+                for x in order.inputs
+            ]
+        return lines
 
     def employ(self, months):
         starts = [months[0][0] - timedelta(days=draw.randrange(1, 900)) for _ in range(20)]
@@ -143,7 +188,8 @@ class Works:
     def own_figures(self, first, last):
         def quantities(location, sign=1, **dates):
             with self.session.set_context(locations=[self.at[location].id], **dates):
-                products = Model.get("product.product").find([("producible", "=", True)])
+                wanted = [] if location == "WH" else [("producible", "=", True)]
+                products = Model.get("product.product").find(wanted)
                 return {product.code: sign * product.quantity for product in products}
 
         with self.session.set_context(date=last):

@@ -53,9 +53,8 @@ def test_each_months_figures_equal_trytons_own_and_each_plan_replaces_the_last_t
         )
         subprocess.run([TRYTON / "trytond-admin", *setup], env=env, check=True)
         booking = [TRYTON / "python", Path(__file__).with_name("book_tryton.py"), address]
-        own = json.loads(
-            subprocess.run(booking, env=env, check=True, stdout=subprocess.PIPE).stdout
-        )
+        booked = subprocess.run(booking, env=env, check=True, stdout=subprocess.PIPE).stdout
+        own, bill = json.loads(booked).values()
         with server.connect("tryton") as db:
             moves = "SELECT count(DISTINCT state), count(DISTINCT unit) FROM stock_move"
             assert db.execute(moves).fetchone() >= (3, 2)
@@ -83,7 +82,7 @@ def test_each_months_figures_equal_trytons_own_and_each_plan_replaces_the_last_t
 
     facts = """
         SELECT table_name, strftime(month, '%Y-%m'), item, value FROM facts_after(1)
-        WHERE field IN ('quantity', 'headcount') AND strftime(month, '%Y-%m') >= ?
+        WHERE field IN ('quantity', 'headcount', 'material') AND strftime(month, '%Y-%m') >= ?
     """
     assert set(rows(tmp_path, facts, [own[0]["month"]])) == {
         (table, month["month"], item, figure)
@@ -91,5 +90,13 @@ def test_each_months_figures_equal_trytons_own_and_each_plan_replaces_the_last_t
         for table in ("sales", "production", "stock", "workforce")
         for item, figure in month[table].items()
     }
-    assert len(own) == 24
+    assert (len(own), len(bill)) == (24, 3)
+    stored = rows(tmp_path, "SELECT item, component, quantity FROM run_bom WHERE run_id = 1")
+    assert sorted(stored) == sorted(map(tuple, bill))
+    built = dict(
+        rows(tmp_path, "SELECT item, sum(production) FROM item_plan WHERE run_id = 1 GROUP BY 1")
+    )
+    steel = sum(built[item] * each for item, component, each in bill if component == "STEEL")
+    sql = "SELECT sum(needed), sum(receipts) FROM material_plan WHERE run_id = 1"
+    assert rows(tmp_path, sql) == [(pytest.approx(steel), 3600)]
     assert value(tmp_path, "SELECT strftime(as_of, '%Y-%m') FROM runs LIMIT 1") == own[-1]["month"]
