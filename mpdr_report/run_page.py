@@ -61,6 +61,8 @@ def tiles(plan: StoredPlan) -> Iterator[Tile]:
     by_the_end = f"{figure(last.headcount)} by {month_name(last.month)}"
     yield Tile(f"People in {first.month:%B}", figure(first.headcount), by_the_end)
     demand = f"units, for a demand of {figure(first.demand)}"
+    if used := sum(each.used or 0 for each in plan.next_month):
+        demand += f", and {figure(used)} that go into others"
     yield Tile(f"To build in {first.month:%B}", figure(first.production), demand)
     currency, finances = run.setting("currency"), Finances.of(run, plan.money)
     year = finances.over(finances.year_months) if finances else {}

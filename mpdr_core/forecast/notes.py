@@ -93,7 +93,7 @@ def _thin_history(situation: Situation, sales: ItemMonths, modelled: Flags) -> I
             f"With {counted(known, 'month')} of sales, the statistical forecast knows no seasons. "
             "If yours matter, add a forecast file."
         )
-    if (unknown := modelled & ~(sales > 0).any(axis=1)).any():
+    if (unknown := modelled & ~(sales > 0).any(axis=1) & ~situation.plant.is_component).any():
         yield (
             f"No demand is planned for {listed(np.array(situation.plant.items.names)[unknown])}: "
             "there are no sales to go on. Give a new item a `like` in the item list, or put it in "
