@@ -13,6 +13,8 @@ Meaning = Literal[
     "base quantity",
     "routing status",
     "routing version",
+    "kind of line",
+    "new date",
 ]
 """What a column that is not read may say of a table's figures: see reading/meanings."""
 
@@ -140,6 +142,7 @@ OPEN_ORDERS = Table(
 RECEIPTS = replace(
     OPEN_ORDERS,
     name="receipts",
+    meanings=(*OPEN_ORDERS.meanings, "new date"),
     prefixes=("receipts", *(f"purchase{gap}orders" for gap in ("_", " ", "-", "")), "발주"),
     quantity_headers=(
         "on order, 발주량, 미입고량, bestellbestand",
@@ -217,7 +220,12 @@ ITEM_FIGURES = (
 LISTS = ("items", "routings", "bom", "materials")
 """These have no months, and lie beside plant.toml."""
 ROUTING_COLUMNS = ("item", "resource", "hours")
-ROUTING_MEANINGS: tuple[Meaning, ...] = ("routing status", "routing version", "base quantity")
+ROUTING_MEANINGS: tuple[Meaning, ...] = (
+    "routing status",
+    "routing version",
+    "kind of line",
+    "base quantity",
+)
 BILL_COLUMNS = ("item", "component", "quantity")
 MATERIAL_TEXTS = ("material", "description", "supplier")
 MATERIAL_FIGURES = ("unit_cost", "lead_months", "max_supply", "order_multiple")

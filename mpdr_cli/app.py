@@ -17,12 +17,14 @@ import typer
 from mpdr_cli import (
     audit,
     backtesting,
+    backups,
     meeting,
     notifying,
     planning,
     preparing,
     serving,
     shocks,
+    users,
     verdicts,
     withdrawing,
 )
@@ -64,10 +66,12 @@ PANELS: dict[str, tuple[Callable[..., None], ...]] = {
         audit.verify,
         audit.replay,
     ),
+    "Look after": (backups.backup, backups.restore),
 }
 for panel, commands in PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(mending(command) if panel == "Audit" else command)
+app.add_typer(users.app, name="user", rich_help_panel="Look after")
 
 
 def _print_version(wanted: bool) -> None:

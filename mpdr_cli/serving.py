@@ -25,7 +25,8 @@ def desk(
     from mpdr_desk.server import open_desk
 
     with open_desk(plant_folder(folder), port) as address, suppress(KeyboardInterrupt):
-        say("The planner's desk is open. This address logs in whoever opens it:", "bold")
+        logs_in = " This address logs in whoever opens it:" if "key=" in address else ""
+        say(f"The planner's desk is open.{logs_in}", "bold")
         say(address)
         say("Press Ctrl-C to stop.")
         while True:

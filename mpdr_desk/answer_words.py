@@ -18,7 +18,7 @@ _SAID = {
     "time_unit": 'the unit of time is "{}"',
     "setup_unit": 'the unit of the setup times is "{}"',
     "lead_unit": "lead times are in {}",
-    "scrap_in": "scrap and yield are in {}",
+    "scrap_in": "scrap is in {}",
     "quantities_per": "a quantity is for one unit of the {}",
     "year_named": "it is named for the year of its {}",
     "dates_mark": "a date is the {} of its period",

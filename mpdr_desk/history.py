@@ -50,7 +50,7 @@ def report(folder: Folder, run_id: int) -> Response:
         contents = read_contents(db, run_id)
     # The page has a policy of its own, which lets it run its own scripts and nothing else.
     policy = {"Content-Security-Policy": "frame-ancestors 'none'"}
-    return HTMLResponse(run_page(contents), headers=policy)
+    return HTMLResponse(run_page(contents, "/"), headers=policy)
 
 
 @router.get("/runs/{run_id}/workbook")

@@ -1,6 +1,7 @@
 """Now: the decision in force, what is being waited for, and a proposal's verdict."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,8 @@ from data_contracts.sources.inbox import changed_since
 from deployments.server import is_served
 from mpdr_core.months import first_day, month_of
 from mpdr_core.wording import listed
+from mpdr_desk.access import only
+from mpdr_desk.accounts import Role
 from mpdr_desk.differences import difference
 from mpdr_desk.pages import Folder, Name, Reason, onward, page, sentences
 from mpdr_desk.scenarios import address_of
@@ -26,7 +29,7 @@ from mpdr_ledger.reporting.standing import standing
 from mpdr_ledger.reporting.stored_plan import StoredPlan, stored_plan
 from mpdr_ledger.reporting.this_month import from_month, unrecruited
 from mpdr_ledger.storage.connection import exists, reading
-from mpdr_ledger.writing.verdicts import Verdict, acting_as
+from mpdr_ledger.writing.verdicts import Verdict, acting_as, needs_other_eyes
 from mpdr_report.attention import far_off_so_far
 from mpdr_report.contents import Contents, read_contents
 from mpdr_report.files import DATA_DOCS
@@ -37,7 +40,7 @@ from mpdr_report.run_charts import run_charts
 from mpdr_report.run_page import Tile, review_tile, tiles
 from mpdr_report.summary import summarise
 from tasks.mending import mend_in_passing
-from tasks.verdicts import decide, outdated
+from tasks.verdicts import decide, four_eyes, outdated
 
 CHARTS = ("demand", "headcount")
 MONTH_TILES = 2
@@ -75,6 +78,7 @@ def now(request: Request, folder: Folder) -> Response:
         rejections=[f"Run {x.run_id} is not in force. {verdict_in_words(x)}" for x in rejections],
         proposal=proposal,
         stale=stale,
+        is_own=proposal and _is_own(folder, proposal.run, request.state.account.name),
         changes=changes,
         stopped=ledger.stopped,
         has_data_docs=failed and (folder / DATA_DOCS).exists(),
@@ -89,7 +93,7 @@ def now(request: Request, folder: Folder) -> Response:
     )
 
 
-@router.post("/runs/{run_id}/verdict")
+@router.post("/runs/{run_id}/verdict", dependencies=[only(Role.APPROVER)])
 def verdict(
     request: Request,
     folder: Folder,
@@ -108,6 +112,12 @@ def verdict(
             raise  # someone else's, so this reason is not on the record
         return onward(request, "/", f"Run {run_id} is {verdict}.", verdict_in_words(given))
     return onward(request, "/", decided.outcome, *decided.warnings)
+
+
+def _is_own(folder: Path, run: audit.Run, name: str) -> bool:
+    with suppress(InputRefused):  # the verdict will say what is wrong with the settings
+        return needs_other_eyes(run, name, four_eyes(folder))
+    return False
 
 
 def _running_month(in_force: audit.Run, ledger: Pending) -> date:

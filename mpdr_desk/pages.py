@@ -27,7 +27,9 @@ def _folder(request: Request) -> Path:
 
 
 def _name(request: Request, name: Annotated[str, Form()] = "") -> str:
-    """It goes on the record as it was typed, and is offered again in the next form."""
+    """The account's. Without one, it goes on the record as typed, and is offered again."""
+    if own := request.state.account.name:
+        return str(own)
     request.session["name"] = name = _filled(name, "your name", LONGEST_NAME)
     return name
 
@@ -63,6 +65,7 @@ def filled(request: Request, template: str, charts: Sequence[Chart] = (), **show
             plant=_plant_name(folder) if "token" in session else "mpdr",
             path=request.url.path,
             token=session.get("token"),
+            account=request.state.account,
             name=session.get("name", ""),
             news=session.pop("news", ()) if "token" in session else (),
             charts={chart.key: chart for chart in charts},

@@ -3,11 +3,12 @@
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from data_contracts.findings import InputRefused
 from mpdr_ledger.reporting.audit import Rows, latest_plan
 from mpdr_ledger.storage.connection import reading
 
@@ -37,10 +38,19 @@ def write_reports(folder: str | Path, run_id: int | None = None) -> tuple[Path, 
     reports, run_id = Path(folder) / REPORTS, contents.plan.run.run_id
     lasting = replace(contents.plan, standing=contents.plan.standing.lasting(run_id))
     contents = replace(contents, plan=lasting)
-    page = run_page(contents)
+    page = run_page(contents, f"{url}/" if (url := known_desk_url(Path(folder))) else "")
     named = publish(reports / f"run-{run_id}.html", page)
     copies = [publish(reports / "latest.html", page)] if run_id == latest else []
     return named, publish(reports / f"run-{run_id}.xlsx", run_workbook(contents)), *copies
+
+
+def known_desk_url(folder: Path) -> str:
+    """A fault in it is for the run to refuse, and no reason to lose a report or a message."""
+    from data_contracts.settings.plant_toml import desk_url
+
+    with suppress(InputRefused):
+        return desk_url(folder)
+    return ""
 
 
 def write_backtest_page(folder: Path, result: "Backtest") -> Path:

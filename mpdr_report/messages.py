@@ -11,7 +11,7 @@ from mpdr_core.wording import argument
 from mpdr_ledger.errors import LedgerBusy, NotInLedger
 from mpdr_ledger.reporting.stored_plan import StoredPlan
 from mpdr_report.attention import far_off_so_far
-from mpdr_report.files import REPORTS
+from mpdr_report.files import REPORTS, known_desk_url
 from mpdr_report.summary import summarise
 
 
@@ -61,12 +61,21 @@ def of_plan(folder: Path, plan: StoredPlan, remarks: Sequence[str] = ()) -> Mess
                 if (lines := dict(summary.sections).get(heading))
             ),
             *remarks,
+            *_link(folder, plan),
             f"The report is in {folder / REPORTS}. The run's chain hash is {run.chain_hash}.",
         ),
         tuple(str(file) for file in files if file.is_file()),
         also="proposed" if overtakes else None,
         is_alert=bool(alerts),
     )
+
+
+def _link(folder: Path, plan: StoredPlan) -> list[str]:
+    if not (url := known_desk_url(folder)):
+        return []
+    if plan.run.status == "proposed":
+        return [f"Approve or reject it at {url}/#proposal"]
+    return [f"See it at {url}/runs/{plan.run.run_id}/report"]
 
 
 def of_stop(

@@ -28,13 +28,15 @@ class Tile(NamedTuple):
     remark: str
 
 
-def run_page(contents: Contents) -> bytes:
+def run_page(contents: Contents, desk: str = "") -> bytes:
+    """`desk` is the address that it links back to, if any."""
     plan, summary = contents.plan, summarise(contents.plan)
     return render(
         "run.html",
         run_charts(contents),
         [x._asdict() | {"label": named(x.item or "", plan.descriptions)} for x in contents.items],
         contents=contents,
+        desk=desk,
         run=plan.run,
         approval=plan.standing.approval,
         plant=plan.run.setting("name"),

@@ -30,7 +30,7 @@ from tasks.artifacts import publish_checks
 
 SERVED_PLANT = "MPDR_SERVED_PLANT"
 """The variable in which `mpdr serve` tells its runs the one plant that they may touch."""
-NOT_FOR_CALLERS = ("approval", "databases", "notify")
+NOT_FOR_CALLERS = ("approval", "databases", "desk", "notify")
 
 
 @dataclass(frozen=True)

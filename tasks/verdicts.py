@@ -22,7 +22,9 @@ class Decided(NamedTuple):
 
 
 def decide(folder: Path, run_id: int, verdict: Verdict, reason: str) -> Decided:
-    link = give_verdict(folder, run_id, verdict, reason)
+    link = give_verdict(
+        folder, run_id, verdict, reason, verdict == "approved" and four_eyes(folder)
+    )
     with free_turn(folder) as is_ours:
         warnings = mend(folder) if is_ours else []
     with reading(folder) as db:
@@ -33,6 +35,12 @@ def decide(folder: Path, run_id: int, verdict: Verdict, reason: str) -> Decided:
         warnings += _announce(folder.resolve(), run_id)
     holds = f"Run {in_force.run_id} is" if in_force else "No plan is"
     return Decided(f"Run {run_id} is {verdict}. {holds} in force.", link, warnings)
+
+
+def four_eyes(folder: Path) -> bool:
+    from data_contracts.settings.plant_toml import approval_settings
+
+    return approval_settings(folder).four_eyes
 
 
 def outdated(db: Ledger, folder: Path, run: Run) -> list[str]:

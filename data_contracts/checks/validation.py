@@ -196,7 +196,7 @@ def _supply_lists(intake: Intake, items: Items | None) -> tuple[SupplyLists | No
     listed = intake.material_list
     listed = None if listed is None else listed.assign(file=file["materials"])
     supply = SupplyLists(intake.bill.assign(file=file["bom"]), listed, items, intake.settings.items)
-    return supply, supply.faults()
+    return supply, supply.faults(intake.arrivals)
 
 
 def _bill_codes(intake: Intake, supply: SupplyLists | None, items: Sequence[str]) -> BillCodes:

@@ -21,13 +21,14 @@ from data_contracts.reading.meanings.lines import Lines
 from data_contracts.reading.meanings.order_lines import ask_about_blanks
 from data_contracts.reading.meanings.scaling import scaled
 from data_contracts.reading.meanings.times import in_hours
+from data_contracts.reading.meanings.units import of_each_item
 from data_contracts.reading.report import Offer, Report
 from data_contracts.reading.usual_headers import usual_header
 from data_contracts.reading.values.numbers import Figures, read_figures, without_units
 from data_contracts.reading.values.periods import shared_out
 from data_contracts.reading.words import MONEY, says
 from data_contracts.settings.files import HEADINGS
-from data_contracts.tables import FORECAST, SALES, STOCK, UNTIMED, Table
+from data_contracts.tables import FORECAST, RECEIPTS, SALES, STOCK, UNTIMED, Table
 
 
 def add_up(
@@ -204,6 +205,7 @@ def _as_meant(
         entries.others,
         entries.selection,
     )
+    report.units = of_each_item(lines) if table in (STOCK, RECEIPTS) else {}
     is_asked = any(finding.refuses for finding in report.offers if finding in report.findings)
     if not (is_asked or ask(lines, table.meanings, report)):
         _ask_about_sign(entries, kept, table, report)

@@ -19,7 +19,7 @@ from data_contracts.reading.report import Report, choices
 from data_contracts.reading.usual_headers import A_PARENT, BASE_QUANTITY
 from data_contracts.reading.values.durations import units_in
 from data_contracts.reading.values.numbers import read_figures
-from data_contracts.reading.words import mentions, says
+from data_contracts.reading.words import mentions, phrase, says, words
 from data_contracts.tables import BILL_COLUMNS, ROUTING_MEANINGS
 from mpdr_core.wording import figure
 
@@ -27,7 +27,14 @@ TYPES = dict.fromkeys(("item", "component", "unit"), "object")
 TYPES |= {"quantity": "float64", "line": "int64"}
 MOST_LINES = 200_000
 _PERCENT = mentions("%, percent, pct, prozent")
-_OF_LOSSES = mentions("scrap, waste, shrink, yield, ausschuss, merma, perda, rebut, 로스, 수율")
+_OF_LOSSES = mentions(
+    "scrap, waste, shrink, yield, ausschuss, verschnitt, merma, perda, rebut, 로스, 수율, 불량"
+)
+_OWN_REVISION = phrase(words("rev, revision, version"), words("part, item, component, comp, no"))
+_OF_THE_COMPONENT = mentions("comp, kompon, child")
+_POSITION = phrase(words("pos, position, find, seq, sequence, op, operation"), words("no, nr"))
+_BASES = BASE_QUANTITY, phrase(words("output qty, output quantity"))
+LEAST_YIELD = 0.05
 
 
 def bill_rows(matcher: Matcher) -> pd.DataFrame:
@@ -42,6 +49,7 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     parent, component, above, is_heading = _structure(matcher, columns, filled)
     wanted = select(sheet, settings, report, quoting=False).wanted
     rows = indented.whole_branches(filled & (wanted | is_heading), above) & ~is_heading
+    rows &= ~(code.blank & cells.blank)  # a parent on a row of its own
 
     for column in parent, component:
         report.check_names(column, rows)
@@ -50,7 +58,7 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     written = read_figures({"it": cells}, settings.decimal, sheet.grid.separator, report)["it"]
     written.report_faults(rows, report)
     report.cells("number", cells, rows & (written.values < 0), "but by-products are not planned.")
-    lines = _for_one(matcher, parent, cells, written.values, rows)
+    lines = _for_one(matcher, parent, cells, written.values, rows, bool((above != TOP).any()))
     if settings.overlap == "newest":
         lines = replace(
             lines,
@@ -64,8 +72,9 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     frame = pd.DataFrame({name: _texts(column) for name, column in names.items() if column})
     frame = frame.assign(quantity=lines.amounts, line=cells.lines, above=above)
     kept = lines.rows & ~parent.blank & ~code.blank & (lines.amounts > 0)
-    # A top item's own quantity is the lot that its components are listed for.
-    is_lot = is_heading & (written.values > 0)
+    report.left_out("lines with a quantity of 0", cells.lines[lines.rows & (lines.amounts == 0)])
+    # A top item's own quantity is the lot that its components are listed for, unless that is said.
+    is_lot = is_heading & (written.values > 0) & (lines.amounts == written.values)[kept].all()
     outer = np.append(np.where(is_heading, 1, lines.amounts), 1)[above]
     if (for_lots := kept & np.append(is_lot & (written.values != 1), False)[above]).any():
         lots = np.where(for_lots, written.values[above], 1)
@@ -80,7 +89,8 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
         "parent" if has_both and "quantity" not in matcher.mapped else None
     )
     frame = indented.for_each_parent(frame, outer, cells.name, stated, report)
-    frame = _without_repeats(frame, matcher)
+    places = [column.codes for column in lines.unread if says(_POSITION, column.name)]
+    frame = _without_repeats(frame.assign(place=places[0][frame.index] if places else 0), matcher)
     return frame.assign(
         quantity=frame["quantity"] * _with_losses(matcher, columns, kept)[frame.index]
     )
@@ -110,7 +120,10 @@ def _take_columns(matcher: Matcher) -> dict[str, Column]:
     )
     for name in "level", "scrap", "yield":
         matcher.take(name)
-    matcher.take("unit", matcher.candidates("unit")[-1:])
+    units = matcher.candidates("unit")
+    units = matcher.prefer(units, lambda at: at - 1 == matcher.taken.get("quantity"))
+    units = matcher.prefer(units, lambda at: says(_OF_THE_COMPONENT, sheet.headers[at]))
+    matcher.take("unit", units[-1:])
     has_levels = "level" in matcher.taken or _is_indented(matcher, [matcher.taken.get("component")])
     for name in BILL_COLUMNS[has_levels:]:
         if name not in matcher.taken:
@@ -156,21 +169,30 @@ def _structure(
     if "level" in columns:
         skips = rows & (above != TOP) & (levels > levels[above] + 1)
         report.cells("item", columns["level"], skips, "but no row above it is one level higher.")
-    is_bare = (
-        is_heading
-        & ~np.isin(np.arange(len(rows)), above)
-        & (levels > levels[rows].min(initial=levels.max(initial=0)))
-    )
-    report.cells("item", component, is_bare, "but no item stands above it.")
+    is_inner = is_heading & (levels > 0)
+    is_bare = is_inner & ~np.isin(np.arange(len(rows)), above)
+    advice = "Add a row of level 0 with the item that it goes into."
+    report.cells("item", component, is_bare, f"but no item stands above it. {advice}")
+    if (is_inner & ~columns["quantity"].blank).sum() > 1 and not is_bare.any():
+        text = f"it was taken for a top item, though its level is not 0. If it is none: {advice}"
+        report.warn("item", text, int(lines[is_inner][0]))
     report.note("It is indented: each row goes into the nearest one above it of a higher level.")
     parent = Column.of(item.name, pa.chunked_array([parents.tolist()], pa.string()), lines)
     return parent, component, above, is_heading
 
 
-def _for_one(matcher: Matcher, parent: Column, cells: Column, values: Floats, rows: Mask) -> Lines:
+def _for_one(
+    matcher: Matcher, parent: Column, cells: Column, values: Floats, rows: Mask, is_indented: bool
+) -> Lines:
+    """A component's own revision, as an indented list shows it, is no version of the bill."""
     sheet, report, settings = matcher.sheet, matcher.report, matcher.settings
-    unread = [sheet.column(at) for at in matcher.free()]
-    bases = [column.name for column in unread if says(BASE_QUANTITY, column.name)]
+    unread = [
+        column
+        for column in map(sheet.column, matcher.free())
+        if not says(_OWN_REVISION, column.name)
+        or not (is_indented or says(_OF_THE_COMPONENT, column.name))
+    ]
+    bases = [column.name for column in unread if any(says(x, column.name) for x in _BASES)]
     if (per := units_in(cells.name).per or 1) != 1:
         report.note(f'"{cells.name}" is for {figure(per, 0)} units.')
     elif len(bases) == 1 and "per" not in settings.columns:
@@ -182,31 +204,32 @@ def _for_one(matcher: Matcher, parent: Column, cells: Column, values: Floats, ro
 
 def _without_repeats(lines: pd.DataFrame, matcher: Matcher) -> pd.DataFrame:
     """A part may be fitted in two places. But a flat export may list a whole subassembly twice."""
-    overlap, key = matcher.settings.overlap, ["item", "component", "quantity"]
+    overlap, key = matcher.settings.overlap, ["item", "component", "quantity", "place"]
+    is_whole = lines.duplicated(key, keep=False).groupby(lines["item"]).transform("all")
+    is_repeat = (is_whole & lines.duplicated(key)).to_numpy(bool)
     if overlap == "refuse":
-        is_whole = lines.duplicated(key, keep=False).groupby(lines["item"]).transform("all")
         items = lines["item"].to_numpy()
         matcher.report.each(
             "repeats",
             lines["line"].to_numpy(),
-            (is_whole & lines.duplicated(key)).to_numpy(),
+            is_repeat,
             lambda at: f'it repeats an earlier one, as all the lines of "{items[at]}" do.',
             offers=choices("overlap", ("newest", "add")),
         )
-    return lines.drop_duplicates(key) if overlap == "newest" else lines
+    return lines[~is_repeat] if overlap == "newest" else lines
 
 
 def _with_losses(matcher: Matcher, columns: dict[str, Column], rows: Mask) -> Floats:
     """What a quantity is multiplied by: scrap comes on top of it, and it is the yield of more."""
     scrap, good = (
-        _shares(matcher, columns[name], rows) if name in columns else np.zeros(len(rows))
+        _shares(matcher, columns[name], rows, name) if name in columns else np.zeros(len(rows))
         for name in ("scrap", "yield")
     )
     return np.asarray((1 + scrap) / np.where(good > 0, good, 1))
 
 
-def _shares(matcher: Matcher, column: Column, rows: Mask) -> Floats:
-    """A spreadsheet stores 5% as 0.05, so a small number is in doubt even under a "%"."""
+def _shares(matcher: Matcher, column: Column, rows: Mask, name: str) -> Floats:
+    """A spreadsheet stores 5% as 0.05, so a little scrap is in doubt even under a "%"."""
     settings, separator = matcher.settings, matcher.sheet.grid.separator
     report: Report = matcher.report
     has_sign, bare = column.matches("%$"), column.as_names(lambda text: text.rstrip("% "))
@@ -214,16 +237,23 @@ def _shares(matcher: Matcher, column: Column, rows: Mask) -> Floats:
     figures.report_faults(rows, report)
     values = np.nan_to_num(figures.values)
     unsigned = rows & ~has_sign & (values > 0)
-    is_stored = column.typed[column.codes][unsigned].any()
-    is_percent = (values[unsigned] > 1).any() or (says(_PERCENT, column.name) and not is_stored)
-    if unsigned.any() and not (is_percent or settings.scrap_in):
-        at = int(unsigned.argmax())
-        text = f"{column.quoted(at)}, which may be in percent or a fraction of 1."
-        ways = choices("scrap_in", ("fractions", "percent"))
-        report.error("units", text, int(column.lines[at]), ways)
-    in_percent = settings.scrap_in == "percent" if settings.scrap_in else is_percent
-    shares = np.where(has_sign | in_percent, values / 100, values)
+    is_percent = bool((values[unsigned] > 1).any())
+    if name == "scrap" and settings.scrap_in:
+        is_percent = settings.scrap_in == "percent"
+    elif name == "scrap" and unsigned.any():
+        is_headed = says(_PERCENT, column.name) and not column.typed[column.codes][unsigned].any()
+        at, ways = int(unsigned.argmax()), choices("scrap_in", ("fractions", "percent"))
+        if not is_headed and ((values >= 1) & (values < 2))[unsigned].all():
+            text = f"{column.quoted(at)}, which may be a factor or in percent."
+            report.error("units", text, int(column.lines[at]), [{"times": column.name}, ways[1]])
+        elif not (is_headed or is_percent):
+            text = f"{column.quoted(at)}, which may be in percent or a fraction of 1."
+            report.error("units", text, int(column.lines[at]), ways)
+        is_percent |= is_headed
+    shares = np.where(has_sign | is_percent, values / 100, values)
     report.cells("number", column, rows & ((shares < 0) | (shares > 1)), "which is not 0 to 100%.")
+    is_tiny = rows & (shares > 0) & (shares < LEAST_YIELD) & (name == "yield")
+    report.cells("number", column, is_tiny, f"which is a yield of under {LEAST_YIELD:.0%}.")
     return np.asarray(shares)
 
 

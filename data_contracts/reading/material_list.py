@@ -10,7 +10,7 @@ from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import PERIODS
 from data_contracts.reading.values.numbers import DASH, read_figures
-from data_contracts.reading.words import any_of, key, mentions
+from data_contracts.reading.words import any_of, key, mentions, phrase, says, words
 from data_contracts.tables import MATERIAL_FIGURES, MATERIAL_TEXTS
 from mpdr_core.wording import listed
 
@@ -19,6 +19,7 @@ TYPES |= dict.fromkeys(MATERIAL_FIGURES, "float64") | {"line": "int64"}
 IN_A_MONTH = {"days": 30, "working days": 21, "weeks": 30 / 7, "months": 1}
 LONGEST_LEAD = 36
 _WORDS = r"[^\d.,]+$"
+_PRICE_UNIT = phrase(words("price unit, price per, per, preiseinheit, peinh, 가격단위"))
 _MAY_BE = {
     "lead_months": mentions("lead, lieferzeit, plazo, prazo, délai, 리드, 납기"),
     "max_supply": mentions("max, capacity, limit"),
@@ -37,7 +38,11 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     matcher.settle()
     for name, pattern in _MAY_BE.items():
         matcher.doubt(name, pattern)
-    if unread := [sheet.column(at).name for at in matcher.free()]:
+    if not ({"lead_months"} & {*matcher.taken, *matcher.mapped}):
+        text = "no column is known to be the lead time, so every material is taken to come at once."
+        report.warn("columns", text, offers=[*matcher.offers("lead_months"), {"lead_months": ""}])
+    per = matcher.candidates("per", _PRICE_UNIT)[:1]
+    if unread := [sheet.column(at).name for at in matcher.free() if at not in per]:
         report.note(f"Not read: {listed(unread, 8)}.")
 
     columns = {name: sheet.column(at) for name, at in matcher.taken.items()}
@@ -46,6 +51,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     report.check_names(code, rows)
     report.cells("item", code, rows & code.blank, "and every row needs a material.")
     numbers = {name: columns[name] for name in MATERIAL_FIGURES if name in columns}
+    numbers |= {"per": sheet.column(per[0])} if per else {}
     if lead := numbers.get("lead_months"):
         numbers["lead_months"] = lead.as_names(lambda x: re.sub(_WORDS, "", x) if _period(x) else x)
     figures = read_figures(
@@ -56,6 +62,8 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
         each.report_faults(rows, report)
         report.cells("number", each.column, rows & (each.values < 0), "but it cannot be negative.")
         frame[name] = np.where(each.column.matches(DASH), np.nan, each.values)
+    if per and "unit_cost" in frame:
+        frame["unit_cost"] /= frame["per"].where(frame["per"] > 0, 1)
     if lead:
         frame["lead_months"] = _in_months(matcher, lead, frame["lead_months"].to_numpy(), rows)
     if "max_supply" in frame and (none := rows & (frame["max_supply"] == 0)).any():
@@ -77,10 +85,17 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
 
 
 def _in_months(matcher: Matcher, cells: Column, values: Floats, rows: Mask) -> Floats:
-    """By the unit in each cell, in a column of units, in the settings, or in the header."""
-    report, usual = matcher.report, matcher.settings.lead_unit or _period(cells.name)
-    unread = map(matcher.sheet.column, matcher.free())
-    beside = [x for x in unread if 0 < len(x.texts) < 9 and _are_periods(x.distinct(~x.blank))]
+    """By the unit in each cell, in the settings or the header, or else in a column of its units."""
+    report, stated, headed = matcher.report, matcher.settings.lead_unit, _period(cells.name)
+    if stated and headed not in ("", stated):
+        report.warn("units", f'"{cells.name}" was taken to be in {stated}, as the settings say.')
+    usual, after = stated or headed, matcher.taken["lead_months"] + 1
+    its_own = [
+        matcher.sheet.column(at)
+        for at in matcher.free()
+        if at == after or says(_MAY_BE["lead_months"], matcher.sheet.headers[at])
+    ]
+    beside = [x for x in its_own if not usual and _are_periods(x.distinct(~x.blank))]
     units = np.full(len(values), IN_A_MONTH.get(usual or "", np.nan))
     for column in *beside[:1], cells:
         own = np.array([IN_A_MONTH.get(_period(x), np.nan) for x in column.values])[column.codes]

@@ -42,6 +42,7 @@ class Report:
     understood: list[str] = field(default_factory=list)
     aspects: dict[str, str] = field(default_factory=dict)
     families: dict[str, str] = field(default_factory=dict)
+    units: dict[str, tuple[str, int]] = field(default_factory=dict)
     offers: dict[Finding, Sequence[Offer]] = field(default_factory=dict)
 
     def finding(

@@ -96,7 +96,8 @@ def _read(table: Table, source: Source, settings: FileSettings, report: Report) 
         report.note(f"Months before {settings.since} are passed over.")
         frame = frame[frame["month"] >= parse_month(settings.since)].reset_index(drop=True)
     findings, understood = tuple(report.findings), tuple(report.understood)
-    return Reading(frame, findings, understood, by_day, roster, report.aspects, report.families)
+    also = report.aspects, report.families, report.units
+    return Reading(frame, findings, understood, by_day, roster, *also)
 
 
 def _budget(matcher: Matcher) -> tuple[pd.DataFrame, bool]:

@@ -146,7 +146,9 @@ _WORKED = words(
 _PEOPLE = JOINERS | UNITS | words("total, number, no, anzahl, número, nombre, 수, 총, 인원")
 _HIRED = words("hire, hired, hiring, joining, joined, 입사, eintritt, ingreso, admissão, embauche")
 
-OF_A_SETUP = mentions("setup, sethour, settime, changeover, rüst, prepara, réglage, 준비")
+OF_A_SETUP = mentions(
+    "setup, sethour, settime, changeover, rüst, ruest, prepara, réglage, 준비, 셋업"
+)
 OF_A_LOT = mentions("moq, minimumlot, minorder, minimumorder, mindestlos, 최소생산")
 
 _DUE = _WHEN | words(
@@ -169,12 +171,15 @@ _IN_A_BILL = JOINERS | _COMPONENT | _PARENT | words("comp, item, bom, net, requi
 _A_SHARE = words("%, percent, pct, percentage, factor, rate, allowance, 율, 률") | _IN_A_BILL
 _LEAD = words(
     "lead, lead time, delivery time, deliv time, 리드타임, 조달기간, lieferzeit, beschaffungszeit,"
-    "plazo de entrega, prazo de entrega, délai"
+    "wiederbeschaffungszeit, wbz, lt, plazo de entrega, prazo de entrega, délai"
 )
 PERIODS = {
-    "months": words("months, month, mo, monate, monat, meses, mes, mois, 개월"),
+    "months": words("months, month, mo, m, monate, monat, meses, mes, mois, 개월"),
     "weeks": words("weeks, week, wks, wk, w, wochen, woche, semanas, semana, semaines, 주"),
-    "working days": words("working days, work days, business days, arbeitstage, werktage, 영업일"),
+    "working days": words(
+        "working days, work days, business days, arbeitstage, arbeitstagen, werktage, werktagen,"
+        "영업일"
+    ),
     "days": words("days, day, d, calendar days, tage, tagen, tag, días, dias, jours, 일"),
 }
 
@@ -203,7 +208,9 @@ _HEADERS = {
     ),
     "yield": phrase(words("yield, 수율, ausbeute, rendimiento, rendimento, rendement"), _A_SHARE),
     "unit": phrase(
-        words("uom, um, unit, unit of measure, me, 단위, einheit, mengeneinheit, unidad, unité"),
+        words(
+            "uom, um, un, unit, unit of measure, me, 단위, einheit, mengeneinheit, unidad, unité"
+        ),
         words("base, stock, component, comp, code"),
     ),
     "material": phrase(_ITEM | _COMPONENT, _CODE | JOINERS),
@@ -431,7 +438,8 @@ BASE_QUANTITY = phrase(
 )
 STILL_OPEN = mentions(
     "open, outstanding, remain, balance, backlog, undelivered, unshipped, to deliver, 미납,"
-    "미출고, 잔, offen, rest, bestand, pendiente, pendente, saldo, reliquat"
+    "미출고, 잔, offen, rest, bestand, pendiente, pendente, saldo, reliquat, still to be,"
+    "to be delivered, to be received, to receive, noch zu, 미입고"
 )
 GONE_OUT = mentions(
     "delivered, shipped, dispatched, fulfilled, actual, closed, complete, 출고, 완료, geliefert,"

@@ -1,21 +1,22 @@
 """The bill of materials and the material list, held against each other and the item list."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
-from data_contracts.findings import Finding, error, warning
+from data_contracts.findings import Finding, InputRefused, error, warning
 from data_contracts.reading.meanings.units import unit_key
 from data_contracts.reconcile.codes import matches
 from data_contracts.settings.databases import is_query
 from data_contracts.settings.plant_toml import ItemSettings
+from data_contracts.sources.versions import Version
 from data_contracts.tables import MATERIAL_FIGURES, MATERIAL_TEXTS
 from mpdr_core.plant.bill import NO_BILL, Bill, Materials
 from mpdr_core.plant.items import Items
-from mpdr_core.wording import did_you_mean, listed
+from mpdr_core.wording import did_you_mean, joined, listed
 
 MOST_LEVELS, MOST_MATERIALS = 20, 50_000
 MOST_NAMED = 5
@@ -74,11 +75,13 @@ class SupplyLists:
         """Of all that a stock count may have besides the items."""
         return tuple({*self.materials["material"], *self._all_named}.difference(self._items.names))
 
-    def faults(self) -> list[Finding]:
-        """Those that leave no bill to plan with."""
-        problems = [*self._strangers(), *self._other_units()] or [*_too_tangled(self.lines)]
+    def faults(self, counts: Iterable[Version]) -> list[Finding]:
+        """Those that leave no bill to plan with. The `counts` may state their materials' units."""
         if (count := len(self.codes)) > MOST_MATERIALS:
-            problems = [f"There are {count:,} materials, and the limit is {MOST_MATERIALS:,}."]
+            files = joined(sorted({*self.lines["file"], *self.materials["file"]}))
+            detail = f"{files}: there are {count:,} materials, and the limit is {MOST_MATERIALS:,}."
+            raise InputRefused([error("bom", "a sound bill", detail)])
+        problems = [*self._strangers(), *self._other_units(counts)] or [*_too_tangled(self.lines)]
         return [error("bom", "a sound bill", problem) for problem in problems]
 
     def doubts(self, recorded: Collection[str]) -> Iterator[Finding]:
@@ -115,10 +118,14 @@ class SupplyLists:
                 "here, or to the material list if it is bought."
             )
 
-    def _other_units(self) -> Iterator[str]:
+    def _other_units(self, counts: Iterable[Version]) -> Iterator[str]:
         """Grams in the bill and kilograms in the store would be a shortage of a thousand times."""
         listed_units = self.materials.rename(columns={"material": "component"})
-        rows = pd.concat([listed_units, self.lines], ignore_index=True).dropna(subset="unit")
+        stated = [(code, *said, x.name) for x in counts for code, said in x.units.items()]
+        counted = pd.DataFrame(stated, columns=["component", "unit", "line", "file"])
+        counted = counted[counted["component"].isin(self.lines["component"])]
+        every = [each for each in (listed_units, self.lines, counted) if len(each)] or [self.lines]
+        rows = pd.concat(every, ignore_index=True).dropna(subset="unit")
         rows = rows[rows["unit"] != ""].assign(kind=lambda x: x["unit"].map(unit_key))
         first = rows.groupby("component")[["kind", "unit", "file", "line"]].transform("first")
         differing = rows[rows["kind"] != first["kind"]].drop_duplicates("component")
@@ -126,7 +133,8 @@ class SupplyLists:
             other = first.loc[row.Index]
             yield (
                 f'{_place(row)}: "{row.component}" is in {row.unit}, but in {other.unit} in '
-                f"{_place(other)}. Give it in the unit in which it is counted."
+                f"{_place(other)}. Give it in one unit everywhere. If those are the same, `ignore` "
+                "the column of units in one of the files."
             )
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from data_contracts.findings import InputRefused, error
 
-FILE = "plant.toml"
+FILE, USERS = "plant.toml", "users.json"
 
 
 def plant_folder(folder: str | Path) -> Path:

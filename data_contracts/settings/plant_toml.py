@@ -24,7 +24,7 @@ from data_contracts.settings.files import FileSettings, Layouts
 from data_contracts.settings.folder import FILE, plant_folder
 from data_contracts.settings.outbox import OutboxSettings
 from data_contracts.settings.overrides import parse_override
-from data_contracts.settings.service import NotifySettings, ServeSettings
+from data_contracts.settings.service import DeskSettings, NotifySettings, ServeSettings
 from data_contracts.tables import LISTS, TABLES
 from mpdr_core.plant.calendar import public_holidays
 from mpdr_core.plant.section import Amount, Section, WrittenMonth, unused
@@ -151,6 +151,7 @@ class Settings(ModelSettings, InputSettings):
     approval: ApprovalSettings = ApprovalSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     serve: ServeSettings = Field(ServeSettings(), exclude=True)
+    desk: DeskSettings = Field(DeskSettings(), exclude=True)
     notify: NotifySettings = Field(NotifySettings(), exclude=True)
     outbox: OutboxSettings = Field(OutboxSettings(), exclude=True)
 
@@ -168,12 +169,13 @@ class Settings(ModelSettings, InputSettings):
         return section
 
 
-class _Notifying(Section):
-    notify: NotifySettings
+class _Alone(Section):
+    """The sections that must work in spite of a fault anywhere else in the file."""
 
-
-class _HandingOn(Section):
-    outbox: OutboxSettings
+    approval: ApprovalSettings = ApprovalSettings()
+    desk: DeskSettings = DeskSettings()
+    notify: NotifySettings = NotifySettings()
+    outbox: OutboxSettings = OutboxSettings()
 
 
 def read_toml(folder: Path) -> dict[str, Any]:
@@ -181,17 +183,34 @@ def read_toml(folder: Path) -> dict[str, Any]:
 
 
 def notify_settings(folder: Path, overrides: Sequence[str] = ()) -> NotifySettings:
-    """The section alone, so that people can be told of a fault anywhere else in the file."""
-    written = _parsed_with(folder, "notify")
-    with suppress(InputRefused):
-        written = overridden(written, overrides)
-    return _validated(_Notifying, {"notify": written.get("notify", {})}, ()).notify
+    return _alone(folder, "notify", overrides).notify
 
 
 def outbox_settings(folder: Path) -> OutboxSettings:
-    """The section alone, so that a plan that is approved does not wait on a fault elsewhere."""
-    written = _parsed_with(folder, "outbox")
-    return _validated(_HandingOn, {"outbox": written.get("outbox", {})}, ()).outbox
+    return _alone(folder, "outbox").outbox
+
+
+def approval_settings(folder: Path) -> ApprovalSettings:
+    return _alone(folder, "approval").approval
+
+
+def desk_url(folder: Path) -> str:
+    return _alone(folder, "desk").desk.url
+
+
+def may_hold_secrets(folder: Path) -> bool:
+    """Whether it spells out an address, even in a comment, and not only a variable for one."""
+    lines = (line for name in _WITH_SECRETS for line in _section(toml_lines(folder), name))
+    return any("://" in line for line in lines) or any(
+        re.search(r"://\S*:\S*@", line) for line in toml_lines(folder)
+    )
+
+
+def _alone(folder: Path, section: str, overrides: Sequence[str] = ()) -> _Alone:
+    written = _parsed_with(folder, section) if (folder / FILE).exists() else {}
+    with suppress(InputRefused):
+        written = overridden(written, overrides)
+    return _validated(_Alone, {section: written.get(section, {})}, ())
 
 
 def _section(lines: list[str], name: str) -> list[str]:

@@ -1,8 +1,9 @@
-"""[serve] and [notify]. Addresses hold secrets, so these sections are never stored with a run."""
+"""[serve], [desk] and [notify]. Addresses hold secrets, so these are never stored with a run."""
 
+import re
 from typing import Annotated, Literal, get_args
 
-from pydantic import BeforeValidator, SecretStr
+from pydantic import BeforeValidator, SecretStr, field_validator
 
 from mpdr_core.plant.section import Section
 
@@ -13,6 +14,17 @@ ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, str) el
 
 class ServeSettings(Section):
     login: bool = False
+
+
+class DeskSettings(Section):
+    url: str = ""
+
+    @field_validator("url")
+    @classmethod
+    def _as_an_origin(cls, url: str) -> str:
+        if url and not re.fullmatch(r"https://[a-z0-9.-]+(:\d+)?/?", url.lower()):
+            raise ValueError('give https:// and a host, with no path: "https://plan.example.com"')
+        return url.lower().removesuffix("/").removesuffix(":443")
 
 
 class NotifySettings(Section):

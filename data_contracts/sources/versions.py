@@ -51,6 +51,7 @@ class Version:
     source_id: int = 0
     corrects: tuple[int, ...] = ()
     is_correction: bool | None = None
+    units: Mapping[str, tuple[str, int]] = field(default_factory=dict)
 
     @property
     def saved_on(self) -> date:
@@ -115,6 +116,7 @@ def version_of(reading: Reading, table: Table, source: Input, saved: int) -> Ver
         saved,
         reading.findings,
         reading.aspects,
+        units=reading.units,
     )
 
 

@@ -101,6 +101,13 @@ class ApprovalSettings(Section):
     when: Literal["never", "large", "always"] = "never"
     headcount_change: Share = 0.1
     production_change: Share = 0.3
+    four_eyes: bool = unused(False)
+
+    @model_validator(mode="after")
+    def _something_to_approve(self) -> Self:
+        if self.four_eyes and self.when == "never":
+            raise ValueError('four_eyes needs plans that wait: set when = "large" or "always"')
+        return self
 
 
 class PeoplePin(Section):

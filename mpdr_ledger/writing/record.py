@@ -60,9 +60,8 @@ class Occasion:
         check_room(folder)
         with reading(folder) if exists(folder) else nullcontext() as db:
             started_at = checked_time(db)
-        return cls(
-            started_at, trigger, current_user(), as_text(reason), installed()["mpdr"], (), None
-        )
+        actor = current_user(folder, is_scheduled=trigger == "schedule")
+        return cls(started_at, trigger, actor, as_text(reason), installed()["mpdr"], (), None)
 
 
 @dataclass(frozen=True)

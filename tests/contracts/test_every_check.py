@@ -6,7 +6,7 @@ from data_contracts import InputRefused
 from data_contracts.checks.checkpoints import Checkpoints
 from data_contracts.checks.validation import validate
 from data_contracts.intake import read_plant
-from data_contracts.tables import ITEM_FIGURES, TABLES
+from data_contracts.tables import BOOKS, ITEM_FIGURES, TABLES
 from mpdr_ledger.planning.recall import holdings
 from tests.support.plants import accept, months, small_plant, write
 
@@ -27,12 +27,13 @@ def full_plant(folder):
     figures = [None if name == "service_level" else 1 for name in ITEM_FIGURES]
     items = [("A", *figures, "B", "2020-01", "2030-01"), ("B", *figures, "A", "", "")]
     write(folder / "items.csv", ITEM_HEADER, items)
+    write(folder / "bom.csv", "item,component,quantity", [("A", "Steel", 2)])
     return folder
 
 
 def out_of_range_and_repeated(folder):
     for name, table in TABLES.items():
-        wild = [2e14 if name in ("sales", "open_orders") else -2e14] * len(table.figures)
+        wild = [2e14 if name in ("sales", *BOOKS) else -2e14] * len(table.figures)
         keys = [("2024-01", "Z"), ("2024-03", "A"), ("2024-03", "A")]
         lines = [(*key[: len(table.keys)], *wild) for key in keys]
         write(folder / f"inbox/{name}.csv", ",".join([*table.keys, *table.figures]), lines)

@@ -161,7 +161,7 @@ def test_format_4s_proposal_is_approved_and_its_folder_plans_as_it_did(gear_work
     assert replan(gear_works, overrides=["plan.method=mpdr"]) == 8  # which `auto` had chosen
     for view in "item_plan", "crew_plan":
         then, now = (rows(gear_works, plan.format(view), [run]) for run in (6, 8))
-        stored_then = -2 if view == "item_plan" else None  # it had no target and no cover
+        stored_then = -3 if view == "item_plan" else None  # it had no target, cover or use
         assert [x[:stored_then] for x in now] == [pytest.approx(x[:stored_then]) for x in then]
     people = "SELECT month, crew, headcount FROM crew_plan WHERE run_id = ? ORDER BY ALL"
     assert rows(gear_works, people, [7]) == rows(gear_works, people, [6])

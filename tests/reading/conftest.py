@@ -7,6 +7,7 @@ import pytest
 
 from data_contracts.reading import Reading, read_item_list, read_routings, read_table
 from data_contracts.reading.advice import as_toml
+from data_contracts.reading.supply_lists import READERS, read_supply_list
 from data_contracts.settings.files import FileSettings
 from data_contracts.tables import TABLES
 from mpdr_core.months import label
@@ -69,6 +70,8 @@ def read(tmp_path):
             return Outcome(read_item_list(path, FileSettings(**settings)))
         if table == "routings":
             return Outcome(read_routings(path, FileSettings(**settings)))
+        if table in READERS:
+            return Outcome(read_supply_list(table, path, FileSettings(**settings), path.name))
         return Outcome(read_table(path, TABLES[table], FileSettings(**settings)))
 
     return read

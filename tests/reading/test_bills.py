@@ -4,8 +4,10 @@ import re
 
 import pytest
 
+from data_contracts.reading import read_routings, read_table
 from data_contracts.reading.supply_lists import read_supply_list
 from data_contracts.settings.files import FileSettings
+from data_contracts.tables import RECEIPTS
 from tests.reading.conftest import Outcome
 
 BILL = {
@@ -36,6 +38,14 @@ FORMS = {
     "sorted by level": "Level,Parent,Component,Qty|1,Pump,Housing,2|1,Pump,Motor,1"
     "|2,Housing,Casting,1.05|2,Housing,Bolt,4",
     "extended": "Level,Item,Extended Qty|0,Pump,1|1,Housing,2|2,Casting,2.1|2,Bolt,8|1,Motor,1",
+    "parents on their own rows": "Parent,Component,Qty|Pump,,|Pump,Housing,2|Pump,Motor,1|Housing,,"
+    "|Housing,Casting,1.05|Housing,Bolt,4",
+    "yield as a fraction": "item,component,quantity,Yield %|Pump,Housing,2,1|Pump,Motor,1,1"
+    "|Housing,Casting,0.84,0.8|Housing,Bolt,4,",
+    "a lot that is the base": "Level,Item,Qty per,Base Qty|0,Pump,100,100|1,Housing,200,100"
+    "|2,Casting,105,100|2,Bolt,4,1|1,Motor,100,100",
+    "each part's revision": "Level,Item,Revision,Qty per|0,Pump,C,|1,Housing,A,2|2,Casting,A,1.05"
+    "|2,Bolt,D,4|1,Motor,B,1",
     "both quantities": "Level,Item,Qty,Total Qty|0,Pump,1,1|1,Housing,2,2|2,Casting,1.05,2.1"
     "|2,Bolt,4,8|1,Motor,1,1",
 }
@@ -90,6 +100,16 @@ def test_what_goes_into_a_dropped_row_is_dropped_with_it(read):
     ("text", "answer"),
     [
         (FORMS["scrap"].replace("5%", "0.05"), {"scrap_in": "fractions"}),
+        (FORMS["scrap"].replace("5%", "1.05"), {"times": "scrap"}),
+        (
+            "item,Rev,Pos,component,quantity|Pump,A,1,Housing,2|Pump,A,2,Motor,1|Housing,A,1,Bolt,9"
+            "|Housing,B,1,Casting,1.05|Housing,B,2,Bolt,2|Housing,B,3,Bolt,2",
+            {"overlap": "newest"},
+        ),
+        (
+            FORMS["scrap"].replace("scrap", "scrap,Substitute") + "|Pump,Other motor,1,,Y",
+            {"drop": {"Substitute": ["Y"]}},
+        ),
         (FORMS["flat"] + "|Housing,Casting,1.05|Housing,Bolt,4", {"overlap": "newest"}),
         (
             "item,Version,component,quantity|Pump,1,Housing,3|Pump,2,Housing,2|Pump,2,Motor,1"
@@ -109,6 +129,7 @@ def test_what_is_in_doubt_is_asked_and_the_first_answer_is_right(read, text, ans
     ("text", "said"),
     [
         ("Level,Item,Qty|0,Pump,|2,Bolt,4", "line 3: .* no row above it is one level higher"),
+        ("Level,Item,Qty|1,Housing,1|2,Casting,1|1,Motor,1", "line 4: .* no item stands above"),
         ("item,component,quantity|Pump,Motor,1|Pump,Bolt,", 'line 3: "quantity" is blank'),
         ("item,component,quantity|Pump,Motor,1|Pump,Swarf,-2", "line 3: .* by-products"),
         (
@@ -130,6 +151,9 @@ def test_a_faulty_line_is_refused_by_its_number(read, text, said):
         "Item,Lead time (working days)|Motor,42",
         "Item,Lead time|Motor,2 months",
         "Item,Lead time,Period|Motor,60,Days",
+        "Item,Lead time|Motor,2M",
+        "Item,LT (days),Shelf life,Shelf life unit|Motor,60,24,Months",
+        "Material,Lieferzeit in Arbeitstagen|Motor,42",
     ],
 )
 def test_lead_times_are_turned_into_months(read, text):
@@ -140,3 +164,42 @@ def test_lead_times_are_turned_into_months(read, text):
 
 def test_a_lead_time_without_a_unit_is_asked_about(read):
     assert read("Item,Lead time|Motor,6", "materials").advice[0] == {"lead_unit": "days"}
+
+
+def test_a_list_without_lead_times_is_warned_of_and_a_price_is_for_its_price_unit(read):
+    outcome = read("Material,Unit cost,Price unit,Tage bis da|Bolt,7,100,10", "materials")
+    assert outcome.advice[0] == {"lead_months": "Tage bis da", "lead_unit": "days"}
+    assert outcome.frame["unit_cost"].tolist() == [0.07]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Item,Qty,Due Date,Date Received|Motor,600,2025-01-05,2025-01-06|Motor,400,2025-01-20,",
+        "Item,Qty,Due Date,Received|Motor,600,2025-01-05,Yes|Motor,400,2025-01-20,No",
+        "Item,Qty,Qty Rcvd,Due Date|Motor,1000,600,2025-01-20",
+        "Item,Order Quantity,Still to be delivered (qty),Delivery date|Motor,1000,400,2025-01-20",
+        "Item,Qty,Due Date,Revised Date|Motor,400,2024-12-20,2025-01-20",
+    ],
+)
+def test_the_first_answer_leaves_what_is_still_to_come_of_a_purchase_order(tmp_path, text):
+    (path := tmp_path / "receipts.csv").write_text(text.replace("|", "\n"), "utf-8")
+    answer = next(iter(Outcome(read_table(path, RECEIPTS)).advice), {})
+    assert Outcome(read_table(path, RECEIPTS, FileSettings(**answer))).rows() == [
+        ("2025-01", "Motor", 400)
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "item;resource;hours;Setup time (min)|A;press;0,25;1\xa0200",
+        "item,resource,Setup Time,hours,Time Unit|A,press,1200,15,MIN",
+    ],
+)
+def test_setup_times_in_minutes_are_not_taken_for_hours(tmp_path, text):
+    (path := tmp_path / "routings.csv").write_text(text.replace("|", "\n"), "utf-8")
+    outcome = Outcome(read_routings(path, FileSettings(), setups=True))
+    if outcome.errors:
+        outcome = Outcome(read_routings(path, FileSettings(**outcome.advice[0]), setups=True))
+    assert outcome.frame["setup_hours"].tolist() == [20]

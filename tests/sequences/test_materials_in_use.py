@@ -179,6 +179,18 @@ def test_a_material_in_two_units_is_refused(pumps):
         accept(pumps)
 
 
+@pytest.mark.parametrize("table", ["stock", "receipts"])
+def test_a_count_or_an_order_in_another_unit_is_refused(pumps, table):
+    listed = [("Casting", "KG"), ("Bolt", "EA"), ("Motor", "")]
+    write(pumps / "materials.csv", "material,UoM", listed)
+    lines = [("2024-12", "Bolt", 9000, "pcs"), ("2024-12", "Casting", 420, "Kilograms")]
+    write(path := pumps / f"inbox/{table}.csv", "month,item,quantity,UoM", lines)
+    accept(pumps)
+    edit(path, "Kilograms", "G")
+    with pytest.raises(InputRefused, match=f'{table}.csv, line 3: "Casting" is in G, but in KG'):
+        accept(pumps)
+
+
 def test_without_a_bill_the_other_files_are_passed_over_with_a_word(tmp_path):
     folder = small_plant(tmp_path)
     for name in "materials.csv", "inbox/receipts.csv":

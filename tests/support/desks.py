@@ -8,17 +8,25 @@ import httpx
 
 from mpdr_desk.server import open_desk
 
+PASSWORD = "correct horse größe"
+
 
 class Visitor(httpx.Client):
     """Without a browser. `submit` sends a form as the desk's own page would."""
 
-    def __init__(self, address):
+    def __init__(self, address, **options):
         base = address.partition("/login")[0]
-        super().__init__(base_url=base, trust_env=False, timeout=120, follow_redirects=True)
+        options |= {"trust_env": False, "timeout": 120, "follow_redirects": True}
+        super().__init__(base_url=base, **options)
         self.address, self.token = address, ""
 
     def log_in(self):
         self.token = field(self.get(self.address), "token")
+
+    def log_in_as(self, name, password=PASSWORD):
+        reply = self.post("/login", data={"name": name, "password": password})
+        self.token = field(reply, "token") if reply.is_success else ""
+        return reply
 
     def submit(self, path, files=None, **fields):
         return self.post(path, data={"token": self.token} | fields, files=files)

@@ -21,6 +21,8 @@ _NOTICES: dict[Meaning, Callable[[Lines, Column], Doubt | None]] = {
     "unit": units.in_other_units,
     "base quantity": units.for_several_units,
     "routing status": routing_versions.not_in_force,
+    "kind of line": routing_versions.of_another_kind,
+    "new date": order_lines.with_a_new_date,
     "routing version": routing_versions.one_of_several,
 }
 

@@ -25,7 +25,11 @@ _CALLED_OFF = mentions("cancel, reject, void, deleted, 취소, storn, absage")
 _DELIVERY = mentions(
     "delivery, shipment, ship qty, gel menge, liefer, entrega, livraison, 납품, 출하"
 )
-_RECEIVED = mentions("received, 입고, eingegangen, wareneingang, we menge, recibid, recebid, reçu")
+_RECEIVED = mentions(
+    "received, rcvd, recd, receipt q, gr q, 입고, eingegangen, wareneingang, we menge, recibid,"
+    "recebid, reçu"
+)
+_NEW_DATE = mentions("confirm, revised, promis, resched, bestätigt, ab termin, 변경, 확정")
 _NO_QUANTITY = mentions("%, percent, days, tage, dias, 일수")
 _BILLED = mentions("invoic, fatur, factur")
 _OF_A_STEP = mentions("credit, production, pay, approv, pick, 생산, 승인")
@@ -92,7 +96,10 @@ def not_open(lines: Lines, column: Column) -> Doubt | None:
     if selection.keeps_by(column) or any(each(column) for each in counts):
         return None
     is_net = says(STILL_OPEN, lines.figure.name) or bool(lines.settings.columns.get("less"))
-    kinds, done = column.distinct(rows), column.distinct(rows & _in_doubt(column, rows, is_net))
+    is_done = _in_doubt(column, rows, is_net)
+    if lines.table == "receipts" and says(_RECEIVED, column.name) and not is_net:
+        is_done = is_done | ~column.matches(NO)  # a customer's order is "received" when it is new
+    kinds, done = column.distinct(rows), column.distinct(rows & is_done)
     may_be_done = _is_status(column) and len(kinds) > 1 and not (is_net or selection.is_by(column))
     unknown = column.distinct(rows & ~column.matches(_PLAINLY_OPEN)) if may_be_done else []
     if not (doubtful := list(dict.fromkeys([*done, *unknown]))):
@@ -103,6 +110,17 @@ def not_open(lines: Lines, column: Column) -> Doubt | None:
     some = _ways_to_choose(selection, column, doubtful, kinds)
     are_codes = max(map(len, doubtful)) <= 2  # "C" is likelier to be done than "Picked" is
     return Doubt(text, ways + (some + everything if are_codes else everything + some))
+
+
+def with_a_new_date(lines: Lines, column: Column) -> Doubt | None:
+    if "month" in lines.settings.columns or not (
+        says(_NEW_DATE, column.name) and looks_like_dates(column)
+    ):
+        return None
+    text = f'"{column.name}" may be when an order really comes, and another date was read.'
+    return Doubt(
+        text, [{"month": column.name}, *lines.selection.ignoring(column)], False, "columns"
+    )
 
 
 def ask_about_blanks(lines: Lines, report: Report) -> None:

@@ -27,17 +27,26 @@ _IN_FORCE = phrase(
 )
 _SET_ASIDE = mentions("deleted, deletion, inactive, obsolete, archived, lösch, 삭제")
 _VALID_TO = mentions(
-    "valid to, valid until, effective to, end date, ending date, expir, gültig bis, hasta, 종료일"
+    "valid to, valid until, effective to, end date, ending date, expir, gültig bis, hasta, 종료일,"
+    "eff end, effective end, to date, date to"
 )
 _VERSION = mentions(
     "version, revision, alternat, variant, group counter, grp counter, valid from, effective from,"
-    "effective date, starting date,"
+    "effective date, starting date, stlal,"
     "plangruppenzähler, gültig ab, versão, revisão, 버전, 차수"
 )
 _ROUTING = phrase(
     words("bom, routing, route, rev, alt, ver, arbeitsplan, ruta, roteiro, gamme"),
     words("no, id, code, name, number, nr, type, alt"),
 )
+_NOT_FOR_EACH = (
+    r"^((by|co).?product|substitut|(per )?(lot|batch|order)$|fixed|(kuppel|neben)produkt|부산물)"
+)
+_IS_NOT_FOR_EACH = phrase(
+    words("fixed, fix, feste, substitute, by product, co product, 대체품, 부산물"),
+    words("is, qty, quantity, menge, flag, item, part, 여부"),
+)
+_A_SETUP = r"^(set.?up|changeover|r(ü|ue)sten|준비|셋업)$"
 _PLANT = phrase(words("plant, site, werk, planta, 공장"), words("code, no"))
 
 
@@ -56,6 +65,21 @@ def not_in_force(lines: Lines, column: Column) -> Doubt | None:
         return None
     text = f'"{column.name}" has {listed(bad, 12)}, and such {_kind(lines)} may not be in force.'
     return Doubt(text, [*offers, *selection.ignoring(column)])
+
+
+def of_another_kind(lines: Lines, column: Column) -> Doubt | None:
+    """A substitute, a by-product or a quantity for a whole lot is not used for each unit."""
+    is_of_bill, selection = lines.table == "bom", lines.selection
+    if selection.keeps_by(column) or says(REMARK, column.name) or len(column.texts) > MOST_KINDS:
+        return None
+    marked = column.matches(_NOT_FOR_EACH if is_of_bill else _A_SETUP)
+    if is_of_bill and says(_IS_NOT_FOR_EACH, column.name):
+        marked = ~column.matches(NO)
+    if not (kinds := column.distinct(lines.rows & marked)):
+        return None
+    text = f'"{column.name}" has {listed(kinds)}, and such lines may not count for each unit.'
+    offers = [selection.dropping(column, kinds), *selection.ignoring(column)]
+    return Doubt(text, offers, refuses=is_of_bill)
 
 
 def one_of_several(lines: Lines, column: Column) -> Doubt | None:

@@ -20,7 +20,7 @@ from mpdr_core.wording import figure, listed
 
 TIME_UNITS = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600}
 
-_SAYS_ITS_UNIT = r"[^\d\s.,:'eE+()-]|:.*:"
+_SAYS_ITS_UNIT = r"[^\d\s\pZ.,:'\x{2019}eE+()-]|:.*:"
 _OF_UNITS = words(
     "unit, units, uom, um, measure, meas, basis, einheit, zeiteinheit, unidad, unidade, unité, 단위"
 )
@@ -122,6 +122,8 @@ def _unit(
 
     ignored = selection.names(selection.settings.ignore)
     own = _own_units(cells, [c for c in unread if c.name not in ignored], sheet)
+    if setting == "setup_unit" and not (own or said.hours):  # that of the run time may be meant
+        own = [c for c in unread if c.name not in ignored and _holds_time_units(c)]
     given = [unit_named(text) for column in own for text in column.distinct(rows & ~column.blank)]
     if (
         len(own) == 1

@@ -26,6 +26,17 @@ _PIECES = words(
     "pc, pcs, pce, piece, pieces, ea, each, no, nos, unit, units, st, stk, stck, stück, ud, uds,"
     "un, und, unid, unidad, unidades, unidade, pz, pza, pieza, peça, unité, unités, u, 개, 낱개"
 )
+_SHORT = {
+    word: short
+    for short, spellings in {
+        "kg": "kilo, kilogram, kilogramm, kilogramme, kgm",
+        "g": "gr, gram, gramm, gramme, grm",
+        "t": "to, ton, tonne, tne",
+        "m": "meter, metre, mtr",
+        "l": "lt, ltr, liter, litre",
+    }.items()
+    for word in words(spellings)
+}
 _PACKS = re.compile(
     any_of(
         words(
@@ -147,7 +158,21 @@ def _holds_units(column: Column) -> bool:
 
 def unit_key(text: str) -> str:
     """The same for "Nos" and "PCS"."""
-    return "pc" if key(text) in _PIECES else key(text).removesuffix("s")
+    word = key(text).removesuffix("s")
+    return "pc" if key(text) in _PIECES else _SHORT.get(word, word)
+
+
+def of_each_item(lines: Lines) -> dict[str, tuple[str, int]]:
+    """The unit that a file states for an item's figures, with its line. None if converted."""
+    columns = [column for column in lines.open_columns() if _holds_units(column)]
+    columns = [c for c in columns if not says(_OF_THE_ITEM, c.name)] or columns
+    is_converted = any(map(lines.settings.columns.get, ("times", "per")))
+    if len(columns) != 1 or is_converted or says(IN_STOCK_UNITS, lines.figure.name):
+        return {}
+    rows = np.flatnonzero(lines.counted & ~(unit := columns[0]).blank)
+    rows = rows[np.unique(lines.item.codes[rows], return_index=True)[1]]
+    item = lines.item
+    return {item.values[item.codes[x]]: (unit.values[unit.codes[x]], unit.lines[x]) for x in rows}
 
 
 def _units(column: Column) -> Integers:

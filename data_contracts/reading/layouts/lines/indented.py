@@ -77,14 +77,12 @@ def for_each_parent(
     """
     divided = lines.assign(quantity=lines["quantity"] / outer)
     if stated is None and (outer != 1).any():
-        counts = lines["quantity"][lines["quantity"] % 1 == 0]
-        is_indivisible = (counts % outer[lines["quantity"] % 1 == 0] != 0).any()
         as_written, if_divided = (_unlike(each).any() for each in (lines, divided))
         if as_written != if_divided:
             stated = "top item" if as_written else "parent"
         elif says(FOR_THE_TOP, header):
             stated = "top item"
-        elif not (is_indivisible or says(_FOR_THE_PARENT, header)):
+        elif not says(_FOR_THE_PARENT, header):
             text = (
                 f'"{header}" was taken to be for one unit of the row above it. Some systems give '
                 "it for one unit of the top item."
