@@ -139,16 +139,17 @@ SELECT * REPLACE (coalesce(booked, 0) AS booked) FROM store.forecasts WHERE item
 CREATE OR REPLACE VIEW checks AS SELECT * EXCLUDE (position) FROM store.checks;
 CREATE OR REPLACE VIEW assumptions AS SELECT * EXCLUDE (position) FROM store.assumptions;
 
--- An order is late if its whole months of lead time reach back before the plan.
+-- An order is late if one that is placed as the plan starts would miss the month, or most of it.
 CREATE OR REPLACE VIEW material_orders AS
 SELECT run_id, material, description, supplier, due AS quantity, due * unit_cost AS value,
-    (month - to_months(lead))::DATE <= as_of AS is_late, greatest(
+    (month - to_months(missed))::DATE <= as_of AS is_late, greatest(
         (month - to_months(lead) - to_days(days))::DATE,
-        least(month - to_months(lead), as_of + INTERVAL 1 MONTH)::DATE
+        least(month - to_months(missed), as_of + INTERVAL 1 MONTH)::DATE
     ) AS order_by, month AS due
 FROM store.material_plan JOIN (
     SELECT *, coalesce(floor(lead_months), 0)::INTEGER AS lead,
-        coalesce(round(lead_months % 1 * 30), 0)::INTEGER AS days
+        coalesce(round(lead_months % 1 * 30), 0)::INTEGER AS days,
+        lead + coalesce((max_supply IS NULL AND lead_months % 1 > 0.5)::INTEGER, 0) AS missed
     FROM store.materials
 ) USING (run_id, material) JOIN (SELECT run_id, as_of FROM store.runs) USING (run_id)
 WHERE material_plan.due > 0;

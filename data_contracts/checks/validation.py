@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.accepted import Accepted
+from data_contracts.checks.bill import doubts_about_the_bill
 from data_contracts.checks.checkpoints import Checkpoints, Suite
 from data_contracts.checks.forecasts import doubts_about_forecasts
 from data_contracts.checks.item_suite import item_suite
@@ -121,7 +122,7 @@ def _accept(
     if settings and items:
         plant, routing_findings = _with_routings(intake, Plant(settings, items))
         findings += [*routing_findings, *unknown_crews(facts, settings.crew_names)]
-    if plant and supply and not supply_findings:
+    if plant and supply and not any(f.refuses for f in (*item_findings, *supply_findings)):
         plant = replace(plant, bill=bill_from(supply.lines, supply.materials, plant.items))
         findings += supply.doubts(facts["item"][facts["table_name"].isin(OF_MATERIALS)].unique())
     findings += _check_tables(checkpoints, intake, facts, items, codes, watched)
@@ -150,6 +151,7 @@ def _accept(
         *doubts_about_forecasts(plant, actuals, facts),
         *doubts_about_shipments(plant, actuals),
         *doubts_about_receipts(plant, actuals, facts),
+        *doubts_about_the_bill(plant, actuals),
     ]
     refuse_errors([*findings, *_nothing_sold(plant, actuals, facts)])
     return Accepted(

@@ -9,6 +9,7 @@ import pandas as pd
 from data_contracts.findings import Finding, error, warning
 from data_contracts.reconcile.corrections import with_corrections
 from data_contracts.reconcile.holdings import Holdings
+from data_contracts.reconcile.order_exports import is_of_another_day
 from data_contracts.reconcile.overlaps import monthly
 from data_contracts.reconcile.reach import with_reach
 from data_contracts.settings.databases import is_query
@@ -70,7 +71,7 @@ def _new_versions(
             new += [replace(ended, replaces=spans), version]
             continue
         twin = next((v for v in (*new, *reversed(known)) if v.digest == version.digest), None)
-        if twin is None:
+        if twin is None or (table.is_book and is_of_another_day(version, twin)):
             new.append(version)
             continue
         gone = twin.name not in present

@@ -58,6 +58,12 @@ def in_order(versions: Sequence[Version], closed: Month) -> list[Export]:
     return sorted(exports, key=lambda each: each.taken)
 
 
+def is_of_another_day(version: Version, alike: Version) -> bool:
+    """Orders that have not moved in a month make the same file, which is news all the same."""
+    own, other = (None if is_query(x.name) else date_in_name(x.name) for x in (version, alike))
+    return own is not None and own != other
+
+
 def _export(version: Version, closed: Month) -> Export:
     rows = version.rows.assign(file=version.name)
     lead = rows["field"].map({name: months for months, name in enumerate(LEADS)})

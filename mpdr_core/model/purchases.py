@@ -35,7 +35,8 @@ def purchases(problem: Problem, production: ItemMonths) -> Purchases:
         so_far[:, t - 1] = np.fmax(so_far[:, t - 1], earlier)
     multiple = np.where(materials.order_multiple > 0, materials.order_multiple, np.nan)[:, None]
     so_far = np.where(multiple > 0, np.ceil(so_far / multiple - TOLERANCE) * multiple, so_far)
-    placed_by = np.minimum(np.arange(problem.months) + lead, problem.months - 1)
+    ahead = np.ceil(materials.lead).astype(int)
+    placed_by = np.minimum(np.arange(problem.months) + ahead, problem.months - 1)
     due, to_order = (
         np.diff(each, prepend=0) for each in (so_far, np.take_along_axis(so_far, placed_by, 1))
     )

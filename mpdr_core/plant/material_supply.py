@@ -6,6 +6,7 @@ import numpy as np
 
 from mpdr_core.arrays import Flags, Floats, PerItem
 from mpdr_core.months import Month
+from mpdr_core.plant.bill import Materials
 from mpdr_core.plant.situation import Situation
 
 ROUNDING = 1e-6
@@ -33,10 +34,20 @@ def material_supply(situation: Situation, months: int) -> MaterialSupply:
     on_hand, is_rolled_on, is_used_up = _on_hand(situation)
     overdue, receipts = _awaited(situation, as_of, months)
     receipts[:, 0] += overdue
-    open_months = (np.arange(1, months + 1) - materials.lead).clip(0)
-    more = np.where(open_months > 0, materials.max_supply[:, None] * open_months, 0)
-    most = (on_hand[:, None] + receipts.cumsum(axis=1) + more).clip(0)
+    most = (on_hand[:, None] + (receipts + _orderable(materials, receipts)).cumsum(axis=1)).clip(0)
     return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most)
+
+
+def _orderable(materials: Materials, receipts: Floats) -> Floats:
+    """What new orders can bring in each month. NaN is no limit.
+
+    The month in which a lead time ends has its part of `max_supply`, as far as orders have left
+    that. Without a limit, it counts if at least half of it remains.
+    """
+    share = (np.arange(1, receipts.shape[1] + 1) - materials.lead).clip(0, 1)
+    most = materials.max_supply[:, None]
+    limited = np.where(share < 1, np.minimum(share * most, (most - receipts).clip(0)), most)
+    return np.where(np.isnan(most), np.where(share >= 0.5, np.nan, 0), limited)
 
 
 def with_unsupplied_unfrozen(situation: Situation, stock: PerItem) -> Situation:
@@ -51,7 +62,11 @@ def with_unsupplied_unfrozen(situation: Situation, stock: PerItem) -> Situation:
     built, bought = np.nan_to_num([frozen, situation.committed("subcontracted", months)])
     built *= situation.hours_per_worker(situation.first_month, months) > 0
     bought *= ~np.isnan(situation.terms(situation.first_month, months).of_items("subcontract_cost"))
-    left = stock.clip(0)[:, None] + (built + bought - bill.used(built)).cumsum(axis=1)
+    there = stock.clip(0)[:, None] + bought.cumsum(axis=1)
+    for _ in range(bill.depth):  # a component that is free is built as the others need it
+        needed = np.maximum.accumulate((bill.used(built).cumsum(axis=1) - there).clip(0), axis=1)
+        built = np.where(np.isnan(frozen), np.diff(needed, prepend=0), built)
+    left = there + (built - bill.used(built)).cumsum(axis=1)
     over = (bill.bought @ built).cumsum(axis=1) - material_supply(situation, months).most
     lacking = bill.rolled_up((left < -ROUNDING).any(axis=1) * 1.0) > 0
     lacking |= bill.taking((over > ROUNDING).any(axis=1))

@@ -78,8 +78,10 @@ class Situation:
 
     @property
     def free_items(self) -> Flags:
-        """Those that are not frozen: by the planner's word, or as they lack what goes into them."""
-        return np.isin(self.plant.items.names, self.unfrozen_items + self.unsupplied_items)
+        """Those that the planner has unfrozen, with their components, or that lack supplies."""
+        names = self.plant.items.names
+        unfrozen = self.plant.bill.exploded(np.isin(names, self.unfrozen_items).astype(float)) > 0
+        return unfrozen | np.isin(names, self.unsupplied_items)
 
     @property
     def first_month(self) -> Month:

@@ -14,7 +14,7 @@ from mpdr_core.model.plan import Parameters, Plan
 from mpdr_core.model.problem import Limit, Problem, Unplannable
 from mpdr_core.model.statement import nothing_decided
 from mpdr_core.solve.feasibility.bans import all_banned, with_bans
-from mpdr_core.solve.feasibility.recovery import with_time_to_recover
+from mpdr_core.solve.feasibility.recovery import with_surplus_used_up, with_time_to_recover
 from mpdr_core.solve.feasibility.repair import within_limits
 from mpdr_core.solve.feasibility.staff import before_rounding
 from mpdr_core.solve.optimum.cheapest import NEAR_ENOUGH, Optimiser
@@ -34,7 +34,10 @@ LARGE = 20_000
 def optimise(problem: Problem) -> Plan:
     # One thread sums in one order, so the plan does not depend on how many cores there are.
     with threadpool_limits(1):
-        plan = with_time_to_recover(METHODS[problem.settings.plan.method], problem)
+        method = METHODS[problem.settings.plan.method]
+        if problem.plant.bill:
+            method = partial(with_surplus_used_up, method)
+        plan = with_time_to_recover(method, problem)
     _free_solvers(problem)
     return plan
 

@@ -161,3 +161,46 @@ def test_the_short_cuts_of_a_large_plant_reach_the_independent_optimum(seed, mon
     assert solvers_for(plan.problem) == (Guided,)
     assert plan.total_cost == pytest.approx(real_optimum(situation), rel=3e-4)
     assert any(each.name == "materials" and each.saving > 0 for each in plan.prices)
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_what_was_shipped_of_a_component_is_not_taken_back_for_others(whole):
+    """60 housings serve 20 spares a month until the last, when the pumps are wanted."""
+    situation = pumps([1000, 0], spares=20, stock=[30, 60], lead_months=[0, 4])
+    plan = solve(situation.with_plan_settings(whole_numbers=whole))
+    assert plan.closing_stock.round(3).tolist() == [[20, 10, 0, -10], [40, 20, 0, -20]]
+
+
+def test_a_pin_that_needs_shipped_components_is_said_to():
+    pin = {"pins": {"2025-04": {"production": {"Pump": 10}}}}
+    plan = solve(pumps([1000, 0], spares=20, stock=[30, 60], lead_months=[0, 4], settings=pin))
+    assert any('"Housing" is shown as shipped' in note for note in assumptions(plan))
+
+
+def test_a_component_that_starts_above_its_most_is_not_built_back_up():
+    """It would pay to, as housings are dearer from the second month."""
+    dearer = {"changes": [{"from": "2025-03", "items": {"Housing": {"production_cost": 50}}}]}
+    columns = {"max_stock": [0, 5], "production_cost": [0, 0]}
+    plan = solve(pumps(1000, stock=[0, 30], columns=columns, settings=dearer))
+    assert plan.closing_stock[1].tolist() == [10, 5, 0, 0]
+
+
+def test_an_item_is_unfrozen_with_its_components_and_a_free_component_frees_no_other():
+    situation = frozen(pumps(1000, spares=3, stock=[-5, 0]))
+    for item, built in ("Pump", [15, 33]), ("Housing", [10, 23]):
+        plan = solve(replace(situation, unfrozen_items=(item,)))
+        assert plan.production[:, 0].tolist() == built
+
+
+@pytest.mark.parametrize(
+    ("lead", "most", "due", "reach"),
+    [
+        (1.5, 80, 0, [0, 40, 120]),
+        (1.5, 80, 80, [0, 80, 160]),
+        (1.95, np.nan, 0, [0, 0, np.nan]),
+        (1.4, np.nan, 0, [0, np.nan, np.nan]),
+    ],
+)
+def test_the_month_in_which_a_lead_time_ends_brings_only_what_it_can(lead, most, due, reach):
+    situation = pumps(0, [[0, due], [0, 0]], lead_months=lead, max_supply=most)
+    np.testing.assert_allclose(problem_of(situation).material_supply.most[0, :3], reach)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 from datetime import date
 
 import pytest
@@ -206,3 +207,30 @@ def test_a_backtest_builds_components_and_nothing_beats_hindsight(tmp_path):
     for track in tracks.values():
         assert track.production[2].sum() >= track.production[0].sum() > 0
         assert track.total_cost >= tracks["hindsight"].total_cost - 1e-6
+
+
+def test_purchase_orders_that_have_not_moved_in_a_month_are_overdue(pumps):
+    replan(pumps)
+    close_january(pumps, {"Motor": 80, "Casting": 178, "Bolt": 6000})
+    shutil.copy(pumps / "inbox/receipts.csv", pumps / "inbox/receipts 2025-01-31.csv")
+    assert opening(pumps, replan(pumps))["Motor"] == (80, 150)
+
+
+def test_an_order_that_would_miss_most_of_its_month_is_late(pumps):
+    write(
+        pumps / "materials.csv", "material,lead_days", [("Motor", 0), ("Casting", 0), ("Bolt", 58)]
+    )
+    edit(pumps / "inbox/stock.csv", "2024-12,Bolt,9000", "")
+    replan(pumps)
+    sql = "SELECT is_late, order_by FROM material_orders WHERE material = 'Bolt' ORDER BY due"
+    assert rows(pumps, sql)[1:3] == [(True, date(2024, 12, 4)), (False, date(2025, 1, 4))]
+
+
+def test_what_the_bill_and_the_horizon_do_not_cover_is_warned_of(pumps):
+    header = "item,hours_per_unit,holding_cost,backorder_cost,replaces,first_month,last_month"
+    items = [(x, 1, 1, 9, "", "", "") for x in ("Pump-S", "Pump-L", "Housing")]
+    items += [("Blank", 1, 1, 9, "", "", "2025-03"), ("Pump-T", 1, 1, 9, "Pump-S", "2025-05", "")]
+    write(pumps / "items.csv", header, items)
+    edit(pumps / "materials.csv", "Motor,2", "Motor,10")
+    warned = [x.detail for x in accept(pumps).findings if x.check == "covers the plan"]
+    assert [each.split('"')[1] for each in warned] == ["Pump-T", "Blank", "Motor"]

@@ -7,7 +7,7 @@ import numpy as np
 from mpdr_core.arrays import ItemMonths, running_total
 from mpdr_core.model.expression import combined
 from mpdr_core.model.parts.part import Balances, Part, Quantities
-from mpdr_core.model.problem import MATERIAL_USE, Limit, Problem
+from mpdr_core.model.problem import MATERIAL_USE, TOLERANCE, Limit, Problem
 from mpdr_core.months import label
 from mpdr_core.plant.items import Plant
 from mpdr_core.wording import listed
@@ -57,12 +57,20 @@ class Materials(Part):
             (
                 supply.is_rolled_on,
                 f"Stock of {{}} has no count for {as_of}, so it is rolled on from the last one, by "
-                "what was built and the purchase orders that fell due.",
+                "what was built and the purchase orders that fell due. One that was postponed "
+                "counts twice, so count it.",
             ),
             (supply.overdue > 0, "Overdue orders of {} are taken to arrive in the first month."),
         ):
             if rows.any():
                 yield words.format(listed(names[rows]))
+        owed = np.column_stack([-problem.opening_stock, -q["closing_stock"]]).clip(0)
+        taken_back = np.diff(owed) - problem.demand.clip(0) > TOLERANCE * problem.item_scale
+        if (rows := taken_back.any(axis=1)).any():
+            yield (
+                f"Stock of {listed(np.array(problem.items.names)[rows])} is shown as shipped, but "
+                "must be held back for the items that it goes into. So it is short for longer."
+            )
 
 
 def owed_at_worst(problem: Problem) -> ItemMonths:

@@ -237,7 +237,8 @@ class Published:
         most = supply.on_hand[:, None] + supply.receipts.cumsum(axis=1)
         for t in range(self.count):
             since = t + 1 - np.nan_to_num(materials.lead_months)
-            most[since > 0, t] += (materials.max_supply * since)[since > 0]
+            reaches = since > np.where(np.isnan(materials.max_supply), 0.5 - 1e-9, 0)
+            most[reaches, t] += (materials.max_supply * since)[reaches]
         return np.asarray(most.clip(0))
 
     def stock_from(self, built: ItemMonths, bought: ItemMonths) -> ItemMonths:

@@ -54,7 +54,7 @@ def time_to_recover(
         left = np.maximum(room - plan.space @ plan.step, plan.space @ stock.clip(0))
         program.require(-np.inf, plan.space @ positive_part(added + stock), left)
 
-    excusable = behind[:, None] & (months < months[-1])
+    excusable = behind[:, None] & ((months < months[-1]) | plan.is_component[:, None])
     program.minimise(short * (np.where(excusable, 1, FIRST) * (months + 1) ** 4 / scale))
     program.solve()
     priced = program.prices(floors) * scale > 1e-9
