@@ -39,7 +39,7 @@ class Accepted(Situation):
     own_plant: Plant | None = None
     supersedes: int | None = None
     facts_through: int | None = None
-    declared: Shock | None = None
+    declared: tuple[Shock, ...] = ()
     cancelled: int | None = None
     adjustments: tuple[Adjustment, ...] = ()
     unadjusted: ModelSettings | None = None

@@ -86,7 +86,7 @@ def preview_in_plant(folder: Path, path: Path, table_name: str) -> Preview:
     return preview(
         path,
         table_name,
-        settings.for_file(table_name, path.name),
+        settings.for_file(table_name, path.name, path),
         settings.crew_names,
         settings.plans_setups,
     )

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -19,7 +19,8 @@ class Declaration:
 
     `adjustments` are limits, costs and pins, each like workforce.max=200. A pin names its month,
     and the others hold for the shock's. With no `change`, to `unfreeze` is for the `items` alone.
-    One that `counts_once` is no second shock for having another reason.
+    One that `counts_once` is no second shock for having another reason. `more` are further
+    changes with months of their own, which are planned and adopted together with it.
     """
 
     change: str = ""
@@ -33,6 +34,12 @@ class Declaration:
     families: tuple[str, ...] = ()
     adjustments: tuple[str, ...] = ()
     counts_once: bool = False
+    more: tuple["Declaration", ...] = field(default=(), repr=False)
+
+    @property
+    def parts(self) -> list["Declaration"]:
+        """Itself and its `more`, each on its own and with its reason."""
+        return [replace(each, more=(), reason=self.reason) for each in (self, *self.more)]
 
     @property
     def on_the_record(self) -> str:

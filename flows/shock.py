@@ -32,6 +32,7 @@ def shock_replan(
     families: list[str] | None = None,
     previewed: str = "",
     adjustments: list[str] | None = None,
+    more: list[Declaration] | None = None,
 ) -> Outcome:
     """Declare a change in demand, or cancel one, and replan from the latest plan's month.
 
@@ -51,6 +52,7 @@ def shock_replan(
         previewed: Filled in by the desk, to insist on the plan that it showed. Leave it empty.
         adjustments: Limits or costs for those months, like workforce.max=200; or pins, like
             pins.2025-07.hires=0. Each lasts until its months have closed, or it is cancelled.
+        more: Filled in by the desk, with the further changes of a try. Leave it empty.
     """
     form = Declaration(
         change,
@@ -63,6 +65,7 @@ def shock_replan(
         families=tuple(families or ()),
         adjustments=tuple(adjustments or ()),
         counts_once=bool(previewed),
+        more=tuple(more or ()),
     )
     if not (wanted := shock_wanted(folder, form, event)):
         return Outcome(None, stored=False)

@@ -90,7 +90,7 @@ def read(
     if table not in (*TABLES, *LISTS):
         raise typer.BadParameter(f"--table must be one of {', '.join((*TABLES, *LISTS))}")
     known = reading_settings(folder) if (folder / FILE).exists() else InputSettings()
-    own = file_settings(table, known.for_file(table, file.name), given)
+    own = file_settings(table, known.for_file(table, file.name, file), given)
     seen = preview(file, table, own, known.crew_names, known.plans_setups)
     refuse_errors(map(with_options, seen.findings))
     show_rows(Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None))), form)

@@ -21,9 +21,13 @@ def desk(
     folder: Folder = HERE,
     port: Annotated[int, typer.Option(min=0, max=65535, help="Its port, on loopback.")] = DESK_PORT,
 ) -> None:
-    """Open the planner's web page, until Ctrl-C."""
+    """Open the planner's web page, until Ctrl-C. In an empty folder it starts a plant."""
     from mpdr_desk.server import open_desk
 
+    if folder.is_dir() and all(path.name.startswith(".") for path in folder.iterdir()):
+        from mpdr_cli.starter import start_empty
+
+        start_empty(folder)
     with open_desk(plant_folder(folder), port) as address, suppress(KeyboardInterrupt):
         logs_in = " This address logs in whoever opens it:" if "key=" in address else ""
         say(f"The planner's desk is open.{logs_in}", "bold")

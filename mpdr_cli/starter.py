@@ -97,6 +97,13 @@ def start_plant(folder: Path, sales: Path | None, settings: FileSettings) -> lis
     return steps
 
 
+def start_empty(folder: Path) -> None:
+    """For the desk, which leads from there."""
+    start_plant(folder, None, FileSettings())
+    for name in "sales", "workforce":
+        (folder / "inbox" / f"{name}.csv").unlink()
+
+
 def _item_list(items: list[str], families: Mapping[str, str]) -> Rows:
     if not families:
         return Rows(("item", *ITEM_FIGURES), [(item, None, None, None) for item in items])

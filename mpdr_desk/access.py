@@ -17,6 +17,7 @@ from mpdr_desk.unsent import SENT_AGAIN, OutOfDate, offer_again, unsent_form
 
 OPEN_TO_ALL = ("/login", "/static/report.css", "/static/desk.css")
 UPLOAD = "/files/upload"
+WITH_FILES = (UPLOAD, "/plant/table/", "/plant/forecast")
 LARGEST_FORM = 100_000
 LINKED = ("/files", "/what-if", "/history", "/review", "/runs/", "/items", "/plant")
 """Where a login may lead on to. A cookie keeps the address, and has little room."""
@@ -24,7 +25,7 @@ LONGEST_ADDRESS = 2000
 LAPSED = "Your login had lapsed, so what you last sent was not done. Please do it again."
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; img-src data:; "
-    "style-src 'self' 'unsafe-inline'; form-action 'self'; base-uri 'none'",
+    "style-src 'self' 'unsafe-inline'; form-action 'self'; connect-src 'self'; base-uri 'none'",
     "Cache-Control": "no-store",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
@@ -73,7 +74,7 @@ async def _refusal(request: Request) -> Response | None:
         return await _to_the_login(request)
     if "transfer-encoding" in request.headers:
         return PlainTextResponse("A request must say how long it is.", 411)
-    if int(length) > LARGEST_FORM + MAX_FILE_BYTES * (path == UPLOAD):
+    if int(length) > LARGEST_FORM + MAX_FILE_BYTES * path.startswith(WITH_FILES):
         line = f"That is too large. A file may have {MAX_FILE_BYTES / 1e6:,.0f} MB."
         return page(request, "problem.html", status=413, lines=[line])
     return None

@@ -12,14 +12,26 @@ from starlette.middleware.sessions import SessionMiddleware
 from starlette.types import ASGIApp
 
 from deployments.guard import guarded
-from mpdr_desk import access, files, history, now, review, team, what_if, withdrawing
+from mpdr_desk import (
+    access,
+    files,
+    grids,
+    history,
+    items,
+    now,
+    plant,
+    review,
+    team,
+    what_if,
+    withdrawing,
+)
 from mpdr_desk.logins import Logins
 from mpdr_desk.pages import EXPECTED, HERE, page, sentences
 from mpdr_desk.unsent import OutOfDate, offer_again
 from mpdr_report.page import assets
 
 LOGIN_SECONDS = 12 * 3600
-PARTS = now, review, files, withdrawing, what_if, history
+PARTS = now, review, items, files, withdrawing, what_if, plant, grids, history
 
 
 def create_app(folder: Path, password: str, key: str, url: str = "") -> ASGIApp:
@@ -52,7 +64,7 @@ def create_app(folder: Path, password: str, key: str, url: str = "") -> ASGIApp:
 
 
 def _static(name: str) -> FileResponse:
-    known = {path.name: path for path in (*assets(), *(HERE / "static").iterdir())}
+    known = {path.name: path for path in (*assets(), *(HERE / "static").rglob("*.*"))}
     if name not in known:
         raise HTTPException(404)
     return FileResponse(known[name], headers={"Cache-Control": "private, max-age=600"})
@@ -62,7 +74,7 @@ def _problem(request: Request, fault: Exception) -> Response:
     if isinstance(fault, OutOfDate) and fault.unsent:
         return offer_again(request, fault.unsent, fault.status_code)
     if isinstance(fault, Refused):
-        status, lines = fault.status_code, [fault.detail]
+        status, lines = fault.status_code, fault.detail.splitlines()
     elif isinstance(fault, RequestValidationError):
         status, lines = 400, [f'"{each["loc"][-1]}": {each["msg"]}.' for each in fault.errors()]
     else:

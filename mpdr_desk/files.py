@@ -1,5 +1,8 @@
 """Files: add an export, see how it is understood, answer the reader's question, and plan."""
 
+from dataclasses import replace
+from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Annotated, NamedTuple
 from urllib.parse import urlencode
@@ -7,26 +10,30 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Form, HTTPException, Request, UploadFile
 from fastapi.responses import Response
 
-from data_contracts.findings import LIKELIEST, Advice, Finding
+from data_contracts.findings import LIKELIEST, Advice, Finding, InputRefused
 from data_contracts.preview import Preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
+from data_contracts.reading.words import kind_of
 from data_contracts.settings.answers import (
     answers_for,
     forget_answer,
     keep_absent_stock,
     keep_answer,
+    start_afresh,
 )
 from data_contracts.settings.plant_toml import AbsentStock, reading_settings
 from data_contracts.sources.inbox import file_hash, inbox_files, name_within, not_read, tables_of
-from data_contracts.sources.uploads import add_to_inbox, settle, waiting
-from data_contracts.tables import TABLES
+from data_contracts.sources.uploads import Upload, add_to_inbox, settle, waiting
+from data_contracts.tables import STOCK, TABLES
 from flows import monthly_replan
 from mpdr_core.wording import as_text
+from mpdr_desk import remedies
 from mpdr_desk.access import UPLOAD
 from mpdr_desk.answer_words import in_words
 from mpdr_desk.pages import Folder, Name, Text, onward, page
 from mpdr_desk.progress import with_progress
+from mpdr_desk.scenarios import Month
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_ledger.reporting.pending import files_planned_on
 from mpdr_ledger.storage.connection import exists, reading
@@ -45,6 +52,15 @@ class Export(NamedTuple):
     name: str
     tables: list[str]
     is_new: bool
+
+
+class Namesake(NamedTuple):
+    """The `old` file, which had the hash `was`, and the `upload` that waits to take its place."""
+
+    old: Export
+    upload: str
+    was: str
+    totals: Rows
 
 
 class Question(NamedTuple):
@@ -83,21 +99,44 @@ def data_docs(folder: Folder) -> Response:
 def upload(
     request: Request,
     folder: Folder,
-    file: UploadFile,
+    file: list[UploadFile],
     table: Text = "",
-    saved: Annotated[float | None, Form()] = None,
+    saved: Annotated[str, Form(pattern=r"^(\d+(\.\d+)? ?)*$")] = "",
 ) -> Response:
+    """`saved` has each file's time. Of several, one that is refused does not stop the others."""
     if table and table not in TABLES:
         raise HTTPException(400, "Choose what the file holds from the list.")
-    name = file.filename or ""
-    path, is_new, waits = add_to_inbox(folder, name, file.file, TABLES.get(table), saved)
-    if waits:
-        (old,) = _exports(folder, [path])
-        totals = totals_table(arriving(folder, path, waiting(path, waits)).totals)
-        was = file_hash(path)
-        return page(request, "same_name.html", old=old, upload=waits, was=was, totals=totals)
-    news = f"It is in the inbox as {path.name}." if is_new else "The inbox has this file already."
-    return onward(request, _address(path), news)
+    uploads, problems = [], []
+    for each, time in zip(file, chain(map(float, saved.split()), repeat(None)), strict=False):
+        try:
+            name = each.filename or ""
+            uploads.append(add_to_inbox(folder, name, each.file, TABLES.get(table), time))
+        except InputRefused as refusal:
+            if len(file) == 1:
+                raise
+            problems.append(str(refusal))
+    return _added(request, folder, uploads, problems)
+
+
+def _added(request: Request, folder: Path, uploads: list[Upload], problems: list[str]) -> Response:
+    if len(uploads) == 1 and not (problems or uploads[0].waits):
+        path, is_new, _ = uploads[0]
+        news = (
+            f"It is in the inbox as {path.name}." if is_new else "The inbox has this file already."
+        )
+        return onward(request, _address(path), news)
+    namesakes = [
+        Namesake(
+            _exports(folder, [path])[0],
+            waits,
+            file_hash(path),
+            totals_table(arriving(folder, path, waiting(path, waits)).totals),
+        )
+        for path, _, waits in uploads
+        if waits
+    ]
+    added = [each.path.name for each in uploads if not each.waits]
+    return page(request, "added.html", added=added, namesakes=namesakes, problems=problems)
 
 
 @router.post("/files/same-name")
@@ -137,6 +176,10 @@ def view(request: Request, folder: Folder, file: str) -> Response:
         unread="" if seen else not_read(path, export.name).detail,
         readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
         is_refused=is_refused,
+        kinds_to_tick=partial(remedies.kinds_to_tick, folder, path),
+        months_to_ask=partial(remedies.months_to_ask, folder, path),
+        is_another_layout=partial(remedies.is_another_layout, folder, path),
+        by_month=_by_month,
         in_words=in_words,
         likeliest=LIKELIEST,
     )
@@ -150,8 +193,59 @@ def answer(request: Request, folder: Folder, file: Text, table: Text, answer: Te
     for question in questions:
         if advice := question.answers.get(answer):
             keep_answer(folder, path, table, advice.settings)
-            return onward(request, _address(path), "Your answer is kept in plant.toml.")
+            return onward(request, _address(path), "Your answer is kept, for later exports too.")
     raise HTTPException(409, "That question is no longer open. Look at the file again.")
+
+
+@router.post("/files/kinds")
+def kinds(
+    request: Request,
+    folder: Folder,
+    file: Text,
+    table: Text,
+    column: Text,
+    kind: Annotated[list[int], Form()],
+) -> Response:
+    """Each `kind` that counts is given by its place in the list that was shown."""
+    path = _in_inbox(folder, file)
+    findings = preview_in_plant(folder, path, table).findings if table in TABLES else ()
+    for name, counts in (
+        x for f in findings for x in remedies.kinds_to_tick(folder, path, table, f)
+    ):
+        if name == column and (ticked := [x for at, x in enumerate(counts) if at in kind]):
+            kept = reading_settings(folder).for_file(table, path.name, path).keep
+            keep_answer(folder, path, table, {"keep": kept | {name: ticked}})
+            return onward(request, _address(path), "Your answer is kept, for later exports too.")
+    raise HTTPException(409, "That question is no longer open. Look at the file again.")
+
+
+@router.post("/files/month")
+def month(
+    request: Request, folder: Folder, file: Text, month: Annotated[Month, Form(min_length=1)]
+) -> Response:
+    """The month goes into its name, so that the next export under the old name is asked anew."""
+    path = _in_inbox(folder, file)
+    seen = preview_in_plant(folder, path, "stock")
+    if "stock" not in _exports(folder, [path])[0].tables or not remedies.months_to_ask(
+        folder, path, "stock", seen
+    ):
+        raise HTTPException(409, "That question is no longer open. Look at the file again.")
+    name = f"stock {month} {' '.join(x for x in kind_of(path.stem) if x != 'stock')}".strip()
+    with path.open("rb") as content:
+        upload = add_to_inbox(folder, name + path.suffix, content, STOCK, path.stat().st_mtime)
+    path.unlink()
+    return _added(request, folder, [upload], [])
+
+
+@router.post("/files/another-layout")
+def another_layout(request: Request, folder: Folder, file: Text, table: Text) -> Response:
+    path = _in_inbox(folder, file)
+    if table not in TABLES or not remedies.is_another_layout(
+        folder, path, table, preview_in_plant(folder, path, table)
+    ):
+        raise HTTPException(409, "That question is no longer open. Look at the file again.")
+    start_afresh(folder, path, table)
+    return onward(request, _address(path), "Files with these columns now have their own answers.")
 
 
 @router.post("/files/ask-again")
@@ -160,7 +254,7 @@ def ask_again(request: Request, folder: Folder, file: Text, table: Text, key: Te
     if table not in TABLES or key not in answers_for(folder, path, table):
         raise HTTPException(409, "That is no answer about this file. Look at the file again.")
     forget_answer(folder, path, table, key)
-    return onward(request, _address(path), "That answer is taken out of plant.toml.")
+    return onward(request, _address(path), "That answer is taken back.")
 
 
 @router.post("/files/succession")
@@ -232,6 +326,13 @@ def _questions(seen: Preview) -> list[Question]:
         Question(finding, {", ".join(as_toml(way.settings)): way for way in finding.advice})
         for finding in sorted(seen.findings, key=lambda finding: not finding.refuses)
     ]
+
+
+def _by_month(seen: Preview) -> Rows:
+    """The file's own totals, the latest first."""
+    figures = seen.frame.drop(columns=["item", "crew"], errors="ignore").set_index("month")
+    totals = figures.astype(float).groupby("month").sum(min_count=1).round(3).reset_index()
+    return _figures(replace(seen, frame=totals.astype(object).where(totals.notna(), None)))
 
 
 def _figures(seen: Preview) -> Rows:

@@ -10,7 +10,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import Response
 
-from data_contracts.findings import ABSENT_STOCK, InputRefused
+from data_contracts.findings import ABSENT_STOCK, KNOWN_ITEMS, InputRefused
 from data_contracts.settings.cron import next_time
 from data_contracts.settings.plant_toml import read_toml, reading_settings, settings_from
 from data_contracts.sources.inbox import changed_since
@@ -82,6 +82,7 @@ def now(request: Request, folder: Folder) -> Response:
         changes=changes,
         stopped=ledger.stopped,
         has_data_docs=failed and (folder / DATA_DOCS).exists(),
+        has_new_codes=KNOWN_ITEMS in failed,
         asks_of_stock=ABSENT_STOCK in failed and not reading_settings(folder).checks.absent_stock,
         waiting=list(_waiting(folder, ledger, proposal)),
         schedule=_schedule(folder),

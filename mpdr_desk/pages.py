@@ -30,15 +30,15 @@ def _name(request: Request, name: Annotated[str, Form()] = "") -> str:
     """The account's. Without one, it goes on the record as typed, and is offered again."""
     if own := request.state.account.name:
         return str(own)
-    request.session["name"] = name = _filled(name, "your name", LONGEST_NAME)
+    request.session["name"] = name = filled_in(name, "your name", LONGEST_NAME)
     return name
 
 
 def _reason(reason: Annotated[str, Form()] = "") -> str:
-    return _filled(reason, "a reason", LONGEST_REASON)
+    return filled_in(reason, "a reason", LONGEST_REASON)
 
 
-def _filled(text: str, what: str, longest: int) -> str:
+def filled_in(text: str, what: str, longest: int) -> str:
     if not 0 < len(text := " ".join(printable(text).split())) <= longest:
         raise HTTPException(400, f"Give {what}, for the record, in at most {longest:,} letters.")
     return text

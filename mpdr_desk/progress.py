@@ -10,6 +10,7 @@ from queue import SimpleQueue
 from fastapi import Request
 from fastapi.responses import StreamingResponse
 
+from data_contracts.findings import KNOWN_ITEMS
 from deployments import prefect_server
 from flows import Outcome
 from mpdr_desk.pages import EXPECTED, HERE, filled, sentences
@@ -66,7 +67,10 @@ def with_progress(
         if isinstance(step, Outcome):
             yield parts.render(outcome=step, adopts=adopts, **_told(folder, step))
         else:
-            yield parts.render(problems=sentences(step))
+            has_new_codes = any(
+                x.check == KNOWN_ITEMS and x.refuses for x in getattr(step, "findings", ())
+            )
+            yield parts.render(problems=sentences(step), has_new_codes=has_new_codes)
         yield bottom
 
     threading.Thread(target=run, daemon=True).start()

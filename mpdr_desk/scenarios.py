@@ -1,4 +1,4 @@
-"""A what-if as its form states it, and as `mpdr shock` would be told it."""
+"""One change of a what-if as its form states it, and as `mpdr shock` would be told it."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -119,6 +119,14 @@ class Scenario(BaseModel):
         lines += [f"Frozen production of {self.free} may change."] * bool(self.free)
         return lines + ["Frozen months may change."] * self.unfreeze
 
+    def figures(self, choices: Choices) -> Iterator[tuple[str, int, float]]:
+        """What it sets, in each month."""
+        if self.setting and self.value is not None:
+            words = choices.settings[self.setting].label
+            yield from ((words, month, self.value) for month in self._span(choices))
+        if self.pin and self.pin_value is not None:
+            yield choices.pins[self.pin].label, parse_month(self.pin_month), self.pin_value
+
     def _span(self, choices: Choices) -> range:
         """A limit or a cost with no months at all is for the whole plan."""
         if not (self.by or self.start or self.months):
@@ -128,32 +136,32 @@ class Scenario(BaseModel):
 
     def _refuse_what_would_be_ignored(self, choices: Choices) -> None:
         if self.by == 0 or (self.scope and self.by is None):
-            raise _refusal("Say by how much demand changes, or leave that part blank.")
+            raise refusal("Say by how much demand changes, or leave that part blank.")
         if self.cancel is not None and (
             self.by or self.cancel not in choices.shocks | choices.ended
         ):
-            raise _refusal("Either change demand, or end a shock that is in force.")
+            raise refusal("Either change demand, or end a shock that is in force.")
         is_dated = self.months not in (None, 1, USUAL_MONTHS) or (
             self.start not in ("", self.pin_month) and parse_month(self.start) > choices.months[0]
         )
         if is_dated and not (self.by or self.setting):
-            raise _refusal(
+            raise refusal(
                 "Those months are for demand, a limit or a cost. A pin has one of its own."
             )
         if self.free and (self.by or self.unfreeze):
-            raise _refusal("Unfreeze one item by itself, or let all of the frozen months change.")
+            raise refusal("Unfreeze one item by itself, or let all of the frozen months change.")
         if not (self.by or self.cancel or self.free or self.unfreeze or any(self._set(choices))):
-            raise _refusal("Change demand, a limit or a cost, or pin a month.")
+            raise refusal("Change demand, a limit or a cost, or pin a month.")
 
     def _set(self, choices: Choices) -> Iterator[tuple[str, tuple[str, ...], float]]:
         if self.setting or self.value is not None:
             if self.setting not in choices.settings or self.value is None:
-                raise _refusal("Choose a limit or a cost, and give its new value.")
+                raise refusal("Choose a limit or a cost, and give its new value.")
             words, key, _ = choices.settings[self.setting]
             yield f"{words} in {spans(self._span(choices))}", key, self.value
         if self.pin or self.pin_value is not None:
             if self.pin not in choices.pins or self.pin_value is None or not self.pin_month:
-                raise _refusal("Choose what to pin and in which month, and give its value.")
+                raise refusal("Choose what to pin and in which month, and give its value.")
             words, key, _ = choices.pins[self.pin]
             yield f"{words} in {self.pin_month}", ("pins", self.pin_month, *key), self.pin_value
 
@@ -182,8 +190,8 @@ def refuse_ambiguous_amounts(typed: Mapping[str, str]) -> None:
         try:
             refuse_ambiguous(typed.get(name, ""))
         except ValueError as cause:
-            raise _refusal(f"{cause}.") from None
+            raise refusal(f"{cause}.") from None
 
 
-def _refusal(detail: str) -> InputRefused:
+def refusal(detail: str) -> InputRefused:
     return InputRefused([error("request", "valid what-if", detail)])

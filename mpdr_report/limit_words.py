@@ -17,6 +17,8 @@ _WORDS = {
     r"min_(?:stock|cover)": "an item's least stock",
     r"max_(?:stock|cover)": "an item's most stock",
     r"final_stock": "the stock to end with",
+    r"materials": "the supply of materials",
+    r"components": "the supply of components",
 }
 
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from data_contracts.findings import InputRefused, error
 from data_contracts.shock_event import Declaration
+from mpdr_core.model.formulation import formulate
 from mpdr_core.model.plan import Plan
+from mpdr_core.solve.feasibility.recovery import is_feasible
 from mpdr_ledger.reporting.audit import (
     adopted_as,
     last_to_plan,
@@ -18,21 +20,30 @@ from mpdr_ledger.reporting.audit import (
 )
 from mpdr_ledger.storage.connection import reading
 from mpdr_ledger.writing.record import Review
-from tasks.attempt import limits_as_input
 from tasks.planning import check_plan, estimate, forecast, optimise
 from tasks.shocks import declare
 
 
 def preview(folder: Path, wanted: Declaration) -> tuple[Plan, Review]:
-    with limits_as_input():
+    """Raises Unplannable where a flow would refuse the limits."""
+    situation = declare(folder, (), wanted)
+    plan = optimise(situation, estimate(situation), forecast(situation))
+    return plan, check_plan(folder, situation, plan)
+
+
+def can_be_planned(folder: Path, wanted: Declaration) -> bool:
+    """Whether all its limits can hold, which is far quicker to find than its plan."""
+    try:
         situation = declare(folder, (), wanted)
-        plan = optimise(situation, estimate(situation), forecast(situation))
-        return plan, check_plan(folder, situation, plan)
+    except InputRefused:
+        return False
+    return is_feasible(formulate(situation, estimate(situation), forecast(situation)))
 
 
 def key_of(wanted: Declaration) -> str:
     """Equal for the same try, whatever its reason."""
-    return hashlib.sha256(repr(replace(wanted, reason="")).encode()).hexdigest()[:16]
+    parts = "".join(map(repr, replace(wanted, reason="").parts))
+    return hashlib.sha256(parts.encode()).hexdigest()[:16]
 
 
 def token_of(folder: Path, wanted: Declaration, plan: Plan) -> str:
@@ -63,10 +74,11 @@ def done_already(folder: Path, wanted: Declaration) -> str:
             return f"This try is already proposed as run {adopted.run_id}, and waits for a verdict."
         states = {row["shock_id"]: row["state"] for row in shock_list(db).records()}
     if wanted.cancel is not None and states.get(wanted.cancel) == "cancelled":
-        is_done = not wanted.adjustments or adopted == in_force
+        is_done = not (wanted.adjustments or wanted.more) or adopted == in_force
     elif not (is_done := adopted is not None and adopted == in_force):
         tried = declare(folder, (), wanted)
-        is_done = not (tried.declared or tried.cancelled or tried.adopted or wanted.unfreeze)
+        unfreezes = tried.unfrozen or tried.unfrozen_items
+        is_done = not (tried.declared or tried.cancelled or tried.adopted or unfreezes)
     return (
         f"This try is already in force, in run {in_force.run_id}." if is_done and in_force else ""
     )

@@ -68,37 +68,42 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         [*mismatches(plant.settings, plant.items), *uncosted(plant), *unused_parts(plant), *crews]
     )
 
-    declared, standing = None, tuple(shocks.values())
     if wanted.cancel is not None and states.get(wanted.cancel) not in ("in force", "ended"):
         raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
-    if _is_a_shock(wanted, overrides):
-        declared = _shock(wanted, situation)
-        if wanted.counts_once:
-            alike = (x for x in standing if replace(x, reason=declared.reason) == declared)
-            declared = next(alike, declared)
-        standing = standing if declared in standing else (*standing, declared)
+    if any(each.cancel is not None for each in wanted.more):
+        refuse_errors([error("request", "valid shock", "A try can end only one decision.")])
     ended = tuple(each for each in adopted if each.adjustment_id == wanted.cancel)
     adopted = [each for each in adopted if each.adjustment_id != wanted.cancel]
-    for new in list(new_adjustments(wanted, situation, adopted)):
-        adopted = [*(x for x in adopted if not new.covers(x, situation.first_month)), new]
-    unfrozen = _items(wanted, situation) if wanted.unfreeze and not declared else ()
+    standing, unfrozen = tuple(shocks.values()), []
+    for part in wanted.parts:
+        if is_a_shock := _is_a_shock(part, overrides):
+            standing = _with(_shock(part, situation), standing, part.counts_once)
+        for new in list(new_adjustments(part, situation, adopted)):
+            adopted = [*(x for x in adopted if not new.covers(x, situation.first_month)), new]
+        if part.unfreeze:
+            unfrozen.append(() if is_a_shock else _items(part, situation))
 
     situation = replace(
         situation,
         shocks=standing,
-        unfrozen=wanted.unfreeze and not unfrozen,
-        unfrozen_items=unfrozen,
+        unfrozen=() in unfrozen,
+        unfrozen_items=tuple(dict.fromkeys(name for names in unfrozen for name in names)),
         findings=(
             *taken_over,
             *of_newer_files(folder, run, situation.files),
             *without_effect([*inherited, *overrides], situation),
         ),
-        declared=None if declared in shocks.values() else declared,
+        declared=standing[len(shocks) :],
         cancelled=wanted.cancel,
         ended=ended,
     ).with_adjustments(adopted)
     with reading(folder) as db:
         return with_anchor(db, situation)
+
+
+def _with(shock: Shock, standing: tuple[Shock, ...], counts_once: bool) -> tuple[Shock, ...]:
+    alike = (replace(each, reason=shock.reason) if counts_once else each for each in standing)
+    return standing if shock in alike else (*standing, shock)
 
 
 def _is_a_shock(wanted: Declaration, overrides: Sequence[str]) -> bool:

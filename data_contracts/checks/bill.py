@@ -19,7 +19,12 @@ def doubts_about_the_bill(plant: Plant, actuals: Actuals) -> Iterator[Finding]:
     ]
     ends = np.nan_to_num(items.ends, nan=np.inf) < actuals.as_of + horizon
     goes_on = bill.used((~ends[:, None]).astype(float))[:, 0] > 0
+    changed = {key[1] for x in plant.settings.changes for key in x.figures if key[0] == "materials"}
     for codes, words in (
+        (
+            np.array(sorted(changed.difference(bill.materials.names))),
+            "A dated change names {}, which is no material of the bill, so it has no effect.",
+        ),
         (
             names[is_alike & ~has_lines],
             "{} has no lines in the bill, though the item that it follows has. So it takes no "

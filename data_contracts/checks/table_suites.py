@@ -9,11 +9,12 @@ from great_expectations.expectations.metadata_types import FailureSeverity
 from great_expectations.expectations.row_conditions import Column
 
 from data_contracts.checks.checkpoints import Check, Suite, place, whose
+from data_contracts.findings import KNOWN_ITEMS
 from data_contracts.reconcile.overlaps import ROW_KEY, repeated
 from data_contracts.sources.versions import Version
 from data_contracts.tables import BUDGET, OF_A_FAMILY, RECEIPTS, SALES, STOCK, WORKFORCE, Table
 from mpdr_core.months import label, spans
-from mpdr_core.wording import did_you_mean, figure
+from mpdr_core.wording import IN_THE_SETTINGS, did_you_mean, figure
 
 HUGE = 1e14
 RANGES = {
@@ -115,13 +116,14 @@ def _known_items(items: list[str], materials: Sequence[str]) -> Check:
         return (
             f'{place(row)}: item "{row.item}" is not in the {where}.'
             f"{did_you_mean(row.item, items)} "
-            "Add it there, or to `ignore` or `aliases` under [items] in plant.toml."
+            f"Add it there, leave it out, or say which item it is.{IN_THE_SETTINGS}`ignore` or "
+            "`aliases` under [items]."
         )
 
     known = gxe.ExpectColumnValuesToBeInSet(
         column="item", value_set=items, description=f"Each item is in the {where}."
     )
-    return Check("known items", known, say, _first_of_each)
+    return Check(KNOWN_ITEMS, known, say, _first_of_each)
 
 
 def _known_in_budget(names: list[str]) -> Check:
@@ -133,7 +135,7 @@ def _known_in_budget(names: list[str]) -> Check:
         description="Each name is that of an item or a family.",
     )
     return Check(
-        "known items",
+        KNOWN_ITEMS,
         known,
         lambda row: (
             f'{place(row)}: "{row.item}" is no item and no family.{did_you_mean(row.item, names)} '

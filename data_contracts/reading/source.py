@@ -1,7 +1,9 @@
 """A file or a query's answer, taken apart once however many settings are tried on it."""
 
+from contextlib import suppress
 from pathlib import Path
 
+from data_contracts.findings import InputRefused
 from data_contracts.reading.cells import Grid
 from data_contracts.reading.formats.file_types import open_grid
 from data_contracts.reading.layouts.grid.header import (
@@ -14,6 +16,7 @@ from data_contracts.reading.layouts.grid.headings import filled_down, headings_o
 from data_contracts.reading.layouts.grid.outline import unfolded
 from data_contracts.reading.layouts.grid.sheet import Sheet
 from data_contracts.reading.report import Report
+from data_contracts.reading.words import kind_of
 from data_contracts.settings.files import HEADINGS, FileSettings
 
 
@@ -51,3 +54,18 @@ def _opened(path: Path, settings: FileSettings, report: Report) -> Sheet:
     grid = open_grid(path, settings, score, report)
     sheet = find_sheet(grid, score, report, settings.header_row)
     return sheet if month_headers(sheet.headers) else unfolded(sheet, report)
+
+
+def headers_of(path: Path, table: str, settings: FileSettings) -> list[str]:
+    """Those that stay from one export to the next, and so no months. Empty if it has none."""
+    with suppress(InputRefused):
+        sheet = _opened(path, settings, Report(table, path.name))
+        lasting = {kind_of(header): header for header in reversed(sheet.headers)}
+        return [header for kind, header in reversed(lasting.items()) if kind]
+    return []
+
+
+def has_headers(path: Path, table: str, settings: FileSettings) -> bool:
+    return set(map(kind_of, headers_of(path, table, settings))) == set(
+        map(kind_of, settings.headers)
+    )

@@ -161,3 +161,8 @@ FOOTER = re.compile(
     r"|(erstellt|gedruckt) (am|von)|(generado|impreso) (el|por)|(gerado|impresso) (em|por)"
     r"|(genere|imprime) (le|par)|※"
 )
+
+
+def kind_of(name: str) -> tuple[str, ...]:
+    """What the names or headers of one export share from month to month."""
+    return tuple(w for w in re.findall(r"[^\W\d_]+", plain(name)) if w not in MONTH_NAMES)

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from data_contracts.findings import RECORDS, Finding, warning
 from data_contracts.reading.layouts.grid.selection import KINDS
-from data_contracts.reading.words import key
+from data_contracts.reading.words import key, kind_of
 from data_contracts.reconcile.holdings import Holdings
 from data_contracts.reconcile.overlaps import combine, monthly
-from data_contracts.sources.versions import CELL, Version, kind_of
+from data_contracts.sources.versions import CELL, Version
 from data_contracts.tables import FORECAST, SALES, TABLES
 from mpdr_core.months import last_day
 from mpdr_core.wording import joined, listed

@@ -7,9 +7,10 @@ import pandas as pd
 
 from data_contracts.intake import Intake
 from data_contracts.reading.values.dates import is_by_week
+from data_contracts.reading.words import kind_of
 from data_contracts.reconcile.naming import Naming
 from data_contracts.reconcile.overlaps import combine
-from data_contracts.sources.versions import Version, kind_of
+from data_contracts.sources.versions import Version
 from data_contracts.tables import SALES
 from mpdr_core.forecast.pace import so_far
 from mpdr_core.months import Month, first_day, month_of

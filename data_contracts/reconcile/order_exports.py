@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.reading import date_in_name
+from data_contracts.reading.words import kind_of
 from data_contracts.settings.databases import is_query
-from data_contracts.sources.versions import Version, kind_of
+from data_contracts.sources.versions import Version
 from data_contracts.tables import LEADS
 from mpdr_core.months import Month, first_day, last_day, month_of
 from mpdr_core.plant.orders import months_ended

@@ -3,6 +3,7 @@
 It holds, over whatever plant.toml says, until its months have closed or someone ends it.
 """
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ from data_contracts.settings.plant_toml import Settings, stored_settings
 from mpdr_core.months import Month, label, spans
 from mpdr_core.plant.changes import AdoptedChange
 from mpdr_core.plant.items import Plant
+from mpdr_core.plant.resources import PeopleSettings
 from mpdr_core.typed_numbers import exactly
 
 
@@ -96,7 +98,9 @@ def _with(plant: Plant, adjustment: Adjustment) -> Plant:
 
 
 def _misfit(adjustment: Adjustment, refusal: InputRefused) -> InputRefused:
-    why = str(refusal).partition(": ")[2].replace(", by [[changes]]", "")
+    why = re.sub(r"^in .*, by \[\[changes]], ", "", str(refusal).partition(": ")[2])
+    for name, setting in PeopleSettings.model_fields.items():
+        why = re.sub(rf"\b{name}(?= \()", f"the {(setting.title or name).lower()}", why)
     detail = f'"{adjustment.description}" cannot hold: {why}'
     if adjustment.adjustment_id:
         detail += f" It was adopted as decision {adjustment.adjustment_id}: end that first."

@@ -18,6 +18,8 @@ from data_contracts.findings import InputRefused, error
 from data_contracts.preview import Preview, preview, preview_in_plant
 from data_contracts.reading import read_table
 from data_contracts.reading.advice import as_toml
+from data_contracts.reading.source import has_headers, headers_of
+from data_contracts.reading.words import kind_of
 from data_contracts.settings.files import FileSettings
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import (
@@ -28,25 +30,39 @@ from data_contracts.settings.plant_toml import (
     toml_lines,
 )
 from data_contracts.sources.inbox import inbox_files, tables_of
-from data_contracts.sources.versions import kind_of
 from data_contracts.tables import TABLES, with_crews
 from mpdr_core.wording import joined
 
-_ONE_WRITER = threading.Lock()
+ONE_WRITER = threading.Lock()
+SCOPE = ("pattern", "headers")
+OF_THE_TABLE = {"pattern", "overlap", "since"}
 
 
 def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, object]) -> None:
     """For the files that are read like this one, unless some of them would then read otherwise."""
-    with _ONE_WRITER:
+    with ONE_WRITER:
         settings = reading_settings(folder)
-        before = settings.for_file(table, path.name)
-        pattern = _own_pattern(folder, path, table, settings, answer)
-        wanted = before.changed(**answer, pattern=pattern or before.pattern)
+        before = settings.for_file(table, path.name, path)
+        scope = _own_scope(folder, path, table, settings, answer)
+        wanted = before.changed(**answer, **scope)
 
         def write(document: tomlkit.TOMLDocument) -> None:
-            _write(document, table, settings, before, pattern, answer)
+            _write(document, table, settings, before, scope, answer)
 
         _change(folder, path, table, write, wanted, f"Put {' and '.join(as_toml(answer))} under")
+
+
+def start_afresh(folder: Path, path: Path, table: str) -> None:
+    """Give a file's layout a section of its own, without the answers that were for another."""
+    with ONE_WRITER:
+        settings = reading_settings(folder)
+        lasting = settings.for_file(table, path.name, path).model_dump(include=OF_THE_TABLE)
+        wanted = FileSettings(**lasting, headers=tuple(headers_of(path, table, FileSettings())))
+
+        def write(document: tomlkit.TOMLDocument) -> None:
+            _write(document, table, settings, wanted, {"headers": wanted.headers}, {})
+
+        _change(folder, path, table, write, wanted, "Give it a section of its own, as another")
 
 
 def keep_absent_stock(folder: Path, answer: AbsentStock | None) -> None:
@@ -58,7 +74,7 @@ def keep_absent_stock(folder: Path, answer: AbsentStock | None) -> None:
         else:
             document["checks"].pop("absent_stock")
 
-    with _ONE_WRITER:
+    with ONE_WRITER:
         what = f'Put absent_stock = "{answer}" under' if answer else "Take absent_stock out of"
         _rewrite(folder, write, lambda now: now.checks.absent_stock == answer, f"{what} [checks]")
 
@@ -66,20 +82,20 @@ def keep_absent_stock(folder: Path, answer: AbsentStock | None) -> None:
 def answers_for(folder: Path, path: Path, table: str) -> dict[str, object]:
     """The settings without which the reader would ask about this file."""
     settings = reading_settings(folder)
-    own = settings.for_file(table, path.name)
+    own = settings.for_file(table, path.name, path)
 
     def is_an_answer(key: str) -> bool:
         seen = preview(path, table, _without(own, key), settings.crew_names, settings.plans_setups)
         return any(finding.refuses and finding.advice for finding in seen.findings)
 
-    given = {key: each for key, each in own.given().items() if key not in ("pattern", "overlap")}
+    given = {key: each for key, each in own.given().items() if key not in (*SCOPE, "overlap")}
     return {key: each for key, each in given.items() if is_an_answer(key)}
 
 
 def forget_answer(folder: Path, path: Path, table: str, key: str) -> None:
-    with _ONE_WRITER:
+    with ONE_WRITER:
         settings = reading_settings(folder)
-        before = settings.for_file(table, path.name)
+        before = settings.for_file(table, path.name, path)
 
         def remove(document: tomlkit.TOMLDocument) -> None:
             del _sections(document, table)[settings.layouts(table).index(before)][key]
@@ -94,11 +110,11 @@ def take_back_answers(
 
     Returns what they said.
     """
-    with _ONE_WRITER:
+    with ONE_WRITER:
         settings = reading_settings(folder)
-        own, then = (each.for_file(table, path.name) for each in (settings, earlier))
+        own, then = (each.for_file(table, path.name, path) for each in (settings, earlier))
         files = [x for x in inbox_files(folder) if TABLES[table] in tables_of(x, settings)]
-        others = [x for x in files if x != path and settings.for_file(table, x.name) == own]
+        others = [x for x in files if x != path and settings.for_file(table, x.name, x) == own]
 
         def seen(file: Path, layout: FileSettings) -> Preview:
             return preview(file, table, layout, settings.crew_names, settings.plans_setups)
@@ -121,15 +137,14 @@ def take_back_answers(
             )
 
         new = [
-            k for k, each in own.given().items() if k != "pattern" and each != then.given().get(k)
+            k for k, each in own.given().items() if k not in SCOPE and each != then.given().get(k)
         ]
         if not (keys := list(filter(is_its_answer, new))):
             return {}
         wanted = as_earlier(*keys)
-        is_spare = own.pattern != then.pattern and not others
-        is_spare &= (
-            wanted.changed(pattern=then.pattern) == then and len(settings.layouts(table)) > 1
-        )
+        scope = then.model_dump(include=set(SCOPE))
+        is_spare = own.changed(**scope) != own and not others
+        is_spare &= wanted.changed(**scope) == then and len(settings.layouts(table)) > 1
 
         def revert(document: tomlkit.TOMLDocument) -> None:
             sections, position = _sections(document, table), settings.layouts(table).index(own)
@@ -165,7 +180,7 @@ def _change(
 ) -> None:
     """Saved only if the file at `path` then has the `wanted` settings."""
     by_hand = f"{by_hand} [files.{table}]"
-    _rewrite(folder, edit, lambda now: now.for_file(table, path.name) == wanted, by_hand)
+    _rewrite(folder, edit, lambda now: now.for_file(table, path.name, path) == wanted, by_hand)
 
 
 def _rewrite(
@@ -183,19 +198,19 @@ def _rewrite(
     raise InputRefused([error("settings", "valid settings", detail)])
 
 
-def _own_pattern(
+def _own_scope(
     folder: Path, path: Path, table: str, settings: InputSettings, answer: Mapping[str, object]
-) -> str | None:
-    """None if the answer harms no other file. Else that of its kind of name, or its own name."""
-    before, exact = settings.for_file(table, path.name), glob.escape(path.name)
+) -> dict[str, object]:
+    """Empty if the answer harms no other file. Else its headers, its kind of name, or its name."""
+    before, exact = settings.for_file(table, path.name, path), glob.escape(path.name)
     if re.match(r"\d", str(answer.get("dated"))):
-        return None if before.pattern == exact else exact
+        return {} if before.pattern == exact else {"pattern": exact}
 
     kind, alike = with_crews(TABLES[table], settings.crew_names), _any_month(exact)
     files = [x for x in inbox_files(folder) if TABLES[table] in tables_of(x, settings)]
     if "overlap" in answer:
         _refuse_shared_months(table, {x.name: preview_in_plant(folder, x, table) for x in files})
-        return None
+        return {}
 
     is_alike = FileSettings(pattern=alike).fits
 
@@ -206,10 +221,16 @@ def _own_pattern(
             return then.findings != now.findings and not is_alike(other.name)
         return not then.frame.equals(now.frame) or any(f.refuses for f in now.findings)
 
-    others = (x for x in files if x != path and settings.for_file(table, x.name) == before)
-    if not (harmed := [other.name for other in others if is_harmed(other)]):
-        return None
-    return exact if any(map(is_alike, harmed)) else alike
+    others = (x for x in files if x != path and settings.for_file(table, x.name, x) == before)
+    harmed, answered = list(filter(is_harmed, others)), before.changed(**answer)
+    own = answered.changed(headers=headers_of(path, table, answered))
+    overrules = any(name != answered.columns[key] for key, name in before.columns.items())
+    is_new_layout = own.headers and not before.headers and (harmed or overrules)
+    if is_new_layout and not any(has_headers(other, table, own) for other in harmed):
+        return {"headers": own.headers}
+    if not harmed:
+        return {}
+    return {"pattern": exact if any(is_alike(other.name) for other in harmed) else alike}
 
 
 def _any_month(pattern: str) -> str:
@@ -241,16 +262,16 @@ def _write(
     table: str,
     settings: InputSettings,
     before: FileSettings,
-    pattern: str | None,
+    scope: Mapping[str, object],
     answer: Mapping[str, object],
 ) -> None:
     sections = _sections(document, table)
-    if pattern is None and before in settings.layouts(table):
+    if not scope and before in settings.layouts(table):
         sections[settings.layouts(table).index(before)].update(_values(answer))
         return
     own, layouts = tomlkit.table(), tomlkit.aot()
-    own.update(_values(before.changed(**answer, pattern=pattern).given()))
-    for section in own, *sections:  # the first pattern that fits is used
+    own.update(_values(before.changed(**answer, **scope).given()))
+    for section in own, *sections:  # the first one that fits is used
         layouts.append(section)
     cast(Any, document["files"])[table] = layouts
 

@@ -16,7 +16,7 @@ SOURCES = ("from_family", "from_defaults")
 
 
 class ItemDefaults(ItemTerms):
-    hours_per_unit: Amount | None = None
+    hours_per_unit: Amount | None = Field(default=None, description="Hours for a unit")
     cumulative_units: Positive | None = None
     final_stock: Number | None = None
     space: Amount | None = None

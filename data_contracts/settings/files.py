@@ -25,13 +25,14 @@ class FileSettings(BaseModel):
     """Any other key is one of our column names, and its value is the file's name for it.
 
     `negate` is None until someone has said which sign the file uses. A `header_row` of 0 says that
-    there is no header.
+    there is no header. With `headers`, the section is only for files that have just those.
     """
 
     model_config = ConfigDict(frozen=True, extra="allow", coerce_numbers_to_str=True)
     __pydantic_extra__: dict[str, str] = Field(init=False)
 
     pattern: str | None = None
+    headers: Texts = ()
     sheet: str | None = None
     encoding: str | None = None
     date_format: str | None = None

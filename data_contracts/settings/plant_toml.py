@@ -16,6 +16,7 @@ from pydantic_core import ErrorDetails
 from tzlocal import get_localzone_name
 
 from data_contracts.findings import Finding, InputRefused, error
+from data_contracts.reading.source import has_headers
 from data_contracts.reading.usual_headers import column_keys
 from data_contracts.settings.cron import next_time
 from data_contracts.settings.databases import DatabaseSettings
@@ -48,7 +49,7 @@ class ItemSettings(Section):
 
     ignore: tuple[str, ...] = ()
     aliases: dict[str, str] = {}
-    defaults: ItemDefaults = unused(ItemDefaults())
+    defaults: ItemDefaults = unused(ItemDefaults(), "A typical item, for blank cells")
 
 
 class CheckSettings(Section):
@@ -118,11 +119,16 @@ class InputSettings(Section):
     def layouts(self, table: str) -> tuple[FileSettings, ...]:
         return self.files.get(table) or (FileSettings(),)
 
-    def for_file(self, table: str, name: str) -> FileSettings:
-        """The first layout whose pattern fits the name; or else the table's general one."""
-        layouts = self.layouts(table)
-        general = (each for each in layouts if not each.pattern or len(layouts) == 1)
-        return next((each for each in layouts if each.fits(name)), next(general, FileSettings()))
+    def for_file(self, table: str, name: str, content: Path | None = None) -> FileSettings:
+        """The first layout that fits the name and the `content`; or else the general one."""
+        layouts = tuple(
+            each
+            for each in self.layouts(table)
+            if not each.headers or (content and has_headers(content, table, each))
+        )
+        general = (each for each in layouts if not each.pattern or len(self.layouts(table)) == 1)
+        own = (each for each in layouts if each.fits(name) or (each.headers and not each.pattern))
+        return next(own, next(general, FileSettings()))
 
     def overlap(self, table: str) -> str:
         return min(_overlaps(self.layouts(table)), default="refuse")
@@ -136,7 +142,7 @@ class InputSettings(Section):
             keys = [*column_keys(table), *FileSettings.model_fields]
             for key in sorted({key for each in layouts for key in each.columns} - set(keys)):
                 raise ValueError(f"files.{table}.{key} is not a setting.{did_you_mean(key, keys)}")
-            if sum(not each.pattern for each in layouts) > 1:
+            if sum(not (each.pattern or each.headers) for each in layouts) > 1:
                 raise ValueError(f"each [[files.{table}]] needs a pattern for its files' names")
             if len(_overlaps(layouts)) > 1:
                 raise ValueError(f"overlap holds for all files of {table}; give it one value")
@@ -148,7 +154,7 @@ def _overlaps(layouts: tuple[FileSettings, ...]) -> set[str]:
 
 
 class Settings(ModelSettings, InputSettings):
-    approval: ApprovalSettings = ApprovalSettings()
+    approval: ApprovalSettings = Field(default=ApprovalSettings(), description="Approval")
     schedule: ScheduleSettings = ScheduleSettings()
     serve: ServeSettings = Field(ServeSettings(), exclude=True)
     desk: DeskSettings = Field(DeskSettings(), exclude=True)

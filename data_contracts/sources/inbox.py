@@ -3,7 +3,7 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -58,7 +58,7 @@ def read_file(path: Path, content: Path, settings: InputSettings) -> Delivery:
             findings.append(error(table.name, READABLE, detail))
             continue
         files.append(source := Input(table.name, shown_as, sha256))
-        layout = settings.for_file(table.name, path.name)
+        layout = settings.for_file(table.name, path.name, content)
         kind = with_crews(table, settings.crew_names)
         reading = read_table(content, kind, layout, shown_as=shown_as)
         version = version_of(reading, table, source, content.stat().st_mtime_ns)
@@ -66,28 +66,33 @@ def read_file(path: Path, content: Path, settings: InputSettings) -> Delivery:
     return Delivery(tuple(files), tuple(versions), tuple(findings))
 
 
-def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
-    """The item list and the others, which lie beside plant.toml."""
-    found = []
+def list_files(folder: Path, settings: InputSettings) -> Iterator[tuple[str, Path]]:
+    """The item list and the others, which lie beside plant.toml, each with its table."""
     for table, path in product(LISTS, sorted(folder.iterdir())):
         patterns = [(each.pattern or f"{table}.*").casefold() for each in settings.layouts(table)]
         fits = any(fnmatchcase(path.name.casefold(), pattern) for pattern in patterns)
         if fits and path.suffix.lower() in SUFFIXES:
-            name, layout = as_text(path.name), settings.for_file(table, path.name)
-            if table == "items":
-                needs_hours = not settings.has_default_hours
-                reading = read_item_list(
-                    path,
-                    layout,
-                    shown_as=name,
-                    needs_hours=needs_hours,
-                    setups=settings.plans_setups,
-                )
-            elif table == "routings":
-                reading = read_routings(path, layout, shown_as=name, setups=settings.plans_setups)
-            else:
-                reading = read_supply_list(table, path, layout, name)
-            found.append((Input(table, name, file_hash(path)), reading))
+            yield table, path
+
+
+def lists(folder: Path, settings: InputSettings) -> list[tuple[Input, Reading]]:
+    found = []
+    for table, path in list_files(folder, settings):
+        name, layout = as_text(path.name), settings.for_file(table, path.name, path)
+        if table == "items":
+            needs_hours = not settings.has_default_hours
+            reading = read_item_list(
+                path,
+                layout,
+                shown_as=name,
+                needs_hours=needs_hours,
+                setups=settings.plans_setups,
+            )
+        elif table == "routings":
+            reading = read_routings(path, layout, shown_as=name, setups=settings.plans_setups)
+        else:
+            reading = read_supply_list(table, path, layout, name)
+        found.append((Input(table, name, file_hash(path)), reading))
     return found
 
 

@@ -1,7 +1,6 @@
 """What a source yields, whether it is a folder of files or anything else."""
 
 import hashlib
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -12,7 +11,6 @@ import pandas as pd
 
 from data_contracts.findings import Finding
 from data_contracts.reading import Reading
-from data_contracts.reading.words import MONTH_NAMES, plain
 from data_contracts.tables import LEADS, REMARKS, SALES, SHIPMENTS, UNTIMED, Table
 from mpdr_core.arrays import Flags
 from mpdr_core.months import Month, month_of
@@ -177,8 +175,3 @@ def standing(versions: Sequence[Version]) -> list[Version]:
         left.append(replace(version, rows=rows))
         spans.update(version.replaces)
     return left[::-1]
-
-
-def kind_of(name: str) -> tuple[str, ...]:
-    """What the names of one export share from month to month."""
-    return tuple(w for w in re.findall(r"[^\W\d_]+", plain(name)) if w not in MONTH_NAMES)

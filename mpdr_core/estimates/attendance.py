@@ -7,7 +7,7 @@ import numpy as np
 from mpdr_core.arrays import Flags, Monthly
 from mpdr_core.estimates.observations import ratio, strays
 from mpdr_core.plant.actuals import Actuals
-from mpdr_core.plant.calendar import hours_per_worker
+from mpdr_core.plant.calendar import hours_per_worker, open_share
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.resources import in_training
 
@@ -49,6 +49,7 @@ def attendance_of(plant: Plant, actuals: Actuals) -> Attendance:
     """Without hours_worked, a month that gives both overtime and idle hours still adds up."""
     settings = plant.settings.calendar
     each = hours_per_worker(settings, actuals.calendar, actuals.first_month, actuals.months)
+    each *= open_share(plant.settings, actuals.working_days, actuals.first_month, actuals.months)
     regular = each * np.where(strays(actuals.headcount, factor=3), np.nan, actuals.headcount)
     worked, idle, overtime = actuals.hours_worked, actuals.idle_hours, actuals.overtime_hours
     paid = regular + np.nan_to_num(overtime)

@@ -44,6 +44,13 @@ class Unplannable(Exception):
     """The settings admit no plan. The message names them, and the month."""
 
 
+class Clash(Unplannable):
+    """The `limits` that cannot all hold by the `month`, each with how it would have to give."""
+
+    month: Month
+    limits: dict[str, str]
+
+
 @dataclass(frozen=True)
 class Limit:
     """A range for each cell of a quantity, NaN where it does not apply.

@@ -7,6 +7,7 @@ import numpy as np
 
 from mpdr_core.arrays import Dated, Floats, Monthly
 from mpdr_core.months import Month, first_day
+from mpdr_core.plant.changes import dated
 from mpdr_core.plant.settings import CalendarSettings, ModelSettings
 
 
@@ -28,6 +29,17 @@ def working_days(
     """The calendar file's where it has them, and elsewhere the settings' weekdays less holidays."""
     stated = given.over(first_month, months)
     return np.where(np.isnan(stated), _working_days(settings, first_month, months), stated)
+
+
+def open_share(settings: ModelSettings, given: Dated, first_month: Month, months: int) -> Monthly:
+    """What a shutdown leaves of each month's working days, which may be `given` by the file."""
+    shut = dated(
+        settings.changes, ("shutdown", "days"), settings.shutdown.days, first_month, months
+    )
+    if not shut.any():
+        return np.ones(months)
+    days = working_days(settings.calendar, given, first_month, months)
+    return np.asarray(1 - shut / days.clip(1e-9)).clip(0)
 
 
 def customer_days(settings: ModelSettings, first_month: Month, months: int) -> Floats:

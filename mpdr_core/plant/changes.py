@@ -7,10 +7,10 @@ from typing import Annotated, Self, TypeAlias
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from mpdr_core.arrays import Flags
+from mpdr_core.arrays import Flags, Floats
 from mpdr_core.months import Month, label
 from mpdr_core.plant.cost_curves import FITTED
-from mpdr_core.plant.section import Amount, Number, Section, WrittenMonth, problem_in
+from mpdr_core.plant.section import Amount, MonthCount, Number, Section, WrittenMonth, problem_in
 from mpdr_core.wording import did_you_mean
 
 Key: TypeAlias = tuple[str, ...]
@@ -22,9 +22,15 @@ FIXED = ("name", "hire_lead_months", "ramp", "helps", "productivity", "source", 
 class ItemTerms(Section):
     """The figures of an item that can change."""
 
-    holding_cost: Positive | None = None
-    backorder_cost: Positive | None = None
-    service_level: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    holding_cost: Positive | None = Field(
+        default=None, description="Cost of holding a unit for a month"
+    )
+    backorder_cost: Positive | None = Field(
+        default=None, description="Cost of owing a unit for a month"
+    )
+    service_level: Annotated[Number, Field(gt=0, lt=1)] | None = Field(
+        default=None, description="Or the share of months to be on time, like 0.95"
+    )
     lost_sale_cost: Positive | None = None
     production_cost: Amount | None = None
     subcontract_cost: Amount | None = None
@@ -46,6 +52,10 @@ class ItemTerms(Section):
         if self.service_level and self.backorder_cost:
             raise ValueError("service_level stands in for backorder_cost; give one of them")
         return self
+
+
+class MaterialTerms(Section):
+    months_late: MonthCount = Field(default=0, title="Months late, for the open orders then due")
 
 
 class Change(BaseModel):
@@ -77,6 +87,20 @@ class AdoptedChange(Change):
     """One that a planner has adopted, and that is not in plant.toml."""
 
 
+_OF_EACH = {"items": ItemTerms(), "families": ItemTerms(), "materials": MaterialTerms()}
+
+
+def dated(
+    changes: Sequence[Change], key: Key, usual: float | None, first_month: Month, months: int
+) -> Floats:
+    """The setting with that key in each month. It is `usual` where no change covers it."""
+    values = np.full(months, usual, float)
+    for change in changes:
+        if key in change.figures:
+            values[change.holds(first_month, months)] = change.figures[key]
+    return values
+
+
 def check_changes(changes: Sequence[Change], sections: Mapping[Key, Section]) -> None:
     """Each section must be as sound in every month as it has to be without changes."""
     for change in changes:
@@ -90,7 +114,7 @@ def check_changes(changes: Sequence[Change], sections: Mapping[Key, Section]) ->
                 place = key[:-1] if key[:-1] in sections else (*key[:-1], str(number))
                 changed.setdefault(place, {})[key[-1]] = value
         for place, figures in changed.items():
-            section = sections.get(place, ItemTerms())
+            section = sections.get(place) or _OF_EACH[place[0]]
             usual = {name: value for name, value in section if name not in FITTED}
             try:
                 section.model_validate(usual | figures, by_name=True)
@@ -100,7 +124,7 @@ def check_changes(changes: Sequence[Change], sections: Mapping[Key, Section]) ->
 
 
 def _check_key(change: Change, key: Key, sections: Mapping[Key, Section]) -> None:
-    of_items = {key[:2]: ItemTerms()} if key[0] in ("items", "families") else {}
+    of_items = {key[:2]: _OF_EACH[key[0]]} if key[0] in _OF_EACH else {}
     known = [
         (*place, name)
         for place, section in {**sections, **of_items}.items()

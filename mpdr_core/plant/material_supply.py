@@ -7,6 +7,7 @@ import numpy as np
 from mpdr_core.arrays import Flags, Floats, PerItem
 from mpdr_core.months import Month
 from mpdr_core.plant.bill import Materials
+from mpdr_core.plant.changes import dated
 from mpdr_core.plant.situation import Situation
 
 ROUNDING = 1e-6
@@ -34,8 +35,19 @@ def material_supply(situation: Situation, months: int) -> MaterialSupply:
     on_hand, is_rolled_on, is_used_up = _on_hand(situation)
     overdue, receipts = _awaited(situation, as_of, months)
     receipts[:, 0] += overdue
+    _delay(situation, receipts)
     most = (on_hand[:, None] + (receipts + _orderable(materials, receipts)).cumsum(axis=1)).clip(0)
     return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most)
+
+
+def _delay(situation: Situation, receipts: Floats) -> None:
+    """As the dated changes say. What slips past the last month is left out."""
+    changes, rows = situation.plant.settings.changes, situation.plant.bill.materials.row
+    months = np.arange(receipts.shape[1])
+    for key in {key for each in changes for key in each.figures if key[0] == "materials"}:
+        if (row := rows.get(key[1])) is not None:
+            late = dated(changes, key, 0, situation.first_month, len(months)).astype(int)
+            receipts[row] = np.bincount(months + late, receipts[row], len(months))[months]
 
 
 def _orderable(materials: Materials, receipts: Floats) -> Floats:

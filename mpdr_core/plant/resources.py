@@ -42,7 +42,7 @@ class PeopleSettings(WithCurves):
     max: Amount | None = Field(default=None, title="Most people")
     max_hires: Amount | None = Field(default=None, title="Most hires in a month")
     max_layoffs: Amount | None = Field(default=None, title="Most layoffs in a month")
-    hire_lead_months: MonthCount = unused(0)
+    hire_lead_months: MonthCount = unused(0, "Months that recruiting takes")
     ramp: Annotated[tuple[Share, ...], Field(max_length=LONGEST_HORIZON)] = unused(())
     hire_points: Points = unused(())
     layoff_points: Points = unused(())
@@ -94,8 +94,10 @@ class CrewSettings(PeopleSettings):
     overtime_cost: OvertimeCost = 0
     idle_saving: Number = 0
     max_overtime: MostOvertime = None
-    helps: str | None = None
-    productivity: Annotated[Number, Field(gt=0, le=10)] = 1
+    helps: str | None = Field(default=None, description="Crew that it helps, as temps do")
+    productivity: Annotated[Number, Field(gt=0, le=10)] = Field(
+        default=1, description="Its work beside that crew's, as a share"
+    )
 
     @property
     def hours(self) -> HoursSettings:
@@ -127,11 +129,17 @@ class StorageSettings(Section):
     space: Amount = Field(title="Space in the store")
 
 
+class ShutdownSettings(Section):
+    days: Annotated[Amount, Field(le=31)] = Field(
+        default=0, title="Working days shut down in a month, beyond the calendar's"
+    )
+
+
 class TransferSettings(Section):
     model_config = ConfigDict(serialize_by_alias=True)
 
-    source: str = Field(alias="from")
-    target: str = Field(alias="to")
+    source: str = Field(alias="from", description="From crew")
+    target: str = Field(alias="to", description="To crew")
     cost: Amount = Field(default=0, title="Cost of moving a person")
     max: Amount | None = Field(default=None, title="Most people moved in a month")
 

@@ -28,12 +28,14 @@ MonthCount = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0, le=LONGEST
 
 
 class Section(BaseModel):
+    """The desk has a form for each field with a title or a description, under those words."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def unused(default: object) -> Any:
+def unused(default: object, description: str | None = None) -> Any:
     """A setting that is stored with a run only if the plant uses it."""
-    return Field(default, exclude_if=lambda value: value == default)
+    return Field(default, description=description, exclude_if=lambda value: value == default)
 
 
 def problem_in(invalid: ValidationError) -> str:

@@ -11,6 +11,7 @@ from mpdr_core.plant.resources import (
     CrewSettings,
     HoursSettings,
     MachineSettings,
+    ShutdownSettings,
     StorageSettings,
     TransferSettings,
     WorkforceSettings,
@@ -20,15 +21,15 @@ from mpdr_core.wording import did_you_mean
 
 
 class PlanSettings(Section):
-    horizon: Annotated[MonthCount, Field(ge=1)] = 10
+    horizon: Annotated[MonthCount, Field(ge=1)] = Field(default=10, description="Months to plan")
     tuning_months: Annotated[MonthCount, Field(ge=1)] | None = None
     method: Literal["mpdr", "optimal", "hedged", "auto"] = "mpdr"
     inventory_cost: Literal["expected", "quadratic"] = "expected"
     ending: Literal["carry", "open"] = "carry"
     whole_numbers: bool = True
-    frozen_months: MonthCount = 0
+    frozen_months: MonthCount = Field(default=0, description="Months that are frozen")
     capital_rate: Share = 0.025
-    setups: bool = False
+    setups: bool = Field(default=False, description="Plan setups and least lots")
 
     @property
     def forecast_months(self) -> int:
@@ -53,11 +54,21 @@ class RuleSettings(Section):
 
 
 class CalendarSettings(Section):
-    hours_per_month: Annotated[Number, Field(gt=0, le=744)] | None = None
-    country: str | None = None
-    days_per_week: Annotated[Number, Field(ge=1, le=7)] = 5
-    hours_per_day: Annotated[Number, Field(gt=0, le=24)] = 8
-    year_starts: Annotated[MonthCount, Field(ge=1, le=12)] = unused(1)
+    hours_per_month: Annotated[Number, Field(gt=0, le=744)] | None = Field(
+        default=None, description="Hours in every month, in place of a country"
+    )
+    country: str | None = Field(
+        default=None, description="Country whose holidays count, like KR or DE-BY"
+    )
+    days_per_week: Annotated[Number, Field(ge=1, le=7)] = Field(
+        default=5, description="Working days in a week"
+    )
+    hours_per_day: Annotated[Number, Field(gt=0, le=24)] = Field(
+        default=8, description="Hours in a day"
+    )
+    year_starts: Annotated[MonthCount, Field(ge=1, le=12)] = unused(
+        1, "First month of the financial year, 1 to 12"
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -98,10 +109,16 @@ class DemandSettings(Section):
 class ApprovalSettings(Section):
     """Which plans wait for a person. The changes are the shares from which a plan is large."""
 
-    when: Literal["never", "large", "always"] = "never"
-    headcount_change: Share = 0.1
-    production_change: Share = 0.3
-    four_eyes: bool = unused(False)
+    when: Literal["never", "large", "always"] = Field(
+        default="never", description="Plans that wait for approval"
+    )
+    headcount_change: Share = Field(
+        default=0.1, description="Share of people moved that makes a plan large"
+    )
+    production_change: Share = Field(
+        default=0.3, description="Share of work moved that makes a plan large"
+    )
+    four_eyes: bool = unused(False, "A second person must approve")
 
     @model_validator(mode="after")
     def _something_to_approve(self) -> Self:
@@ -134,24 +151,25 @@ class Pin(PeoplePin):
 
 
 class ModelSettings(Section):
-    name: str = "Plant"
-    currency: str = ""
+    name: str = Field(default="Plant", description="Name of the plant")
+    currency: str = Field(default="", description="Currency")
     standards_as_of: WrittenMonth | None = None
-    plan: PlanSettings = PlanSettings()
+    plan: PlanSettings = Field(default=PlanSettings(), description="Planning")
     rule: RuleSettings = RuleSettings()
-    workforce: WorkforceSettings
-    hours: HoursSettings
-    calendar: CalendarSettings = CalendarSettings()
+    workforce: WorkforceSettings = Field(description="People")
+    hours: HoursSettings = Field(description="Overtime")
+    calendar: CalendarSettings = Field(default=CalendarSettings(), description="Calendar")
     turnover: TurnoverSettings = TurnoverSettings()
     learning: LearningSettings = LearningSettings()
     utilization: UtilizationSettings = UtilizationSettings()
     demand: DemandSettings = DemandSettings()
     pins: dict[WrittenMonth, Pin] = {}
-    crews: dict[str, CrewSettings] = unused({})
-    machines: dict[str, MachineSettings] = unused({})
-    storage: StorageSettings | None = unused(None)
+    crews: dict[str, CrewSettings] = unused({}, "Crew")
+    machines: dict[str, MachineSettings] = unused({}, "Machine")
+    storage: StorageSettings | None = unused(None, "The store")
+    shutdown: ShutdownSettings = unused(ShutdownSettings())
     changes: tuple[Change, ...] = unused(())
-    transfers: tuple[TransferSettings, ...] = unused(())
+    transfers: tuple[TransferSettings, ...] = unused((), "Transfer")
 
     @property
     def customers_country(self) -> str | None:
@@ -172,7 +190,7 @@ class ModelSettings(Section):
         sections: dict[Key, Section] = {("workforce",): self.workforce, ("hours",): self.hours}
         sections |= {("crews", name): crew for name, crew in self.crews.items()}
         sections |= {("machines", name): machine for name, machine in self.machines.items()}
-        sections |= {each.place: each for each in self.transfers}
+        sections |= {each.place: each for each in self.transfers} | {("shutdown",): self.shutdown}
         return sections | ({("storage",): self.storage} if self.storage else {})
 
     @model_validator(mode="after")

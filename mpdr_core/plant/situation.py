@@ -8,7 +8,7 @@ import numpy as np
 from mpdr_core.arrays import NO_MONTHS, CrewMonths, Dated, Flags, Floats, ItemMonths, Monthly
 from mpdr_core.months import Month, spans
 from mpdr_core.plant.actuals import Actuals
-from mpdr_core.plant.calendar import hours_per_worker
+from mpdr_core.plant.calendar import hours_per_worker, open_share
 from mpdr_core.plant.changes import Key
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.shocks import Shock
@@ -95,10 +95,10 @@ class Situation:
 
     @property
     def calendar(self) -> Dated:
-        """Regular hours per worker in every month that a plan looks at, past or to come."""
-        first = self.actuals.first_month
+        """Regular hours per worker in every month that a plan looks at, before any shutdown."""
+        first, settings = self.actuals.first_month, self.plant.settings.calendar
         months = self.actuals.months + self.plant.forecast_months
-        return Dated(first, self.hours_per_worker(first, months))
+        return Dated(first, hours_per_worker(settings, self.actuals.calendar, first, months))
 
     def decided(self, figure: str, months: int) -> CrewMonths:
         """Each crew's in the coming months, by the plan in force. NaN where it has none."""
@@ -145,8 +145,9 @@ class Situation:
         return np.asarray((planned * is_unseen).sum(axis=-2) > NOTABLE * planned.sum(axis=-2))
 
     def hours_per_worker(self, first_month: Month, months: int) -> Monthly:
-        calendar = self.plant.settings.calendar
-        return hours_per_worker(calendar, self.actuals.calendar, first_month, months)
+        settings, actuals = self.plant.settings, self.actuals
+        usual = hours_per_worker(settings.calendar, actuals.calendar, first_month, months)
+        return usual * open_share(settings, actuals.working_days, first_month, months)
 
     def terms(self, first_month: Month, months: int, factors: Mapping[Key, float] = {}) -> Terms:
         return Terms(self.plant, first_month, months, factors, self.actuals.working_days)

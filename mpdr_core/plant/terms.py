@@ -8,8 +8,8 @@ import numpy as np
 
 from mpdr_core.arrays import NO_MONTHS, Dated, Flags, Floats, ItemMonths, Monthly
 from mpdr_core.months import Month
-from mpdr_core.plant.calendar import working_days
-from mpdr_core.plant.changes import FIXED, Key
+from mpdr_core.plant.calendar import open_share, working_days
+from mpdr_core.plant.changes import FIXED, Key, dated
 from mpdr_core.plant.items import Plant, rivals_of
 from mpdr_core.plant.resources import HoursSettings, MachineSettings, PeopleSettings
 from mpdr_core.plant.section import Section
@@ -54,6 +54,7 @@ class Terms:
         self.machines = self._records(MachineSettings, [(("machines", n), m) for n, m in machines])
         if not np.isnan(self.machines.hours_per_day).all():
             self._follow_calendar(working_days(plant.settings.calendar, days, first_month, months))
+        self.machines["hours"] *= open_share(plant.settings, days, first_month, months)
         self._of_items: dict[str, ItemMonths] = {}
 
     @cached_property
@@ -113,12 +114,8 @@ class Terms:
 
     def dated(self, key: Key, usual: float | None) -> Floats:
         """The setting with that key in each month. It is `usual` where no change covers it."""
-        values = np.full(self.months, usual, float)
-        for changed, value, holds in self._changes:
-            if changed == key:
-                values[holds] = value
-        values *= self._factor(*key)
-        return values
+        changes = self.plant.settings.changes
+        return dated(changes, key, usual, self.first_month, self.months) * self._factor(*key)
 
     def _factor(self, *key: str) -> float:
         return self._factors.get(key, 1)

@@ -1,16 +1,15 @@
 "use strict";
-// Everything works without this. It lets a file be dropped anywhere, asks what it holds before it is
-// sent, tells when it was saved, and shows that a form was sent.
+// Everything works without this. It lets files be dropped anywhere, asks what they hold before they
+// are sent, tells when they were saved, and shows that a form was sent.
 
 const upload = document.getElementById("upload");
 if (upload) {
   const { file, table, saved } = upload.elements;
   const check = () => {
-    const name = (file.files[0]?.name ?? "").normalize().toLowerCase();
-    const says = table.dataset.prefixes.split("/").some((prefix) => name.startsWith(prefix));
-    file.setCustomValidity(file.files.length > 1 ? "Drop one file at a time." : "");
-    table.setCustomValidity(name && !says && !table.value ? "Choose what this file holds." : "");
-    saved.value = (file.files[0]?.lastModified ?? 0) / 1000;
+    const names = [...file.files].map(({ name }) => name.normalize().toLowerCase());
+    const says = (name) => table.dataset.prefixes.split("/").some((prefix) => name.startsWith(prefix));
+    table.setCustomValidity(names.length && !names.some(says) && !table.value ? "Choose what this holds." : "");
+    saved.value = [...file.files].map(({ lastModified }) => Math.max(lastModified, 0) / 1000).join(" ");
   };
   for (const name of ["dragover", "dragleave", "drop"]) {
     addEventListener(name, (event) => {

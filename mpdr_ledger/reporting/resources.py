@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mpdr_ledger.reporting.audit import fetch
 from mpdr_ledger.storage.connection import Ledger
@@ -105,6 +105,21 @@ def crew_months(db: Ledger, run_id: int) -> list[CrewMonth]:
         USING (run_id, month, crew) WHERE run_id = ? ORDER BY month, position
     """
     return fetch(db, CrewMonth, sql, run_id)
+
+
+def machine_hours(db: Ledger, run_id: int) -> list[tuple[date, str, float, float]]:
+    sql = "SELECT month, machine, required_hours, overtime_hours FROM store.machine_plan"
+    return db.execute(f"{sql} WHERE run_id = ?", [run_id]).fetchall()
+
+
+def item_units(db: Ledger, run_id: int) -> list[tuple[Any, ...]]:
+    """Each month, with lists of the items and their production, stock, lost sales and demand."""
+    sql = """
+        SELECT month, list(item), list(production), list(closing_stock), list(coalesce(lost, 0)),
+            list(demand)
+        FROM store.item_plan WHERE run_id = ? GROUP BY month
+    """
+    return db.execute(sql, [run_id]).fetchall()
 
 
 def further_decisions(db: Ledger, run_id: int) -> list[Decided]:

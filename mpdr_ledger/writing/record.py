@@ -194,10 +194,10 @@ class _Run:
             self.add("sources", [names | reach | lists | {"source_id": source_id}])
             self.add("source_rows", each.rows.assign(source_id=source_id))
 
-    def shock(self, declared: Shock | None, cancelled: int | None) -> None:
-        if declared:
-            named = {"items": list(declared.items), "description": str(declared)}
-            self.add("shocks", [asdict(declared) | named | {"shock_id": self._next_decision()}])
+    def shock(self, declared: Iterable[Shock], cancelled: int | None) -> None:
+        for each in declared:
+            named = {"items": list(each.items), "description": str(each)}
+            self.add("shocks", [asdict(each) | named | {"shock_id": self._next_decision()}])
         if cancelled:
             self.add("cancellations", [{"shock_id": cancelled}])
 

@@ -28,8 +28,12 @@ from tests.support.processes import eventually, running
 FOUR_EYES = '[approval]\nwhen = "always"\nfour_eyes = true\n'
 LEAST_ROLE = {
     "viewer": "/team/password",
-    "planner": "/plan /what-if/adopt /files/upload /files/same-name /files/answer /files/ask-again "
-    "/files/succession /files/absent-stock /files/set-aside /files/withdraw /files/put-back",
+    "planner": "/plan /what-if/adopt /what-if/keep /what-if/forget "
+    "/files/upload /files/same-name /files/answer /files/ask-again "
+    "/files/succession /files/absent-stock /files/set-aside /files/withdraw /files/put-back "
+    "/files/kinds /files/month /files/another-layout /plant/settings /plant/changes /plant/undo "
+    "/plant/changes/remove /plant/new-items /plant/forecast /plant/table/{table} "
+    "/plant/table/{table}/replace /plant/table/{table}/plain",
     "approver": "/runs/{run_id}/verdict",
     "admin": "/team/add /team/change /team/remove",
 }
@@ -80,7 +84,7 @@ def test_every_route_lets_in_its_least_role_and_those_above(everyone, path, meth
     for role, visitor in everyone.items():
         if path == "/plan" and role and role != "viewer":
             continue  # it has no field to leave out, and the next test plans
-        address = path.format(run_id=99)
+        address = path.format(run_id=99, table="items")
         status = (visitor.get if method == "GET" else visitor.submit)(address).status_code
         if not role:
             assert status == 401

@@ -158,7 +158,8 @@ class Published:
                 if key[0] == "machines" and key[-1] in given:
                     row = list(self.settings.machines).index(key[1])
                     hours[row, months] = given[key[-1]][row, months]
-        return hours
+        shut = self.setting(("shutdown",), "days", self.settings.shutdown.days)
+        return np.asarray(hours * np.where(shut > 0, (days - shut).clip(0) / days.clip(1e-9), 1))
 
     def of_items(self, name: str) -> ItemMonths:
         values = np.tile(getattr(self.items, name)[:, None], self.count)

@@ -11,7 +11,7 @@ from mpdr_core.model.expression import Expression
 from mpdr_core.model.formulation import formulate
 from mpdr_core.model.parts import People, is_basic
 from mpdr_core.model.parts.part import Part
-from mpdr_core.model.problem import Problem, Unplannable
+from mpdr_core.model.problem import Clash, Problem
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import label
@@ -41,16 +41,25 @@ def infeasibility(
     for name in limits.names:
         if not limits.can_hold(others := [other for other in names if other != name], last):
             names = others
-    easings = (
+    easings = [
         _eased_setting(problem, parts, name, names, whole_units) or limits.easing(name, names, last)
         for name in names
-    )
+    ]
     how = " in whole people and units" if whole_people else ""
-    return Unplannable(
+    clash = Clash(
         f"By {label(problem.first_month + last)} these limits cannot all hold{how}, starting from "
         f"{figure(problem.opening_headcount)} people: {joined(names)}. Ease one of them: "
         f"{', or '.join(easings)}."
     )
+    clash.month = problem.first_month + last
+    clash.limits = {name: x.removeprefix(name) for name, x in zip(names, easings, strict=True)}
+    return clash
+
+
+def limits_can_hold(problem: Problem) -> bool:
+    stages = [(before_rounding(problem), False), (problem, True)][: 1 + problem.whole]
+    every = (_Limits(stage, [], whole_people, whole_units=False) for stage, whole_people in stages)
+    return all(limits.can_hold(limits.names, problem.months - 1) for limits in every)
 
 
 def _eased_setting(

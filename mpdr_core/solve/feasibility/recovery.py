@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,12 +13,13 @@ from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import TOLERANCE, Limit, Problem, Unplannable
 from mpdr_core.model.program import Program
 from mpdr_core.model.statement import Statement
-from mpdr_core.solve.feasibility.infeasibility import in_whole_steps
+from mpdr_core.solve.feasibility.infeasibility import in_whole_steps, limits_can_hold
 from mpdr_core.solve.feasibility.repair import FREE_ITEMS
 from mpdr_core.solve.feasibility.staff import Staff, before_rounding
 from mpdr_core.solve.setups.search import most_built
 
 AT_THE_END = ("final_stock",)
+Found = TypeVar("Found")
 
 
 class _Excuse(NamedTuple):
@@ -31,7 +32,20 @@ class _Excuse(NamedTuple):
     floor: ItemMonths | float = -np.inf
 
 
-def with_time_to_recover(plan: Callable[[Problem], Plan], problem: Problem) -> Plan:
+def is_feasible(problem: Problem) -> bool:
+    """In whole people, and with any time to recover. Batches and setups may still not fit."""
+
+    def insist(variant: Problem) -> None:
+        if not limits_can_hold(variant):
+            raise Unplannable
+
+    with suppress(Unplannable):
+        with_time_to_recover(insist, problem)
+        return True
+    return False
+
+
+def with_time_to_recover(plan: Callable[[Problem], Found], problem: Problem) -> Found:
     """The plan within all the limits; or else that which is soonest back within them."""
     try:
         return plan(problem)

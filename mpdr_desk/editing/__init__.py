@@ -1,0 +1,1 @@
+"""Changing a plant's own files, which stay the truth."""

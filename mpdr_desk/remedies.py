@@ -1,0 +1,62 @@
+"""Files: the answers that the reader cannot offer by itself."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple, cast
+
+from data_contracts.findings import Finding, InputRefused
+from data_contracts.preview import Preview, preview
+from data_contracts.reading.report import Report
+from data_contracts.reading.source import Source, has_headers
+from data_contracts.settings.answers import OF_THE_TABLE
+from data_contracts.settings.plant_toml import reading_settings
+from mpdr_core.months import label, month_of
+
+MOST_KINDS, RECENT_MONTHS = 60, 24
+
+
+class Kinds(NamedTuple):
+    """The texts of a column by which lines can be chosen, each with its number of lines."""
+
+    column: str
+    counts: dict[str, int]
+
+
+def kinds_to_tick(folder: Path, path: Path, table: str, finding: Finding) -> Iterator[Kinds]:
+    """Of the columns by which the reader's own answers keep or drop lines."""
+    layout = reading_settings(folder).for_file(table, path.name, path)
+    rules = (way.settings.get(key, {}) for way in finding.advice for key in ("keep", "drop"))
+    names = dict.fromkeys(name for each in rules for name in cast(Mapping[str, object], each))
+    for name in (name for name in names if name not in layout.keep):
+        try:
+            sheet = Source(path).sheet(layout, Report(table, path.name))
+        except InputRefused:
+            return
+        for column in map(sheet.column, sheet.named(name)[:1]):
+            if len(column.values) <= MOST_KINDS:
+                counts = Counter(column.values[code] for code in column.codes)
+                yield Kinds(name, dict(sorted(counts.items())))
+
+
+def months_to_ask(folder: Path, path: Path, table: str, seen: Preview) -> list[str]:
+    """The latest first, if it is a count that lacks its month."""
+    layout, now = reading_settings(folder).for_file(table, path.name, path), month_of(date.today())
+    if table != "stock" or not (faults := _faults(seen)):
+        return []
+    if not faults - _faults(preview(path, table, layout.changed(dated=label(now - 1)))):
+        return []
+    return [label(now - ago) for ago in range(1, RECENT_MONTHS + 1)]
+
+
+def is_another_layout(folder: Path, path: Path, table: str, seen: Preview) -> bool:
+    """Whether it lacks columns that answers for other files name."""
+    layout = reading_settings(folder).for_file(table, path.name, path)
+    is_own = layout.headers and has_headers(path, table, layout)
+    lacks = any("there is no column" in fault for fault in _faults(seen))
+    return bool(lacks and layout.given().keys() - OF_THE_TABLE and not is_own)
+
+
+def _faults(seen: Preview) -> set[str]:
+    return {finding.question for finding in seen.findings if finding.refuses}

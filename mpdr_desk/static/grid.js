@@ -1,0 +1,145 @@
+"use strict";
+// A table as cells of text. It sends each row that changed, with how that row was when it was shown.
+
+const { headers, rows, hints = [], fixed = 0 } = JSON.parse(document.getElementById("cells").textContent);
+const save = document.getElementById("save");
+const problems = document.getElementById("problems");
+const field = (at) => `c${at}`;
+let nextId = rows.length;
+let isSaved = false;
+
+function column(header, at) {
+  const isOpen = Boolean(save) && at >= fixed;
+  return {
+    field: field(at),
+    title: header.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase()),
+    titleFormatter: "plaintext",
+    editor: isOpen && "input",
+    hozAlign: fixed && at >= fixed ? "right" : "left",
+    formatter(cell) {
+      const { id } = cell.getData();
+      const text = cell.getValue() ?? "";
+      const shown = document.createElement("span");
+      shown.textContent = text || (hints[id]?.[at] ?? "");
+      shown.className = !text ? "hint" : text !== rows[id]?.[header] ? "edited" : "";
+      return shown;
+    },
+  };
+}
+
+// From the first selected cell on, among the rows that the search has left. One cell fills the selection.
+async function paste(lines) {
+  const [range] = grid.getRanges();
+  const [top, left] = [range.getRows()[0], range.getColumns()[0]];
+  const start = headers.findIndex((_, at) => field(at) === left?.getField());
+  if (!save || start < 0) return;
+  if (lines.length === 1 && lines[0].length === 1) {
+    lines = range.getRows().map(() => range.getColumns().map(() => lines[0][0]));
+  }
+  const shown = grid.getRows("active");
+  const targets = shown.slice(shown.indexOf(top)).map((row) => row.getData());
+  const width = Math.max(...lines.map((line) => line.length));
+  if (start < fixed || start + width > headers.length || (fixed && lines.length > targets.length)) {
+    return show(["That does not fit from the selected cell on, so nothing was pasted."]);
+  }
+  const all = grid.getData();
+  const byId = new Map(all.map((row) => [row.id, row]));
+  lines.forEach((line, n) => {
+    const row = byId.get(targets[n]?.id) ?? all[all.push({ id: nextId++ }) - 1];
+    line.forEach((text, at) => (row[field(start + at)] = text.trim()));
+  });
+  show([]);
+  await grid.replaceData(all);
+}
+
+// A spreadsheet quotes a cell that has a line break, and ends the last line.
+function parsed(text) {
+  const cells = /(?:"((?:[^"]|"")*)"(?=[\t\r\n]|$)|([^\t\r\n]*))(\t|\r?\n|\r|$)/g;
+  const lines = [[]];
+  for (const [, quoted, bare, end] of text.replace(/\r?\n$/, "").matchAll(cells)) {
+    lines.at(-1).push(quoted?.replaceAll('""', '"') ?? bare);
+    if (!end) break;
+    if (end !== "\t") lines.push([]);
+  }
+  return lines;
+}
+
+function changes() {
+  const now = new Map(grid.getData().map((row) => [row.id, row]));
+  const texts = (row) => row && Object.fromEntries(headers.map((name, at) => [name, row[field(at)] ?? ""]));
+  const differs = (old, row) => headers.some((name) => (old?.[name] ?? "") !== (row?.[name] ?? ""));
+  return [...new Set([...rows.keys(), ...now.keys()])]
+    .map((id) => ({ old: rows[id], new: texts(now.get(id)) }))
+    .filter((change) => differs(change.old, change.new));
+}
+
+function show(lines) {
+  problems.replaceChildren(...lines.map((line) => Object.assign(document.createElement("p"), { textContent: line })));
+  problems.hidden = !lines.length;
+}
+
+const grid = new Tabulator("#grid", {
+  data: (rows.length ? rows : [{}]).map((row, id) => ({
+    id: rows.length ? id : nextId++,
+    ...Object.fromEntries(headers.map((name, at) => [field(at), row[name] ?? ""])),
+  })),
+  columns: headers.map(column),
+  columnDefaults: { headerSort: false, minWidth: 84, maxInitialWidth: 260 },
+  height: "60vh",
+  layout: "fitDataFill",
+  selectableRange: 1,
+  selectableRangeAutoFocus: false,
+  editTriggerEvent: "dblclick",
+  keybindings: { navNext: false, navPrev: false },  // so that Tab leaves the table
+  clipboard: true,
+  clipboardCopyStyled: false,
+  clipboardCopyConfig: { columnHeaders: false, formatCells: false },
+  clipboardCopyRowRange: "range",
+  clipboardPasteParser: parsed,
+  clipboardPasteAction: paste,
+});
+
+document.getElementById("grid").addEventListener("keydown", ({ key, target }) => {
+  if (key === "Delete" && target.tagName !== "INPUT") paste([[""]]);
+});
+
+document.getElementById("search").addEventListener("input", ({ target }) => {
+  const words = target.value.toLowerCase().split(" ");
+  grid.setFilter(({ id, ...cells }) => {
+    const text = Object.values(cells).join(" ").toLowerCase();
+    return id >= rows.length || words.every((word) => text.includes(word));
+  });
+});
+
+document.getElementById("add-row")?.addEventListener("click", async () => {
+  const row = await grid.addRow({ id: nextId++ });
+  await row.scrollTo();
+  row.getCells()[0].edit();
+});
+
+document.getElementById("remove-rows")?.addEventListener("click", () => {
+  grid.deleteRow(grid.getRanges()[0].getRows());
+});
+
+document.getElementById("add-column")?.addEventListener("change", async ({ target }) => {
+  const added = await grid.addColumn(column(target.value, headers.push(target.value) - 1));
+  target.selectedOptions[0].remove();
+  added.scrollTo();
+});
+
+save?.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  const body = new FormData(save);
+  body.set("changes", new Blob([JSON.stringify(changes())]), "changes.json");
+  const answer = await fetch(save.action, { method: "POST", body })
+    .then((reply) => reply.json())
+    .catch(() => ({ problems: ["Nothing was saved. If your login has lapsed, copy what you typed and log in again."] }));
+  document.body.classList.remove("busy");
+  show(answer.problems);
+  isSaved = !answer.problems.length;
+  if (isSaved) location.reload();
+});
+
+addEventListener("beforeunload", (event) => {
+  if (!isSaved && changes().length) event.preventDefault();
+});

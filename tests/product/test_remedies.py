@@ -1,0 +1,77 @@
+"""A file that is refused has its remedy on the page, and is not asked about twice."""
+
+import re
+from datetime import date
+
+from mpdr_core.months import label, month_of
+from tests.support.desks import at_the_desk, table_in, words
+from tests.support.plants import add_settings, replan, rows, small_plant
+
+
+def test_an_answer_is_remembered_by_the_layout_whatever_the_files_name(plant):
+    add_settings(plant, '[files.sales]\nquantity = "quantity"\nkeep = { item = ["A", "B"] }')
+
+    def export(month):
+        return f"Date,SKU,Shipped,Ordered\n{month},A,100,700\n{month},B,40,280\n".encode()
+
+    with at_the_desk(plant) as visitor:
+        asked = visitor.press(
+            visitor.upload("sales.csv (1).csv", export("2024-07")), "/files/another-layout"
+        )
+        answered = visitor.press(asked, "/files/answer", answer='quantity = "Shipped"')
+        assert "140 in all" in words(answered)
+        settings = (plant / "plant.toml").read_text("utf-8")
+        assert "140 in all" in words(visitor.upload("Sales August final.csv", export("2024-08")))
+    assert (plant / "plant.toml").read_text("utf-8") == settings
+    assert settings.count("[[files.sales]]") == 2
+    replan(plant)
+    sql = "SELECT sum(quantity) FROM sales WHERE month > '2024-06-01' GROUP BY month"
+    assert rows(plant, sql) == [(140,), (140,)]
+
+
+def test_an_answer_that_would_harm_another_layout_holds_for_its_own(plant):
+    def export(month):
+        return f"month,item,Shipped,Ordered\n{month},A,100,700\n".encode()
+
+    with at_the_desk(plant) as visitor:
+        asked = visitor.upload("sales 2024-07.csv", export("2024-07"))
+        visitor.press(asked, "/files/answer", answer='quantity = "Shipped"')
+        assert "100 in all" in words(visitor.upload("sales (1).csv", export("2024-08")))
+        assert "844 in all" in words(visitor.get("/files/view?file=sales.csv"))
+
+
+def test_any_kinds_of_movement_can_be_ticked(plant):
+    kinds = {"601": 100, "641": 7, "101": 500, "Z01": 30}
+    lines = "".join(f"2024-07-03,A,{kind},{units}\n" for kind, units in kinds.items())
+    with at_the_desk(plant) as visitor:
+        asked = visitor.upload(
+            "sales_july.csv", f"Date,Material,Movement Type,Qty\n{lines}".encode()
+        )
+        places = dict(re.findall(r'name="kind" value="(\d)"> <span>(\w+)', asked.text))
+        ticked = [at for at, kind in places.items() if kind in ("601", "Z01")]
+        assert "130 in all" in words(visitor.press(asked, "/files/kinds", kind=ticked))
+
+
+def test_a_count_without_a_date_is_asked_for_its_month_each_time(tmp_path):
+    now = month_of(date.today())
+    plant = small_plant(tmp_path, first=label(now - 6))
+    with at_the_desk(plant) as visitor:
+        for ago, units in (2, 30), (1, 45):
+            asked = visitor.upload("Stock (3).csv", f"Item,On hand\nA,{units}\nB,5\n".encode())
+            read = visitor.press(asked, "/files/month", month=label(now - ago))
+            assert table_in(read, "months-stock") == [(label(now - ago), str(units + 5))]
+    replan(plant)
+    assert rows(plant, "SELECT quantity FROM stock WHERE item = 'A' ORDER BY month") == [
+        (30,),
+        (45,),
+    ]
+
+
+def test_of_several_files_each_is_added_asked_about_or_refused(plant):
+    july = b"month,item,quantity\n2024-07,A,5\n"
+    files = [("file", (name, july)) for name in ("stock.csv", "sales.csv", "export.csv")]
+    with at_the_desk(plant) as visitor:
+        said = words(visitor.submit("/files/upload", files, saved="1700000000.5 0 0"))
+    assert "The inbox has another sales.csv" in said
+    assert "export.csv does not say what it holds" in said
+    assert (plant / "inbox/stock.csv").stat().st_mtime == 1700000000.5
