@@ -22,7 +22,7 @@ from data_contracts.reading.source import Source
 from data_contracts.reading.usual_headers import column_names
 from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.inbox import list_files
-from data_contracts.tables import LISTS
+from data_contracts.tables import LISTS, TABLES
 from mpdr_core.wording import counted
 from mpdr_desk.editing.edits import Draft
 from mpdr_ledger.reporting.audit import Rows
@@ -156,7 +156,8 @@ def item_column(folder: Path, cells: Cells) -> str:
 
 
 def further_columns(table: str, cells: Cells) -> list[str]:
-    return [x for x in column_names(table) if x not in (*cells.headers, "year", "day")]
+    known = (*TABLES[table].figures, "crew") if table == "workforce" else column_names(table)
+    return [name for name in known if name not in (*cells.headers, "year", "day")]
 
 
 def edited(folder: Path, table: str, changes: Sequence[RowChange]) -> Draft:

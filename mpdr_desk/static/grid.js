@@ -99,6 +99,13 @@ const grid = new Tabulator("#grid", {
   clipboardPasteAction: paste,
 });
 
+// The part that takes the focus has no role of its own, which hides the rows from a screen reader.
+grid.on("tableBuilt", () => {
+  grid.element.removeAttribute("aria-owns");
+  grid.element.querySelector(".tabulator-tableholder").role = "rowgroup";
+  for (const inner of grid.element.querySelectorAll("[role=rowgroup] [role=rowgroup]")) inner.role = "none";
+});
+
 document.getElementById("grid").addEventListener("keydown", ({ key, target }) => {
   if (key === "Delete" && target.tagName !== "INPUT") paste([[""]]);
 });

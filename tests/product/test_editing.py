@@ -137,7 +137,7 @@ def test_ten_thousand_rows_are_pasted_searched_and_saved(browser, plant):
         paste(page, "-4")
         page.get_by_label("Reason").first.fill("a slip")
         page.get_by_role("button", name="Save").click()
-        assert "must be at least 0" in page.locator("#problems p").last.inner_text()
+        assert "must be above 0" in page.locator("#problems p").last.inner_text()
         assert cell(page, 0, 1).inner_text() == "-4"
         paste(page, "1.5")
     assert (plant / "items.csv").read_text("utf-8").count(",1.5,2,9") == 10_000
@@ -260,6 +260,7 @@ def test_a_new_code_is_added_left_out_or_said_to_be_an_item(plant):
         answers = {"C": "add", "POST": "ignore", "A.old": "same"}
         assert numbers.keys() == answers.keys()
         typed = {f"answer.{numbers[code]}": each for code, each in answers.items()} | SIGNED
+        typed |= {f"code.{number}": code for code, number in numbers.items()}
         assert visitor.press(asked, "/plant/new-items", **typed).status_code == 400
         typed[f"same.{numbers['A.old']}"] = "A"
         assert "The next plan" in words(visitor.press(asked, "/plant/new-items", **typed))

@@ -70,5 +70,5 @@ def test_every_page_fits_and_passes_the_checker(works, browser, width):
             assert page.evaluate("document.documentElement.scrollWidth") <= width, path
             rules = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}
             for fault in Axe().run(page, options=rules).response["violations"]:
-                found[path, fault["id"]] = fault["nodes"][0]["html"][:200]
+                found[path, fault["id"]] = fault["nodes"][0]["failureSummary"]
     assert found == {}
