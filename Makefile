@@ -10,7 +10,7 @@ QUICK := --numprocesses 2 --dist worksteal -m "not (slow or long)" \
 	tests/core tests/estimates tests/forecast tests/reading
 
 .PHONY: demo test test-journeys test-quick test-service test-erp test-install test-long \
-	test-lowest lint benchmarks pins
+	test-lowest lint benchmarks pictures pins
 
 demo: .venv/run.installed
 	$(RUN) mpdr demo
@@ -54,6 +54,9 @@ lint: .venv/dev.installed
 
 benchmarks: .venv/dev.installed
 	$(RUN) python -m benchmarks $(ONLY)
+
+pictures: .venv/dev.installed
+	$(RUN) python -m tests.support.pictures
 
 pins: | $(UV)
 	$(PIN) pyproject.toml --all-extras --group dev --group benchmarks --output-file requirements/dev.txt

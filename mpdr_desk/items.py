@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import Response
 
+from mpdr_core.months import first_day, month_of
 from mpdr_desk.pages import Folder, page
 from mpdr_ledger.reporting import audit, items
 from mpdr_ledger.reporting.audit import Rows, Run
@@ -46,6 +47,7 @@ def every_item(
         request,
         "items.html",
         run=shown,
+        month=first_day(month_of(shown.as_of) + 1),
         items=found[skip : skip + ON_A_PAGE],
         count=len(found),
         search=search,
