@@ -8,7 +8,9 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import TypeAdapter, ValidationError
 
 from data_contracts.settings.plant_toml import reading_settings
+from data_contracts.sources.inbox import inbox_files, tables_of
 from data_contracts.tables import LISTS
+from mpdr_core.wording import listed
 from mpdr_desk.editing import own_forecast, tables
 from mpdr_desk.editing.tables import KINDS, RowChange
 from mpdr_desk.pages import Folder, Name, Reason, onward, page
@@ -52,15 +54,21 @@ Changes = Annotated[list[RowChange], Depends(_changes)]
 
 @router.get("/plant/table/{table}")
 def show(request: Request, folder: Folder, table: Table) -> Response:
-    kind, name = KINDS[table], tables.file_of(folder, table)
-    is_queried = any(table in x.queries for x in reading_settings(folder).databases.values())
+    kind, name, settings = KINDS[table], tables.file_of(folder, table), reading_settings(folder)
+    is_queried = any(table in each.queries for each in settings.databases.values())
+    others = [
+        path.name
+        for path in inbox_files(folder)
+        if path != folder / name and table in (each.name for each in tables_of(path, settings))
+    ]
+    elsewhere = f" The figures of {listed(others)} are corrected under Files." if others else ""
     cells = None if is_queried else tables.cells_of(folder, name, table, kind.columns)
     grid = cells and {"headers": cells.headers, "rows": cells.rows}
     return page(
         request,
         "grid.html",
         title=kind.title,
-        note=kind.note,
+        note=kind.note + elsewhere,
         grid=grid and embedded(grid),
         further=tables.further_columns(table, cells) if cells else (),
         is_list=table in LISTS and not is_queried,

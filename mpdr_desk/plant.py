@@ -52,7 +52,7 @@ def _page(
         tables=KINDS,
         dated=dated_changes.DatedChanges.of(folder),
         edits=made[:MOST_EDITS],
-        undone={each.undoes for each in made},
+        undone=edits.undone(made),
         problems=problems,
         typed=typed,
     )

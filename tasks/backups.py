@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import tarfile
 import tempfile
 import zlib
@@ -13,8 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from data_contracts.findings import InputRefused, error
-from data_contracts.settings.folder import FILE, USERS
-from data_contracts.settings.plant_toml import may_hold_secrets
+from data_contracts.settings.folder import EDITS, FILE, USERS
 from mpdr_core.wording import listed
 from mpdr_ledger.storage import chain
 from mpdr_ledger.storage.connection import exists, reading
@@ -35,6 +35,7 @@ def back_up(folder: Path, archive: Path) -> Kept:
     if archive.exists():
         raise _refusal(f"{archive} exists already. Name a new file.")
     hashes, aside = {}, archive.with_name(f".{archive.name}.new")
+    has_secrets = False
     try:
         with (
             run_lock(folder),
@@ -47,13 +48,14 @@ def back_up(folder: Path, archive: Path) -> Kept:
                 content = _without_passwords(path) if name == USERS else path.read_bytes()
                 hashes[name] = hashlib.sha256(content).hexdigest()
                 _add(tar, name, content, path.stat())
+                has_secrets |= name.startswith((FILE, f"{EDITS}/")) and _has_addresses(content)
             _add(tar, CONTENTS, json.dumps(hashes, indent=2).encode(), aside.stat())
         aside.replace(archive)
     finally:
         aside.unlink(missing_ok=True)
     remarks = ["It has the accounts, but not their passwords."] * (USERS in hashes)
-    if may_hold_secrets(folder):
-        remarks.append(f"It has the addresses in {FILE}, with any passwords in them. Keep it safe.")
+    if has_secrets:
+        remarks.append(f"It has addresses from {FILE}, with any passwords in them. Keep it safe.")
     return Kept(len(hashes), runs, remarks)
 
 
@@ -84,6 +86,12 @@ def _files(folder: Path, passed_over: set[Path]) -> Iterator[Path]:
             yield from _files(path, passed_over)
         elif path.is_file() and not path.name.endswith((".tar.gz", ".tgz", ".lock")):
             yield path
+
+
+def _has_addresses(settings: bytes) -> bool:
+    """Even in a comment. The examples' and a bare host's hold no secret."""
+    found = re.findall(rb"://[^\s\"']+", settings.replace(b"\0", b""))
+    return any(not re.search(rb"example\.com|^://[\w.:-]+/?$", each) for each in found)
 
 
 def _without_passwords(path: Path) -> bytes:

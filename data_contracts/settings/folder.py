@@ -6,6 +6,10 @@ from pathlib import Path
 from data_contracts.findings import InputRefused, error
 
 FILE, USERS = "plant.toml", "users.json"
+EDITS = "edits"
+"""The folder with the record of the desk's edits, and each version of a file under its hash."""
+OWN_FORECAST = "forecast_at_the_desk.csv"
+"""The desk writes it, so no setting for the plant's exports applies."""
 
 
 def plant_folder(folder: str | Path) -> Path:

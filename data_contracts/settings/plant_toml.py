@@ -22,7 +22,7 @@ from data_contracts.settings.cron import next_time
 from data_contracts.settings.databases import DatabaseSettings
 from data_contracts.settings.defaults import ItemDefaults
 from data_contracts.settings.files import FileSettings, Layouts
-from data_contracts.settings.folder import FILE, plant_folder
+from data_contracts.settings.folder import FILE, OWN_FORECAST, plant_folder
 from data_contracts.settings.outbox import OutboxSettings
 from data_contracts.settings.overrides import parse_override
 from data_contracts.settings.service import DeskSettings, NotifySettings, ServeSettings
@@ -121,6 +121,8 @@ class InputSettings(Section):
 
     def for_file(self, table: str, name: str, content: Path | None = None) -> FileSettings:
         """The first layout that fits the name and the `content`; or else the general one."""
+        if name == OWN_FORECAST:
+            return FileSettings(decimal=".")
         layouts = tuple(
             each
             for each in self.layouts(table)
@@ -202,14 +204,6 @@ def approval_settings(folder: Path) -> ApprovalSettings:
 
 def desk_url(folder: Path) -> str:
     return _alone(folder, "desk").desk.url
-
-
-def may_hold_secrets(folder: Path) -> bool:
-    """Whether it spells out an address, even in a comment, and not only a variable for one."""
-    lines = (line for name in _WITH_SECRETS for line in _section(toml_lines(folder), name))
-    return any("://" in line for line in lines) or any(
-        re.search(r"://\S*:\S*@", line) for line in toml_lines(folder)
-    )
 
 
 def _alone(folder: Path, section: str, overrides: Sequence[str] = ()) -> _Alone:

@@ -13,7 +13,7 @@ from pathlib import Path
 from data_contracts.findings import READABLE, Finding, error, warning
 from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_routings, read_table
 from data_contracts.reading.supply_lists import read_supply_list
-from data_contracts.settings.folder import FILE
+from data_contracts.settings.folder import FILE, OWN_FORECAST
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.succession import is_correction
 from data_contracts.sources.versions import Delivery, Input, version_of
@@ -137,6 +137,8 @@ def inbox_files(folder: Path) -> list[Path]:
 def tables_of(path: Path, settings: InputSettings) -> list[Table]:
     if path.is_dir() or path.suffix.lower() not in SUFFIXES:
         return []
+    if path.name == OWN_FORECAST:
+        return [FORECAST]
     name = unicodedata.normalize("NFC", path.name).casefold()
     by_pattern, by_name = [], []
     for table in TABLES.values():

@@ -17,13 +17,11 @@ from filelock import FileLock
 from data_contracts.findings import Finding, InputRefused
 from data_contracts.intake import read_plant
 from data_contracts.settings.answers import ONE_WRITER
+from data_contracts.settings.folder import EDITS
 from data_contracts.sources.inbox import inbox_files
 from mpdr_ledger.planning.recall import holdings
 from mpdr_ledger.storage.run_lock import state_folder
 from mpdr_report.files import publish
-
-EDITS = "edits"
-"""The folder with the record, and with each version of a file under its hash."""
 
 Contents = Mapping[str, bytes | None]
 """By their paths within the plant. None is no file."""
@@ -78,11 +76,27 @@ def undo(folder: Path, edit: Edit, by: str, why: str) -> None:
             if _hash(_content(folder / name)) != after:
                 raise HTTPException(409, f"{name} has changed since. Undo the later edits first.")
         before = {
-            name: (folder / EDITS / then).read_bytes() if then else None
+            name: (folder / EDITS / then).read_bytes() if then else _as_if_absent(folder, name)
             for name, (then, _) in edit.files.items()
         }
         draft = Draft(before, (), [f"Edit {edit.number} is undone."], edit.is_for_admins)
         _save(folder, draft, by, why, edit.number)
+
+
+def _as_if_absent(folder: Path, name: str) -> bytes | None:
+    """The figures of a file that leaves the inbox still count. Its header alone takes them back."""
+    if not name.startswith("inbox/"):
+        return None
+    return (folder / name).read_bytes().splitlines(keepends=True)[0]
+
+
+def undone(made: list[Edit]) -> set[int]:
+    """Of these, with the latest first. An undoing can be undone in turn."""
+    numbers: set[int] = set()
+    for edit in made:
+        if edit.undoes and edit.number not in numbers:
+            numbers.add(edit.undoes)
+    return numbers
 
 
 def _save(folder: Path, draft: Draft, by: str, why: str, undoes: int | None = None) -> None:

@@ -90,9 +90,10 @@ def filled(folder: Path, form_id: str, shown: str, typed: Mapping[str, str]) -> 
             raise HTTPException(409, f'Someone has made "{entry.label}" {now} meanwhile.')
         values[*place, entry.key] = _value(entry, text)
         said.append(f"{title}: {entry.label} from {entry.value or 'blank'} to {text or 'blank'}.")
-    is_emptied = not (form.kind or any(typed.get(f"is.{x.key}", "").strip() for x in form.entries))
-    if is_emptied and set(written_at(written, place) or ()) <= {x.key for x in form.entries}:
-        values = {place: None} if place else values
+    section = written_at(written, place)
+    left = (section if isinstance(section, dict) else {}) | {x[-1]: values[x] for x in values}
+    if place and not form.kind and all(each is None for each in left.values()):
+        values = {place: None}
     return Draft(changed(folder, values), ("settings",), said, form.is_for_admins)
 
 
@@ -122,7 +123,8 @@ def _within(model: type[BaseModel], place: Place, written: Mapping[str, Any]) ->
         if not (section := _section_in(field)):
             continue
         here, words, origin = (*place, name), field.description, get_origin(field.annotation)
-        given = written_at(written, here) or {}
+        given = written_at(written, here)
+        given = given if isinstance(given, list if origin is tuple else dict) else {}
         if not words:
             yield from _within(section, here, written) if origin is None else ()
         elif origin in (dict, tuple):

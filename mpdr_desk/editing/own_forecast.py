@@ -7,11 +7,12 @@ from pathlib import Path
 
 from fastapi import HTTPException
 
+from data_contracts.settings.folder import OWN_FORECAST
 from mpdr_core.typed_numbers import refuse_ambiguous
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.tables import Cells, Row, RowChange, cells_of, in_words
 
-FILE = "inbox/forecast_at_the_desk.csv"
+FILE = f"inbox/{OWN_FORECAST}"
 COLUMNS = ("month", "family", "item", "quantity", "reason", "owner")
 MONTH = re.compile(r"\d{4}-\d\d")
 

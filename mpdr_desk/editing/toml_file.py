@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
+from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
@@ -29,16 +30,39 @@ def written_at(written: Any, place: Place) -> Any:
 
 def changed(folder: Path, values: Mapping[Place, Any]) -> dict[str, bytes]:
     """None takes a setting out. What is written is read again, to see that nothing else moved."""
-    expected = read_toml(folder)
-    with suppress(TOMLKitError, ValueError, KeyError, TypeError):
-        document = tomlkit.parse("\n".join(toml_lines(folder)))
-        for place, value in values.items():
-            for tree in expected, document:
-                _set(tree, place, value)
-        if _pruned(tomllib.loads(text := tomlkit.dumps(document))) == _pruned(expected):
-            ending = "\r\n" if b"\r" in (folder / FILE).read_bytes() else "\n"
-            return {FILE: text.replace("\n", ending).encode()}
+    lines = toml_lines(folder)
+    for way in _in_place, _appended:
+        with suppress(TOMLKitError, ValueError, KeyError, TypeError):
+            expected, text = _with(read_toml(folder), values), way(lines, values)
+            if _pruned(tomllib.loads(text)) == _pruned(expected):
+                ending = "\r\n" if b"\r" in (folder / FILE).read_bytes() else "\n"
+                return {FILE: text.replace("\n", ending).encode()}
     raise HTTPException(409, f"The way in which {FILE} is written does not allow that here.")
+
+
+def _in_place(lines: list[str], values: Mapping[Place, Any]) -> str:
+    """A section that is removed would take along the comments that head the next one."""
+    new = tomlkit.dumps(_with(tomlkit.parse("\n".join(lines)), values)).split("\n")
+    kept = []
+    for kind, start, stop, *now in SequenceMatcher(None, lines, new, False).get_opcodes():
+        kept += [x for x in lines[start:stop] if kind != "equal" and _is_lost(x, lines, new)]
+        kept += new[slice(*now)]
+    return "\n".join(kept)
+
+
+def _is_lost(line: str, before: list[str], after: list[str]) -> bool:
+    return line.lstrip().startswith("#") and after.count(line) < before.count(line)
+
+
+def _appended(lines: list[str], values: Mapping[Place, Any]) -> str:
+    """For a new section, where its like are spread over the file."""
+    return "\n".join([*lines, tomlkit.dumps(_with({}, values))])
+
+
+def _with(tree: Any, values: Mapping[Place, Any]) -> Any:
+    for place, value in values.items():
+        _set(tree, place, value)
+    return tree
 
 
 def _set(tree: Any, place: Place, value: Any) -> None:

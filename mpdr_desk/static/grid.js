@@ -7,6 +7,7 @@ const problems = document.getElementById("problems");
 const field = (at) => `c${at}`;
 let nextId = rows.length;
 let isSaved = false;
+let isChosen = false;  // the table selects its first cell by itself
 
 function column(header, at) {
   const isOpen = Boolean(save) && at >= fixed;
@@ -42,14 +43,17 @@ async function paste(lines) {
   if (start < fixed || start + width > headers.length || (fixed && lines.length > targets.length)) {
     return show(["That does not fit from the selected cell on, so nothing was pasted."]);
   }
-  const all = grid.getData();
-  const byId = new Map(all.map((row) => [row.id, row]));
-  lines.forEach((line, n) => {
-    const row = byId.get(targets[n]?.id) ?? all[all.push({ id: nextId++ }) - 1];
-    line.forEach((text, at) => (row[field(start + at)] = text.trim()));
-  });
+  const pasted = lines.map((line, n) => ({
+    id: targets[n]?.id ?? nextId++,
+    ...Object.fromEntries(line.map((text, at) => [field(start + at), text.trim()])),
+  }));
   show([]);
-  await grid.replaceData(all);
+  await grid.updateData(pasted.slice(0, targets.length));
+  if (pasted.length > targets.length) {
+    await grid.replaceData([...grid.getData(), ...pasted.slice(targets.length)]);
+    const first = grid.getRow(pasted[0].id).getCell(field(start));
+    grid.addRange(first, first);
+  }
 }
 
 // A spreadsheet quotes a cell that has a line break, and ends the last line.
@@ -107,10 +111,14 @@ grid.on("tableBuilt", () => {
 });
 
 document.getElementById("grid").addEventListener("keydown", ({ key, target }) => {
+  isChosen ||= key !== "Tab";
   if (key === "Delete" && target.tagName !== "INPUT") paste([[""]]);
 });
 
+grid.on("cellMouseDown", () => (isChosen = true));
+
 document.getElementById("search").addEventListener("input", ({ target }) => {
+  isChosen = false;
   const words = target.value.toLowerCase().split(" ");
   grid.setFilter(({ id, ...cells }) => {
     const text = Object.values(cells).join(" ").toLowerCase();
@@ -125,7 +133,9 @@ document.getElementById("add-row")?.addEventListener("click", async () => {
 });
 
 document.getElementById("remove-rows")?.addEventListener("click", () => {
-  grid.deleteRow(grid.getRanges()[0].getRows());
+  show(isChosen ? [] : ["Select the rows first."]);
+  if (isChosen) grid.deleteRow(grid.getRanges()[0].getRows());
+  isChosen = false;
 });
 
 document.getElementById("add-column")?.addEventListener("change", async ({ target }) => {

@@ -224,6 +224,7 @@ def test_only_an_admin_changes_the_approval_rules_or_undoes_that(plant):
 def test_a_forecast_is_typed_by_family_and_item_and_taken_back(plant):
     items = [("A", "Pumps", 20, 15, 90), ("B", "Pumps", 32, 25, 140)]
     write(plant / "items.csv", "item,family,hours_per_unit,holding_cost,backorder_cost", items)
+    add_settings(plant, '[files.forecast]\npattern = "Absatz*"\nquantity = "Menge"')
     replan(plant)
 
     def demand():
@@ -287,3 +288,66 @@ def test_a_list_in_a_workbook_is_replaced_by_an_export_or_kept_at_the_desk(plant
         visitor.submit("/plant/undo", edit=1, **SIGNED)
     assert len(rows(plant, "SELECT DISTINCT total_cost FROM runs")) == 1
     assert [path.name for path in plant.glob("items.*")] == ["items.xlsx"]
+
+
+def test_the_selection_stays_where_it_was_and_nothing_goes_unless_it_is_selected(browser, plant):
+    with open_desk(plant, 0) as address, in_a_browser(browser, address) as page:
+        page.goto("/plant/table/items")
+        page.get_by_role("button", name="Remove the selected").click()
+        cell(page, 1, 1).click()
+        paste(page, "7\t1\nC\t2")
+        cell(page, 1, 3).click()
+        for key in "Delete", "Enter", "5", "Enter", "ArrowUp":
+            page.keyboard.press(key)
+        paste(page, "8")
+        page.keyboard.press("Tab")
+        assert page.evaluate("document.activeElement.name") == "name"
+        cell(page, 2, 0).click()
+        page.get_by_role("button", name="Remove the selected").click()
+        sign_and_save(page, page)
+    assert (plant / "items.csv").read_text("utf-8").split()[1:] == ["A,20,15,8", "B,7,1,5"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"), [("26.5", 'how "1.250" is read'), ("1,125", "1125 or 1,1250"), ("26,5", "")]
+)
+def test_no_cell_changes_how_another_is_read(plant, typed, said):
+    headers = ["item", "hours_per_unit", "holding_cost", "backorder_cost"]
+    (plant / "items.csv").write_text(";".join(headers) + "\nA;20;15;1.250\nB;32;25,5;140\n")
+    old = dict(zip(headers, ("B", "32", "25,5", "140"), strict=True))
+    with at_the_desk(plant) as visitor:
+        problems = send(visitor, "table/items", (old, old | {"holding_cost": typed}))["problems"]
+    assert said in "".join(problems)
+    assert bool(problems) == bool(said)
+    replan(plant)
+    assert value(plant, "SELECT backorder_cost FROM run_items WHERE item = 'A'") == 1250
+
+
+def test_undoing_a_tables_first_rows_takes_their_figures_out_of_the_plan(plant):
+    def hours():
+        sql = "SELECT regular_hours / headcount FROM workforce_plan WHERE run_id = ? ORDER BY month"
+        return rows(plant, sql, [replan(plant)])[0][0]
+
+    usual = hours()
+    with at_the_desk(plant) as visitor:
+        send(visitor, "table/calendar", (None, {"month": "2024-07", "working_days": "10"}))
+        assert hours() == 80
+        visitor.submit("/plant/undo", edit=1, **SIGNED)
+    assert hours() == usual
+
+
+def test_sections_are_added_and_removed_wherever_they_stand_and_leave_the_rest(plant):
+    machines = "[machines.a]\nhours = 1\n[plan]\nhorizon = 8\n# insured\n[machines.b]\nhours = 2"
+    add_settings(plant, machines)
+    seen = form(plant, "Planning")
+    with at_the_desk(plant) as visitor:
+        assert save(visitor, form(plant, "Add a machine"), "c", hours="3").is_success
+        assert save(visitor, seen, frozen_months="2").is_success
+        assert save(visitor, seen, horizon="").is_success
+        assert settings_of(plant)["plan"] == {"frozen_months": 2}
+        assert save(visitor, form(plant, "Planning"), frozen_months="").is_success
+        assert visitor.submit("/plant/settings", **form(plant, "Machine a"), remove="1").is_success
+        assert settings_of(plant)["machines"] == {"b": {"hours": 2}, "c": {"hours": 3}}
+        assert (plant / "plant.toml").read_text("utf-8").count("# insured") == 1
+        add_settings(plant, "[transfers]\ncost = 1\n[[crews]]")
+        assert visitor.get("/plant").is_success
