@@ -109,6 +109,8 @@ def what_if(
 
     kept = list(dict.fromkeys(map(Try.of, keep or ())))[-len(LETTERS) - 1 :]
     grown = Try.of(onto) if onto and typed else None
+    if grown and asked in grown.changes:
+        outcomes.problems.append("That try has this change already, and it counts once.")
     for each in kept:
         if not (each == grown and outcomes.add(each.plus(asked))):
             outcomes.add(each)

@@ -58,7 +58,7 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     written = read_figures({"it": cells}, settings.decimal, sheet.grid.separator, report)["it"]
     written.report_faults(rows, report)
     report.cells("number", cells, rows & (written.values < 0), "but by-products are not planned.")
-    lines = _for_one(matcher, parent, cells, written.values, rows, bool((above != TOP).any()))
+    lines = _for_one(matcher, parent, cells, written.values, rows)
     if settings.overlap == "newest":
         lines = replace(
             lines,
@@ -74,9 +74,11 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     kept = lines.rows & ~parent.blank & ~code.blank & (lines.amounts > 0)
     report.left_out("lines with a quantity of 0", cells.lines[lines.rows & (lines.amounts == 0)])
     # A top item's own quantity is the lot that its components are listed for, unless that is said.
-    is_lot = is_heading & (written.values > 0) & (lines.amounts == written.values)[kept].all()
+    is_lot, is_undivided = is_heading & (written.values > 0), lines.amounts == written.values
     outer = np.append(np.where(is_heading, 1, lines.amounts), 1)[above]
-    if (for_lots := kept & np.append(is_lot & (written.values != 1), False)[above]).any():
+    if (
+        for_lots := kept & is_undivided & np.append(is_lot & (written.values != 1), False)[above]
+    ).any():
         lots = np.where(for_lots, written.values[above], 1)
         frame["quantity"] /= lots
         text = f"the quantities under it were taken to be for {figure(lots[for_lots][0])} units."
@@ -90,6 +92,7 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     )
     frame = indented.for_each_parent(frame, outer, cells.name, stated, report)
     places = [column.codes for column in lines.unread if says(_POSITION, column.name)]
+    places = [each for each in places if len(set(each)) < len(each)]  # else it numbers the rows
     frame = _without_repeats(frame.assign(place=places[0][frame.index] if places else 0), matcher)
     return frame.assign(
         quantity=frame["quantity"] * _with_losses(matcher, columns, kept)[frame.index]
@@ -181,16 +184,14 @@ def _structure(
     return parent, component, above, is_heading
 
 
-def _for_one(
-    matcher: Matcher, parent: Column, cells: Column, values: Floats, rows: Mask, is_indented: bool
-) -> Lines:
-    """A component's own revision, as an indented list shows it, is no version of the bill."""
+def _for_one(matcher: Matcher, parent: Column, cells: Column, values: Floats, rows: Mask) -> Lines:
+    """A component's own revision, as a list without parents shows it, is no version of the bill."""
     sheet, report, settings = matcher.sheet, matcher.report, matcher.settings
     unread = [
         column
         for column in map(sheet.column, matcher.free())
         if not says(_OWN_REVISION, column.name)
-        or not (is_indented or says(_OF_THE_COMPONENT, column.name))
+        or ("item" in matcher.taken and not says(_OF_THE_COMPONENT, column.name))
     ]
     bases = [column.name for column in unread if any(says(x, column.name) for x in _BASES)]
     if (per := units_in(cells.name).per or 1) != 1:

@@ -9,7 +9,7 @@ from data_contracts.reading.cells import Column, Floats, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import PERIODS
-from data_contracts.reading.values.numbers import DASH, read_figures
+from data_contracts.reading.values.numbers import DASH, is_numeric, read_figures
 from data_contracts.reading.words import any_of, key, mentions, phrase, says, words
 from data_contracts.tables import MATERIAL_FIGURES, MATERIAL_TEXTS
 from mpdr_core.wording import listed
@@ -41,7 +41,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     if not ({"lead_months"} & {*matcher.taken, *matcher.mapped}):
         text = "no column is known to be the lead time, so every material is taken to come at once."
         report.warn("columns", text, offers=[*matcher.offers("lead_months"), {"lead_months": ""}])
-    per = matcher.candidates("per", _PRICE_UNIT)[:1]
+    per = [x for x in matcher.candidates("per", _PRICE_UNIT) if is_numeric(sheet.column(x))][:1]
     if unread := [sheet.column(at).name for at in matcher.free() if at not in per]:
         report.note(f"Not read: {listed(unread, 8)}.")
 
@@ -85,7 +85,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
 
 
 def _in_months(matcher: Matcher, cells: Column, values: Floats, rows: Mask) -> Floats:
-    """By the unit in each cell, in the settings or the header, or else in a column of its units."""
+    """By the unit in each cell, in a column of its units, in the settings, or in the header."""
     report, stated, headed = matcher.report, matcher.settings.lead_unit, _period(cells.name)
     if stated and headed not in ("", stated):
         report.warn("units", f'"{cells.name}" was taken to be in {stated}, as the settings say.')
@@ -93,9 +93,9 @@ def _in_months(matcher: Matcher, cells: Column, values: Floats, rows: Mask) -> F
     its_own = [
         matcher.sheet.column(at)
         for at in matcher.free()
-        if at == after or says(_MAY_BE["lead_months"], matcher.sheet.headers[at])
+        if (at == after and not usual) or says(_MAY_BE["lead_months"], matcher.sheet.headers[at])
     ]
-    beside = [x for x in its_own if not usual and _are_periods(x.distinct(~x.blank))]
+    beside = [x for x in its_own if _are_periods(x.distinct(~x.blank))]
     units = np.full(len(values), IN_A_MONTH.get(usual or "", np.nan))
     for column in *beside[:1], cells:
         own = np.array([IN_A_MONTH.get(_period(x), np.nan) for x in column.values])[column.codes]

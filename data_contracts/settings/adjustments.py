@@ -64,7 +64,8 @@ class Adjustment:
 def adjusted(plant: Plant, adjustments: Sequence[Adjustment], first_month: Month) -> Plant:
     """For a plan from that month on. Each must still fit the plant's settings and items."""
     for each in adjustments:
-        if each.span.stop > first_month and not each.overruled:
+        # The estimates must know which closed months were short.
+        if (each.span.stop > first_month or each.key[0] == "shutdown") and not each.overruled:
             try:
                 plant = _with(plant, each)
             except InputRefused as refusal:

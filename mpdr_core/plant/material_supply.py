@@ -19,7 +19,7 @@ class MaterialSupply:
 
     One that the last count lacks `is_rolled_on` from an earlier one, or else `is_used_up`. The
     first month's `receipts` include those that are `overdue`. `most` is what can have been used by
-    the end of each month.
+    the end of each month. A dated change has `delayed` so much of those that it names.
     """
 
     on_hand: Floats
@@ -28,6 +28,7 @@ class MaterialSupply:
     overdue: Floats
     receipts: Floats
     most: Floats
+    delayed: dict[str, float]
 
 
 def material_supply(situation: Situation, months: int) -> MaterialSupply:
@@ -35,19 +36,21 @@ def material_supply(situation: Situation, months: int) -> MaterialSupply:
     on_hand, is_rolled_on, is_used_up = _on_hand(situation)
     overdue, receipts = _awaited(situation, as_of, months)
     receipts[:, 0] += overdue
-    _delay(situation, receipts)
+    delayed = _delay(situation, receipts)
     most = (on_hand[:, None] + (receipts + _orderable(materials, receipts)).cumsum(axis=1)).clip(0)
-    return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most)
+    return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most, delayed)
 
 
-def _delay(situation: Situation, receipts: Floats) -> None:
+def _delay(situation: Situation, receipts: Floats) -> dict[str, float]:
     """As the dated changes say. What slips past the last month is left out."""
     changes, rows = situation.plant.settings.changes, situation.plant.bill.materials.row
-    months = np.arange(receipts.shape[1])
-    for key in {key for each in changes for key in each.figures if key[0] == "materials"}:
-        if (row := rows.get(key[1])) is not None:
-            late = dated(changes, key, 0, situation.first_month, len(months)).astype(int)
+    months, delayed = np.arange(receipts.shape[1]), {}
+    for key in sorted({key for each in changes for key in each.figures if key[0] == "materials"}):
+        late = dated(changes, key, 0, situation.first_month, len(months)).astype(int)
+        if (row := rows.get(key[1])) is not None and late.any():
+            delayed[key[1]] = float(receipts[row, late > 0].sum())
             receipts[row] = np.bincount(months + late, receipts[row], len(months))[months]
+    return delayed
 
 
 def _orderable(materials: Materials, receipts: Floats) -> Floats:

@@ -224,7 +224,7 @@ def _refuse_doubtful_marks(before: Cells, after: Cells, changes: Sequence[RowCha
         for text in filter(_TWO_WAYS.fullmatch, texts(after.rows)):
             raise HTTPException(
                 400,
-                f'That would change the table\'s decimal mark, and so how "{text}" is read. Use the '
+                f'That would change the decimal mark, and so how "{text}" is read. Use the '
                 "mark that the table has, or write that figure so that it leaves no doubt.",
             )
 

@@ -94,7 +94,7 @@ const grid = new Tabulator("#grid", {
   selectableRange: 1,
   selectableRangeAutoFocus: false,
   editTriggerEvent: "dblclick",
-  keybindings: { navNext: false, navPrev: false },  // so that Tab leaves the table
+  keybindings: { navNext: false, navPrev: false },
   clipboard: true,
   clipboardCopyStyled: false,
   clipboardCopyConfig: { columnHeaders: false, formatCells: false },
@@ -110,8 +110,13 @@ grid.on("tableBuilt", () => {
   for (const inner of grid.element.querySelectorAll("[role=rowgroup] [role=rowgroup]")) inner.role = "none";
 });
 
-document.getElementById("grid").addEventListener("keydown", ({ key, target }) => {
+document.getElementById("grid").addEventListener("keydown", (event) => {
+  const { key, target, shiftKey } = event;
   isChosen ||= key !== "Tab";
+  if (key === "Tab" && save) {  // it would stop at every cell, which the arrows reach
+    event.preventDefault();
+    (shiftKey ? document.getElementById("search") : save.querySelector("input:not([type=hidden])")).focus();
+  }
   if (key === "Delete" && target.tagName !== "INPUT") paste([[""]]);
 });
 

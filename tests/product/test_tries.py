@@ -6,9 +6,19 @@ from html import unescape
 
 import pytest
 
+from mpdr_core.months import parse_month
 from tasks.replay import replay
 from tests.support.desks import at_the_desk, field, table_in, words
-from tests.support.plants import add_settings, close, replan, rows, shared_plant, value, write
+from tests.support.plants import (
+    accept,
+    add_settings,
+    close,
+    replan,
+    rows,
+    shared_plant,
+    value,
+    write,
+)
 
 CHANGES = (
     "setting=machines.press.hours&value=100&start=2024-09&months=1",
@@ -81,6 +91,8 @@ def test_six_changes_with_their_own_months_are_shown_and_adopted_as_one(server, 
     close(works, "2024-07")
     assert by_month("regular_hours FROM machine_plan WHERE", replan(works))[9] == 100
     assert [replay(works, run).differences for run in (2, 3)] == [(), ()]
+    close(works, "2024-08")
+    assert accept(works).hours_per_worker(parse_month("2024-08"), 1) == pytest.approx(now[8])
 
 
 def test_a_material_that_is_late_holds_back_what_needs_it(tmp_path):
@@ -94,6 +106,7 @@ def test_a_material_that_is_late_holds_back_what_needs_it(tmp_path):
     )
     sql = "SELECT receipts, needed FROM material_plan WHERE material = 'Motor' AND run_id = ?"
     receipts, needed = zip(*rows(pumps, f"{sql} ORDER BY month", [replan(pumps)]), strict=True)
+    assert 'Open orders for 150 of "Motor" are planned later' in words(shown)
     assert receipts[:4] == (0, 80, 150, 0)
     assert sum(needed[:2]) == pytest.approx(120 + 80)
     cost = next(row for row in table_in(shown, "totals") if row[0] == "Cost")[2].split()[0]

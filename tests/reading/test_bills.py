@@ -110,6 +110,17 @@ def test_what_goes_into_a_dropped_row_is_dropped_with_it(read):
             FORMS["scrap"].replace("scrap", "scrap,Substitute") + "|Pump,Other motor,1,,Y",
             {"drop": {"Substitute": ["Y"]}},
         ),
+        (
+            "item,Seq,component,quantity|Pump,1,Housing,2|Pump,2,Motor,1|Housing,3,Casting,1.05"
+            "|Housing,4,Bolt,4|Housing,5,Casting,1.05|Housing,6,Bolt,4",
+            {"overlap": "newest"},
+        ),
+        (
+            "Level,Parent,Version,Component,Qty per|1,Pump,1,Housing,2|2,Housing,1,Casting,1.05"
+            "|2,Housing,1,Bolt,4|1,Pump,2,Housing,2|2,Housing,1,Casting,1.05|2,Housing,1,Bolt,4"
+            "|1,Pump,2,Motor,1",
+            {"overlap": "newest"},
+        ),
         (FORMS["flat"] + "|Housing,Casting,1.05|Housing,Bolt,4", {"overlap": "newest"}),
         (
             "item,Version,component,quantity|Pump,1,Housing,3|Pump,2,Housing,2|Pump,2,Motor,1"
@@ -152,6 +163,7 @@ def test_a_faulty_line_is_refused_by_its_number(read, text, said):
         "Item,Lead time|Motor,2 months",
         "Item,Lead time,Period|Motor,60,Days",
         "Item,Lead time|Motor,2M",
+        "material,lead_months,lead time unit,Price unit|Motor,60,days,kg",
         "Item,LT (days),Shelf life,Shelf life unit|Motor,60,24,Months",
         "Material,Lieferzeit in Arbeitstagen|Motor,42",
     ],

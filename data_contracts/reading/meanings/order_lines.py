@@ -118,9 +118,8 @@ def with_a_new_date(lines: Lines, column: Column) -> Doubt | None:
     ):
         return None
     text = f'"{column.name}" may be when an order really comes, and another date was read.'
-    return Doubt(
-        text, [{"month": column.name}, *lines.selection.ignoring(column)], False, "columns"
-    )
+    ways: list[Offer] = [] if (lines.counted & column.blank).any() else [{"month": column.name}]
+    return Doubt(text, [*ways, *lines.selection.ignoring(column)], False, "columns")
 
 
 def ask_about_blanks(lines: Lines, report: Report) -> None:

@@ -10,7 +10,7 @@ from mpdr_core.model.parts.part import Balances, Part, Quantities
 from mpdr_core.model.problem import MATERIAL_USE, TOLERANCE, Limit, Problem
 from mpdr_core.months import label
 from mpdr_core.plant.items import Plant
-from mpdr_core.wording import listed
+from mpdr_core.wording import figure, listed
 
 
 class Materials(Part):
@@ -64,6 +64,13 @@ class Materials(Part):
         ):
             if rows.any():
                 yield words.format(listed(names[rows]))
+        for name, units in supply.delayed.items():
+            yield (
+                f'Open orders for {figure(units)} of "{name}" are planned later than their dates '
+                "say. Once the export has the new dates, end that change, or it counts twice."
+                if units
+                else f'"{name}" is said to be late, but none of its open orders is due then.'
+            )
         owed = np.column_stack([-problem.opening_stock, -q["closing_stock"]]).clip(0)
         taken_back = np.diff(owed) - problem.demand.clip(0) > TOLERANCE * problem.item_scale
         if (rows := taken_back.any(axis=1)).any():
