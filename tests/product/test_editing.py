@@ -106,7 +106,7 @@ def test_an_empty_folder_leads_from_a_sales_export_to_the_first_plan(browser, ne
             page.get_by_label("Search").fill("pumpe")
             cell(page, 0, 0).click()
             for key in "ArrowRight", "Enter", "2", "4", "Enter":
-                page.keyboard.press(key)
+                page.keyboard.press(key, delay=100)
             sign_and_save(page, page)
             assert "The next plan will have it" in page.inner_text(".news")
 
@@ -298,7 +298,7 @@ def test_the_selection_stays_where_it_was_and_nothing_goes_unless_it_is_selected
         paste(page, "7\t1\nC\t2")
         cell(page, 1, 3).click()
         for key in "Delete", "Enter", "5", "Enter", "ArrowUp":
-            page.keyboard.press(key)
+            page.keyboard.press(key, delay=100)  # the grid takes no key just after an edit
         paste(page, "8")
         page.keyboard.press("Tab")
         assert page.evaluate("document.activeElement.name") == "name"
