@@ -58,7 +58,7 @@ def bill_rows(matcher: Matcher) -> pd.DataFrame:
     written = read_figures({"it": cells}, settings.decimal, sheet.grid.separator, report)["it"]
     written.report_faults(rows, report)
     report.cells("number", cells, rows & (written.values < 0), "but by-products are not planned.")
-    lines = _for_one(matcher, parent, cells, written.values, rows)
+    lines = _for_one(matcher, parent, cells, written.values, rows, component, above)
     if settings.overlap == "newest":
         lines = replace(
             lines,
@@ -184,15 +184,27 @@ def _structure(
     return parent, component, above, is_heading
 
 
-def _for_one(matcher: Matcher, parent: Column, cells: Column, values: Floats, rows: Mask) -> Lines:
-    """A component's own revision, as a list without parents shows it, is no version of the bill."""
+def _for_one(
+    matcher: Matcher,
+    parent: Column,
+    cells: Column,
+    values: Floats,
+    rows: Mask,
+    component: Column,
+    above: Integers,
+) -> Lines:
+    """A component's own revision, as an indented list shows it, is no version of the bill."""
     sheet, report, settings = matcher.sheet, matcher.report, matcher.settings
-    unread = [
-        column
-        for column in map(sheet.column, matcher.free())
-        if not says(_OWN_REVISION, column.name)
-        or ("item" in matcher.taken and not says(_OF_THE_COMPONENT, column.name))
-    ]
+
+    def is_its_own_revision(column: Column) -> bool:
+        """Versions of a bill would list some component once in each."""
+        if not says(_OWN_REVISION, column.name):
+            return False
+        kinds = pd.DataFrame(np.column_stack([parent.codes, component.codes, column.codes])[rows])
+        is_listed_once = not kinds.drop_duplicates().duplicated([0, 1]).any()
+        return says(_OF_THE_COMPONENT, column.name) or bool(is_listed_once and (above != TOP).any())
+
+    unread = [x for x in map(sheet.column, matcher.free()) if not is_its_own_revision(x)]
     bases = [column.name for column in unread if any(says(x, column.name) for x in _BASES)]
     if (per := units_in(cells.name).per or 1) != 1:
         report.note(f'"{cells.name}" is for {figure(per, 0)} units.')
@@ -217,7 +229,11 @@ def _without_repeats(lines: pd.DataFrame, matcher: Matcher) -> pd.DataFrame:
             lambda at: f'it repeats an earlier one, as all the lines of "{items[at]}" do.',
             offers=choices("overlap", ("newest", "add")),
         )
-    return lines[~is_repeat] if overlap == "newest" else lines
+    if overlap != "newest" or not is_repeat.any():
+        return lines
+    repeats = matcher.report.lines(lines["line"].to_numpy()[is_repeat])
+    matcher.report.warn("repeats", f"a bill that is listed again counts once: {repeats}.")
+    return lines[~is_repeat]
 
 
 def _with_losses(matcher: Matcher, columns: dict[str, Column], rows: Mask) -> Floats:

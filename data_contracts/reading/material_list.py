@@ -9,7 +9,7 @@ from data_contracts.reading.cells import Column, Floats, Mask
 from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import PERIODS
-from data_contracts.reading.values.numbers import DASH, is_numeric, read_figures
+from data_contracts.reading.values.numbers import DASH, read_figures
 from data_contracts.reading.words import any_of, key, mentions, phrase, says, words
 from data_contracts.tables import MATERIAL_FIGURES, MATERIAL_TEXTS
 from mpdr_core.wording import listed
@@ -41,7 +41,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     if not ({"lead_months"} & {*matcher.taken, *matcher.mapped}):
         text = "no column is known to be the lead time, so every material is taken to come at once."
         report.warn("columns", text, offers=[*matcher.offers("lead_months"), {"lead_months": ""}])
-    per = [x for x in matcher.candidates("per", _PRICE_UNIT) if is_numeric(sheet.column(x))][:1]
+    per = matcher.candidates("per", _PRICE_UNIT)[:1]
     if unread := [sheet.column(at).name for at in matcher.free() if at not in per]:
         report.note(f"Not read: {listed(unread, 8)}.")
 
@@ -51,7 +51,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     report.check_names(code, rows)
     report.cells("item", code, rows & code.blank, "and every row needs a material.")
     numbers = {name: columns[name] for name in MATERIAL_FIGURES if name in columns}
-    numbers |= {"per": sheet.column(per[0])} if per else {}
+    numbers |= {"per": sheet.column(per[0]).as_names(_so_many)} if per else {}
     if lead := numbers.get("lead_months"):
         numbers["lead_months"] = lead.as_names(lambda x: re.sub(_WORDS, "", x) if _period(x) else x)
     figures = read_figures(
@@ -84,8 +84,14 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     return frame
 
 
+def _so_many(price_unit: str) -> str:
+    """The number in "100 pcs" or "per 1.000". C is a hundred, and "kg" or "m2" has none."""
+    found = re.search(r"(?<![a-z])\d+([.,' ]\d{3})*", price_unit.lower())
+    return re.sub(r"\D", "", found[0]) if found else "100" * (key(price_unit) == "c")
+
+
 def _in_months(matcher: Matcher, cells: Column, values: Floats, rows: Mask) -> Floats:
-    """By the unit in each cell, in a column of its units, in the settings, or in the header."""
+    """By the unit in each cell, in the settings or the header, or else in a column of its units."""
     report, stated, headed = matcher.report, matcher.settings.lead_unit, _period(cells.name)
     if stated and headed not in ("", stated):
         report.warn("units", f'"{cells.name}" was taken to be in {stated}, as the settings say.')
@@ -93,11 +99,15 @@ def _in_months(matcher: Matcher, cells: Column, values: Floats, rows: Mask) -> F
     its_own = [
         matcher.sheet.column(at)
         for at in matcher.free()
-        if (at == after and not usual) or says(_MAY_BE["lead_months"], matcher.sheet.headers[at])
+        if at == after or says(_MAY_BE["lead_months"], matcher.sheet.headers[at])
     ]
     beside = [x for x in its_own if _are_periods(x.distinct(~x.blank))]
+    for column in beside if usual else ():
+        if set(map(_period, column.distinct(rows & ~column.blank))) != {usual}:
+            text = f'"{cells.name}" was taken to be in {usual}, whatever "{column.name}" says.'
+            report.warn("units", text, offers=[{"ignore": (*matcher.settings.ignore, column.name)}])
     units = np.full(len(values), IN_A_MONTH.get(usual or "", np.nan))
-    for column in *beside[:1], cells:
+    for column in *beside[: not usual], cells:
         own = np.array([IN_A_MONTH.get(_period(x), np.nan) for x in column.values])[column.codes]
         units = np.where(np.isnan(own), units, own)
     if (rows & np.isnan(units) & (values > 0)).any():

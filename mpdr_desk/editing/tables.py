@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -24,12 +24,12 @@ from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.inbox import list_files
 from data_contracts.tables import LISTS, TABLES
 from mpdr_core.wording import counted
+from mpdr_desk.editing.decimal_marks import refuse_doubtful_marks
 from mpdr_desk.editing.edits import Draft
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.text_formats import FORMULA_STARTS, write_csv
 
 MOST_SAID = 20
-_A_FRACTION, _TWO_WAYS = re.compile(r"-?\d+([.,])\d+"), re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 Row = dict[str, str]
 
 
@@ -72,6 +72,10 @@ class RowChange(BaseModel):
 
     old: Row | None = None
     new: Row | None = None
+
+    @property
+    def typed(self) -> Row:
+        return {key: x for key, x in (self.new or {}).items() if x != (self.old or {}).get(key)}
 
 
 @dataclass(frozen=True)
@@ -164,7 +168,8 @@ def further_columns(table: str, cells: Cells) -> list[str]:
 def edited(folder: Path, table: str, changes: Sequence[RowChange]) -> Draft:
     if not (cells := cells_of(folder, file_of(folder, table), table, KINDS[table].columns)):
         raise HTTPException(409, "Someone has replaced that file meanwhile. Load the page again.")
-    _refuse_doubtful_marks(cells, after := cells.with_changes(changes), changes)
+    after, typed = cells.with_changes(changes), [each.typed for each in changes]
+    refuse_doubtful_marks(folder, cells.name, table, after.written(), after.rows, typed)
     return Draft({cells.name: after.written()}, (table,), in_words(KINDS[table].title, changes))
 
 
@@ -204,29 +209,6 @@ def in_words(title: str, changes: Sequence[RowChange]) -> list[str]:
     real = [x for x in changes if _filled(x.old or {}) != _filled(x.new or {})]
     lines = [f"{title}, {said(each.old, each.new)}." for each in real[:MOST_SAID]]
     return lines + [f"And {counted(len(real) - MOST_SAID, 'more row')}."] * (len(real) > MOST_SAID)
-
-
-def _refuse_doubtful_marks(before: Cells, after: Cells, changes: Sequence[RowChange]) -> None:
-    """The reader takes the decimal mark from the figures, so one cell can change the others."""
-
-    def texts(rows: Iterable[Row]) -> set[str]:
-        return {x.strip() for row in rows for key, x in row.items() if key != before.headers[0]}
-
-    def marks(cells: Cells) -> set[str]:
-        found = (_A_FRACTION.fullmatch(x) for x in texts(cells.rows) if not _TWO_WAYS.fullmatch(x))
-        return {each[1] for each in found if each} or ({"."} if cells.separator == "," else set())
-
-    typed = ({k: x for k, x in (c.new or {}).items() if x != (c.old or {}).get(k)} for c in changes)
-    for text in filter(_TWO_WAYS.fullmatch, texts(typed)):
-        ways = f"{re.sub('[.,]', '', text)} or {text}0"
-        raise HTTPException(400, f'"{text}" can be read in two ways. Write {ways}.')
-    if marks(before) != marks(after):
-        for text in filter(_TWO_WAYS.fullmatch, texts(after.rows)):
-            raise HTTPException(
-                400,
-                f'That would change the decimal mark, and so how "{text}" is read. Use the '
-                "mark that the table has, or write that figure so that it leaves no doubt.",
-            )
 
 
 def _filled(row: Row) -> frozenset[tuple[str, str]]:

@@ -297,7 +297,7 @@ def test_the_selection_stays_where_it_was_and_nothing_goes_unless_it_is_selected
         cell(page, 1, 1).click()
         paste(page, "7\t1\nC\t2")
         cell(page, 1, 3).click()
-        for key in "Delete", "Enter", "5", "Enter", "ArrowUp":
+        for key in "Delete", "Enter", "5", "Enter", "ArrowUp", "ArrowUp":
             page.keyboard.press(key, delay=100)  # the grid takes no key just after an edit
         paste(page, "8")
         page.keyboard.press("Tab")
@@ -309,7 +309,8 @@ def test_the_selection_stays_where_it_was_and_nothing_goes_unless_it_is_selected
 
 
 @pytest.mark.parametrize(
-    ("typed", "said"), [("26.5", 'how "1.250" is read'), ("1,125", "1125 or 1,1250"), ("26,5", "")]
+    ("typed", "said"),
+    [("26.5", 'how "1.250" is read'), (".5", "is read"), ("1,125", "two ways"), ("26,5", "")],
 )
 def test_no_cell_changes_how_another_is_read(plant, typed, said):
     headers = ["item", "hours_per_unit", "holding_cost", "backorder_cost"]

@@ -46,6 +46,8 @@ FORMS = {
     "|2,Casting,105,100|2,Bolt,4,1|1,Motor,100,100",
     "each part's revision": "Level,Item,Revision,Qty per|0,Pump,C,|1,Housing,A,2|2,Casting,A,1.05"
     "|2,Bolt,D,4|1,Motor,B,1",
+    "and its parent": "Level,Parent,Item,Rev,Qty per|1,Pump,Housing,A,2|2,Housing,Casting,A,1.05"
+    "|2,Housing,Bolt,D,4|1,Pump,Motor,B,1",
     "both quantities": "Level,Item,Qty,Total Qty|0,Pump,1,1|1,Housing,2,2|2,Casting,1.05,2.1"
     "|2,Bolt,4,8|1,Motor,1,1",
 }
@@ -163,7 +165,6 @@ def test_a_faulty_line_is_refused_by_its_number(read, text, said):
         "Item,Lead time|Motor,2 months",
         "Item,Lead time,Period|Motor,60,Days",
         "Item,Lead time|Motor,2M",
-        "material,lead_months,lead time unit,Price unit|Motor,60,days,kg",
         "Item,LT (days),Shelf life,Shelf life unit|Motor,60,24,Months",
         "Material,Lieferzeit in Arbeitstagen|Motor,42",
     ],
@@ -215,3 +216,10 @@ def test_setup_times_in_minutes_are_not_taken_for_hours(tmp_path, text):
     if outcome.errors:
         outcome = Outcome(read_routings(path, FileSettings(**outcome.advice[0]), setups=True))
     assert outcome.frame["setup_hours"].tolist() == [20]
+
+
+def test_a_price_unit_may_have_words_and_a_unit_that_contradicts_the_header_is_warned_of(read):
+    header = "material,lead_months,lead time unit,Unit cost,Price unit"
+    outcome = read(f"{header}|A,14,days,5,100 pcs|B,1,,8,m2|C,1,,8,per 1.000", "materials")
+    assert outcome.frame["unit_cost"].tolist() == [0.05, 8, 0.008]
+    assert 'whatever "lead time unit" says' in outcome.warnings[0]
