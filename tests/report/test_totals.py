@@ -215,7 +215,7 @@ def test_one_crew_with_nothing_owed_sees_no_parts(changing):
     with reading(changing) as db:
         table = differences.difference(db, 1, 2, ("Old", "New")).first_month
     labels = ["People", "Hires", "Layoffs", "Overtime hours", "Demand", "Units to build", "Cost"]
-    assert [label for label, *_ in table.rows] == labels
+    assert [label for label, *_ in table.rows] == [*labels, "Stock at the end"]
 
 
 def test_families_and_other_items_show_what_is_owed(tmp_path):
