@@ -202,7 +202,8 @@ def _for_one(
             return False
         kinds = pd.DataFrame(np.column_stack([parent.codes, component.codes, column.codes])[rows])
         is_listed_once = not kinds.drop_duplicates().duplicated([0, 1]).any()
-        return says(_OF_THE_COMPONENT, column.name) or bool(is_listed_once and (above != TOP).any())
+        is_own = "item" not in matcher.taken or (is_listed_once and "rev" in column.name.lower())
+        return says(_OF_THE_COMPONENT, column.name) or bool(is_own and (above != TOP).any())
 
     unread = [x for x in map(sheet.column, matcher.free()) if not is_its_own_revision(x)]
     bases = [column.name for column in unread if any(says(x, column.name) for x in _BASES)]

@@ -10,7 +10,7 @@ from data_contracts.reading.layouts.columns.column_matching import Matcher
 from data_contracts.reading.report import choices
 from data_contracts.reading.usual_headers import PERIODS
 from data_contracts.reading.values.numbers import DASH, read_figures
-from data_contracts.reading.words import any_of, key, mentions, phrase, says, words
+from data_contracts.reading.words import UNITS, any_of, key, mentions, phrase, says, words
 from data_contracts.tables import MATERIAL_FIGURES, MATERIAL_TEXTS
 from mpdr_core.wording import listed
 
@@ -20,6 +20,7 @@ IN_A_MONTH = {"days": 30, "working days": 21, "weeks": 30 / 7, "months": 1}
 LONGEST_LEAD = 36
 _WORDS = r"[^\d.,]+$"
 _PRICE_UNIT = phrase(words("price unit, price per, per, preiseinheit, peinh, 가격단위"))
+_OF_PIECES = re.compile(r"^(per|/) ?| ?(pcs?|pieces|ea|each|units|stk?|stück)\.?$", re.IGNORECASE)
 _MAY_BE = {
     "lead_months": mentions("lead, lieferzeit, plazo, prazo, délai, 리드, 납기"),
     "max_supply": mentions("max, capacity, limit"),
@@ -41,8 +42,8 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     if not ({"lead_months"} & {*matcher.taken, *matcher.mapped}):
         text = "no column is known to be the lead time, so every material is taken to come at once."
         report.warn("columns", text, offers=[*matcher.offers("lead_months"), {"lead_months": ""}])
-    per = matcher.candidates("per", _PRICE_UNIT)[:1]
-    if unread := [sheet.column(at).name for at in matcher.free() if at not in per]:
+    per = _price_units(matcher)
+    if unread := [sheet.column(at).name for at in matcher.free()]:
         report.note(f"Not read: {listed(unread, 8)}.")
 
     columns = {name: sheet.column(at) for name, at in matcher.taken.items()}
@@ -51,7 +52,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     report.check_names(code, rows)
     report.cells("item", code, rows & code.blank, "and every row needs a material.")
     numbers = {name: columns[name] for name in MATERIAL_FIGURES if name in columns}
-    numbers |= {"per": sheet.column(per[0]).as_names(_so_many)} if per else {}
+    numbers |= per
     if lead := numbers.get("lead_months"):
         numbers["lead_months"] = lead.as_names(lambda x: re.sub(_WORDS, "", x) if _period(x) else x)
     figures = read_figures(
@@ -62,7 +63,7 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
         each.report_faults(rows, report)
         report.cells("number", each.column, rows & (each.values < 0), "but it cannot be negative.")
         frame[name] = np.where(each.column.matches(DASH), np.nan, each.values)
-    if per and "unit_cost" in frame:
+    if per:
         frame["unit_cost"] /= frame["per"].where(frame["per"] > 0, 1)
     if lead:
         frame["lead_months"] = _in_months(matcher, lead, frame["lead_months"].to_numpy(), rows)
@@ -84,10 +85,22 @@ def material_rows(matcher: Matcher) -> pd.DataFrame:
     return frame
 
 
-def _so_many(price_unit: str) -> str:
-    """The number in "100 pcs" or "per 1.000". C is a hundred, and "kg" or "m2" has none."""
-    found = re.search(r"(?<![a-z])\d+([.,' ]\d{3})*", price_unit.lower())
-    return re.sub(r"\D", "", found[0]) if found else "100" * (key(price_unit) == "c")
+def _price_units(matcher: Matcher) -> dict[str, Column]:
+    """For how many units a cost is, if a column says that plainly: "100", "100 pcs" or "each"."""
+
+    def bare(text: str) -> str:
+        return "" if key(text) in UNITS - {"m"} else _OF_PIECES.sub("", text)
+
+    found = matcher.candidates("per", _PRICE_UNIT) if "unit_cost" in matcher.taken else []
+    columns = {at: matcher.sheet.column(at).as_names(bare) for at in found}
+    matcher.passed.update(found)
+    for column in (each for each in columns.values() if not each.blank.all()):
+        if (column.blank | column.matches(r"^\d[^\pL]*$")).all():
+            return {"per": column}
+        text = f'"{column.name}" was not understood, so each cost was taken to be for one unit.'
+        offer = {"ignore": (*matcher.settings.ignore, column.name)}
+        matcher.report.warn("units", text, offers=[offer])
+    return {}
 
 
 def _in_months(matcher: Matcher, cells: Column, values: Floats, rows: Mask) -> Floats:

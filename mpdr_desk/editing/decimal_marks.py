@@ -30,7 +30,8 @@ def refuse_doubtful_marks(
 
     def mark(file: Path) -> str:
         said = preview(file, table, layout).understood if file.exists() else ()
-        return layout.decimal or ("," if "The decimal mark is a comma." in said else ".")
+        first = next((line for line in said if line.startswith("The decimal mark")), "")
+        return layout.decimal or ("," if "comma" in first else ".")  # a bill's scrap has its own
 
     with tempfile.TemporaryDirectory() as scratch:
         (edited := Path(scratch, path.name)).write_bytes(content)

@@ -218,8 +218,23 @@ def test_setup_times_in_minutes_are_not_taken_for_hours(tmp_path, text):
     assert outcome.frame["setup_hours"].tolist() == [20]
 
 
-def test_a_price_unit_may_have_words_and_a_unit_that_contradicts_the_header_is_warned_of(read):
-    header = "material,lead_months,lead time unit,Unit cost,Price unit"
-    outcome = read(f"{header}|A,14,days,5,100 pcs|B,1,,8,m2|C,1,,8,per 1.000", "materials")
-    assert outcome.frame["unit_cost"].tolist() == [0.05, 8, 0.008]
+def test_a_unit_that_contradicts_the_header_is_warned_of(read):
+    outcome = read("material,lead_months,lead time unit|A,14,days", "materials")
     assert 'whatever "lead time unit" says' in outcome.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("units", "costs", "is_warned"),
+    [
+        (("100 pcs", "each"), [0.055, 8], False),
+        (("1.000", "100.000"), [5.5, 0.08], False),
+        (("per 1000", "kg"), [0.0055, 8], False),
+        (("C", "M"), [5.5, 8], True),
+        (("25 kg bag", "1"), [5.5, 8], True),
+    ],
+)
+def test_a_price_unit_divides_a_cost_only_where_it_is_plain(read, units, costs, is_warned):
+    text = "material,lead_months,Unit cost,Price unit|A,1,5.5,{}|B,1,8,{}".format(*units)
+    outcome = read(text, "materials")
+    assert outcome.frame["unit_cost"].tolist() == pytest.approx(costs)
+    assert (outcome.errors, bool(outcome.warnings)) == ([], is_warned)
