@@ -42,9 +42,9 @@ def kinds_to_tick(folder: Path, path: Path, table: str, finding: Finding) -> Ite
 
 def months_to_ask(folder: Path, path: Path, table: str, seen: Preview) -> list[str]:
     """The latest first, if it is a count that lacks its month."""
-    layout, now = reading_settings(folder).for_file(table, path.name, path), month_of(date.today())
     if table != "stock" or not (faults := _faults(seen)):
         return []
+    layout, now = reading_settings(folder).for_file(table, path.name, path), month_of(date.today())
     if not faults - _faults(preview(path, table, layout.changed(dated=label(now - 1)))):
         return []
     return [label(now - ago) for ago in range(1, RECENT_MONTHS + 1)]
@@ -52,10 +52,11 @@ def months_to_ask(folder: Path, path: Path, table: str, seen: Preview) -> list[s
 
 def is_another_layout(folder: Path, path: Path, table: str, seen: Preview) -> bool:
     """Whether it lacks columns that answers for other files name."""
+    if not any("there is no column" in fault for fault in _faults(seen)):
+        return False
     layout = reading_settings(folder).for_file(table, path.name, path)
     is_own = layout.headers and has_headers(path, table, layout)
-    lacks = any("there is no column" in fault for fault in _faults(seen))
-    return bool(lacks and layout.given().keys() - OF_THE_TABLE and not is_own)
+    return bool(layout.given().keys() - OF_THE_TABLE and not is_own)
 
 
 def _faults(seen: Preview) -> set[str]:

@@ -169,8 +169,9 @@ def edited(folder: Path, table: str, changes: Sequence[RowChange]) -> Draft:
     if not (cells := cells_of(folder, file_of(folder, table), table, KINDS[table].columns)):
         raise HTTPException(409, "Someone has replaced that file meanwhile. Load the page again.")
     after, typed = cells.with_changes(changes), [each.typed for each in changes]
-    refuse_doubtful_marks(folder, cells.name, table, after.written(), after.rows, typed)
-    return Draft({cells.name: after.written()}, (table,), in_words(KINDS[table].title, changes))
+    content = after.written()
+    refuse_doubtful_marks(folder, cells.name, table, content, after.rows, typed)
+    return Draft({cells.name: content}, (table,), in_words(KINDS[table].title, changes))
 
 
 def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
