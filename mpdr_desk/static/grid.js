@@ -6,7 +6,7 @@ const save = document.getElementById("save");
 const problems = document.getElementById("problems");
 const field = (at) => `c${at}`;
 let nextId = rows.length;
-let isSaved = false;
+let isLive = false;  // from when the table is built, which is after the page has loaded, until it is saved
 let isChosen = false;  // the table selects its first cell by itself
 
 function column(header, at) {
@@ -69,6 +69,7 @@ function parsed(text) {
 }
 
 function changes() {
+  if (!isLive) return [];
   const now = new Map(grid.getData().map((row) => [row.id, row]));
   const texts = (row) => row && Object.fromEntries(headers.map((name, at) => [name, row[field(at)] ?? ""]));
   const differs = (old, row) => headers.some((name) => (old?.[name] ?? "") !== (row?.[name] ?? ""));
@@ -102,6 +103,8 @@ const grid = new Tabulator("#grid", {
   clipboardPasteParser: parsed,
   clipboardPasteAction: paste,
 });
+
+grid.on("tableBuilt", () => (isLive = true));
 
 // The part that takes the focus has no role of its own, which hides the rows from a screen reader.
 grid.on("tableBuilt", () => {
@@ -158,10 +161,11 @@ save?.addEventListener("submit", async (event) => {
     .catch(() => ({ problems: ["Nothing was saved. If your login has lapsed, copy what you typed and log in again."] }));
   document.body.classList.remove("busy");
   show(answer.problems);
-  isSaved = !answer.problems.length;
-  if (isSaved) location.reload();
+  if (answer.problems.length) return;
+  isLive = false;
+  location.reload();
 });
 
 addEventListener("beforeunload", (event) => {
-  if (!isSaved && changes().length) event.preventDefault();
+  if (changes().length) event.preventDefault();
 });

@@ -143,6 +143,15 @@ def test_ten_thousand_rows_are_pasted_searched_and_saved(browser, plant):
     assert (plant / "items.csv").read_text("utf-8").count(",1.5,2,9") == 10_000
 
 
+def test_rows_that_are_not_drawn_yet_do_not_count_as_removed(browser, plant):
+    with open_desk(plant, 0) as address, in_a_browser(browser, address) as page:
+        page.add_init_script("setTimeout = () => {}")  # by which the grid starts to build itself
+        page.goto("/plant/table/items")
+        assert page.evaluate("changes()") == []
+        page.get_by_label("Search").click()
+        page.goto("/")
+
+
 def test_an_edit_is_checked_first_keeps_the_comments_and_can_be_undone(plant):
     add_settings(plant, "# agreed with the works council")
     before = (plant / "plant.toml").read_bytes()
