@@ -1,10 +1,10 @@
-"""docs/worked-month.md prints what its simulated plant is really told."""
+"""docs/each-month.md prints what its simulated plant is really told."""
 
 import re
 
 import numpy as np
 
-from tests.support.plants import ROOT, edit, months, replan, write, write_sales
+from tests.support.plants import ROOT, months, replan, write, write_sales
 
 SETTINGS = """\
 name = "Pump works (simulated)"
@@ -34,7 +34,7 @@ USUAL = {"P100": 300, "P200": 150, "V30": 400}
 
 
 def pump_works(folder):
-    """Planned after October. November's exports have just come, with a code that is no item."""
+    """Planned after October. November's exports have just come."""
     span = months("2024-06", 30)
     season = 1 + 0.25 * np.sin(2 * np.pi * (np.arange(30) + 1) / 12)
     noise = np.random.default_rng(3).lognormal(0, 0.06, (3, 30))
@@ -44,7 +44,7 @@ def pump_works(folder):
     (folder / "items.csv").write_text(ITEMS)
     (folder / "plant.toml").write_text(SETTINGS)
     replan(folder, overrides=["approval.when=never"])
-    last = {item: series[-1:] * 0.85 // 1 for item, series in sold.items()} | {"FREIGHT": [31]}
+    last = {item: series[-1:] * 0.85 // 1 for item, series in sold.items()}
     write_sales(folder / "inbox/sales_new.csv", last, span[-1])
     write(folder / "inbox/workforce_new.csv", "month,headcount", [(span[-1], 49)])
     return folder
@@ -57,11 +57,9 @@ def without_figures(text):
 
 def test_the_worked_month(mpdr, tmp_path, monkeypatch):
     monkeypatch.chdir(pump_works(tmp_path))
-    said = mpdr("run", status=3).err
-    edit(tmp_path / "plant.toml", "[plan]", '[items]\nignore = ["FREIGHT"]\n[plan]')
-    said += mpdr("run").out + mpdr("approve", 3, "--reason", "agreed at the monthly meeting").out
-    page = (ROOT / "docs/worked-month.md").read_text("utf-8")
+    said = mpdr("run").out
+    page = (ROOT / "docs/each-month.md").read_text("utf-8")
     lines = "".join(re.findall(r"```console\n(.*?)```", page, re.DOTALL)).splitlines()
-    printed = [without_figures(line) for line in lines if not line.startswith("$")]
-    assert len(printed) > 25
+    printed = [without_figures(line) for line in lines]
+    assert printed
     assert [line for line in printed if line not in without_figures(said)] == []

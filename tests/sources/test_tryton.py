@@ -34,8 +34,8 @@ RELEASE_ONE = """
 def test_each_months_figures_equal_trytons_own_and_each_plan_replaces_the_last_there(
     tmp_path, monkeypatch
 ):
-    manual = (ROOT / "docs/databases.md").read_text("utf-8")
-    queries = re.search(r"```toml\n(\[databases.tryton\].*?)```", manual, re.S)[1]
+    manual = (ROOT / "docs/tryton.md").read_text("utf-8")
+    queries, columns, recipe = re.findall(r"```(?:toml|py)\n(.*?)```", manual, re.S)
     with postgres() as server:
         address = server.create("tryton")
         env = os.environ | {
@@ -60,8 +60,6 @@ def test_each_months_figures_equal_trytons_own_and_each_plan_replaces_the_last_t
             assert db.execute(moves).fetchone() >= (3, 2)
 
         monkeypatch.setenv("TRYTON_URL", address)
-        handing_on = (ROOT / "docs/outbox.md").read_text("utf-8")
-        columns, recipe = re.findall(r"```(?:toml|py)\n(.*?)```", handing_on, re.S)
         (tmp_path / "plant.toml").write_text(SETTINGS + queries + columns, "utf-8")
         items = [(item, 5, 2, 12) for item in own[0]["sales"]]
         write(tmp_path / "items.csv", "item,hours_per_unit,holding_cost,backorder_cost", items)
