@@ -9,6 +9,7 @@ Severity = Literal["error", "warning"]
 NO_PROPOSAL = "no proposal is open"
 CORRECTS_OR_FOLLOWS = "corrects or follows"
 ABSENT_STOCK = "absent from the count"
+FILES_AGREE = "files agree"
 KNOWN_ITEMS = "known items"
 REACHABLE = "can be reached"
 READABLE = "readable"

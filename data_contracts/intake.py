@@ -134,7 +134,7 @@ def _needless(settings: InputSettings, has_bill: bool) -> dict[str, str]:
     if isinstance(settings, Settings) and not (
         settings.crews or settings.machines or settings.plan.setups
     ):
-        why["routings"] = "plant.toml declares no [crews] and no [machines]"
+        why["routings"] = "the plant has no further crew and no machine"
     if not has_bill:
-        why |= dict.fromkeys(("materials", "receipts"), f"there is no bom.csv beside {FILE}")
+        why |= dict.fromkeys(("materials", "receipts"), "there is no bill of materials")
     return why

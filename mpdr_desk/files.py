@@ -91,7 +91,9 @@ def files(request: Request, folder: Folder) -> Response:
 @router.get("/files/data-docs")
 def data_docs(folder: Folder) -> Response:
     if not (folder / DATA_DOCS).exists():
-        raise HTTPException(404, "There are no Data Docs. `mpdr check --data-docs` makes them.")
+        raise HTTPException(
+            404, "There are no Data Docs. Only a run that the checks refuse has them."
+        )
     return Response((folder / DATA_DOCS).read_bytes(), media_type="text/html")
 
 
@@ -233,7 +235,8 @@ def month(
     name = f"stock {month} {' '.join(x for x in kind_of(path.stem) if x != 'stock')}".strip()
     with path.open("rb") as content:
         upload = add_to_inbox(folder, name + path.suffix, content, STOCK, path.stat().st_mtime)
-    path.unlink()
+    if not upload.waits:
+        path.unlink()
     return _added(request, folder, [upload], [])
 
 

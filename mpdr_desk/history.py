@@ -1,8 +1,9 @@
-"""History: the runs and their verdicts, any two side by side, and each one's report."""
+"""History: the runs and their verdicts, any two side by side, and each one's documents."""
 
 from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import HTMLResponse, Response
 
+from data_contracts.settings.plant_toml import outbox_settings
 from mpdr_core.wording import money
 from mpdr_desk.differences import difference
 from mpdr_desk.pages import Folder, page
@@ -10,6 +11,7 @@ from mpdr_ledger.reporting import audit
 from mpdr_ledger.reporting.pending import runs_with_verdicts
 from mpdr_ledger.storage.connection import exists, reading
 from mpdr_report.contents import read_contents
+from mpdr_report.outbox import as_file, hand_offs
 from mpdr_report.run_page import run_page
 from mpdr_report.workbook import run_workbook
 
@@ -59,3 +61,17 @@ def workbook(folder: Folder, run_id: int) -> Response:
         contents = read_contents(db, run_id)
     saved_as = {"Content-Disposition": f'attachment; filename="run-{run_id}.xlsx"'}
     return Response(run_workbook(contents), headers=saved_as, media_type=WORKBOOK)
+
+
+@router.get("/runs/{run_id}/outbox")
+def hand_off(folder: Folder, run_id: int, file: str = "") -> Response:
+    """Made anew, since an importer may have taken the outbox's own away."""
+    with reading(folder) as db:
+        run = audit.plan_in_force(db)
+        if not run or run.run_id != run_id or run.looked_back:
+            raise HTTPException(409, f"Run {run_id} is not the plan to act on. See which one is.")
+        files = hand_offs(db, run, outbox_settings(folder))
+    if file not in files:
+        raise HTTPException(404, "There is no such file.")
+    saved_as = {"Content-Disposition": f'attachment; filename="{file}"'}
+    return Response(as_file(files[file]), headers=saved_as, media_type="text/csv")

@@ -10,7 +10,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request
 from fastapi.responses import Response
 
-from data_contracts.findings import ABSENT_STOCK, KNOWN_ITEMS, InputRefused
+from data_contracts.findings import ABSENT_STOCK, FILES_AGREE, KNOWN_ITEMS, InputRefused
 from data_contracts.settings.cron import next_time
 from data_contracts.settings.plant_toml import read_toml, reading_settings, settings_from
 from data_contracts.sources.inbox import changed_since
@@ -51,7 +51,7 @@ router = APIRouter()
 @router.get("/")
 def now(request: Request, folder: Folder) -> Response:
     contents, orders, proposal, changes, ledger = None, None, None, None, Pending()
-    faults, rejections, failed, stale, decisions = mend_in_passing(folder), [], [], [], []
+    faults, rejections, failed, stale, decisions = mend_in_passing(folder), [], {}, [], []
     if exists(folder):
         with reading(folder) as db:
             in_force, proposed = audit.plan_in_force(db), audit.open_proposal(db)
@@ -84,6 +84,7 @@ def now(request: Request, folder: Folder) -> Response:
         has_data_docs=failed and (folder / DATA_DOCS).exists(),
         has_new_codes=KNOWN_ITEMS in failed,
         asks_of_stock=ABSENT_STOCK in failed and not reading_settings(folder).checks.absent_stock,
+        in_parts=failed.get(FILES_AGREE),
         waiting=list(_waiting(folder, ledger, proposal)),
         schedule=_schedule(folder),
         summarise=summarise,
@@ -169,4 +170,4 @@ def _schedule(folder: Path) -> list[str]:
     when = f"{then:%A} {then.day} {then:%B %Y at %H:%M} ({schedule.zone.key})"
     if is_served(folder):
         return [f"{when}."]
-    return [f"None, because mpdr serve is not running. It would be {when}."]
+    return [f"None, because the service that plans by itself is not running. It would be {when}."]

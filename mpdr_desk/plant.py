@@ -10,10 +10,12 @@ from fastapi.responses import Response
 
 from data_contracts.findings import InputRefused
 from data_contracts.settings.plant_toml import read_toml
+from data_contracts.tables import TABLES
 from mpdr_core.typed_numbers import refuse_ambiguous
 from mpdr_desk.access import require
 from mpdr_desk.accounts import Role
 from mpdr_desk.editing import dated_changes, edits, forms, new_codes
+from mpdr_desk.editing.parts_of_a_whole import added_up
 from mpdr_desk.editing.tables import KINDS
 from mpdr_desk.pages import Folder, Name, Reason, Text, onward, page
 from mpdr_desk.scenarios import Amount, Month
@@ -141,6 +143,14 @@ def remove_change(
 ) -> Response:
     news = saved(request, folder, lambda: dated_changes.removed(folder, which), name, reason)
     return onward(request, "/plant", *news)
+
+
+@router.post("/plant/parts")
+def add_up(request: Request, folder: Folder, table: Text, name: Name, reason: Reason) -> Response:
+    if table not in TABLES:
+        raise HTTPException(404, "There is no such table.")
+    news = saved(request, folder, lambda: added_up(folder, table), name, reason)
+    return onward(request, "/files", *news)
 
 
 @router.post("/plant/undo")

@@ -1,5 +1,6 @@
 """A plan as the files that are handed on: to the ERP, to purchasing, and to those who hire."""
 
+import io
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cache
@@ -17,6 +18,7 @@ from mpdr_ledger.reporting.audit import Rows, Run
 from mpdr_ledger.reporting.orders import ItemOrder, item_orders, material_orders, people_orders
 from mpdr_ledger.storage.connection import Ledger
 from mpdr_report.purchases import to_order
+from mpdr_report.text_formats import write_csv
 
 DIGITS = 2
 ACTIONS = {"hires": "recruit", "layoffs": "release", "transfers": "move"}
@@ -44,6 +46,12 @@ def hand_offs(db: Ledger, run: Run, settings: OutboxSettings) -> dict[str, Rows]
         rows = [tuple(line[column] for column in columns) for line in lines[name]]
         files[f"{name}.csv"] = Rows(tuple(columns.values()), rows)
     return files
+
+
+def as_file(rows: Rows) -> bytes:
+    """Excel needs a byte-order mark for other letters, and some importers trip on one."""
+    write_csv(rows, text := io.StringIO())
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 class _Plan:

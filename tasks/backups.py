@@ -48,14 +48,18 @@ def back_up(folder: Path, archive: Path) -> Kept:
                 content = _without_passwords(path) if name == USERS else path.read_bytes()
                 hashes[name] = hashlib.sha256(content).hexdigest()
                 _add(tar, name, content, path.stat())
-                has_secrets |= name.startswith((FILE, f"{EDITS}/")) and _has_addresses(content)
+                has_secrets |= name.startswith((FILE, f"{EDITS}/", ".env")) and _has_addresses(
+                    content
+                )
             _add(tar, CONTENTS, json.dumps(hashes, indent=2).encode(), aside.stat())
         aside.replace(archive)
     finally:
         aside.unlink(missing_ok=True)
     remarks = ["It has the accounts, but not their passwords."] * (USERS in hashes)
     if has_secrets:
-        remarks.append(f"It has addresses from {FILE}, with any passwords in them. Keep it safe.")
+        remarks.append(
+            "It has addresses from the settings, with any passwords in them. Keep it safe."
+        )
     return Kept(len(hashes), runs, remarks)
 
 
@@ -82,6 +86,8 @@ def _files(folder: Path, passed_over: set[Path]) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
         if path.resolve() in passed_over or path.name.startswith(f".{USERS}"):
             continue
+        if path.is_symlink() and not path.exists():
+            raise _refusal(f"{path} leads to {path.resolve()}, which is not there.")
         if path.is_dir():
             yield from _files(path, passed_over)
         elif path.is_file() and not path.name.endswith((".tar.gz", ".tgz", ".lock")):
@@ -89,9 +95,9 @@ def _files(folder: Path, passed_over: set[Path]) -> Iterator[Path]:
 
 
 def _has_addresses(settings: bytes) -> bool:
-    """Even in a comment. The examples' and a bare host's hold no secret."""
-    found = re.findall(rb"://[^\s\"']+", settings.replace(b"\0", b""))
-    return any(not re.search(rb"example\.com|^://[\w.:-]+/?$", each) for each in found)
+    """Even in a comment. The examples' and a web site's hold no secret."""
+    found = re.findall(rb"\w{0,20}://[^\s\"']+", settings.replace(b"\0", b""))
+    return any(not re.search(rb"example\.com|^https?://[\w.:-]+/?$", each) for each in found)
 
 
 def _without_passwords(path: Path) -> bytes:

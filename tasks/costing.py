@@ -154,6 +154,6 @@ def _repriced(before: pd.DataFrame, after: pd.DataFrame) -> list[Finding]:
     detail = (
         f"The changed rates are taken as a correction, since no month closed in between: the "
         f"actual cost of {spans(months)} goes from {old:,.0f} to {new:,.0f}. If they only hold "
-        "from now on, put the old ones back, and date the new ones under [[changes]]."
+        "from now on, put the old ones back, and give the new ones as a dated change."
     )
     return [warning("settings", "closed months keep rates", detail)]

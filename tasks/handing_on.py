@@ -3,7 +3,6 @@
 A note beside its files says which plan they are of. So an importer may take them away.
 """
 
-import io
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from data_contracts.settings.folder import FILE
 from mpdr_ledger.reporting.audit import Run, plan_in_force
 from mpdr_ledger.storage.connection import Ledger, reading
 from mpdr_report.files import OUTBOX, all_or_none
-from mpdr_report.text_formats import write_csv
 
 NOTE = ".written"
 
@@ -28,7 +26,7 @@ def is_handed_on(folder: Path) -> bool:
 def hand_on(folder: Path) -> list[str]:
     """Returns what went wrong, as warnings. A change to [outbox] writes the same plan again."""
     from data_contracts.settings.plant_toml import outbox_settings
-    from mpdr_report.outbox import hand_offs
+    from mpdr_report.outbox import as_file, hand_offs
 
     try:
         with reading(folder) as db:
@@ -42,10 +40,7 @@ def hand_on(folder: Path) -> list[str]:
             files = hand_offs(db, run, settings)
         with all_or_none(folder / OUTBOX) as aside:
             for name, rows in files.items():
-                write_csv(rows, text := io.StringIO())
-                # Excel needs a byte-order mark for other letters, and some importers trip on one.
-                encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
-                (aside / name).write_bytes(text.getvalue().encode(encoding))
+                (aside / name).write_bytes(as_file(rows))
             (aside / NOTE).write_text(note, "utf-8")
     except (OSError, InputRefused) as cause:
         return [

@@ -5,6 +5,7 @@ from prefect import get_run_logger
 from data_contracts.accepted import Accepted
 from data_contracts.findings import InputRefused, error
 from data_contracts.fingerprint import fingerprint
+from mpdr_core.wording import AT_A_TERMINAL
 from mpdr_ledger.reporting import audit
 from mpdr_ledger.reporting.stored_plan import stored_plan
 from mpdr_ledger.storage.connection import exists, reading
@@ -39,7 +40,7 @@ def unchanged(attempt: Attempt, situation: Accepted) -> Outcome | None:
     said = {check.detail for check in plan.checks}
     news = [f.detail for f in situation.findings if not f.passed and f.detail not in said]
     if run.status == "rejected":
-        news.append("To propose the same plan again, run with --force.")
+        news.append(f"The same plan is not proposed again unasked.{AT_A_TERMINAL}mpdr run --force")
     if proposal and proposal != run:
         news.append(f"Run {proposal.run_id} ({proposal.reason}) is still waiting for its verdict.")
     outcome = Outcome(run.run_id, stored=False, warnings=(*news, *mend(folder)), held=run.held)

@@ -58,7 +58,7 @@ def without_effect(overrides: Sequence[str], situation: Situation) -> Iterator[F
         if np.any(overruled):
             detail = (
                 f"{override} has no effect in {situation.when(np.any(overruled, axis=0))}, where "
-                "[[changes]] in plant.toml sets that figure."
+                "a dated change sets that figure."
             )
             yield warning("settings", "takes effect", detail)
         elif key[0] == "pins" and key[1:] and not 0 <= parse_month(key[1]) - first < months:

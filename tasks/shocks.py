@@ -22,7 +22,7 @@ from mpdr_core.plant.items import Items
 from mpdr_core.plant.section import LONGEST_HORIZON
 from mpdr_core.plant.shocks import Shock, parse_change
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import as_text, did_you_mean, joined
+from mpdr_core.wording import AT_A_TERMINAL, as_text, did_you_mean, joined
 from mpdr_ledger.errors import NotInLedger
 from mpdr_ledger.planning import earlier_runs, recall
 from mpdr_ledger.planning.anchor import with_anchor
@@ -69,7 +69,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
     )
 
     if wanted.cancel is not None and states.get(wanted.cancel) not in ("in force", "ended"):
-        raise NotInLedger(f"No shock {wanted.cancel} is in force. See `mpdr shock --list`.")
+        raise NotInLedger(f"No shock {wanted.cancel} is in force.{AT_A_TERMINAL}mpdr shock --list")
     if any(each.cancel is not None for each in wanted.more):
         refuse_errors([error("request", "valid shock", "A try can end only one decision.")])
     ended = tuple(each for each in adopted if each.adjustment_id == wanted.cancel)

@@ -16,7 +16,7 @@ from great_expectations.expectations.row_conditions import AndCondition, Column
 from data_contracts.checks.checkpoints import Check, Suite, place
 from data_contracts.checks.table_suites import HUGE, in_range
 from data_contracts.tables import ITEM_FIGURES
-from mpdr_core.wording import did_you_mean
+from mpdr_core.wording import IN_THE_SETTINGS, did_you_mean
 
 RANGES = {
     "stock_cover": (-100, 100),
@@ -44,8 +44,8 @@ IN_ORDER = (
     ("min_cover within max_cover", "min_cover", "max_cover"),
 )
 NOR = {
-    "holding_cost": " (nor a unit_cost to derive it from)",
-    "backorder_cost": " (nor a service_level, lost_sale_cost, or margin and competition)",
+    "holding_cost": " (nor a unit cost to derive it from)",
+    "backorder_cost": " (nor a service level, lost sale cost, or margin and competition)",
 }
 
 
@@ -102,10 +102,11 @@ def _given(items: pd.DataFrame, column: str, unless: Sequence[str] = ()) -> Chec
     def say(row: Any) -> str:
         if is_all_blank:
             return (
-                f"{row.file}: {column} is blank for every item. Fill it in, or give one figure for "
-                "all under [items.defaults] in plant.toml."
+                f"{row.file}: {column.replace('_', ' ')} is blank for every item. Fill it in, or "
+                "give one "
+                f"figure for a typical item.{IN_THE_SETTINGS}{column} under [items.defaults]."
             )
-        return f'{place(row)}: "{row.item}" has no {column}{NOR.get(column, "")}.'
+        return f'{place(row)}: "{row.item}" has no {column.replace("_", " ")}{NOR.get(column, "")}.'
 
     lacking = AndCondition(conditions=[Column(other).is_null() for other in unless])
     given = gxe.ExpectColumnValuesToNotBeNull(
@@ -159,6 +160,6 @@ def _one_shortage_cost() -> Check:
             description="No item has both backorder_cost and service_level.",
         ),
         lambda row: (
-            f'{place(row)}: "{row.item}" has both backorder_cost and service_level. Keep one.'
+            f'{place(row)}: "{row.item}" has both a backorder cost and a service level. Keep one.'
         ),
     )

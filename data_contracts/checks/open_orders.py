@@ -11,7 +11,7 @@ from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.months import label
 from mpdr_core.plant.shocks import with_shocks
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import listed
+from mpdr_core.wording import IN_THE_SETTINGS, listed
 
 FEWEST, MOST = 0.5, 2
 """Times what is usually booked, and times the whole forecast."""
@@ -69,7 +69,8 @@ def _doubts(situation: Situation, orders: Bookings, forecast: ItemMonths) -> Ite
     if (mean := whole.mean()) and (overdue := plant.labour @ actuals.overdue) > mean:
         yield (
             f"have {overdue / mean:,.1f} months of work overdue, which the plan makes up. If those "
-            'orders have gone out, set past_orders = "delivered" under [checks].'
+            f'orders have gone out, say so.{IN_THE_SETTINGS}past_orders = "delivered" under '
+            "[checks]."
         )
 
 

@@ -12,7 +12,7 @@ from data_contracts.checks.checkpoints import Check, Suite, place, whose
 from data_contracts.reconcile.absent_stock import NO_LINE
 from data_contracts.settings.plant_toml import CheckSettings
 from mpdr_core.months import Month, label
-from mpdr_core.wording import figure
+from mpdr_core.wording import IN_THE_SETTINGS, figure
 
 NEVER_REFUSED = 3
 """People or units by which any month may be out, however small the plant."""
@@ -194,9 +194,10 @@ def _balance(what: str, level: str, movements: str) -> list[Check]:
     )
 
     def refuse(row: Any) -> str:
-        hint = f" Correct it, or raise checks.{what}_tolerance if the difference is real."
-        moves = " If people changed crews, list their route under [[transfers]]."
-        return say(row) + hint + (moves if what == "people" and row.item else "")
+        hint = " Correct it, or raise the checks' tolerance if the difference is real."
+        moves = " If people changed crews, add a transfer for their route."
+        key = f"{IN_THE_SETTINGS}checks.{what}_tolerance."
+        return say(row) + hint + (moves if what == "people" and row.item else "") + key
 
     return [
         Check(f"{what} balance", roughly, refuse),

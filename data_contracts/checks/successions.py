@@ -25,22 +25,22 @@ def faulty_successions(items: pd.DataFrame) -> Iterator[Finding]:
 def _fault(row: Any, replaced: Mapping[str, str], launched: Mapping[str, float], rival: str) -> str:
     old = row.replaces
     if not old:
-        return "" if row.like else "has a like_share, but no like to say of which item."
+        return "" if row.like else "has a like share, but no like to say of which item."
     if old not in replaced:
         return f'replaces "{old}", which is not in the item list.{did_you_mean(old, replaced)}'
     if cycle := _cycle(row.item, replaced):
         steps = ", which ".join(f'replaces "{name}"' for name in cycle)
         return f"{steps}. That is a cycle: only the newer item should name the older."
     if row.like not in ("", old) or row.like_share < 1 or row.like_share > 1:
-        return f'takes all the demand of "{old}", which it replaces. Clear its like and like_share.'
+        return f'takes all the demand of "{old}", which it replaces. Clear its like and like share.'
     if pd.isna(row.first_month):
-        return f'replaces "{old}", but has no first_month to say from when.'
+        return f'replaces "{old}", but has no first month to say from when.'
     if row.first_month <= launched[old]:
-        return f'replaces "{old}", so its first_month must be after {label(int(launched[old]))}.'
+        return f'replaces "{old}", so its first month must be after {label(int(launched[old]))}.'
     if rival != row.item:
         return (
             f'and "{rival}" both replace "{old}". Let one replace it, or give each a like and a '
-            "like_share, and the old item a last_month."
+            "like share, and the old item a last month."
         )
     return ""
 

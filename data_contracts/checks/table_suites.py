@@ -111,7 +111,8 @@ def _known_items(items: list[str], materials: Sequence[str]) -> Check:
         if not row.item:
             return (
                 f"{row.file} has no item column, but the item list has {len(items)} items. If its "
-                f'figures are one item\'s, set aliases = {{ "" = "{items[0]}" }} under [items].'
+                f"figures are one item's, say which.{IN_THE_SETTINGS}"
+                f'aliases = {{ "" = "{items[0]}" }} under [items].'
             )
         return (
             f'{place(row)}: item "{row.item}" is not in the {where}.'
@@ -160,8 +161,8 @@ def _no_missing_month(table: Table, frame: pd.DataFrame) -> Check:
         hint = " If nothing was sold, add a line with 0." if table is SALES else ""
         if (months["month"] < since).sum() <= (months["month"] >= since).sum() / 2:
             hint = (
-                f' If the lines before are strays, set since = "{label(since)}" under '
-                f"[files.{table.name}] in plant.toml."
+                f" If the lines before are strays, leave them out.{IN_THE_SETTINGS}"
+                f'since = "{label(since)}" under [files.{table.name}].'
             )
         missing = spans(range(int(row.previous) + 1, row.month))
         return (

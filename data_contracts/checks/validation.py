@@ -44,7 +44,7 @@ from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
 from mpdr_core.plant.situation import InForce
-from mpdr_core.wording import figure, listed
+from mpdr_core.wording import IN_THE_SETTINGS, figure, listed
 
 MOST_ITEMS = 50_000
 YEAR = 12
@@ -283,8 +283,9 @@ def _unpriced(plant: Plant) -> list[Finding]:
         warning(
             "settings",
             "moves have a cost",
-            f"plant.toml has no {crew.key(key)}, so the plan takes {what} to cost nothing. Give "
-            "the cost, or 0 if that is so.",
+            f'The crew "{crew.name}" has no cost for {what}, so the plan takes that to cost '
+            "nothing. "
+            f"Give the cost, or 0 if that is so.{IN_THE_SETTINGS}{crew.key(key)}.",
         )
         for crew in plant.crews
         if not crew.helps

@@ -15,7 +15,7 @@ from mpdr_core.estimates import Coefficients
 from mpdr_core.forecast.outlook import Outlook
 from mpdr_core.months import spans
 from mpdr_core.plant.situation import Situation
-from mpdr_core.wording import figure, listed
+from mpdr_core.wording import IN_THE_SETTINGS, figure, listed
 
 YEAR = 12
 LASTING = 3
@@ -113,7 +113,8 @@ def _in_words(load: _Load) -> str:
         f"The records do not fit together, so check them before acting on this plan. In "
         f"{spans(load.months)}, a typical month's {load.what} comes to "
         f"{figure(round(load.needed))} hours of work, but {figure(round(load.paid))} hours are "
-        f"paid{times}. Likely causes: {causes}. If the figures are right, widen checks.load_range."
+        f"paid{times}. Likely causes: {causes}. If the figures are right, widen the checks' "
+        f"range.{IN_THE_SETTINGS}checks.load_range."
     )
 
 
@@ -127,6 +128,6 @@ def batches(situation: Situation, outlook: Outlook) -> list[Finding]:
     detail = (
         f"One batch of {listed(np.array(plant.items.names)[huge])} is more than all that is "
         "forecast, so it may never be built. If that column holds no batch sizes, "
-        'set batch = "" under [files.items].'
+        f'clear it.{IN_THE_SETTINGS}batch = "" under [files.items].'
     )
     return [Finding(RECORDS, "batches fit demand", "warning", detail)]

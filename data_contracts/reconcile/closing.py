@@ -60,8 +60,9 @@ def closed(
         if months := {m for m in months if closed_through is None or m > closed_through}:
             left_out = rows["month"].isin(months)
             detail = (
-                f"{rows['file'][left_out].iloc[-1]}: {spans(months)} {why}, so it is left out."
-                f'{IN_THE_SETTINGS}if it is complete, set closed_through = "{label(min(months))}" '
+                f"{rows['file'][left_out].iloc[-1]}: {spans(months)} {why}, so it is left out. "
+                "If it is complete, say so in the plant's checks."
+                f'{IN_THE_SETTINGS}set closed_through = "{label(min(months))}" '
                 "under [checks]."
             )
             findings.append(warning(table.name, "closed month", detail))

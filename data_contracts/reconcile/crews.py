@@ -11,7 +11,7 @@ from mpdr_core.arrays import CrewMonths, Monthly
 from mpdr_core.months import Month, label
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Plant
-from mpdr_core.wording import did_you_mean, listed
+from mpdr_core.wording import IN_THE_SETTINGS, did_you_mean, listed
 
 MOVES = ("hires", "layoffs")
 """Blank for one crew and given for another, these are none. Blank quits may be unknown."""
@@ -70,8 +70,8 @@ def unknown_crews(facts: pd.DataFrame, crews: tuple[str, ...]) -> Iterator[Findi
     for row in rows.drop_duplicates("item").itertuples():
         detail = (
             f'{row.file}, line {row.line}: "{row.item}" is none of the crews {listed(crews)}.'
-            f"{did_you_mean(str(row.item), crews)} Declare it in plant.toml, or leave it out with "
-            "`drop` under [files.workforce]."
+            f"{did_you_mean(str(row.item), crews)} Add that crew to the plant, or leave it out."
+            f"{IN_THE_SETTINGS}[crews.NAME], or `drop` under [files.workforce]."
         )
         yield error(WORKFORCE.name, "known crews", detail)
 

@@ -21,7 +21,7 @@ from mpdr_core.plant.bill import Materials
 from mpdr_core.plant.items import Items
 from mpdr_core.plant.orders import Book, months_ended
 from mpdr_core.plant.section import LONGEST_HORIZON
-from mpdr_core.wording import counted
+from mpdr_core.wording import IN_THE_SETTINGS, counted
 
 TABLE = OPEN_ORDERS.name
 HISTORY_MONTHS, HISTORY_SHARE = 4, 0.25
@@ -117,8 +117,8 @@ def _passed_over(exports: Parts, parts: Parts, table: str) -> Iterator[Finding]:
     for export in [x for x in others if x.through == latest.through or not latest.is_new][-1:]:
         detail = (
             f"{export.name} is passed over, since {latest.name} is the later export "
-            f'({latest.taken}). If they are parts of one order book, set overlap = "add" under '
-            f"[files.{table}]. If the later one is wrong, withdraw it."
+            f"({latest.taken}). If the later one is wrong, withdraw it. If they are parts of one "
+            f'order book, they must add up.{IN_THE_SETTINGS}overlap = "add" under [files.{table}].'
         )
         yield warning(table, "one order book", detail)
 
@@ -128,8 +128,8 @@ def _taken_as_delivered(export: Export) -> Finding:
     detail = (
         f"{export.name} looks like the history of orders, so the "
         f"{counted(past['value'].sum(), 'unit')} due in {spans(past['month'])} are taken as "
-        'delivered. Under [checks], set past_orders = "delivered" to confirm it, or "overdue" if '
-        "they are still owed."
+        "delivered. Confirm that in the plant's checks, or say that they are still owed."
+        f'{IN_THE_SETTINGS}past_orders = "delivered" or "overdue" under [checks].'
     )
     return warning(TABLE, "past orders are owed", detail)
 

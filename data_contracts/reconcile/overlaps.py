@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data_contracts.findings import Finding, error
+from data_contracts.findings import FILES_AGREE, Finding, error
 from data_contracts.sources.versions import CELL, ROW_TYPES, Version, dates, standing
 from data_contracts.tables import UNTIMED, Table
 from mpdr_core.months import label
-from mpdr_core.wording import figure
+from mpdr_core.wording import IN_THE_SETTINGS, figure
 
 ROW_KEY = ["file", "day", *CELL]
 DAY = [*CELL, "day"]
@@ -27,8 +27,8 @@ def repeated(table: Table, rows: pd.DataFrame, row: Any) -> str:
     lines = " and ".join(map(str, rows["line"][same][:5]))
     what = f'"{row.item}" in {label(row.month)}' if row.item else label(row.month)
     return (
-        f"{row.file}, lines {lines}: {what} is there more than once. Keep one line, or under "
-        f'[files.{table.name}] set overlap = "add" if they add up.'
+        f"{row.file}, lines {lines}: {what} is there more than once. Keep one line, unless they "
+        f'add up.{IN_THE_SETTINGS}under [files.{table.name}], set overlap = "add".'
     )
 
 
@@ -147,8 +147,10 @@ def _disagreements(table: Table, covered: pd.DataFrame, rows: pd.DataFrame) -> l
             detail = (
                 f"{file} and {rows['file'].iloc[0]} disagree: {what} in {label(month)} is "
                 f"{figure(first[cell])} in one and {figure(second[cell])} in the other{more}. "
-                f'Remove the wrong one, or under [files.{table.name}] set overlap = "add" if they '
-                'are parts of a whole, or "newest" if the later one corrects the earlier.'
+                f"Remove the wrong one, unless they are parts of a whole.{IN_THE_SETTINGS}under "
+                f'[files.{table.name}], set overlap = "add" for parts, or "newest" if the later '
+                "one "
+                "corrects the earlier."
             )
-            findings.append(error(table.name, "files agree", detail))
+            findings.append(error(table.name, FILES_AGREE, detail))
     return findings

@@ -20,6 +20,9 @@ from mpdr_core.plant.items import Plant
 from mpdr_core.plant.resources import PeopleSettings
 from mpdr_core.typed_numbers import exactly
 
+OUTLASTING = ("shutdown", "materials")
+"""Of closed months, estimates must know which were short, and supply which orders are late."""
+
 
 @dataclass(frozen=True)
 class Adjustment:
@@ -64,8 +67,7 @@ class Adjustment:
 def adjusted(plant: Plant, adjustments: Sequence[Adjustment], first_month: Month) -> Plant:
     """For a plan from that month on. Each must still fit the plant's settings and items."""
     for each in adjustments:
-        # The estimates must know which closed months were short.
-        if (each.span.stop > first_month or each.key[0] == "shutdown") and not each.overruled:
+        if (each.span.stop > first_month or each.key[0] in OUTLASTING) and not each.overruled:
             try:
                 plant = _with(plant, each)
             except InputRefused as refusal:

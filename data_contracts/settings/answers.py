@@ -201,7 +201,7 @@ def _rewrite(
 def _own_scope(
     folder: Path, path: Path, table: str, settings: InputSettings, answer: Mapping[str, object]
 ) -> dict[str, object]:
-    """Empty if the answer harms no other file. Else its headers, its kind of name, or its name."""
+    """Its headers. If a file that they fit would be harmed: its kind of name, or its name."""
     before, exact = settings.for_file(table, path.name, path), glob.escape(path.name)
     if re.match(r"\d", str(answer.get("dated"))):
         return {} if before.pattern == exact else {"pattern": exact}
@@ -224,8 +224,7 @@ def _own_scope(
     others = (x for x in files if x != path and settings.for_file(table, x.name, x) == before)
     harmed, answered = list(filter(is_harmed, others)), before.changed(**answer)
     own = answered.changed(headers=headers_of(path, table, answered))
-    overrules = any(name != answered.columns[key] for key, name in before.columns.items())
-    is_new_layout = own.headers and not before.headers and (harmed or overrules)
+    is_new_layout = own.headers and not before.headers
     if is_new_layout and not any(has_headers(other, table, own) for other in harmed):
         return {"headers": own.headers}
     if not harmed:

@@ -19,7 +19,7 @@ class ItemDefaults(ItemTerms):
     hours_per_unit: Amount | None = Field(default=None, description="Hours for a unit")
     cumulative_units: Positive | None = None
     final_stock: Number | None = None
-    space: Amount | None = None
+    space: Amount | None = Field(default=None, description="Space for a unit in the store")
     batch: Annotated[int, Field(ge=1, le=10**12)] | None = None
     handling_cost: Amount | None = None
     margin: Amount | None = None

@@ -44,7 +44,7 @@ def uncosted(plant: Plant) -> list[Finding]:
     if plant.settings.plan.inventory_cost == "quadratic" or not lacking.any():
         return []
     names = listed(np.array(plant.items.names)[lacking])
-    detail = f"The expected inventory cost needs holding_cost and backorder_cost for {names}."
+    detail = f"The expected inventory cost needs a holding cost and a backorder cost for {names}."
     return [error("items", "holding_cost is given", detail)]
 
 
@@ -86,7 +86,7 @@ def _problems(settings: Settings, items: Items) -> Iterator[str]:
 def _unknown_in_changes(settings: Settings, items: Items) -> Iterator[str]:
     families = set(items.family) - {""}
     for name in sorted(settings.families.keys() - families):
-        yield f"[families.{name}] is the family of no item.{did_you_mean(name, families)}"
+        yield f'"{name}" is the family of no item.{did_you_mean(name, families)}'
     for change in settings.changes:
         for key in (key for key in change.figures if key[0] in ("items", "families")):
             known = (*items.names, DEFAULTS) if key[0] == "items" else families

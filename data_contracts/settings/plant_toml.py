@@ -53,18 +53,28 @@ class ItemSettings(Section):
 
 
 class CheckSettings(Section):
-    past_orders: Literal["overdue", "delivered"] | None = unused(None)
-    absent_stock: AbsentStock | None = unused(None)
-    closed_through: WrittenMonth | None = None
-    people_tolerance: Amount = 0.05
-    stock_tolerance: Amount = 0.2
-    load_range: tuple[Amount, Amount] = (0.4, 2)
+    past_orders: Literal["overdue", "delivered"] | None = unused(
+        None, "Open orders that were due in closed months are"
+    )
+    absent_stock: AbsentStock | None = unused(None, "An item that a stock count lacks is")
+    closed_through: WrittenMonth | None = Field(
+        default=None, description="Last month that is complete, however it looks"
+    )
+    people_tolerance: Amount = Field(
+        default=0.05, description="Share by which headcount may fail to add up"
+    )
+    stock_tolerance: Amount = Field(
+        default=0.2, description="Share by which stock may fail to add up"
+    )
+    load_range: tuple[Amount, Amount] = Field(
+        default=(0.4, 2), description="Least and most hours of work for an hour paid"
+    )
 
     @field_validator("load_range")
     @classmethod
     def _around_one(cls, bounds: tuple[float, float]) -> tuple[float, float]:
         if not bounds[0] < 1 < bounds[1]:
-            raise ValueError("give a figure below 1 and then one above it, like [0.4, 2]")
+            raise ValueError("give a figure below 1 and then one above it, like 0.4 and 2")
         return bounds
 
 
@@ -98,8 +108,8 @@ class InputSettings(Section):
     files: dict[str, Layouts] = {}
     databases: dict[str, DatabaseSettings] = {}
     items: ItemSettings = ItemSettings()
-    families: dict[str, ItemDefaults] = unused({})
-    checks: CheckSettings = CheckSettings()
+    families: dict[str, ItemDefaults] = unused({}, "Family")
+    checks: CheckSettings = Field(default=CheckSettings(), description="Checks")
 
     @property
     def crew_names(self) -> tuple[str, ...]:

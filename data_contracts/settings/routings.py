@@ -8,7 +8,6 @@ import pandas as pd
 
 from data_contracts.findings import Finding, error, warning
 from data_contracts.reconcile.codes import matches
-from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import Settings
 from data_contracts.tables import ITEM_SETUPS
 from mpdr_core.arrays import PerItem
@@ -75,8 +74,9 @@ def _with_resource(name: str, settings: Settings, known: list[str]) -> str | Non
         return f'"{name}" helps "{helped}", and so has no work of its own.'
     if name not in known:
         return (
-            f'"{name}" is no crew or machine of {FILE}.{did_you_mean(name, known)} Declare it '
-            "there, or leave its rows out with `drop` under [files.routings]."
+            f'"{name}" is no crew or machine of the plant.{did_you_mean(name, known)} Add it, '
+            f"or leave its rows out.{IN_THE_SETTINGS}[crews.NAME] or [machines.NAME]; or `drop` "
+            "under [files.routings]."
         )
     return None
 
@@ -88,8 +88,8 @@ def unused_parts(plant: Plant, routed: Collection[str] = ()) -> Iterator[Finding
         if not np.any(plant.routings.get(name, 0)):
             is_crew = name in settings.crews
             detail = (
-                f'No item takes any hours of "{name}". Give them in routings.csv, beside {FILE}, '
-                f"with the columns item, resource and hours{', or say whom it `helps`' * is_crew}."
+                f'No item takes any hours of "{name}". Give them in routings.csv, '
+                f"with the columns item, resource and hours{', or say whom it helps' * is_crew}."
             )
             yield error("routings", "every resource has work", detail)
     if (idle := plant.labour == 0).any():
@@ -106,7 +106,7 @@ def unused_parts(plant: Plant, routed: Collection[str] = ()) -> Iterator[Finding
         if "setups" not in settings.plan.model_fields_set:
             yield warning("items", "setups are planned", detail)
     elif settings.plan.setups and not has_setups:
-        detail = "plan.setups is true, but no item has a setup_cost, a min_lot or setup_hours."
+        detail = "Setups are planned, but no item has a setup cost, a least lot or setup hours."
         yield warning("items", "setups are given", detail)
     if len(routed) and plant.routings and (bare := ~np.isin(names, list(routed))).any():
         detail = (
@@ -117,7 +117,7 @@ def unused_parts(plant: Plant, routed: Collection[str] = ()) -> Iterator[Finding
     if settings.storage and (blank := np.isnan(plant.items.space)).any():
         whose = "any item" if blank.all() else listed(names[blank])
         detail = (
-            f"[storage] is limited, but no space is given for {whose}, so that takes none. Give it "
-            "in the item list, or under [items.defaults]."
+            f"The store is limited, but no space is given for {whose}, so that takes none. Give it "
+            "in the item list, or for a typical item."
         )
         yield (error if blank.all() else warning)("items", "space is given", detail)

@@ -27,7 +27,7 @@ from data_contracts.tables import (
     Table,
     with_crews,
 )
-from mpdr_core.wording import as_text
+from mpdr_core.wording import IN_THE_SETTINGS, as_text
 
 PASSED_OVER = (".", "~$", "thumbs.db", "desktop.ini")
 OF_ORDERS = re.compile("open.?order|orders?.?open|backlog|수주잔|미납")
@@ -168,6 +168,7 @@ def not_read(path: Path, shown_as: str) -> Finding:
         prefixes = (prefix for table in TABLES.values() for prefix in table.prefixes)
         why = (
             f"its name does not say which table it is. Start the name with one of "
-            f"{', '.join(filter(str.isascii, prefixes))}, or set `pattern` under [files.TABLE]"
+            f"{', '.join(filter(str.isascii, prefixes))}."
+            f"{IN_THE_SETTINGS}`pattern` under [files.TABLE] gives other names"
         )
     return warning("inbox", "recognised file", f"{shown_as} was not read: {why}.")

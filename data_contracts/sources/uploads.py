@@ -91,7 +91,7 @@ def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
         raise _refusal(f"The name {path.name} does not say what it holds. Choose that, and add it.")
     raise _refusal(
         f"{path.name} would not be read as {table.name}, because of a word in its name such as "
-        f"plan or forecast, or the pattern under [files.{table.name}]. Rename it."
+        f"plan or forecast, or the names that are set for such files. Rename it."
     )
 
 

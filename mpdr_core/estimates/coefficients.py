@@ -56,7 +56,7 @@ def learning_of(plant: Plant, actuals: Actuals) -> Learning:
     notes = [doubt, *learning.notes]
     if learning.rate.value < 1:
         counted = not np.isnan(experience.today).all()
-        uncounted = "No learning is planned, because the item list gives no cumulative_units."
+        uncounted = "No learning is planned, because the item list gives no cumulative units."
         notes.append(experience.assumption if counted else uncounted)
     return replace(learning, notes=tuple(filter(None, notes)))
 

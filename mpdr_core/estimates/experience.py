@@ -9,6 +9,7 @@ from mpdr_core.estimates.observations import ratio
 from mpdr_core.months import label, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Plant
+from mpdr_core.wording import IN_THE_SETTINGS
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,14 @@ def experience_of(plant: Plant, actuals: Actuals) -> Experience:
     if dated is None:
         today = listed
         assumption = (
-            f"The item list's cumulative_units are taken to hold at the end of {label(as_of)}; "
-            "set standards_as_of if they were counted in another month."
+            f"The item list's cumulative units are taken to hold at the end of {label(as_of)}; "
+            f"give their month if they were counted in another.{IN_THE_SETTINGS}standards_as_of."
         )
     elif dated > as_of:
         to_come = made[:, -12:].mean(axis=1) * (dated - as_of)
         today = np.maximum(listed - to_come, np.clip(made.sum(axis=1), 1, listed))
         assumption = (
-            f"The item list holds for {label(dated)}, so its cumulative_units and hours_per_unit "
+            f"The item list holds for {label(dated)}, so its cumulative units and hours per unit "
             f"are taken back to {label(as_of)} at the last year's pace of production."
         )
     else:

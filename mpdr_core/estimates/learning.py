@@ -84,13 +84,13 @@ def _rate(plant: Plant, actuals: Actuals, experience: Experience, per_unit: Item
     x, y = np.log2(experience.midpoints), np.log2(per_unit)
     lots = ~np.isnan(x + y)
     if not lots.any():
-        return kept("it takes the cumulative_units of the items with recorded hours to measure it")
+        return kept("it takes the cumulative units of the items with recorded hours to measure it")
     if lots.sum(axis=1).max() < FEWEST_LOTS:
         return kept(f"no item has {FEWEST_LOTS} months of production with an hours figure yet")
     belief = Belief(np.log2(settings.rate), SLOPE_SPREAD, bounds=(-1, 0), scatter=0.05)
     lines = fit_lines(x, y, recency(actuals.months, SLOPE_HALF_LIFE), belief)
     if lines.slope_error > 0.9 * SLOPE_SPREAD:
-        return kept("cumulative_units have grown too little over the recorded hours to show it")
+        return kept("cumulative units have grown too little over the recorded hours to show it")
     slopes = lines.slope + lines.errors_to_90 * lines.slope_error * np.array([0, -1, 1])
     rate, low, high = (2 ** slopes.clip(*belief.bounds)).tolist()
     evidence = _evidence(plant, actuals, lines, x, y)
@@ -159,6 +159,6 @@ def _notes(
     if timed.any() and experience.overdrawn:
         notes.append(
             f"The learning rate leaves out {listed(experience.overdrawn)}: more production is on "
-            "record than cumulative_units allows. Check that column and standards_as_of."
+            "record than their cumulative units allow. Check those, and the month that they are of."
         )
     return tuple(notes)

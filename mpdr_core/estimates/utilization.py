@@ -75,7 +75,7 @@ def _obstacle(plant: Plant, actuals: Actuals, observed: Monthly, used: Flags) ->
     """Why the records cannot tell, or nothing if they can."""
     if not (observed > 0).any():
         return (
-            "it takes a production file, and hours_worked and idle_hours in the workforce file "
+            "it takes a production file, and hours worked and idle hours in the workforce file "
             "for the same months, to measure it"
         )
     sold = np.nansum(actuals.sales[:, observed > 0], axis=1).clip(0)
@@ -87,11 +87,11 @@ def _obstacle(plant: Plant, actuals: Actuals, observed: Monthly, used: Flags) ->
     typical = np.median(observed[observed > 0])
     if not CREDIBLE[0] <= typical <= CREDIBLE[1]:
         return (
-            f"the records put it at {typical:.0%}, which is not credible; check hours_per_unit "
-            "and that hours_worked is the total of the people who make the items"
+            f"the records put it at {typical:.0%}, which is not credible; check the hours per "
+            "unit, and that the hours worked are the total of the people who make the items"
         )
     if used.sum() < FEWEST_MONTHS:
-        return f"it takes {FEWEST_MONTHS} months with production, hours_worked and idle_hours"
+        return f"it takes {FEWEST_MONTHS} months with production, hours worked and idle hours"
     return ""
 
 
@@ -116,7 +116,7 @@ def _caveats(actuals: Actuals, stray: Flags, unknown_idle: Flags) -> str:
         )
     if unknown_idle.any():
         notes.append(
-            "Where idle_hours are not recorded, utilization counts only the busiest months and "
+            "Where idle hours are not recorded, utilization counts only the busiest months and "
             "takes them to have had work for everyone; if they did not, it is too low."
         )
     return " ".join(notes)

@@ -34,21 +34,25 @@ class MaterialSupply:
 def material_supply(situation: Situation, months: int) -> MaterialSupply:
     materials, as_of = situation.plant.bill.materials, situation.actuals.as_of
     on_hand, is_rolled_on, is_used_up = _on_hand(situation)
-    overdue, receipts = _awaited(situation, as_of, months)
+    past, receipts = _awaited(situation, as_of, months)
+    delayed = _delay(situation, due := np.hstack([past, receipts]), as_of + 1 - past.shape[1])
+    overdue, receipts = due[:, :-months].sum(axis=1), due[:, -months:]
     receipts[:, 0] += overdue
-    delayed = _delay(situation, receipts)
     most = (on_hand[:, None] + (receipts + _orderable(materials, receipts)).cumsum(axis=1)).clip(0)
     return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most, delayed)
 
 
-def _delay(situation: Situation, receipts: Floats) -> dict[str, float]:
+def _delay(situation: Situation, receipts: Floats, first_month: Month) -> dict[str, float]:
     """As the dated changes say. What slips past the last month is left out."""
     changes, rows = situation.plant.settings.changes, situation.plant.bill.materials.row
     months, delayed = np.arange(receipts.shape[1]), {}
     for key in sorted({key for each in changes for key in each.figures if key[0] == "materials"}):
-        late = dated(changes, key, 0, situation.first_month, len(months)).astype(int)
-        if (row := rows.get(key[1])) is not None and late.any():
-            delayed[key[1]] = float(receipts[row, late > 0].sum())
+        late = dated(changes, key, 0, first_month, len(months)).astype(int)
+        if (row := rows.get(key[1])) is None:
+            continue
+        units = float(receipts[row, late > 0].sum())
+        if units or late[situation.first_month - first_month :].any():
+            delayed[key[1]] = units
             receipts[row] = np.bincount(months + late, receipts[row], len(months))[months]
     return delayed
 
@@ -111,17 +115,19 @@ def _on_hand(situation: Situation) -> tuple[Floats, Flags, Flags]:
 def _arrived(situation: Situation, month: Month) -> Floats:
     """What was awaited by the end of that month, and was not overdue after it."""
     overdue, due = _awaited(situation, month - 1, 1)
-    return np.asarray(overdue + due[:, 0] - _awaited(situation, month, 1)[0]).clip(0)
+    still_overdue, _ = _awaited(situation, month, 1)
+    return np.asarray(overdue.sum(axis=1) + due[:, 0] - still_overdue.sum(axis=1)).clip(0)
 
 
 def _awaited(situation: Situation, as_of: Month, months: int) -> tuple[Floats, Floats]:
-    """What is overdue after that month, and what is due in those that follow.
+    """What is overdue from each month up to that one, and what is due in those that follow.
 
     An export from before its end cannot show what is overdue: that may have come since.
     """
     none = np.zeros((len(situation.plant.bill.materials), months))
     books, is_past = situation.actuals.receipts, as_of < situation.actuals.as_of
     if not (known := [book for book in books if not is_past or book.through <= as_of]):
-        return none[:, 0].copy(), none
+        return none[:, :0], none
     book = known[-1]
-    return book.due_by(as_of).clip(0) * (book.through >= as_of), book.over(as_of + 1, months)
+    past = max(as_of + 1 - book.due.first_month, 0) if book.through >= as_of else 0
+    return book.over(as_of + 1 - past, past), book.over(as_of + 1, months)

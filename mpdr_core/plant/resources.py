@@ -43,7 +43,9 @@ class PeopleSettings(WithCurves):
     max_hires: Amount | None = Field(default=None, title="Most hires in a month")
     max_layoffs: Amount | None = Field(default=None, title="Most layoffs in a month")
     hire_lead_months: MonthCount = unused(0, "Months that recruiting takes")
-    ramp: Annotated[tuple[Share, ...], Field(max_length=LONGEST_HORIZON)] = unused(())
+    ramp: Annotated[tuple[Share, ...], Field(max_length=LONGEST_HORIZON)] = unused(
+        (), "Share of work that a hire gives in each first month, like 0.4 0.8"
+    )
     hire_points: Points = unused(())
     layoff_points: Points = unused(())
 
@@ -55,7 +57,9 @@ class PeopleSettings(WithCurves):
 
 
 class WorkforceSettings(PeopleSettings):
-    name: Annotated[str, Field(min_length=1)] = unused("main")
+    name: Annotated[str, Field(min_length=1)] = unused(
+        "main", "Name of this crew, if there are others"
+    )
 
 
 class HoursSettings(WithCurves):

@@ -23,7 +23,9 @@ from mpdr_core.wording import did_you_mean
 class PlanSettings(Section):
     horizon: Annotated[MonthCount, Field(ge=1)] = Field(default=10, description="Months to plan")
     tuning_months: Annotated[MonthCount, Field(ge=1)] | None = None
-    method: Literal["mpdr", "optimal", "hedged", "auto"] = "mpdr"
+    method: Literal["mpdr", "optimal", "hedged", "auto"] = Field(
+        default="mpdr", description="Method, of which Auto suits most plants"
+    )
     inventory_cost: Literal["expected", "quadratic"] = "expected"
     ending: Literal["carry", "open"] = "carry"
     whole_numbers: bool = True
@@ -77,21 +79,30 @@ class CalendarSettings(Section):
         return self
 
 
+Estimated = Annotated[bool, Field(description="Let the records correct that")]
+
+
 class TurnoverSettings(Section):
-    rate: Annotated[Number, Field(ge=0, le=0.5)] = 0
-    estimate: bool = True
+    rate: Annotated[Number, Field(ge=0, le=0.5)] = Field(
+        default=0, description="Share of people who quit each month, like 0.01"
+    )
+    estimate: Estimated = True
 
 
 class LearningSettings(Section):
-    rate: Annotated[Number, Field(ge=0.5, le=1)] = 1
-    estimate: bool = True
+    rate: Annotated[Number, Field(ge=0.5, le=1)] = Field(
+        default=1, description="Share of a unit's hours left when output doubles, like 0.9"
+    )
+    estimate: Estimated = True
 
 
 class UtilizationSettings(Section):
-    ceiling: Annotated[Number, Field(gt=0, le=1.5)] = 1
+    ceiling: Annotated[Number, Field(gt=0, le=1.5)] = Field(
+        default=1, description="Share of paid hours that goes into items, like 0.85"
+    )
     gap: Amount = 0
     shift: Annotated[Number, Field(gt=0)] = 24
-    estimate: bool = True
+    estimate: Estimated = True
 
     @model_validator(mode="after")
     def _positive(self) -> Self:
@@ -153,15 +164,19 @@ class Pin(PeoplePin):
 class ModelSettings(Section):
     name: str = Field(default="Plant", description="Name of the plant")
     currency: str = Field(default="", description="Currency")
-    standards_as_of: WrittenMonth | None = None
+    standards_as_of: WrittenMonth | None = Field(
+        default=None, description="Month of the item list's hours, if they fall with learning"
+    )
     plan: PlanSettings = Field(default=PlanSettings(), description="Planning")
     rule: RuleSettings = RuleSettings()
     workforce: WorkforceSettings = Field(description="People")
     hours: HoursSettings = Field(description="Overtime")
     calendar: CalendarSettings = Field(default=CalendarSettings(), description="Calendar")
-    turnover: TurnoverSettings = TurnoverSettings()
-    learning: LearningSettings = LearningSettings()
-    utilization: UtilizationSettings = UtilizationSettings()
+    turnover: TurnoverSettings = Field(default=TurnoverSettings(), description="Turnover")
+    learning: LearningSettings = Field(default=LearningSettings(), description="Learning")
+    utilization: UtilizationSettings = Field(
+        default=UtilizationSettings(), description="Utilization"
+    )
     demand: DemandSettings = DemandSettings()
     pins: dict[WrittenMonth, Pin] = {}
     crews: dict[str, CrewSettings] = unused({}, "Crew")

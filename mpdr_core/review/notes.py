@@ -17,7 +17,7 @@ from mpdr_core.plant.changes import AdoptedChange
 from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.plant.situation import Situation
 from mpdr_core.review.curves import curve_notes
-from mpdr_core.wording import IN_THE_SETTINGS, counted, figure, joined, listed
+from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, counted, figure, joined, listed
 
 HEAVY_OVERTIME = 0.3
 MOST_CHANGES, MOST_ITEMS = 8, 5
@@ -70,7 +70,7 @@ def _overtime(situation: Situation, plan: Plan) -> Iterator[str]:
             yield (
                 f"Overtime{in_crew(plan.problem, crew)} has no limit, and passes "
                 f"{HEAVY_OVERTIME:.0%} of regular hours in {situation.when(months)}. If that "
-                f"cannot be worked, set {crew.key('max_overtime')}."
+                f"cannot be worked, give it one.{IN_THE_SETTINGS}{crew.key('max_overtime')}."
             )
 
 
@@ -83,7 +83,8 @@ def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
         yield (
             f"The frozen months keep the last plan's headcount. From today's "
             f"{figure(plan.problem.opening_headcount)} people, that takes "
-            f"{counted(layoffs, 'layoff')}. To decide anew, run with --set plan.frozen_months=0."
+            f"{counted(layoffs, 'layoff')}. To decide anew, plan with no frozen months."
+            f"{AT_A_TERMINAL}mpdr run --set plan.frozen_months=0."
         )
     unplanned = np.isnan(situation.in_force.production.over(plan.months[0], months)) & committed
     if situation.unfrozen_items:
@@ -97,7 +98,8 @@ def _frozen(situation: Situation, plan: Plan) -> Iterator[str]:
         yield (
             f"Production of {listed(np.array(plan.problem.items.names)[unplanned.any(axis=1)])} in "
             f"{situation.when(unplanned.sum(axis=0) > 0)} is not frozen: the plan in force has "
-            "no such item. If it was renamed, give its old code in `aliases` under [items]."
+            f"no such item.{IN_THE_SETTINGS}if it was renamed, give its old code in `aliases` "
+            "under [items]."
         )
 
 
@@ -205,7 +207,7 @@ def _not_waiting(situation: Situation, plan: Plan) -> Iterator[str]:
     ]
     if own:
         yield (
-            f"The backorder_cost of {listed(own)} is not used, since a default lost_sale_cost "
+            f"The backorder cost of {listed(own)} is not used, since a default cost of a lost sale "
             "fills their blank. If their customers wait, give that cost to the others alone."
         )
 

@@ -4,13 +4,14 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from fastapi import HTTPException
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
 from data_contracts.settings.plant_toml import Settings, read_toml
+from mpdr_core.plant.section import WrittenMonth
 from mpdr_core.typed_numbers import as_typed, refuse_ambiguous
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.toml_file import Place, changed, written_at
@@ -27,6 +28,7 @@ class Entry(NamedTuple):
     usual: str
     choices: tuple[str, ...]
     is_number: bool
+    is_list: bool
 
 
 class Form(NamedTuple):
@@ -148,22 +150,32 @@ def _entries(model: type[BaseModel], given: Any) -> list[Entry]:
     for name, field in model.model_fields.items():
         if (label := field.title or field.description) and not _section_in(field):
             key, kinds = field.alias or name, (field.annotation, *get_args(field.annotation))
-            choices = tuple(YES_OR_NO if bool in kinds else (x for x in kinds if type(x) is str))
+            words = (x for kind in kinds if get_origin(kind) is Literal for x in get_args(kind))
+            choices = tuple(YES_OR_NO if bool in kinds else words)
             usual = "" if field.is_required() else _text(field.default)
-            value, is_number = _text(written_at(given, (key,))), not (choices or str in kinds)
-            entries.append(Entry(key, label, value, usual, choices, is_number))
+            is_number = not (choices or str in kinds or WrittenMonth in kinds)
+            is_list, value = get_origin(field.annotation) is tuple, _text(written_at(given, (key,)))
+            entries.append(Entry(key, label, value, usual, choices, is_number, is_list))
     return entries
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return " ".join(map(_text, value))
     return as_typed(value) if isinstance(value, int | float) else str(value or "")
 
 
 def _value(entry: Entry, text: str) -> Any:
     if not (text and entry.is_number):
         return (YES_OR_NO.get(text, text) if entry.choices else text) if text else None
+    if entry.is_list:
+        return [_number(entry, each) for each in re.split(r"[,;]?\s+", text)]
+    return _number(entry, text)
+
+
+def _number(entry: Entry, text: str) -> float:
     try:
         refuse_ambiguous(text)
         number = TypeAdapter(float).validate_python(text)

@@ -108,6 +108,9 @@ class Cells:
                     f'Someone has changed the row of "{_named(change.old)}" meanwhile, so nothing '
                     "was saved. Open the table again in another tab to see how.",
                 )
+        others = {_filled(row) for row in rows[: len(self.rows)] if row}
+        if twice := [x for x in rows[len(self.rows) :] if x and _filled(x) in others]:
+            raise HTTPException(409, f'That row of "{_named(twice[0])}" is there already.')
         kept = [row for row in rows if row is not None]
         headers = dict.fromkeys([*self.headers, *(key for x in kept for key in x if x[key])])
         return replace(self, headers=list(headers), rows=kept)

@@ -15,7 +15,8 @@ function column(header, at) {
     field: field(at),
     title: header.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase()),
     titleFormatter: "plaintext",
-    editor: isOpen && "input",
+    editor: isOpen && (rows.some((row) => row[header]?.includes("\n")) ? "textarea" : "input"),
+    accessorClipboard: (text = "") => (/^"|[\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text),
     hozAlign: fixed && at >= fixed ? "right" : "left",
     formatter(cell) {
       const { id } = cell.getData();
@@ -148,22 +149,29 @@ document.getElementById("remove-rows")?.addEventListener("click", () => {
 
 document.getElementById("add-column")?.addEventListener("change", async ({ target }) => {
   const added = await grid.addColumn(column(target.value, headers.push(target.value) - 1));
+  isChosen = false;
   target.selectedOptions[0].remove();
   added.scrollTo();
 });
 
 save?.addEventListener("submit", async (event) => {
   event.preventDefault();
+  if (document.body.inert) return;
   const body = new FormData(save);
   body.set("changes", new Blob([JSON.stringify(changes())]), "changes.json");
+  const focused = document.activeElement;
+  document.body.inert = true;  // so that nothing is sent twice, or typed and then lost
   const answer = await fetch(save.action, { method: "POST", body })
     .then((reply) => reply.json())
     .catch(() => ({ problems: ["Nothing was saved. If your login has lapsed, copy what you typed and log in again."] }));
+  if (!answer.problems.length) {
+    isLive = false;
+    return location.reload();
+  }
+  document.body.inert = false;
   document.body.classList.remove("busy");
+  focused.focus();
   show(answer.problems);
-  if (answer.problems.length) return;
-  isLive = false;
-  location.reload();
 });
 
 addEventListener("beforeunload", (event) => {

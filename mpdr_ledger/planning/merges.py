@@ -6,7 +6,7 @@ from datetime import date
 from data_contracts.accepted import Accepted
 from data_contracts.findings import Finding, error, warning
 from mpdr_core.months import first_day
-from mpdr_core.wording import listed
+from mpdr_core.wording import AT_A_TERMINAL, listed
 from mpdr_ledger.planning.earlier_runs import merged_items
 from mpdr_ledger.reporting.audit import LATEST, plan_in_force
 from mpdr_ledger.storage.connection import Ledger
@@ -32,6 +32,7 @@ def merges(db: Ledger, accepted: Accepted) -> Iterator[Finding]:
             if hit := [code for code in codes if code in items]:
                 detail = (
                     f'Shock {shock_id} is on {listed(hit)}, which is now only a part of "{item}". '
-                    f"End it with `mpdr shock --cancel {shock_id}`, run again, and declare it anew."
+                    f"End it, plan again, and declare it anew.{AT_A_TERMINAL}mpdr shock --cancel "
+                    f"{shock_id}"
                 )
                 yield error("items", "shocks fit the items", detail)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import duckdb
 
+from mpdr_core.wording import AT_A_TERMINAL
 from mpdr_ledger.errors import BadQuery, NotInLedger
 from mpdr_ledger.storage.connection import Ledger, check_readable, reading
 
@@ -153,7 +154,7 @@ def planned_run(db: Ledger, run_id: int | None = None) -> Run:
         raise NotInLedger("The ledger has no plan yet. `mpdr run` makes one.")
     run = any_run(db, run_id)
     if not run.made_a_plan:
-        raise NotInLedger(f"Run {run_id} made no plan; `mpdr show {run_id}` says why.")
+        raise NotInLedger(f"Run {run_id} made no plan.{AT_A_TERMINAL}mpdr show {run_id} says why.")
     return run
 
 

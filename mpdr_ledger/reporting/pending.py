@@ -67,13 +67,13 @@ def pending(db: Ledger) -> Pending:
     return Pending(*rows_of(db, sql, last_to_plan(db), known).rows[0])
 
 
-def refused_by(db: Ledger) -> list[str]:
-    """The checks that the last monthly run has failed."""
+def refused_by(db: Ledger) -> dict[str, str]:
+    """The checks that the last monthly run has failed, each with a table that did."""
     sql = """
-        SELECT expectation FROM store.checks WHERE severity = 'error' AND NOT passed
+        SELECT expectation, table_name FROM store.checks WHERE severity = 'error' AND NOT passed
             AND run_id = (SELECT max(run_id) FROM store.runs WHERE trigger != 'shock')
     """
-    return [check for (check,) in rows_of(db, sql).rows]
+    return dict(rows_of(db, sql).rows)
 
 
 def rejected(db: Ledger) -> list[Approval]:

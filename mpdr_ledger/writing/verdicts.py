@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from data_contracts.settings.folder import USERS
+from mpdr_core.wording import AT_A_TERMINAL
 from mpdr_ledger.errors import GivenAlready, NotInLedger
 from mpdr_ledger.reporting.audit import Run, planned_run
 from mpdr_ledger.reporting.standing import standing
@@ -80,7 +81,7 @@ def _must_be_open(db: Ledger, run_id: int, verdict: Verdict) -> None:
     elif run.status != "proposed":
         why = "it was not held for approval"
     elif later := stands.overtaken_by:
-        why = f"run {later} has overtaken it. `mpdr show {later}` shows that one"
+        why = f"run {later} has overtaken it.{AT_A_TERMINAL}mpdr show {later} shows that one"
     else:
         return
     refusal = GivenAlready if given and given.verdict == verdict else NotInLedger

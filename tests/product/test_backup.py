@@ -46,6 +46,14 @@ def test_a_restored_plant_plans_on_as_its_original_does(command, plant, tmp_path
     assert "with any passwords" in command("backup", tmp_path / "2.tar.gz", "-C", plant).err
 
 
+def test_a_token_is_declared_and_a_share_that_is_away_is_not_passed_over(command, plant, tmp_path):
+    add_settings(plant, '[notify]\nurls = ["pbul://o.TOKEN"]')
+    assert "with any passwords" in command("backup", tmp_path / "1.tar.gz", "-C", plant).err
+    (plant / "inbox/more").symlink_to(tmp_path / "a share")
+    assert "not there" in command("backup", tmp_path / "2.tar.gz", "-C", plant, status=3).err
+    assert not (tmp_path / "2.tar.gz").exists()
+
+
 def test_a_backup_waits_for_the_run_that_is_under_way(command, plant, tmp_path):
     backing_up = threading.Thread(target=back_up, args=(plant, archive := tmp_path / "a.tar.gz"))
     with run_lock(plant):

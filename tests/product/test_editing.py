@@ -152,6 +152,30 @@ def test_rows_that_are_not_drawn_yet_do_not_count_as_removed(browser, plant):
         page.goto("/")
 
 
+def test_a_grid_saves_once_and_only_what_was_meant(browser, plant):
+    add_settings(plant, "[machines.press]\nhours = 900")
+    before = 'item,resource,hours,note\nA,press,1,"two\nlines"\n'
+    (plant / "routings.csv").write_text(before)
+    with open_desk(plant, 0) as address, in_a_browser(browser, address) as page:
+        page.goto("/plant/table/routings")
+        cell(page, 0, 3).dblclick()
+        page.get_by_role("button", name="Add a row").click()
+        page.keyboard.press("Escape")
+        cell(page, 1, 0).click()
+        paste(page, "B\tpress\t2")
+        page.get_by_label("Add a column").select_option(index=1)
+        page.get_by_role("button", name="Remove the selected").click()
+        assert "Select the rows first" in page.inner_text("#problems")
+        page.get_by_label("Your name").first.fill("planner")
+        page.get_by_label("Reason").first.fill("new")
+        with page.expect_navigation():
+            page.get_by_role("button", name="Save").dblclick()
+    with at_the_desk(plant) as visitor:
+        again = None, {"item": "B", "resource": "press", "hours": "2"}
+        assert "there already" in send(visitor, "table/routings", again)["problems"][0]
+    assert (plant / "routings.csv").read_text("utf-8-sig") == before + "B,press,2,\n"
+
+
 def test_an_edit_is_checked_first_keeps_the_comments_and_can_be_undone(plant):
     add_settings(plant, "# agreed with the works council")
     before = (plant / "plant.toml").read_bytes()
@@ -361,3 +385,40 @@ def test_sections_are_added_and_removed_wherever_they_stand_and_leave_the_rest(p
         assert (plant / "plant.toml").read_text("utf-8").count("# insured") == 1
         add_settings(plant, "[transfers]\ncost = 1\n[[crews]]")
         assert visitor.get("/plant").is_success
+
+
+def test_the_guesses_that_set_headcount_and_the_checks_have_forms(plant):
+    write(
+        plant / "items.csv",
+        "item,family,hours_per_unit,holding_cost,backorder_cost",
+        [("A", "Pumps", "", 15, 90), ("B", "", 32, 25, 140)],
+    )
+    with at_the_desk(plant) as visitor:
+        for title, called, typed in (
+            ("Utilization", "", {"ceiling": "0.9", "estimate": "no"}),
+            ("Planning", "", {"method": "hedged"}),
+            ("People", "", {"ramp": "0.4, 0.8"}),
+            ("Checks", "", {"closed_through": "2024-06", "past_orders": "delivered"}),
+            ("Add a family", "Pumps", {"hours_per_unit": "6"}),
+        ):
+            assert "It is saved" in words(save(visitor, form(plant, title), called, **typed))
+        assert "must be a number" in words(save(visitor, form(plant, "People"), ramp="0,4"))
+        assert "write 0.85" in words(save(visitor, form(plant, "Utilization"), ceiling="85"))
+    written = settings_of(plant)
+    assert written["utilization"] == {"ceiling": 0.9, "estimate": False}
+    assert (written["plan"]["method"], written["workforce"]["ramp"]) == ("hedged", [0.4, 0.8])
+    assert written["checks"] == {"closed_through": "2024-06", "past_orders": "delivered"}
+    assert written["families"] == {"Pumps": {"hours_per_unit": 6}}
+    assert form(plant, "People")["is.ramp"] == "0.4 0.8"
+
+
+def test_only_the_plan_in_force_is_handed_on_from_the_desk(plant):
+    first = replan(plant)
+    with at_the_desk(plant) as visitor:
+        links = re.findall(r'href="(/runs/\d+/outbox\?file=(.*?))"', visitor.get("/").text)
+        assert {name: visitor.get(link).content for link, name in links} == {
+            path.name: path.read_bytes() for path in (plant / "outbox").glob("*.csv")
+        }
+        assert len(links) == 3
+        replan(plant, overrides=["workforce.max=19"])
+        assert f"Run {first} is not the plan to act on" in words(visitor.get(links[0][0]))

@@ -3,9 +3,11 @@
 import re
 from datetime import date
 
+import pytest
+
 from mpdr_core.months import label, month_of
 from tests.support.desks import at_the_desk, table_in, words
-from tests.support.plants import add_settings, replan, rows, small_plant
+from tests.support.plants import add_settings, close, replan, rows, small_plant, write_sales
 
 
 def test_an_answer_is_remembered_by_the_layout_whatever_the_files_name(plant):
@@ -75,3 +77,34 @@ def test_of_several_files_each_is_added_asked_about_or_refused(plant):
     assert "The inbox has another sales.csv" in said
     assert "export.csv does not say what it holds" in said
     assert (plant / "inbox/stock.csv").stat().st_mtime == 1700000000.5
+
+
+@pytest.mark.parametrize("layouts", ["", '[[files.sales]]\npattern = "sales*"'])
+def test_two_sites_files_are_added_up_but_never_an_earlier_correction(command, plant, layouts):
+    add_settings(plant, layouts)
+    replan(plant)
+    write_sales(plant / "inbox/sales_mended.csv", {"A": [111], "B": [44]}, "2024-06")
+    replan(plant)
+    close(plant, "2024-07", {"A": 60, "B": 25})
+    write_sales(plant / "inbox/sales_south.csv", {"A": [40], "B": [15]}, "2024-07")
+    command("run", "-C", plant, status=3)
+    signed = {"table": "sales", "name": "planner", "reason": "two sites"}
+    with at_the_desk(plant) as visitor:
+        stopped = visitor.get("/")
+        assert "overlap" not in words(stopped)
+        assert "share 2024-06" in words(visitor.press(stopped, "/plant/parts", **signed))
+        command("withdraw", "sales_mended.csv", "--reason", "test", "-C", plant)
+        visitor.press(stopped, "/plant/parts", **signed).raise_for_status()
+    replan(plant)
+    sql = "SELECT quantity FROM sales WHERE month = '2024-07-01' ORDER BY item"
+    assert rows(plant, sql) == [(100,), (40,)]
+
+
+def test_a_decimal_mark_is_not_taken_over_by_another_layout(plant):
+    with at_the_desk(plant) as visitor:
+        asked = visitor.upload("sales de.csv", b"Monat;Artikel;Menge\n2024-07;A;1.010\n")
+        assert "1,010 in all" in words(
+            visitor.press(asked, "/files/answer", answer='decimal = ","')
+        )
+        other = visitor.upload("sales uk.csv", b'Month,SKU,Qty\n2024-08,A,"1,020"\n')
+        assert "1,020 in all" in words(other)

@@ -12,6 +12,7 @@ from tests.support.desks import at_the_desk, field, table_in, words
 from tests.support.plants import (
     accept,
     add_settings,
+    adopt,
     close,
     replan,
     rows,
@@ -111,6 +112,18 @@ def test_a_material_that_is_late_holds_back_what_needs_it(tmp_path):
     assert sum(needed[:2]) == pytest.approx(120 + 80)
     cost = next(row for row in table_in(shown, "totals") if row[0] == "Cost")[2].split()[0]
     assert cost == f"{value(pumps, 'SELECT total_cost FROM runs WHERE run_id = 2'):,.0f}"
+
+
+@pytest.mark.parametrize("due", ["2025-01-15", "2025-04-15"])
+def test_a_late_order_stays_late_once_whether_or_not_the_export_has_its_new_date(tmp_path, due):
+    replan(pumps := shared_plant("materials", tmp_path))
+    adopt(pumps, "materials.Motor.months_late=3", first="2025-01", months=1)
+    close(pumps, "2025-01", {"Pump-S": 130, "Pump-L": 60}, 22)
+    orders = [(due, "Motor", 150), ("2025-02-15", "Motor", 80)]
+    write(pumps / "inbox/receipts.csv", "date,item,quantity", orders)
+    sql = "SELECT receipts FROM material_plan WHERE material = 'Motor' AND run_id = ?"
+    assert rows(pumps, f"{sql} ORDER BY month", [replan(pumps)])[:4] == [(80,), (0,), (150,), (0,)]
+    assert not replay(pumps, 3).differences
 
 
 @pytest.mark.parametrize(

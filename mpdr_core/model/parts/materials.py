@@ -67,7 +67,7 @@ class Materials(Part):
         for name, units in supply.delayed.items():
             yield (
                 f'Open orders for {figure(units)} of "{name}" are planned later than their dates '
-                "say. Once the export has the new dates, end that change, or it counts twice."
+                "say. An order that the export moves into that change's months is put off again."
                 if units
                 else f'"{name}" is said to be late, but none of its open orders is due then.'
             )

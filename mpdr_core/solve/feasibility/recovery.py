@@ -65,7 +65,7 @@ def with_time_to_recover(plan: Callable[[Problem], Found], problem: Problem) -> 
     if soonest is None and problem.settings.plan.setups:
         raise Unplannable(
             "Stock starts below its least, and no way was found to tell how soon the setups let it "
-            "get back. Lower min_stock or min_cover for the first months, with a dated change."
+            "get back. Lower that least for the first months, with a dated change."
         )
     return planned
 

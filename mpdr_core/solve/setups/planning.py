@@ -66,8 +66,8 @@ def _within_setups(
             return method(with_setups_in(problem, months)), bound
     raise Unplannable(
         "No plan was found that has room for its setups and least lots and keeps every limit, "
-        "though there is one without them. Allow more overtime or machine hours, lower a min_lot, "
-        "or ease a limit on stock."
+        "though there is one without them. Allow more overtime or machine hours, lower a least "
+        "lot, or ease a limit on stock."
     )
 
 
