@@ -25,6 +25,7 @@ def main() -> None:
         make_demo(root / "demo")
         plants = {"The demo's 8 items": root / "demo", "100 items": with_history(root / "100", 100)}
         plants["100 items under `auto`"] = with_history(root / "auto", 100, "auto")
+        plants["20 items under `auto`"] = with_history(root / "20", 20, "auto")
         rows = [[name, *what_if(each), *rerun(each)] for name, each in plants.items()]
         header = "What-if, s", "To `shock --dry-run`", "Nothing new, s", "To `run --force`"
         table(["Plant", *header], rows)

@@ -8,6 +8,14 @@ from difflib import get_close_matches
 
 AT_A_TERMINAL, IN_THE_SETTINGS = " At a terminal: ", " In plant.toml: "
 """What follows either in a line of a message is a command or a setting, which a page leaves out."""
+TO_READ_IT, TO_SETTLE_IT = " It can be read with ", " To settle it, put "
+"""What follows either, to a message's end, is the reader's answers as settings."""
+
+
+def without_answers(message: str) -> str:
+    """The desk offers them in words, on the file's own page."""
+    answers = rf"({TO_READ_IT}|{TO_SETTLE_IT}).* in plant\.toml:(\n  .*)*"
+    return re.sub(answers, " Answer that on its own page at the desk.", message)
 
 
 def counted(number: float, one: str, many: str = "") -> str:
@@ -44,6 +52,11 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     folded = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(word.casefold(), folded, n=1)
     return f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""
+
+
+def key_in_words(key: tuple[str, ...]) -> str:
+    """``max overtime (welders)``, for a setting that a change names."""
+    return f"{key[-1].replace('_', ' ')} ({' to '.join(key[1:-1]) or key[0]})"
 
 
 def as_text(name: str) -> str:

@@ -10,10 +10,9 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Form, HTTPException, Request, UploadFile
 from fastapi.responses import Response
 
-from data_contracts.findings import LIKELIEST, Advice, Finding, InputRefused
+from data_contracts.findings import InputRefused
 from data_contracts.preview import Preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
-from data_contracts.reading.advice import as_toml
 from data_contracts.reading.words import kind_of
 from data_contracts.settings.answers import (
     answers_for,
@@ -63,13 +62,6 @@ class Namesake(NamedTuple):
     totals: Rows
 
 
-class Question(NamedTuple):
-    """What the reader found, and the answers that it has tried, each by its lines of settings."""
-
-    finding: Finding
-    answers: dict[str, Advice]
-
-
 @router.get("/files")
 def files(request: Request, folder: Folder) -> Response:
     exports = sorted(_exports(folder, inbox_files(folder)), key=lambda each: not each.is_new)
@@ -91,9 +83,7 @@ def files(request: Request, folder: Folder) -> Response:
 @router.get("/files/data-docs")
 def data_docs(folder: Folder) -> Response:
     if not (folder / DATA_DOCS).exists():
-        raise HTTPException(
-            404, "There are no Data Docs. Only a run that the checks refuse has them."
-        )
+        raise HTTPException(404, "No check has refused the last run.")
     return Response((folder / DATA_DOCS).read_bytes(), media_type="text/html")
 
 
@@ -176,14 +166,15 @@ def view(request: Request, folder: Folder, file: str) -> Response:
         sha256=file_hash(path),
         answered={table: answers_for(folder, path, table) for table in seen if not is_refused},
         unread="" if seen else not_read(path, export.name).detail,
-        readings=[(table, each, _questions(each), _figures(each)) for table, each in seen.items()],
+        readings=[
+            (table, each, remedies.questions(each), _figures(each)) for table, each in seen.items()
+        ],
         is_refused=is_refused,
         kinds_to_tick=partial(remedies.kinds_to_tick, folder, path),
         months_to_ask=partial(remedies.months_to_ask, folder, path),
         is_another_layout=partial(remedies.is_another_layout, folder, path),
         by_month=_by_month,
         in_words=in_words,
-        likeliest=LIKELIEST,
     )
 
 
@@ -191,7 +182,7 @@ def view(request: Request, folder: Folder, file: str) -> Response:
 def answer(request: Request, folder: Folder, file: Text, table: Text, answer: Text) -> Response:
     """Only an answer that the reader offers for this very file can become a setting."""
     path = _in_inbox(folder, file)
-    questions = _questions(preview_in_plant(folder, path, table)) if table in TABLES else []
+    questions = remedies.questions(preview_in_plant(folder, path, table)) if table in TABLES else []
     for question in questions:
         if advice := question.answers.get(answer):
             keep_answer(folder, path, table, advice.settings)
@@ -322,13 +313,6 @@ def _in_inbox(folder: Path, name: str) -> Path:
 
 def _address(path: Path) -> str:
     return f"/files/view?{urlencode({'file': path.name})}"
-
-
-def _questions(seen: Preview) -> list[Question]:
-    return [
-        Question(finding, {", ".join(as_toml(way.settings)): way for way in finding.advice})
-        for finding in sorted(seen.findings, key=lambda finding: not finding.refuses)
-    ]
 
 
 def _by_month(seen: Preview) -> Rows:

@@ -13,7 +13,7 @@ from data_contracts.tables import LISTS
 from mpdr_core.wording import listed
 from mpdr_desk.editing import own_forecast, tables
 from mpdr_desk.editing.tables import KINDS, RowChange
-from mpdr_desk.pages import Folder, Name, Reason, onward, page
+from mpdr_desk.pages import Folder, Name, Reason, Text, onward, page
 from mpdr_desk.plant import saved
 from mpdr_ledger.reporting import audit
 from mpdr_ledger.reporting.items import usual_demand
@@ -72,6 +72,7 @@ def show(request: Request, folder: Folder, table: Table) -> Response:
         grid=grid and embedded(grid),
         further=tables.further_columns(table, cells) if cells else (),
         is_list=table in LISTS and not is_queried,
+        questions=tables.open_questions(folder, table) if table in LISTS and not is_queried else (),
         source="the database" if is_queried else name,
     )
 
@@ -89,6 +90,14 @@ def replace(
 ) -> Response:
     draft = tables.replaced(folder, table, Path(file.filename or "").name, file.file.read())
     news = saved(request, folder, lambda: draft, name, reason)
+    return onward(request, f"/plant/table/{table}", *news)
+
+
+@router.post("/plant/table/{table}/answer")
+def answer(
+    request: Request, folder: Folder, table: AList, answer: Text, name: Name, reason: Reason
+) -> Response:
+    news = saved(request, folder, lambda: tables.answered(folder, table, answer), name, reason)
     return onward(request, f"/plant/table/{table}", *news)
 
 
@@ -114,7 +123,7 @@ def forecast(request: Request, folder: Folder) -> Response:
     hints = [[None] * 3 + [round(x, 1) for x in figures] for *_, figures in usual]
     grid = embedded({"headers": headers, "rows": rows, "hints": hints, "fixed": 3})
     shown = {"title": "Your own forecast", "note": FORECAST_NOTE, "further": (), "is_list": False}
-    return page(request, "grid.html", (), 200, grid=grid, **shown)
+    return page(request, "grid.html", (), 200, grid=grid, questions=(), **shown)
 
 
 @router.post("/plant/forecast")

@@ -20,7 +20,7 @@ from mpdr_core.wording import listed
 from mpdr_desk.access import only
 from mpdr_desk.accounts import Role
 from mpdr_desk.differences import difference
-from mpdr_desk.pages import Folder, Name, Reason, onward, page, sentences
+from mpdr_desk.pages import Folder, Name, Reason, lines_of, onward, page, sentences
 from mpdr_desk.scenarios import address_of
 from mpdr_ledger.errors import GivenAlready
 from mpdr_ledger.reporting import audit
@@ -80,7 +80,7 @@ def now(request: Request, folder: Folder) -> Response:
         stale=stale,
         is_own=proposal and _is_own(folder, proposal.run, request.state.account.name),
         changes=changes,
-        stopped=ledger.stopped,
+        stopped=lines_of(ledger.stopped or ""),
         has_data_docs=failed and (folder / DATA_DOCS).exists(),
         has_new_codes=KNOWN_ITEMS in failed,
         asks_of_stock=ABSENT_STOCK in failed and not reading_settings(folder).checks.absent_stock,
@@ -152,10 +152,10 @@ def _waiting(folder: Path, ledger: Pending, proposal: StoredPlan | None) -> Iter
             f"A new plan. Run {ledger.not_in_force} took in or withdrew records, and no plan in "
             "force has that. Plan again, with any file or setting corrected, or adopt a what-if."
         )
+    elif not ledger.planned_on:
+        yield "A first plan."
     for what, last in ("sales", ledger.last_sales), ("headcount", ledger.last_headcount):
-        if last is None:
-            yield f"The first {what}."
-        elif (due := month_of(last) + 1) < month_of(date.today()):
+        if last and (due := month_of(last) + 1) < month_of(date.today()):
             yield f"The {what} of {month_name(first_day(due))}."
     if ledger.planned_on and (new := changed_since(folder, ledger.planned_on)):
         yield f"A plan on {listed(new)}, which changed since the last one."

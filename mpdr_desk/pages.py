@@ -10,7 +10,10 @@ from fastapi import Depends, Form, HTTPException, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from data_contracts.findings import InputRefused
+from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import read_toml
+from mpdr_core.wording import without_answers
+from mpdr_desk.editing.forms import in_plain_words
 from mpdr_ledger.errors import LedgerError, NotInLedger
 from mpdr_report.charts import Chart
 from mpdr_report.page import embedded, environment
@@ -84,8 +87,14 @@ def onward(request: Request, path: str, *news: str) -> RedirectResponse:
     return RedirectResponse(path, 303)
 
 
+def lines_of(message: str) -> list[str]:
+    """With a fault of the settings in the words of their forms."""
+    lines = without_answers(message).splitlines()
+    return [in_plain_words(line) if line.startswith(f"{FILE}: ") else line for line in lines]
+
+
 def sentences(fault: BaseException) -> list[str]:
-    said = str(fault).splitlines()
+    said = lines_of(str(fault))
     if not isinstance(fault, EXPECTED):
         said = [f"Something went wrong in mpdr itself ({type(fault).__name__}).", *said]
     return [*said, *getattr(fault, "__notes__", ())]

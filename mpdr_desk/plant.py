@@ -17,7 +17,7 @@ from mpdr_desk.accounts import Role
 from mpdr_desk.editing import dated_changes, edits, forms, new_codes
 from mpdr_desk.editing.parts_of_a_whole import added_up
 from mpdr_desk.editing.tables import KINDS
-from mpdr_desk.pages import Folder, Name, Reason, Text, onward, page
+from mpdr_desk.pages import Folder, Name, Reason, Text, lines_of, onward, page, sentences
 from mpdr_desk.scenarios import Amount, Month
 
 MOST_EDITS, MOST_CODES, MOST_FAULTS = 50, 100, 3
@@ -77,20 +77,13 @@ def saved(
             require(request, Role.ADMIN)
         return draft
 
-    def plainly(lines: list[str]) -> list[str]:
-        written = read_toml(folder)
-        return [
-            forms.in_plain_words(x, written) if x.startswith("plant.toml") else x for x in lines
-        ]
-
     try:
         faults = edits.apply(folder, allowed, name, reason)
     except InputRefused as refusal:
-        lines = [each.question for each in refusal.findings if each.refuses]
-        raise HTTPException(409, "\n".join(["Nothing was saved.", *plainly(lines)])) from None
+        raise HTTPException(409, "\n".join(["Nothing was saved.", *sentences(refusal)])) from None
     if not faults:
         return ["It is saved. The next plan will have it."]
-    return ["It is saved. Before a plan can be made:", *plainly(faults[:MOST_FAULTS])]
+    return ["It is saved. Before a plan can be made:", *lines_of("\n".join(faults[:MOST_FAULTS]))]
 
 
 @router.post("/plant/settings")

@@ -1,4 +1,4 @@
-"""Files: the answers that the reader cannot offer by itself."""
+"""Files: the reader's questions, and the answers that it cannot offer by itself."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -6,13 +6,15 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from data_contracts.findings import Finding, InputRefused
+from data_contracts.findings import LIKELIEST, Advice, Finding, InputRefused
 from data_contracts.preview import Preview, preview
+from data_contracts.reading.advice import as_toml
 from data_contracts.reading.report import Report
 from data_contracts.reading.source import Source, has_headers
 from data_contracts.settings.answers import OF_THE_TABLE
 from data_contracts.settings.plant_toml import reading_settings
 from mpdr_core.months import label, month_of
+from mpdr_desk.answer_words import in_words
 
 MOST_KINDS, RECENT_MONTHS = 60, 24
 
@@ -22,6 +24,26 @@ class Kinds(NamedTuple):
 
     column: str
     counts: dict[str, int]
+
+
+class Question(NamedTuple):
+    """What the reader found, and the answers that it has tried, each by its lines of settings."""
+
+    finding: Finding
+    answers: dict[str, Advice]
+
+    @property
+    def in_words(self) -> list[list[tuple[str, str, str]]]:
+        """The likeliest answers and the others: each with its words, and a sample of figures."""
+        ways = [(key, in_words(x.settings), x.sample) for key, x in self.answers.items()]
+        return [ways[:LIKELIEST], ways[LIKELIEST:]]
+
+
+def questions(seen: Preview) -> list[Question]:
+    return [
+        Question(finding, {", ".join(as_toml(way.settings)): way for way in finding.advice})
+        for finding in sorted(seen.findings, key=lambda finding: not finding.refuses)
+    ]
 
 
 def kinds_to_tick(folder: Path, path: Path, table: str, finding: Finding) -> Iterator[Kinds]:

@@ -119,13 +119,12 @@ class Scenario(BaseModel):
         lines += [f"Frozen production of {self.free} may change."] * bool(self.free)
         return lines + ["Frozen months may change."] * self.unfreeze
 
-    def figures(self, choices: Choices) -> Iterator[tuple[str, int, float]]:
-        """What it sets, in each month."""
-        if self.setting and self.value is not None:
-            words = choices.settings[self.setting].label
-            yield from ((words, month, self.value) for month in self._span(choices))
-        if self.pin and self.pin_value is not None:
-            yield choices.pins[self.pin].label, parse_month(self.pin_month), self.pin_value
+    def figures(self, choices: Choices) -> Iterator[tuple[Choice, set[int], float]]:
+        """What it sets, in which months, and to what."""
+        if self.setting in choices.settings and self.value is not None:
+            yield choices.settings[self.setting], set(self._span(choices)), self.value
+        if self.pin in choices.pins and self.pin_month and self.pin_value is not None:
+            yield choices.pins[self.pin], {parse_month(self.pin_month)}, self.pin_value
 
     def _span(self, choices: Choices) -> range:
         """A limit or a cost with no months at all is for the whole plan."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
@@ -11,6 +12,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 
 from data_contracts.shock_event import Declaration
+from mpdr_core.plant.changes import figure_of
 from mpdr_desk import private_files
 from mpdr_desk.scenarios import Choices, Scenario, refusal
 
@@ -41,13 +43,14 @@ class Try(NamedTuple):
         return Try(tuple(x for each in self.changes for x in (new if each == old else [each])))
 
     def declaration(self, choices: Choices, reason: str) -> Declaration:
-        ending_first = sorted(self.changes, key=lambda each: each.cancel is None)
-        first, *more = (each.declaration(choices, reason) for each in ending_first)
-        given: dict[tuple[str, int], float] = {}
-        for change in self.changes:
-            for words, month, value in change.figures(choices):
-                if given.setdefault((words, month), value) != value:
-                    raise refusal(f'"{words}" would have two values in one month. Take one out.')
+        """A change within another's months is an exception to it, and so comes after it."""
+        parts = [each.declaration(choices, reason) for each in self.changes]
+        figures = (figure for each in self.changes for figure in each.figures(choices))
+        for (one, months, value), (other, theirs, rival) in combinations(figures, 2):
+            differ = figure_of(one.key) == figure_of(other.key) and (one, value) != (other, rival)
+            if differ and months & theirs and not (months < theirs or theirs < months):
+                raise refusal(f'"{one.label}" would have two values in one month. Take one out.')
+        first, *more = sorted(parts, key=lambda each: (each.cancel is None, -each.months))
         return replace(first, more=tuple(more))
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, figure, money
+from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, figure, money, without_answers
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.charts import Chart
 from mpdr_report.phrases import in_whole_amounts, month_name, printable
@@ -60,7 +60,9 @@ def environment(*more_templates: Path) -> Environment:
 def _for_a_page(value: object) -> object:
     if type(value) is not str:
         return value
-    return printable(re.sub(f"({AT_A_TERMINAL}mpdr |{IN_THE_SETTINGS}).*", "", value))
+    return printable(
+        re.sub(f"({AT_A_TERMINAL}mpdr |{IN_THE_SETTINGS}).*", "", without_answers(value))
+    )
 
 
 def assets() -> list[Path]:

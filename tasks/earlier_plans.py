@@ -77,7 +77,7 @@ def going_back(folder: Path, situation: Accepted) -> tuple[str, ...]:
 
 
 def _overtaken(proposal: Run) -> Finding:
-    detail = f"Run {proposal.run_id} was not approved, and after this plan it cannot be."
+    detail = f"Run {proposal.run_id} was not approved, and once this plan is stored it cannot be."
     if proposal.trigger == "shock":
         detail += (
             f" What it proposed ({proposal.reason}) is not carried over: if that still holds, "

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import cast
 
 from data_contracts.accepted import Accepted
+from data_contracts.checks.dated_changes import overruled_changes
 from data_contracts.checks.open_orders import order_book
 from data_contracts.checks.rolled_stock import rolled_stock
 from data_contracts.checks.workload import batches, workload
@@ -89,6 +90,7 @@ def check_plan(folder: Path, situation: Accepted, plan: Plan) -> Review:
     findings = [
         *situation.findings,
         load,
+        *overruled_changes(situation),
         *batches(situation, demand),
         *order_book(situation, demand),
         *rolled_stock(situation, demand),

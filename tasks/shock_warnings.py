@@ -7,6 +7,7 @@ import numpy as np
 
 from data_contracts.findings import RECORDS, Finding, warning
 from data_contracts.reconcile.changed_reading import AS_BEFORE
+from data_contracts.settings.adjustments import Adjustment
 from data_contracts.settings.overrides import parse_override
 from data_contracts.sources.inbox import changed_since
 from data_contracts.sources.versions import Input
@@ -47,6 +48,13 @@ def of_newer_files(folder: Path, run: Run, seen: Sequence[Input]) -> Iterator[Fi
             "and keeps this decision."
         )
         yield warning("inbox", "up to date", detail)
+
+
+def of_displaced(earlier: Sequence[Adjustment], now: Sequence[Adjustment]) -> Iterator[Finding]:
+    for each in earlier:
+        if each not in now:
+            detail = f'This ends "{each.description}", as it sets that figure in all those months.'
+            yield warning("settings", "takes effect", detail)
 
 
 def without_effect(overrides: Sequence[str], situation: Situation) -> Iterator[Finding]:

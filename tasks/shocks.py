@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ from mpdr_ledger.reporting.audit import LATEST, Run, overrides_behind, plan_to_s
 from mpdr_ledger.storage.connection import check_readable, reading
 from tasks.adjustments import new_adjustments
 from tasks.attempt import month_given, plant_of
-from tasks.shock_warnings import of_its_basis, of_newer_files, without_effect
+from tasks.shock_warnings import of_displaced, of_its_basis, of_newer_files, without_effect
 from tasks.step import step
 
 
@@ -74,7 +75,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         refuse_errors([error("request", "valid shock", "A try can end only one decision.")])
     ended = tuple(each for each in adopted if each.adjustment_id == wanted.cancel)
     adopted = [each for each in adopted if each.adjustment_id != wanted.cancel]
-    standing, unfrozen = tuple(shocks.values()), []
+    standing, unfrozen, earlier = tuple(shocks.values()), [], adopted
     for part in wanted.parts:
         if is_a_shock := _is_a_shock(part, overrides):
             standing = _with(_shock(part, situation), standing, part.counts_once)
@@ -82,6 +83,8 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
             adopted = [*(x for x in adopted if not new.covers(x, situation.first_month)), new]
         if part.unfreeze:
             unfrozen.append(() if is_a_shock else _items(part, situation))
+    if sorted(adopted, key=attrgetter("figure")) == sorted(earlier, key=attrgetter("figure")):
+        adopted = earlier  # a change and its exception have only taken their own places
 
     situation = replace(
         situation,
@@ -90,6 +93,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
         unfrozen_items=tuple(dict.fromkeys(name for names in unfrozen for name in names)),
         findings=(
             *taken_over,
+            *of_displaced(earlier, adopted),
             *of_newer_files(folder, run, situation.files),
             *without_effect([*inherited, *overrides], situation),
         ),

@@ -12,7 +12,7 @@ from data_contracts.reading.result import Reading
 from data_contracts.reading.source import Source
 from data_contracts.settings.files import FileSettings
 from mpdr_core.months import spans
-from mpdr_core.wording import figure, listed
+from mpdr_core.wording import TO_READ_IT, TO_SETTLE_IT, figure, listed
 
 Read = Callable[[Source, FileSettings, Report], Reading]
 
@@ -160,8 +160,8 @@ def _advised(finding: Finding, advice: list[Advice]) -> Finding:
     lines = [f"    {' and '.join(as_toml(way.settings))}   ({way.sample})" for way in advice]
     lines[LIKELIEST:LIKELIEST] = ["  Less likely:"] * (len(lines) > LIKELIEST)
     which = "one of these" if len(advice) > 1 else "this"
-    purpose = "It can be read with" if finding.refuses else "To settle it, put"
-    lead = f"{finding.detail} {purpose} {which} under [files.{finding.table}] in plant.toml:"
+    purpose = TO_READ_IT if finding.refuses else TO_SETTLE_IT
+    lead = f"{finding.detail}{purpose}{which} under [files.{finding.table}] in plant.toml:"
     detail = "\n".join([lead, *lines])
     return replace(finding, detail=detail, advice=tuple(advice), asked=finding.detail)
 

@@ -15,7 +15,7 @@ from data_contracts.settings.items import mismatches
 from data_contracts.settings.overrides import as_override, parse_override
 from data_contracts.settings.plant_toml import Settings, stored_settings
 from mpdr_core.months import Month, label, spans
-from mpdr_core.plant.changes import AdoptedChange
+from mpdr_core.plant.changes import AdoptedChange, figure_of
 from mpdr_core.plant.items import Plant
 from mpdr_core.plant.resources import PeopleSettings
 from mpdr_core.typed_numbers import exactly
@@ -43,6 +43,10 @@ class Adjustment:
         return range(self.first_month, self.first_month + self.months)
 
     @property
+    def figure(self) -> tuple[str, ...]:
+        return figure_of(self.key)
+
+    @property
     def is_pin(self) -> bool:
         return self.key[0] == "pins"
 
@@ -56,11 +60,11 @@ class Adjustment:
     def covers(self, other: "Adjustment", first_month: Month) -> bool:
         """Whether it takes all the months that the other has left, and so ends it."""
         left = {month for month in other.span if month >= first_month}
-        return other.key == self.key and bool(left) and left <= set(self.span)
+        return other.figure == self.figure and bool(left) and left <= set(self.span)
 
     def holds_among(self, adopted: Sequence["Adjustment"]) -> bool:
         """Whether it is among those, and no later one has taken any of its months."""
-        rivals = [x for x in adopted if x.key == self.key and set(x.span) & set(self.span)]
+        rivals = [x for x in adopted if x.figure == self.figure and set(x.span) & set(self.span)]
         return rivals[-1:] == [self] and not rivals[-1].overruled
 
 

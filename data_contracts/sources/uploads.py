@@ -11,10 +11,11 @@ from typing import BinaryIO, NamedTuple
 
 from data_contracts.findings import InputRefused, error
 from data_contracts.reading import MAX_FILE_BYTES, SUFFIXES
-from data_contracts.settings.plant_toml import reading_settings
+from data_contracts.reading.words import kind_of
+from data_contracts.settings.plant_toml import InputSettings, reading_settings
 from data_contracts.sources.inbox import PASSED_OVER, file_hash, inbox_files, tables_of
 from data_contracts.sources.set_aside import claimed, exchange
-from data_contracts.tables import Table
+from data_contracts.tables import TABLES, Table
 
 LONGEST_STEM = 150
 """In bytes, which leaves room for a prefix and a number within any system's limit."""
@@ -84,6 +85,7 @@ def _harmless(name: str) -> Path:
 
 def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
     settings = reading_settings(folder)
+    table = table or _said_before(path, folder, settings)
     for named in path, path.with_name(f"{table.name}_{path.name}") if table else path:
         if (found := tables_of(named, settings)) and table in (None, *found):
             return named
@@ -93,6 +95,13 @@ def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
         f"{path.name} would not be read as {table.name}, because of a word in its name such as "
         f"plan or forecast, or the names that are set for such files. Rename it."
     )
+
+
+def _said_before(path: Path, folder: Path, settings: InputSettings) -> Table | None:
+    """What the files with names like it were said to hold, if they all were."""
+    held = {kind_of(each.stem): tables_of(each, settings) for each in inbox_files(folder)}
+    said = [x for x in TABLES.values() if x in held.get(kind_of(f"{x.name}_{path.stem}"), ())]
+    return said[0] if len(said) == 1 and kind_of(path.stem) not in held else None
 
 
 def _refusal(detail: str) -> InputRefused:

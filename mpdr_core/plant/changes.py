@@ -23,7 +23,7 @@ class ItemTerms(Section):
     """The figures of an item that can change."""
 
     holding_cost: Positive | None = Field(
-        default=None, description="Cost of holding a unit for a month"
+        default=None, description="Cost of holding a unit for a month, if it has no unit cost"
     )
     backorder_cost: Positive | None = Field(
         default=None, description="Cost of owing a unit for a month"
@@ -74,6 +74,9 @@ class Change(BaseModel):
         each = first_month + np.arange(months)
         return np.asarray((each >= self.first) & (self.last is None or each <= self.last))
 
+    def lies_within(self, other: "Change") -> bool:
+        return self.first >= other.first and (self.last or np.inf) <= (other.last or np.inf)
+
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if self.last is not None and self.last < self.first:
@@ -81,6 +84,11 @@ class Change(BaseModel):
         if not self.figures:
             raise ValueError("nothing changes; give a cost or a limit, like workforce.wage = 3400")
         return self
+
+
+def figure_of(key: Key) -> Key:
+    """A machine's hours a day and its hours a month are one figure."""
+    return (*key[:-1], "hours") if key[-1] == "hours_per_day" else key
 
 
 class AdoptedChange(Change):

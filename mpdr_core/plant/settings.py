@@ -30,7 +30,9 @@ class PlanSettings(Section):
     ending: Literal["carry", "open"] = "carry"
     whole_numbers: bool = True
     frozen_months: MonthCount = Field(default=0, description="Months that are frozen")
-    capital_rate: Share = 0.025
+    capital_rate: Share = Field(
+        default=0.025, description="Share of its unit cost that holding an item costs a month"
+    )
     setups: bool = Field(default=False, description="Plan setups and least lots")
 
     @property

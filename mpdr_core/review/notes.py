@@ -13,11 +13,19 @@ from mpdr_core.model.plan import Plan
 from mpdr_core.model.problem import TOLERANCE
 from mpdr_core.model.statement import Statement
 from mpdr_core.months import label
-from mpdr_core.plant.changes import AdoptedChange
+from mpdr_core.plant.changes import AdoptedChange, Key
 from mpdr_core.plant.settings import RuleSettings
 from mpdr_core.plant.situation import Situation
 from mpdr_core.review.curves import curve_notes
-from mpdr_core.wording import AT_A_TERMINAL, IN_THE_SETTINGS, counted, figure, joined, listed
+from mpdr_core.wording import (
+    AT_A_TERMINAL,
+    IN_THE_SETTINGS,
+    counted,
+    figure,
+    joined,
+    key_in_words,
+    listed,
+)
 
 HEAVY_OVERTIME = 0.3
 MOST_CHANGES, MOST_ITEMS = 8, 5
@@ -163,7 +171,7 @@ def _given_way(situation: Situation, plan: Plan) -> Iterator[str]:
 
 def _changes(situation: Situation, plan: Plan) -> Iterator[str]:
     """They win over --set too, which must not come as a surprise."""
-    months: dict[str, Flags] = {}
+    months: dict[Key, Flags] = {}
     changes = situation.plant.settings.changes
     for change in (each for each in changes if not isinstance(each, AdoptedChange)):
         for key in (
@@ -171,10 +179,10 @@ def _changes(situation: Situation, plan: Plan) -> Iterator[str]:
             if (holds := change.holds(plan.months[0], len(plan.months))).any()
             else ()
         ):
-            months[".".join(key)] = holds | months.get(".".join(key), False)
-    if said := [f"{key} in {situation.when(when)}" for key, when in months.items()]:
+            months[key] = holds | months.get(key, False)
+    if said := [f"{key_in_words(key)} in {situation.when(when)}" for key, when in months.items()]:
         more = f"; and {len(said) - MOST_CHANGES} more" * (len(said) > MOST_CHANGES)
-        yield f"[[changes]] set {'; '.join(said[:MOST_CHANGES])}{more}."
+        yield f"Dated changes set {'; '.join(said[:MOST_CHANGES])}{more}."
 
 
 def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
@@ -190,9 +198,19 @@ def _defaults(situation: Situation, plan: Plan) -> Iterator[str]:
         figures = joined([name for name in GUESSES if any(name in each for each in guessed)])
         largest = joined([f'"{items.names[row]}" ({shares[row]:.0%})' for row in rows[:MOST_ITEMS]])
         yield (
-            f"Defaults give {figures} for {counted(len(rows), 'item')}, with "
+            f"Defaults give {figures.replace('_', ' ')} for {counted(len(rows), 'item')}, with "
             f"{shares[rows].sum():.0%} of the hours. Their own figures would help most for "
             f"{largest}."
+        )
+
+
+def _derived(situation: Situation, plan: Plan) -> Iterator[str]:
+    """Unit costs that were added for the plan in money would change it unnoticed."""
+    items, rate = situation.plant.items, situation.plant.settings.plan.capital_rate
+    if count := np.isclose(items.holding_cost, rate * items.unit_cost).sum():
+        yield (
+            f"The holding cost of {counted(count, 'item')} is {figure(100 * rate)}% of the unit "
+            "cost. That goes before a family's figure or a typical item's."
         )
 
 
@@ -222,4 +240,5 @@ _KINDS = (
     _lead_times,
     _changes,
     _defaults,
+    _derived,
 )

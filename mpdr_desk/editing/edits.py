@@ -28,12 +28,16 @@ Contents = Mapping[str, bytes | None]
 
 
 class Draft(NamedTuple):
-    """No new fault in one of its `tables` is let through. `said` is what changes, in words."""
+    """`said` is what changes, in words.
+
+    No new fault in one of its `tables` is let through, but for a question if it `may_ask`.
+    """
 
     contents: Contents
     tables: tuple[str, ...]
     said: list[str]
     is_for_admins: bool = False
+    may_ask: bool = False
 
 
 class Edit(NamedTuple):
@@ -61,7 +65,8 @@ def apply(folder: Path, drafting: Callable[[], Draft], by: str, why: str) -> lis
         if not (draft := drafting()).said:
             raise HTTPException(409, "That changes nothing.")
         faults = _faults(folder, draft.contents)
-        if own := [each for each in faults if each.table in draft.tables]:
+        own = [each for each in faults if each.table in draft.tables]
+        if own and not (draft.may_ask and any(each.advice for each in own)):
             known = {_without_lines(each) for each in _faults(folder, {})}
             if new := [each for each in own if _without_lines(each) not in known]:
                 raise InputRefused(new)

@@ -106,13 +106,15 @@ def removed(folder: Path, form_id: str, shown: str) -> Draft:
     return Draft(changed(folder, {form.place: None}), ("settings",), [f"{form.title} is removed."])
 
 
-def in_plain_words(text: str, written: Mapping[str, Any]) -> str:
+def in_plain_words(text: str) -> str:
     """A refusal of the settings, with each key that has a form in that form's words."""
-    text = re.sub(r"^plant\.toml: (in [\w. ]+, )?", "", text)
-    every = [(form, entry) for form in forms(written) for entry in form.entries]
+    text = re.sub(r"^plant\.toml: (in \w+, )?", "", text)
+    text = re.sub(r"^in \w+\.(.*?), ", r"for \1, ", text)
+    every = [(form, entry) for form in forms({}) for entry in form.entries]
     for form, entry in every:
-        section = r"\.".join(re.escape(str(part)) or r"[^.]+" for part in form.place)
-        text = re.sub(rf"\b{section}\.{entry.key}\b", f'"{entry.label}"', text)
+        section = r"\.".join(str(part) or r"([^.]+)" for part in form.place)
+        words = f'"{entry.label}"' + r" of \1" * form.needs_name
+        text = re.sub(rf"\b{section}\.{entry.key}\b", words, text)
     labels = {entry.key: entry.label for _, entry in reversed(every)}
     text = re.sub(
         r"\b(\w+_\w+|min|max)\b", lambda x: f'"{labels[x[0]]}"' if x[0] in labels else x[0], text

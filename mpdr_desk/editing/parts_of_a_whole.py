@@ -11,7 +11,7 @@ from data_contracts.reconcile.holdings import KEY
 from data_contracts.settings.plant_toml import overridden, read_toml, settings_from
 from mpdr_core.months import spans
 from mpdr_desk.editing.edits import Draft
-from mpdr_desk.editing.toml_file import Place, changed, written_at
+from mpdr_desk.editing.toml_file import changed, files_section
 from mpdr_ledger.planning.recall import holdings
 
 
@@ -31,8 +31,6 @@ def added_up(folder: Path, table: str) -> Draft:
             f"That would also add up earlier files that share {spans(moved['month'])}, of which "
             "only the later counts now. Withdraw the one that was corrected, and answer again.",
         )
-    section: Place = "files", table
-    if isinstance(written_at(written, section), list):
-        section = *section, 0
+    section = files_section(written, table)
     said = f"Files of {table.replace('_', ' ')} that share a month add up."
     return Draft(changed(folder, {(*section, "overlap"): "add"}), ("settings",), [said])

@@ -28,6 +28,12 @@ def written_at(written: Any, place: Place) -> Any:
     return written
 
 
+def files_section(written: Mapping[str, Any], table: str) -> Place:
+    """The first, of a table that has several."""
+    is_one = not isinstance(written_at(written, ("files", table)), list)
+    return ("files", table) if is_one else ("files", table, 0)
+
+
 def changed(folder: Path, values: Mapping[Place, Any]) -> dict[str, bytes]:
     """None takes a setting out. What is written is read again, to see that nothing else moved."""
     lines = toml_lines(folder)

@@ -42,7 +42,7 @@ async function paste(lines) {
   const targets = shown.slice(shown.indexOf(top)).map((row) => row.getData());
   const width = Math.max(...lines.map((line) => line.length));
   if (start < fixed || start + width > headers.length || (fixed && lines.length > targets.length)) {
-    return show(["That does not fit from the selected cell on, so nothing was pasted."]);
+    return show(["That does not fit from the selected cell on, so nothing was pasted. Cells go by their position: paste them without headings, into as many columns."]);
   }
   const pasted = lines.map((line, n) => ({
     id: targets[n]?.id ?? nextId++,
@@ -90,7 +90,7 @@ const grid = new Tabulator("#grid", {
     ...Object.fromEntries(headers.map((name, at) => [field(at), row[name] ?? ""])),
   })),
   columns: headers.map(column),
-  columnDefaults: { headerSort: false, minWidth: 84, maxInitialWidth: 260 },
+  columnDefaults: { headerSort: false, minWidth: 72, maxInitialWidth: Math.min(260, innerWidth / 4.5) },
   height: "60vh",
   layout: "fitDataFill",
   selectableRange: 1,

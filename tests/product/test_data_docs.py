@@ -66,7 +66,7 @@ def test_in_a_browser_text_stays_text_and_fits_a_phone(command, faulty, browser)
         in_a_browser(browser, visitor.address, viewport=phone) as page,
     ):
         page.goto("/files")
-        page.get_by_role("link", name="Data Docs").click()
+        page.get_by_role("link", name="every check").click()
         assert page.locator("li").first.inner_text().startswith(UNKNOWN)
         assert page.get_by_text("1 unexpected values found").first.is_visible()
         assert page.locator("script, [src], [href^=http]").count() == 0

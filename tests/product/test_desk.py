@@ -81,7 +81,7 @@ def test_from_an_empty_inbox_to_an_approved_plan(server, browser, tmp_path):
     write(tmp_path / "export.csv", "month,item,Shipped,Ordered", lines)
 
     with open_desk(folder, 0) as address, in_a_browser(browser, address) as page:
-        assert "The first sales." in page.inner_text("#waiting")
+        assert "A first plan." in page.inner_text("#waiting")
         page.get_by_role("link", name="Add files").click()
         page.set_input_files("[name=file]", tmp_path / "export.csv")
         press(page, "Add")

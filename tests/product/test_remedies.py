@@ -108,3 +108,28 @@ def test_a_decimal_mark_is_not_taken_over_by_another_layout(plant):
         )
         other = visitor.upload("sales uk.csv", b'Month,SKU,Qty\n2024-08,A,"1,020"\n')
         assert "1,020 in all" in words(other)
+
+
+def test_a_list_is_asked_about_on_its_own_page(plant):
+    add_settings(plant, "[machines.press]\nhours = 900")
+    export = "Item,Resource,Hours,Lot size\nA,press,50,100\nB,press,30,10\n"
+    signed = {"name": "planner", "reason": "from the ERP"}
+    with at_the_desk(plant) as visitor:
+        address = "/plant/table/routings"
+        asked = visitor.submit(f"{address}/replace", {"file": ("routes.csv", export)}, **signed)
+        assert "plant.toml" not in words(asked)
+        done = visitor.press(asked, f"{address}/answer", answer='per = "Lot size"', **signed)
+        assert "Pick the answer" not in words(done)
+    replan(plant)
+    assert rows(plant, "SELECT item, hours FROM run_routings ORDER BY 1") == [("A", 0.5), ("B", 3)]
+
+
+def test_a_file_holds_what_its_namesakes_were_said_to(plant):
+    def export(month):
+        return f"Date,SKU,Qty\n{month},A,100\n".encode()
+
+    with at_the_desk(plant) as visitor:
+        assert "Read as sales" in words(visitor.upload("Shipments.csv", export("2024-07"), "sales"))
+        assert "Read as sales" in words(visitor.upload("Shipments (1).csv", export("2024-08")))
+        chosen = visitor.upload("Shipments (2).csv", export("2024-08"), "shipments")
+        assert "Read as shipments" in words(chosen)

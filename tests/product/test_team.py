@@ -33,7 +33,8 @@ LEAST_ROLE = {
     "/files/succession /files/absent-stock /files/set-aside /files/withdraw /files/put-back "
     "/files/kinds /files/month /files/another-layout /plant/settings /plant/changes /plant/undo "
     "/plant/changes/remove /plant/new-items /plant/forecast /plant/table/{table} "
-    "/plant/table/{table}/replace /plant/table/{table}/plain /plant/parts",
+    "/plant/table/{table}/replace /plant/table/{table}/plain /plant/table/{table}/answer "
+    "/plant/parts",
     "approver": "/runs/{run_id}/verdict",
     "admin": "/team/add /team/change /team/remove",
 }

@@ -169,6 +169,34 @@ def test_two_values_for_one_month_are_refused(works):
     assert "would have two values in one month" in words(shown)
 
 
+OUTAGE = "setting=machines.press.hours&value=0&start=2024-09&months=1"
+SHIFT = "setting=machines.press.hours_per_day&value=30&start=2024-08&months=3"
+PRESS = "SELECT regular_hours FROM machine_plan WHERE run_id = ? ORDER BY month LIMIT 3 OFFSET 1"
+
+
+@pytest.mark.parametrize("changes", [(OUTAGE, SHIFT), (SHIFT, OUTAGE)])
+def test_an_outage_within_a_second_shift_is_an_exception_to_it(server, works, changes):
+    with at_the_desk(works) as visitor:
+        shown = built_up(visitor, *changes)
+        visitor.press(shown, "/what-if/adopt", name="planner", reason="agreed")
+        again = visitor.get("/what-if", params={"keep": field(shown, "scenario")})
+        assert "already in force" in words(again)
+    assert rows(works, PRESS, [2]) == [(30 * 22,), (0,), (30 * 23,)]
+
+
+def test_a_second_shift_over_an_earlier_outage_says_so(works):
+    adopt(works, "machines.press.hours=0", first="2024-09", months=1)
+    with at_the_desk(works) as visitor:
+        assert 'This ends "Regular hours in a month (press) in 2024-09: 0"' in words(
+            built_up(visitor, SHIFT)
+        )
+        add_settings(
+            works, '[[changes]]\nfrom = "2024-10"\nto = "2024-10"\nmachines.press.hours = 5'
+        )
+        replan(works)
+        assert "hours (press) to 5 has no effect in 2024-10" in words(built_up(visitor, SHIFT))
+
+
 def test_a_try_is_kept_under_its_name_until_it_is_forgotten(works):
     title = {"title": "<b>Press</b> down", "name": "planner"}
     with at_the_desk(works) as visitor:

@@ -78,7 +78,7 @@ def take_years(matcher: Matcher, months: Column) -> Column | None:
     if not (stated := stated_year(matcher)):
         matcher.missing(
             "year",
-            f' "{months.name}" has no year. Put that in the file\'s name, or give it as `dated`.',
+            f' "{months.name}" has no year. Put that in the file\'s name, or say it.',
             [*matcher.offers("month"), *dating_offers(matcher)],
         )
         return None
@@ -137,7 +137,7 @@ def _one_date(matcher: Matcher, snapshot: bool) -> Dates | None:
     under_headings = [{"month": HEADINGS}] if headings_of(matcher.sheet) else []
     matcher.missing(
         "month",
-        " If it is all of one month, put that in its name, as in 2025-03, or give it as `dated`.",
+        " If it is all of one month, put that in its name, as in 2025-03, or say it.",
         [*dating_offers(matcher), *under_headings],
     )
     return None

@@ -133,7 +133,7 @@ def _header_dates(matcher: Matcher, months: list[int]) -> Dates | None:
     elif all(years := _years_above(sheet, months)) or all(years := _years_stated(matcher, texts)):
         dates = join_dates(across("the year", years), headers)
     else:
-        advice = " Put it in the file's name, or give it as `dated`."
+        advice = " Put it in the file's name, or say it."
         matcher.missing("year", advice, dating_offers(matcher))
         return None
     beside = [*sheet.above, *sheet.headers[: months[0]]]
@@ -149,7 +149,7 @@ def _header_dates(matcher: Matcher, months: list[int]) -> Dates | None:
         matcher.object(
             "month",
             "the months run past December within one year, as in a fiscal year. Write the "
-            "calendar year into each header, or give the first or the last month as `dated`.",
+            "calendar year into each header, or say which is the first or the last month.",
         )
     return dates
 

@@ -67,10 +67,10 @@ def check_totals(entries: Entries, totals: Mask, parts: Mask, others: Mask, repo
         f"{figure(by_row[at], 3)}. All of them come to {figure(ours, 3)}."
     )
     if round(times) in (2, 3, 4) and abs(times - round(times)) < 1e-3 and len(stated) <= 2:
-        advice = "Some of them must be totals too: name those as `totals`."
+        advice = "Some of them must be totals too: say which."
         report.error("totals", f"{problem} {advice}", int(entries.lines[at]))
     else:
-        advice = "Is one missing, or there twice? If this is an item, list it in `not_totals`."
+        advice = "Is one missing, or there twice? If this is an item, say that it is no total."
         report.warn("totals", f"{problem} {advice}", int(entries.lines[at]))
 
 
