@@ -13,7 +13,9 @@ from mpdr_core.plant.actuals import Actuals
 FEWEST_MONTHS = 3
 HALF_LIFE = 12
 MONTH, DAYS_APART = 30, 6
+"""An earlier export counts only if it was made within so many days of the same time of month."""
 LEAST_LEFT = 0.5
+"""With less of a month left than this share, its orders are only a floor under the forecast."""
 
 
 @dataclass(frozen=True)

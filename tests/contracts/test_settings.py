@@ -68,4 +68,4 @@ def test_a_forgotten_layoff_cost_is_warned_of_but_a_stated_zero_is_not(tmp_path)
     path = small_plant(tmp_path) / "plant.toml"
     path.write_text(SETTINGS.replace("layoff_cost = 4000", "").replace("1500", "0"))
     (warned,) = [f.detail for f in accept(tmp_path).findings if f.check == "moves have a cost"]
-    assert "no workforce.layoff_cost" in warned
+    assert "no cost for a layoff" in warned

@@ -23,11 +23,11 @@ def with_items(folder, *lines):
         ),
         (["C,,,C,2024-08"], "a cycle"),
         (["C,,,a,2024-08"], 'line 4: "C" replaces "a", which is not .* Did you mean "A"'),
-        (["C,,,A,"], "no first_month"),
+        (["C,,,A,"], "no first month"),
         (["C,,,A,2024-09", "D,,,C,2024-08"], "must be after 2024-09"),
         (["C,,,A,2024-08", "D,,,A,2024-09"], '"D" and "C" both replace "A"'),
         (["C,B,,A,2024-08"], "Clear its like"),
-        (["C,,0.5,,2024-08"], "has a like_share, but no like"),
+        (["C,,0.5,,2024-08"], "has a like share, but no like"),
         (["C,A,30,,2024-08"], "write 0.3, or 30%"),
     ],
 )

@@ -67,8 +67,8 @@ def test_every_problem_is_reported_at_once_by_file_line_and_value(plant):
         ("inbox/sales.csv", "2024-06,B,40", 'lines 13 and 14: "B" in 2024-06 is there more than'),
         ("inbox/sales.csv", "2024-08,B,40", "2024-07 is missing"),
         ("items.csv", "A,1,1,1", 'line 4: "A" is listed more than once'),
-        ("items.csv", "C,,1,1", 'line 4: "C" has no hours_per_unit'),
-        ("items.csv", "C,1,1,", 'line 4: "C" has no backorder_cost'),
+        ("items.csv", "C,,1,1", 'line 4: "C" has no hours per unit'),
+        ("items.csv", "C,1,1,", 'line 4: "C" has no backorder cost'),
     ],
 )
 def test_a_faulty_line_is_refused(plant, file, line, said):

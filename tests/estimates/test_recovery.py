@@ -55,7 +55,7 @@ def test_estimate_false_uses_the_settings_exactly_and_silently(simulate):
 def test_sales_and_headcount_alone_keep_the_settings_and_name_the_missing_columns(simulate):
     truth = simulate().without("production", "production_hours", "quits", "hires", "hours_worked")
     found = estimate(truth.plant(), truth.actuals)
-    for name, column in zip(NAMES, ("quits", "hours column", "hours_worked"), strict=True):
+    for name, column in zip(NAMES, ("quits", "hours column", "hours worked"), strict=True):
         assert getattr(found, name).source == "settings"
         assert column in getattr(found, name).note
 

@@ -16,7 +16,7 @@ def test_a_slump_is_not_inefficiency(simulate, missing, slump):
     truth = simulate(slump=slump).without(*missing)
     found = utilization(truth)
     assert found.value == pytest.approx(truth.utilization, abs=0.02)
-    assert ("idle_hours" in found.note) == ("idle_hours" in missing)
+    assert ("idle hours" in found.note) == ("idle_hours" in missing)
 
 
 def test_a_slump_is_not_inefficiency_in_a_plant_that_never_works_overtime(simulate):

@@ -22,6 +22,7 @@ FAR_FOR_A_FAMILY, FAR_FOR_A_SHOCK, STILL_DOWN, FAR_SO_FAR = 3.5, 2.5, 2.0, 2.5
 MOST_PARTS = 3
 MONTHS_TO_TRY = 3
 FEWEST_DAYS, LEAST_SO_FAR, SHORT_MONTH = 5, 0.2, 0.75
+"""The open month is judged from that working day, if that far off, and unless it is that short."""
 
 
 @dataclass(frozen=True)
