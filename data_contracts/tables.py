@@ -169,6 +169,8 @@ UNTIMED = "untimed_quantity"
 LEADS = tuple(f"ordered {months} ahead" for months in range(25))
 """Figures of open orders that follow from `ordered_on`: the units ordered so many months early."""
 
+OF_MATERIALS = ("stock", "receipts")
+"""The tables in which a material may stand for an item."""
 OF_A_FAMILY = "family: "
 """Leads a family's name where a forecast has it for an item, since an item may be named alike."""
 

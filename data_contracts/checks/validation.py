@@ -39,7 +39,7 @@ from data_contracts.settings.items import completed, items_from, mismatches
 from data_contracts.settings.plant_toml import Settings
 from data_contracts.settings.routings import resolved, unused_parts, with_routings
 from data_contracts.sources.versions import Version
-from data_contracts.tables import BOOKS, BUDGET, FORECAST, OF_A_FAMILY, TABLES
+from data_contracts.tables import BOOKS, BUDGET, FORECAST, OF_A_FAMILY, OF_MATERIALS, TABLES
 from mpdr_core.months import Month, month_of, spans
 from mpdr_core.plant.actuals import Actuals
 from mpdr_core.plant.items import Items, Plant
@@ -48,7 +48,6 @@ from mpdr_core.wording import IN_THE_SETTINGS, figure, listed
 
 MOST_ITEMS = 50_000
 YEAR = 12
-OF_MATERIALS = ("stock", "receipts")
 
 
 def validate(

@@ -123,7 +123,7 @@ def in_plain_words(text: str) -> str:
 
 
 def _within(model: type[BaseModel], place: Place, written: Mapping[str, Any]) -> Iterator[Form]:
-    for name, field in model.model_fields.items():
+    for name, field in sorted(model.model_fields.items(), key=lambda x: not x[1].is_required()):
         if not (section := _section_in(field)):
             continue
         here, words, origin = (*place, name), field.description, get_origin(field.annotation)

@@ -11,7 +11,7 @@ from data_contracts.reconcile.facts import gather
 from data_contracts.reconcile.holdings import BillCodes
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import read_toml
-from data_contracts.tables import BUDGET, OF_A_FAMILY, TABLES
+from data_contracts.tables import BUDGET, OF_A_FAMILY, OF_MATERIALS, TABLES
 from mpdr_core.wording import listed
 from mpdr_desk.editing import tables
 from mpdr_desk.editing.edits import Draft
@@ -41,7 +41,7 @@ def new_codes(folder: Path) -> tuple[list[NewCode], list[str]]:
     given = stored.versions, intake.arrivals, intake.settings, items, intake.today, stored.facts
     facts, _ = gather(*given, bill)
     is_known = facts["item"].isin(items) | facts["item"].str.startswith(OF_A_FAMILY)
-    is_known |= facts["item"].isin(bought) & facts["table_name"].isin(["stock", "receipts"])
+    is_known |= facts["item"].isin(bought) & facts["table_name"].isin(OF_MATERIALS)
     rows = facts[facts["table_name"].isin(OF_ITEMS) & ~is_known]
     rows = rows.groupby(["item", "file"], as_index=False)["value"].sum()
     rows = rows.sort_values("value", ascending=False, kind="stable").drop_duplicates("item")
