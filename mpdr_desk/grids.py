@@ -11,7 +11,7 @@ from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.inbox import inbox_files, tables_of
 from data_contracts.tables import LISTS
 from mpdr_core.wording import listed
-from mpdr_desk.editing import own_forecast, tables
+from mpdr_desk.editing import lists, own_forecast, tables
 from mpdr_desk.editing.tables import KINDS, RowChange
 from mpdr_desk.pages import Folder, Name, Reason, Text, onward, page
 from mpdr_desk.plant import saved
@@ -72,7 +72,7 @@ def show(request: Request, folder: Folder, table: Table) -> Response:
         grid=grid and embedded(grid),
         further=tables.further_columns(table, cells) if cells else (),
         is_list=table in LISTS and not is_queried,
-        questions=tables.open_questions(folder, table) if table in LISTS and not is_queried else (),
+        questions=lists.open_questions(folder, table) if table in LISTS and not is_queried else (),
         source="the database" if is_queried else name,
     )
 
@@ -88,8 +88,8 @@ def edit(
 def replace(
     request: Request, folder: Folder, table: AList, file: UploadFile, name: Name, reason: Reason
 ) -> Response:
-    draft = tables.replaced(folder, table, Path(file.filename or "").name, file.file.read())
-    news = saved(request, folder, lambda: draft, name, reason)
+    given = Path(file.filename or "").name, file.file.read()
+    news = saved(request, folder, lambda: lists.replaced(folder, table, *given), name, reason)
     return onward(request, f"/plant/table/{table}", *news)
 
 
@@ -97,7 +97,7 @@ def replace(
 def answer(
     request: Request, folder: Folder, table: AList, answer: Text, name: Name, reason: Reason
 ) -> Response:
-    news = saved(request, folder, lambda: tables.answered(folder, table, answer), name, reason)
+    news = saved(request, folder, lambda: lists.answered(folder, table, answer), name, reason)
     return onward(request, f"/plant/table/{table}", *news)
 
 
@@ -105,7 +105,7 @@ def answer(
 def make_plain(
     request: Request, folder: Folder, table: AList, name: Name, reason: Reason
 ) -> Response:
-    news = saved(request, folder, lambda: tables.made_plain(folder, table), name, reason)
+    news = saved(request, folder, lambda: lists.made_plain(folder, table), name, reason)
     return onward(request, f"/plant/table/{table}", *news)
 
 

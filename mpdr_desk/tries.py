@@ -43,14 +43,14 @@ class Try(NamedTuple):
         return Try(tuple(x for each in self.changes for x in (new if each == old else [each])))
 
     def declaration(self, choices: Choices, reason: str) -> Declaration:
-        """A change within another's months is an exception to it, and so comes after it."""
+        """Two values for a figure are refused, unless one's months lie within the other's."""
         parts = [each.declaration(choices, reason) for each in self.changes]
         figures = (figure for each in self.changes for figure in each.figures(choices))
         for (one, months, value), (other, theirs, rival) in combinations(figures, 2):
             differ = figure_of(one.key) == figure_of(other.key) and (one, value) != (other, rival)
             if differ and months & theirs and not (months < theirs or theirs < months):
                 raise refusal(f'"{one.label}" would have two values in one month. Take one out.')
-        first, *more = sorted(parts, key=lambda each: (each.cancel is None, -each.months))
+        first, *more = sorted(parts, key=lambda each: each.cancel is None)
         return replace(first, more=tuple(more))
 
 

@@ -76,7 +76,7 @@ def declare(folder: Path, overrides: Sequence[str], wanted: Declaration) -> Acce
     ended = tuple(each for each in adopted if each.adjustment_id == wanted.cancel)
     adopted = [each for each in adopted if each.adjustment_id != wanted.cancel]
     standing, unfrozen, earlier = tuple(shocks.values()), [], adopted
-    for part in wanted.parts:
+    for part in sorted(wanted.parts, key=lambda each: -each.months):  # exceptions come last
         if is_a_shock := _is_a_shock(part, overrides):
             standing = _with(_shock(part, situation), standing, part.counts_once)
         for new in list(new_adjustments(part, situation, adopted)):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from data_contracts.findings import Finding, warning
-from mpdr_core.plant.changes import figure_of
+from mpdr_core.plant.changes import AdoptedChange, figure_of
 from mpdr_core.plant.situation import Situation
 from mpdr_core.wording import figure, key_in_words
 
@@ -17,11 +17,12 @@ def overruled_changes(situation: Situation) -> Iterator[Finding]:
         shared = earlier.holds(*months) & later.holds(*months)
         if later.lies_within(earlier) or not shared.any():
             continue
+        advice = "adopt it as a what-if" if isinstance(later, AdoptedChange) else "give it again"
         for key, value in earlier.figures.items():
             if figure_of(key) in map(figure_of, later.figures):
                 detail = (
                     f"The change of {key_in_words(key)} to {figure(value)} has no effect in "
                     f"{situation.when(shared)}, where a later one sets that figure. If it is to "
-                    "hold, take it out and give it again."
+                    f"hold, {advice}."
                 )
                 yield warning("settings", "takes effect", detail)

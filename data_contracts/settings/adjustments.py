@@ -20,9 +20,6 @@ from mpdr_core.plant.items import Plant
 from mpdr_core.plant.resources import PeopleSettings
 from mpdr_core.typed_numbers import exactly
 
-OUTLASTING = ("shutdown", "materials")
-"""Of closed months, estimates must know which were short, and supply which orders are late."""
-
 
 @dataclass(frozen=True)
 class Adjustment:
@@ -47,6 +44,11 @@ class Adjustment:
         return figure_of(self.key)
 
     @property
+    def outlasts(self) -> bool:
+        """Of closed months, estimates must know which were short, and supply what is late."""
+        return self.key[0] in ("shutdown", "materials")
+
+    @property
     def is_pin(self) -> bool:
         return self.key[0] == "pins"
 
@@ -59,7 +61,7 @@ class Adjustment:
 
     def covers(self, other: "Adjustment", first_month: Month) -> bool:
         """Whether it takes all the months that the other has left, and so ends it."""
-        left = {month for month in other.span if month >= first_month}
+        left = {month for month in other.span if month >= first_month or other.outlasts}
         return other.figure == self.figure and bool(left) and left <= set(self.span)
 
     def holds_among(self, adopted: Sequence["Adjustment"]) -> bool:
@@ -71,7 +73,7 @@ class Adjustment:
 def adjusted(plant: Plant, adjustments: Sequence[Adjustment], first_month: Month) -> Plant:
     """For a plan from that month on. Each must still fit the plant's settings and items."""
     for each in adjustments:
-        if (each.span.stop > first_month or each.key[0] in OUTLASTING) and not each.overruled:
+        if (each.span.stop > first_month or each.outlasts) and not each.overruled:
             try:
                 plant = _with(plant, each)
             except InputRefused as refusal:

@@ -36,6 +36,8 @@ from mpdr_core.wording import joined
 ONE_WRITER = threading.Lock()
 SCOPE = ("pattern", "headers")
 OF_THE_TABLE = {"pattern", "overlap", "since"}
+SPELLINGS = {"decimal", "date_format"}
+"""Another layout would take these over unnoticed, since they name no column that it could lack."""
 
 
 def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, object]) -> None:
@@ -201,7 +203,7 @@ def _rewrite(
 def _own_scope(
     folder: Path, path: Path, table: str, settings: InputSettings, answer: Mapping[str, object]
 ) -> dict[str, object]:
-    """Its headers. If a file that they fit would be harmed: its kind of name, or its name."""
+    """Empty if it can harm no other file. Else its headers, its kind of name, or its name."""
     before, exact = settings.for_file(table, path.name, path), glob.escape(path.name)
     if re.match(r"\d", str(answer.get("dated"))):
         return {} if before.pattern == exact else {"pattern": exact}
@@ -224,7 +226,9 @@ def _own_scope(
     others = (x for x in files if x != path and settings.for_file(table, x.name, x) == before)
     harmed, answered = list(filter(is_harmed, others)), before.changed(**answer)
     own = answered.changed(headers=headers_of(path, table, answered))
-    is_new_layout = own.headers and not before.headers
+    overrules = any(name != answered.columns[key] for key, name in before.columns.items())
+    is_spelling = answer.keys() & SPELLINGS
+    is_new_layout = own.headers and not before.headers and (harmed or overrules or is_spelling)
     if is_new_layout and not any(has_headers(other, table, own) for other in harmed):
         return {"headers": own.headers}
     if not harmed:

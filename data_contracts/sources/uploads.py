@@ -15,7 +15,7 @@ from data_contracts.reading.words import kind_of
 from data_contracts.settings.plant_toml import InputSettings, reading_settings
 from data_contracts.sources.inbox import PASSED_OVER, file_hash, inbox_files, tables_of
 from data_contracts.sources.set_aside import claimed, exchange
-from data_contracts.tables import TABLES, Table
+from data_contracts.tables import SALES, SHIPMENTS, Table
 
 LONGEST_STEM = 150
 """In bytes, which leaves room for a prefix and a number within any system's limit."""
@@ -85,7 +85,8 @@ def _harmless(name: str) -> Path:
 
 def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
     settings = reading_settings(folder)
-    table = table or _said_before(path, folder, settings)
+    if table is None and _stands_for_sales(path, folder, settings):
+        table = SALES
     for named in path, path.with_name(f"{table.name}_{path.name}") if table else path:
         if (found := tables_of(named, settings)) and table in (None, *found):
             return named
@@ -97,11 +98,12 @@ def _as_table(path: Path, table: Table | None, folder: Path) -> Path:
     )
 
 
-def _said_before(path: Path, folder: Path, settings: InputSettings) -> Table | None:
-    """What the files with names like it were said to hold, if they all were."""
-    held = {kind_of(each.stem): tables_of(each, settings) for each in inbox_files(folder)}
-    said = [x for x in TABLES.values() if x in held.get(kind_of(f"{x.name}_{path.stem}"), ())]
-    return said[0] if len(said) == 1 and kind_of(path.stem) not in held else None
+def _stands_for_sales(path: Path, folder: Path, settings: InputSettings) -> bool:
+    """Whether it is named as shipments, and each earlier one like it was said to hold sales."""
+    kind, others = kind_of(path.stem), [each.stem for each in inbox_files(folder)]
+    as_sales = [kind_of(stem)[1:] for stem in others if stem.startswith(f"{SALES.name}_")]
+    is_named_so = SHIPMENTS in tables_of(path, settings)
+    return is_named_so and kind in as_sales and kind not in map(kind_of, others)
 
 
 def _refusal(detail: str) -> InputRefused:

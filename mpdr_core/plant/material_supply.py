@@ -1,8 +1,10 @@
 """What there is of each material, what is on order, and how much more could come in time."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpdr_core.arrays import Flags, Floats, PerItem
 from mpdr_core.months import Month
@@ -31,30 +33,19 @@ class MaterialSupply:
     delayed: dict[str, float]
 
 
+class _Awaited(NamedTuple):
+    overdue: Floats
+    due: Floats
+    delayed: dict[str, float]
+
+
 def material_supply(situation: Situation, months: int) -> MaterialSupply:
     materials, as_of = situation.plant.bill.materials, situation.actuals.as_of
     on_hand, is_rolled_on, is_used_up = _on_hand(situation)
-    past, receipts = _awaited(situation, as_of, months)
-    delayed = _delay(situation, due := np.hstack([past, receipts]), as_of + 1 - past.shape[1])
-    overdue, receipts = due[:, :-months].sum(axis=1), due[:, -months:]
+    overdue, receipts, delayed = _awaited(situation, as_of, months)
     receipts[:, 0] += overdue
     most = (on_hand[:, None] + (receipts + _orderable(materials, receipts)).cumsum(axis=1)).clip(0)
     return MaterialSupply(on_hand, is_rolled_on, is_used_up, overdue, receipts, most, delayed)
-
-
-def _delay(situation: Situation, receipts: Floats, first_month: Month) -> dict[str, float]:
-    """As the dated changes say. What slips past the last month is left out."""
-    changes, rows = situation.plant.settings.changes, situation.plant.bill.materials.row
-    months, delayed = np.arange(receipts.shape[1]), {}
-    for key in sorted({key for each in changes for key in each.figures if key[0] == "materials"}):
-        late = dated(changes, key, 0, first_month, len(months)).astype(int)
-        if (row := rows.get(key[1])) is None:
-            continue
-        units = float(receipts[row, late > 0].sum())
-        if units or late[situation.first_month - first_month :].any():
-            delayed[key[1]] = units
-            receipts[row] = np.bincount(months + late, receipts[row], len(months))[months]
-    return delayed
 
 
 def _orderable(materials: Materials, receipts: Floats) -> Floats:
@@ -114,20 +105,38 @@ def _on_hand(situation: Situation) -> tuple[Floats, Flags, Flags]:
 
 def _arrived(situation: Situation, month: Month) -> Floats:
     """What was awaited by the end of that month, and was not overdue after it."""
-    overdue, due = _awaited(situation, month - 1, 1)
-    still_overdue, _ = _awaited(situation, month, 1)
-    return np.asarray(overdue.sum(axis=1) + due[:, 0] - still_overdue.sum(axis=1)).clip(0)
+    before, after = _awaited(situation, month - 1, 1), _awaited(situation, month, 1)
+    return np.asarray(before.overdue + before.due[:, 0] - after.overdue).clip(0)
 
 
-def _awaited(situation: Situation, as_of: Month, months: int) -> tuple[Floats, Floats]:
-    """What is overdue from each month up to that one, and what is due in those that follow.
+def _awaited(situation: Situation, as_of: Month, months: int) -> _Awaited:
+    """What is overdue after that month, and what is due in those that follow.
 
     An export from before its end cannot show what is overdue: that may have come since.
     """
-    none = np.zeros((len(situation.plant.bill.materials), months))
+    materials, changes = situation.plant.bill.materials, situation.plant.settings.changes
     books, is_past = situation.actuals.receipts, as_of < situation.actuals.as_of
-    if not (known := [book for book in books if not is_past or book.through <= as_of]):
-        return none[:, :0], none
-    book = known[-1]
-    past = max(as_of + 1 - book.due.first_month, 0) if book.through >= as_of else 0
-    return book.over(as_of + 1 - past, past), book.over(as_of + 1, months)
+    if known := [book for book in books if not is_past or book.through <= as_of]:
+        book, past = known[-1], max(as_of + 1 - known[-1].due.first_month, 0)
+        first, through = as_of + 1 - past, min(book.through, as_of)
+        orders = book.over(first, past + months)
+    else:
+        first, through, past, orders = as_of + 1, as_of, 0, np.zeros((len(materials), months))
+    own, delayed = np.arange(past + months), {}
+    for key in sorted({key for each in changes for key in each.figures if key[0] == "materials"}):
+        if (row := materials.row.get(key[1])) is not None:
+            due = _put_off(dated(changes, key, 0, first, len(own)), through + 1 - first)
+            is_delayed = (due > own) & (due >= past)
+            if orders[row, is_delayed].any() or is_delayed[past:].any():
+                delayed[key[1]] = float(orders[row, is_delayed].sum())
+            orders[row] = np.bincount(due, orders[row], len(own))[own]
+    return _Awaited(orders[:, :past].sum(axis=1) * (through == as_of), orders[:, past:], delayed)
+
+
+def _put_off(late: Floats, overdue_months: int) -> NDArray[np.int_]:
+    """When each month's orders come. An overdue one comes with the next that is said to be late."""
+    due: NDArray[np.int_] = np.arange(len(late)) + late.astype(int)
+    for t in reversed(range(overdue_months)):
+        if not late[t] and due[t + 1] > t + 1:
+            due[t] = due[t + 1]
+    return due

@@ -258,7 +258,7 @@ class ModelSettings(Section):
     def _machines_have_hours(self) -> Self:
         for name, machine in self.machines.items():
             if (machine.hours is None) == (machine.hours_per_day is None):
-                raise ValueError(f"[machines.{name}] needs hours or hours_per_day, and not both")
+                raise ValueError(f'"{name}" needs its hours for a month or for a day, and not both')
         return self
 
     @model_validator(mode="after")

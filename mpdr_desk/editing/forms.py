@@ -114,7 +114,7 @@ def in_plain_words(text: str) -> str:
     for form, entry in every:
         section = r"\.".join(str(part) or r"([^.]+)" for part in form.place)
         words = f'"{entry.label}"' + r" of \1" * form.needs_name
-        text = re.sub(rf"\b{section}\.{entry.key}\b", words, text)
+        text = re.sub(rf"\b{section}\.{entry.key}\b(\.\d+)?", words, text)
     labels = {entry.key: entry.label for _, entry in reversed(every)}
     text = re.sub(
         r"\b(\w+_\w+|min|max)\b", lambda x: f'"{labels[x[0]]}"' if x[0] in labels else x[0], text

@@ -1,14 +1,16 @@
 """Files of one table that disagree because each is a part, as of two sites, and so add up."""
 
-from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from fastapi import HTTPException
 
+from data_contracts.intake import read_plant
 from data_contracts.reconcile.facts import changes, gather
 from data_contracts.reconcile.holdings import KEY
-from data_contracts.settings.plant_toml import overridden, read_toml, settings_from
+from data_contracts.settings.plant_toml import InputSettings, read_toml, reading_settings
+from data_contracts.sources.versions import Version
 from mpdr_core.months import spans
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.toml_file import changed, files_section
@@ -16,21 +18,28 @@ from mpdr_ledger.planning.recall import holdings
 
 
 def added_up(folder: Path, table: str) -> Draft:
-    """It holds for stored files too, so it is refused if one of those corrected another."""
-    written, stored = read_toml(folder), holdings(folder)
+    """It holds for all files, so it is refused if one has corrected or repeats another."""
+    intake = read_plant(folder, [f"files.{table}.overlap=add"], stored := holdings(folder))
 
-    def facts(*overrides: str) -> pd.DataFrame:
-        settings = settings_from(overridden(written, overrides))
-        given = stored.versions, (), settings, stored.items, date.today(), stored.facts, stored.bill
-        return gather(*given)[0]
+    def facts(settings: InputSettings, *new: Version) -> pd.DataFrame:
+        given = settings, stored.items, intake.today, stored.facts, stored.bill
+        return gather(stored.versions, new, *given)[0]
 
-    moved = changes(facts()[[*KEY, "value", "file"]], facts(f"files.{table}.overlap=add"))
-    if not moved.empty:
+    now = facts(reading_settings(folder))[[*KEY, "value", "file"]]
+    if len(moved := changes(now, facts(intake.settings))):
         raise HTTPException(
             409,
             f"That would also add up earlier files that share {spans(moved['month'])}, of which "
             "only the later counts now. Withdraw the one that was corrected, and answer again.",
         )
-    section = files_section(written, table)
+    moved = changes(now, facts(intake.settings, *intake.arrivals))
+    is_doubled = pd.Series(np.isclose(moved["value"], 2 * moved["previous"]), moved["month"])
+    if len(months := is_doubled.groupby("month").mean().loc[lambda share: share > 0.5].index):
+        raise HTTPException(
+            409,
+            f"That would count {spans(months)} twice, since a new file repeats an earlier one. "
+            "Give it that one's name, or export only the new months.",
+        )
     said = f"Files of {table.replace('_', ' ')} that share a month add up."
-    return Draft(changed(folder, {(*section, "overlap"): "add"}), ("settings",), [said])
+    place = *files_section(read_toml(folder), table), "overlap"
+    return Draft(changed(folder, {place: "add"}), ("settings",), [said])

@@ -261,7 +261,8 @@ def shock_list(db: Ledger) -> Rows:
                 cancelled_by IS NOT NULL AS is_cancelled
             FROM store.shocks s LEFT JOIN main.shocks USING (shock_id)
             UNION ALL
-            SELECT adjustment_id, run_id, description, reason, last_month,
+            SELECT adjustment_id, run_id, description, reason,
+                last_month + to_months(if(setting LIKE 'materials.%', value, 0)::INTEGER),
                 adjustment_id NOT IN (SELECT adjustment_id FROM store.adjustments WHERE run_id = $3)
             FROM main.adjustments WHERE run_id = adopted_by
         )

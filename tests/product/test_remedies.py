@@ -7,7 +7,7 @@ import pytest
 
 from mpdr_core.months import label, month_of
 from tests.support.desks import at_the_desk, table_in, words
-from tests.support.plants import add_settings, close, replan, rows, small_plant, write_sales
+from tests.support.plants import SALES, add_settings, close, replan, rows, small_plant, write_sales
 
 
 def test_an_answer_is_remembered_by_the_layout_whatever_the_files_name(plant):
@@ -94,6 +94,11 @@ def test_two_sites_files_are_added_up_but_never_an_earlier_correction(command, p
         assert "overlap" not in words(stopped)
         assert "share 2024-06" in words(visitor.press(stopped, "/plant/parts", **signed))
         command("withdraw", "sales_mended.csv", "--reason", "test", "-C", plant)
+        write_sales(
+            plant / "inbox/sales_again.csv", {k: v[-1:] for k, v in SALES.items()}, "2024-06"
+        )
+        assert "2024-06 twice" in words(visitor.press(stopped, "/plant/parts", **signed))
+        (plant / "inbox/sales_again.csv").unlink()
         visitor.press(stopped, "/plant/parts", **signed).raise_for_status()
     replan(plant)
     sql = "SELECT quantity FROM sales WHERE month = '2024-07-01' ORDER BY item"
@@ -120,8 +125,14 @@ def test_a_list_is_asked_about_on_its_own_page(plant):
         assert "plant.toml" not in words(asked)
         done = visitor.press(asked, f"{address}/answer", answer='per = "Lot size"', **signed)
         assert "Pick the answer" not in words(done)
-    replan(plant)
-    assert rows(plant, "SELECT item, hours FROM run_routings ORDER BY 1") == [("A", 0.5), ("B", 3)]
+        hours = "SELECT item, hours FROM run_routings WHERE run_id = ? ORDER BY 1"
+        assert rows(plant, hours, [replan(plant)]) == [("A", 0.5), ("B", 3)]
+        for text, expected in (
+            (export.replace("50", "70"), 0.7),
+            ("Item,Resource,Hours\nA,press,2", 2),
+        ):
+            visitor.submit(f"{address}/replace", {"file": ("new.csv", text)}, **signed)
+            assert rows(plant, hours, [replan(plant)])[0] == ("A", pytest.approx(expected))
 
 
 def test_a_file_holds_what_its_namesakes_were_said_to(plant):
@@ -133,3 +144,12 @@ def test_a_file_holds_what_its_namesakes_were_said_to(plant):
         assert "Read as sales" in words(visitor.upload("Shipments (1).csv", export("2024-08")))
         chosen = visitor.upload("Shipments (2).csv", export("2024-08"), "shipments")
         assert "Read as shipments" in words(chosen)
+
+
+def test_the_kinds_that_count_still_do_when_the_export_gains_a_column(plant):
+    first = "Date,SKU,Qty,Status\n2024-07,A,100,Shipped\n2024-07,A,7,Quote\n"
+    later = "Date,SKU,Qty,Status,Note\n2024-08,A,40,Shipped,\n2024-08,A,60,Sample,x\n"
+    (plant / "inbox/sales.csv").unlink()
+    with at_the_desk(plant) as visitor:
+        visitor.press(visitor.upload("sales 7.csv", first.encode()), "/files/kinds", kind=1)
+        assert "40 in all" in words(visitor.upload("sales 8.csv", later.encode()))

@@ -114,16 +114,21 @@ def test_a_material_that_is_late_holds_back_what_needs_it(tmp_path):
     assert cost == f"{value(pumps, 'SELECT total_cost FROM runs WHERE run_id = 2'):,.0f}"
 
 
-@pytest.mark.parametrize("due", ["2025-01-15", "2025-04-15"])
-def test_a_late_order_stays_late_once_whether_or_not_the_export_has_its_new_date(tmp_path, due):
+@pytest.mark.parametrize("due", ["2024-12-20", "2025-01-15", "2025-04-15", None])
+def test_a_late_order_stays_late_once_whatever_date_the_next_export_has(tmp_path, due):
     replan(pumps := shared_plant("materials", tmp_path))
     adopt(pumps, "materials.Motor.months_late=3", first="2025-01", months=1)
     close(pumps, "2025-01", {"Pump-S": 130, "Pump-L": 60}, 22)
     orders = [(due, "Motor", 150), ("2025-02-15", "Motor", 80)]
-    write(pumps / "inbox/receipts.csv", "date,item,quantity", orders)
+    if due:
+        write(pumps / "inbox/receipts.csv", "date,item,quantity", orders)
     sql = "SELECT receipts FROM material_plan WHERE material = 'Motor' AND run_id = ?"
     assert rows(pumps, f"{sql} ORDER BY month", [replan(pumps)])[:4] == [(80,), (0,), (150,), (0,)]
     assert not replay(pumps, 3).differences
+    later = adopt(pumps, "materials.Motor.months_late=1", first="2025-02", months=1)
+    assert rows(pumps, f"{sql} ORDER BY month", [later])[:4] == [(0,), (80,), (150,), (0,)]
+    with at_the_desk(pumps) as visitor:
+        assert visitor.get("/").text.count(">End it<") == 2
 
 
 @pytest.mark.parametrize(
@@ -182,6 +187,14 @@ def test_an_outage_within_a_second_shift_is_an_exception_to_it(server, works, ch
         again = visitor.get("/what-if", params={"keep": field(shown, "scenario")})
         assert "already in force" in words(again)
     assert rows(works, PRESS, [2]) == [(30 * 22,), (0,), (30 * 23,)]
+
+
+def test_an_outage_stands_in_a_change_that_also_ends_a_decision(server, works):
+    adopt(works, "workforce.max=40")
+    with at_the_desk(works) as visitor:
+        shown = built_up(visitor, f"{OUTAGE}&cancel=1", SHIFT)
+        visitor.press(shown, "/what-if/adopt", name="planner", reason="agreed")
+    assert rows(works, PRESS, [3])[1] == (0,)
 
 
 def test_a_second_shift_over_an_earlier_outage_says_so(works):

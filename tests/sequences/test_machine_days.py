@@ -43,5 +43,7 @@ def test_a_month_s_hours_in_a_short_month_are_named(tmp_path):
 
 @pytest.mark.parametrize("settings", ["", "hours = 300\nhours_per_day = 16"])
 def test_a_machine_has_its_hours_in_one_way(tmp_path, settings):
-    with pytest.raises(InputRefused, match="needs hours or hours_per_day, and not both"):
+    with pytest.raises(
+        InputRefused, match="needs its hours for a month or for a day, and not both"
+    ):
         accept(with_press(tmp_path, settings))

@@ -1,0 +1,79 @@
+"""A list of the plant as a whole: replaced by an export, and asked about by the reader."""
+
+import io
+import tempfile
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+
+from fastapi import HTTPException
+
+from data_contracts.findings import InputRefused
+from data_contracts.preview import preview_in_plant
+from data_contracts.reading import SUFFIXES
+from data_contracts.reading.advice import as_toml
+from data_contracts.reading.report import Report
+from data_contracts.reading.source import Source
+from data_contracts.settings.plant_toml import read_toml, reading_settings
+from mpdr_desk import answer_words
+from mpdr_desk.editing.edits import Draft
+from mpdr_desk.editing.tables import KINDS, file_of
+from mpdr_desk.editing.toml_file import changed, files_section
+from mpdr_desk.remedies import Question, questions
+from mpdr_ledger.reporting.audit import Rows
+from mpdr_report.text_formats import write_csv
+
+
+def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
+    """A list by an export of it. The old file is kept with the edit."""
+    if (suffix := Path(name).suffix.lower()) not in SUFFIXES:
+        raise HTTPException(400, f"That cannot be read. Save it as {', '.join(sorted(SUFFIXES))}.")
+    old = file_of(folder, table)
+    contents = {old: None} | {Path(old).with_suffix(suffix).name: content}
+    said = [f"{KINDS[table].title}: replaced by {name}."]
+    if reading_settings(folder).files.get(table) and not _is_alike(folder, table, suffix, content):
+        contents |= changed(folder, {("files", table): None})
+        said.append("The answers about the old one's layout are dropped.")
+    return Draft(contents, (table,), said, may_ask=True)
+
+
+def _is_alike(folder: Path, table: str, suffix: str, content: bytes) -> bool:
+    """Whether it has the separator and all the columns of the list that it replaces."""
+    old = folder / file_of(folder, table)
+    layout = reading_settings(folder).for_file(table, old.name, old)
+    with tempfile.TemporaryDirectory() as scratch, suppress(InputRefused):
+        (new := Path(scratch, table + suffix)).write_bytes(content)
+        then, now = (Source(x).sheet(layout, Report(table, x.name)) for x in (old, new))
+        return then.grid.separator == now.grid.separator and set(then.headers) <= set(now.headers)
+    return not old.exists()
+
+
+def open_questions(folder: Path, table: str) -> list[Question]:
+    path = folder / file_of(folder, table)
+    asked = questions(preview_in_plant(folder, path, table)) if path.exists() else []
+    return [each for each in asked if each.answers]
+
+
+def answered(folder: Path, table: str, answer: str) -> Draft:
+    """Only an answer that the reader offers for the list as it is can become a setting."""
+    for question in open_questions(folder, table):
+        if advice := question.answers.get(answer):
+            given = tomllib.loads("\n".join(as_toml(advice.settings)))
+            section = files_section(read_toml(folder), table)
+            contents = changed(folder, {(*section, key): given[key] for key in given})
+            said = f"{KINDS[table].title}: {answer_words.in_words(advice.settings)}."
+            return Draft(contents, ("settings",), [said])
+    raise HTTPException(409, "That question is no longer open. Load the page again.")
+
+
+def made_plain(folder: Path, table: str) -> Draft:
+    """A list as it is understood, in a file that can be edited."""
+    seen = preview_in_plant(folder, folder / file_of(folder, table), table)
+    if faults := [each for each in seen.findings if each.refuses]:
+        raise InputRefused(faults)
+    if reading_settings(folder).files.get(table):
+        raise HTTPException(409, "It is read by settings of its own, so edit it where it is made.")
+    rows = Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None)))
+    write_csv(rows, text := io.StringIO())
+    draft = replaced(folder, table, "plain.csv", text.getvalue().encode("utf-8-sig"))
+    return draft._replace(said=[f"{KINDS[table].title}: kept at the desk from now on."])
