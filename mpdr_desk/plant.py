@@ -72,9 +72,12 @@ def saved(
 ) -> list[str]:
     """Makes the edit, and returns the news. Refusals are put in the forms' words."""
 
+    remarks: list[str] = []
+
     def allowed() -> edits.Draft:
         if (draft := drafting()).is_for_admins:
             require(request, Role.ADMIN)
+        remarks.extend(draft.said[1:] if draft.may_ask else ())
         return draft
 
     try:
@@ -82,8 +85,12 @@ def saved(
     except InputRefused as refusal:
         raise HTTPException(409, "\n".join(["Nothing was saved.", *sentences(refusal)])) from None
     if not faults:
-        return ["It is saved. The next plan will have it."]
-    return ["It is saved. Before a plan can be made:", *lines_of("\n".join(faults[:MOST_FAULTS]))]
+        return ["It is saved. The next plan will have it.", *remarks]
+    return [
+        "It is saved. Before a plan can be made:",
+        *lines_of("\n".join(faults[:MOST_FAULTS])),
+        *remarks,
+    ]
 
 
 @router.post("/plant/settings")

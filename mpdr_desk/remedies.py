@@ -74,11 +74,15 @@ def months_to_ask(folder: Path, path: Path, table: str, seen: Preview) -> list[s
 
 def is_another_layout(folder: Path, path: Path, table: str, seen: Preview) -> bool:
     """Whether it lacks columns that answers for other files name."""
-    if not any("there is no column" in fault for fault in _faults(seen)):
+    if not lacks_a_column(seen):
         return False
     layout = reading_settings(folder).for_file(table, path.name, path)
     is_own = layout.headers and has_headers(path, table, layout)
     return bool(layout.given().keys() - OF_THE_TABLE and not is_own)
+
+
+def lacks_a_column(seen: Preview) -> bool:
+    return any("there is no column" in fault for fault in _faults(seen))
 
 
 def _faults(seen: Preview) -> set[str]:

@@ -36,7 +36,16 @@ from mpdr_core.wording import joined
 ONE_WRITER = threading.Lock()
 SCOPE = ("pattern", "headers")
 OF_THE_TABLE = {"pattern", "overlap", "since"}
-SPELLINGS = {"decimal", "date_format"}
+SPELLINGS = {
+    "decimal",
+    "date_format",
+    "dates_mark",
+    "time_zone",
+    "year_starts",
+    "year_named",
+    "negate",
+    "budget_in",
+}
 """Another layout would take these over unnoticed, since they name no column that it could lack."""
 
 

@@ -25,7 +25,8 @@ class FileSettings(BaseModel):
     """Any other key is one of our column names, and its value is the file's name for it.
 
     `negate` is None until someone has said which sign the file uses. A `header_row` of 0 says that
-    there is no header. With `headers`, the section is only for files that have just those.
+    there is no header. With `headers`, the section is only for files that have just those, or
+    further ones if it says which lines count.
     """
 
     model_config = ConfigDict(frozen=True, extra="allow", coerce_numbers_to_str=True)

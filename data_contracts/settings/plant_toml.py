@@ -138,6 +138,8 @@ class InputSettings(Section):
             for each in self.layouts(table)
             if not each.headers or (content and has_headers(content, table, each))
         )
+        most = max((len(each.headers) for each in layouts), default=0)
+        layouts = tuple(each for each in layouts if len(each.headers) in (0, most))
         general = (each for each in layouts if not each.pattern or len(self.layouts(table)) == 1)
         own = (each for each in layouts if each.fits(name) or (each.headers and not each.pattern))
         return next(own, next(general, FileSettings()))

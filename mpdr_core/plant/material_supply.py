@@ -105,7 +105,7 @@ def _on_hand(situation: Situation) -> tuple[Floats, Flags, Flags]:
 
 def _arrived(situation: Situation, month: Month) -> Floats:
     """What was awaited by the end of that month, and was not overdue after it."""
-    before, after = _awaited(situation, month - 1, 1), _awaited(situation, month, 1)
+    before, after = _awaited(situation, month - 1, 1), _awaited(situation, month, 0)
     return np.asarray(before.overdue + before.due[:, 0] - after.overdue).clip(0)
 
 
@@ -136,7 +136,9 @@ def _awaited(situation: Situation, as_of: Month, months: int) -> _Awaited:
 def _put_off(late: Floats, overdue_months: int) -> NDArray[np.int_]:
     """When each month's orders come. An overdue one comes with the next that is said to be late."""
     due: NDArray[np.int_] = np.arange(len(late)) + late.astype(int)
-    for t in reversed(range(overdue_months)):
+    for t in reversed(range(min(overdue_months, len(late) - 1))):
         if not late[t] and due[t + 1] > t + 1:
             due[t] = due[t + 1]
+        elif due[t] < min(overdue_months, len(late)):  # it has missed its new date too
+            due[t] = due[due[t]]
     return due

@@ -9,17 +9,19 @@ from pathlib import Path
 from fastapi import HTTPException
 
 from data_contracts.findings import InputRefused
-from data_contracts.preview import preview_in_plant
+from data_contracts.preview import preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.report import Report
 from data_contracts.reading.source import Source
+from data_contracts.settings.answers import SCOPE
+from data_contracts.settings.files import FileSettings
 from data_contracts.settings.plant_toml import read_toml, reading_settings
 from mpdr_desk import answer_words
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.tables import KINDS, file_of
 from mpdr_desk.editing.toml_file import changed, files_section
-from mpdr_desk.remedies import Question, questions
+from mpdr_desk.remedies import Question, lacks_a_column, questions
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.text_formats import write_csv
 
@@ -31,20 +33,25 @@ def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
     old = file_of(folder, table)
     contents = {old: None} | {Path(old).with_suffix(suffix).name: content}
     said = [f"{KINDS[table].title}: replaced by {name}."]
-    if reading_settings(folder).files.get(table) and not _is_alike(folder, table, suffix, content):
-        contents |= changed(folder, {("files", table): None})
-        said.append("The answers about the old one's layout are dropped.")
+    layout = reading_settings(folder).for_file(table, old, folder / old)
+    answers = {key: each for key, each in layout.given().items() if key not in SCOPE}
+    if answers and not _is_alike(folder / old, content, suffix, table, layout):
+        section = files_section(read_toml(folder), table)
+        contents |= changed(folder, {(*section, key): None for key in answers})
+        said.append(
+            f"Its layout is new, so this no longer holds: {answer_words.in_words(answers)}."
+        )
     return Draft(contents, (table,), said, may_ask=True)
 
 
-def _is_alike(folder: Path, table: str, suffix: str, content: bytes) -> bool:
-    """Whether it has the separator and all the columns of the list that it replaces."""
-    old = folder / file_of(folder, table)
-    layout = reading_settings(folder).for_file(table, old.name, old)
+def _is_alike(old: Path, content: bytes, suffix: str, table: str, layout: FileSettings) -> bool:
+    """Whether it has only gained or lost columns, and none that the answers name."""
     with tempfile.TemporaryDirectory() as scratch, suppress(InputRefused):
         (new := Path(scratch, table + suffix)).write_bytes(content)
         then, now = (Source(x).sheet(layout, Report(table, x.name)) for x in (old, new))
-        return then.grid.separator == now.grid.separator and set(then.headers) <= set(now.headers)
+        was, are = set(then.headers), set(now.headers)
+        is_nested = then.grid.separator == now.grid.separator and (was <= are or are <= was)
+        return is_nested and not lacks_a_column(preview(new, table, layout))
     return not old.exists()
 
 

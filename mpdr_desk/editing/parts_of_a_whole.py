@@ -1,8 +1,8 @@
 """Files of one table that disagree because each is a part, as of two sites, and so add up."""
 
+from itertools import combinations
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from fastapi import HTTPException
 
@@ -21,9 +21,9 @@ def added_up(folder: Path, table: str) -> Draft:
     """It holds for all files, so it is refused if one has corrected or repeats another."""
     intake = read_plant(folder, [f"files.{table}.overlap=add"], stored := holdings(folder))
 
-    def facts(settings: InputSettings, *new: Version) -> pd.DataFrame:
+    def facts(settings: InputSettings) -> pd.DataFrame:
         given = settings, stored.items, intake.today, stored.facts, stored.bill
-        return gather(stored.versions, new, *given)[0]
+        return gather(stored.versions, (), *given)[0]
 
     now = facts(reading_settings(folder))[[*KEY, "value", "file"]]
     if len(moved := changes(now, facts(intake.settings))):
@@ -32,14 +32,28 @@ def added_up(folder: Path, table: str) -> Draft:
             f"That would also add up earlier files that share {spans(moved['month'])}, of which "
             "only the later counts now. Withdraw the one that was corrected, and answer again.",
         )
-    moved = changes(now, facts(intake.settings, *intake.arrivals))
-    is_doubled = pd.Series(np.isclose(moved["value"], 2 * moved["previous"]), moved["month"])
-    if len(months := is_doubled.groupby("month").mean().loc[lambda share: share > 0.5].index):
+    if months := _repeated_months(table, [*stored.versions, *intake.arrivals]):
         raise HTTPException(
             409,
-            f"That would count {spans(months)} twice, since a new file repeats an earlier one. "
+            f"That would count {spans(months)} twice, since one file repeats another. "
             "Give it that one's name, or export only the new months.",
         )
     said = f"Files of {table.replace('_', ' ')} that share a month add up."
     place = *files_section(read_toml(folder), table), "overlap"
     return Draft(changed(folder, {place: "add"}), ("settings",), [said])
+
+
+def _repeated_months(table: str, versions: list[Version]) -> list[int]:
+    """Those in which two files agree on most of the figures that both have."""
+    totals = {
+        each.name: each.rows[each.rows["value"] != 0]
+        .groupby(["month", "item", "field"])["value"]
+        .sum()
+        for each in versions
+        if each.table == table
+    }
+    months = set()
+    for ours, theirs in combinations(totals.values(), 2):
+        agree = (ours - theirs).dropna().eq(0).groupby("month").mean()
+        months.update(agree.index[agree > 0.5])
+    return sorted(months)

@@ -149,7 +149,6 @@ def test_a_file_holds_what_its_namesakes_were_said_to(plant):
 def test_the_kinds_that_count_still_do_when_the_export_gains_a_column(plant):
     first = "Date,SKU,Qty,Status\n2024-07,A,100,Shipped\n2024-07,A,7,Quote\n"
     later = "Date,SKU,Qty,Status,Note\n2024-08,A,40,Shipped,\n2024-08,A,60,Sample,x\n"
-    (plant / "inbox/sales.csv").unlink()
     with at_the_desk(plant) as visitor:
         visitor.press(visitor.upload("sales 7.csv", first.encode()), "/files/kinds", kind=1)
         assert "40 in all" in words(visitor.upload("sales 8.csv", later.encode()))

@@ -7,6 +7,7 @@ from html import unescape
 import pytest
 
 from mpdr_core.months import parse_month
+from mpdr_core.plant.material_supply import material_supply
 from tasks.replay import replay
 from tests.support.desks import at_the_desk, field, table_in, words
 from tests.support.plants import (
@@ -187,6 +188,21 @@ def test_an_outage_within_a_second_shift_is_an_exception_to_it(server, works, ch
         again = visitor.get("/what-if", params={"keep": field(shown, "scenario")})
         assert "already in force" in words(again)
     assert rows(works, PRESS, [2]) == [(30 * 22,), (0,), (30 * 23,)]
+
+
+def test_an_overdue_order_that_is_put_off_does_not_count_as_stock(tmp_path):
+    replan(pumps := shared_plant("materials", tmp_path))
+    close(pumps, "2025-01", {"Pump-S": 130, "Pump-L": 60}, 22)
+    write(pumps / "inbox/receipts.csv", "date,item,quantity", [("2025-01-15", "Motor", 150)])
+    replan(pumps)
+    before = material_supply(accept(pumps), 4)
+    adopt(pumps, "materials.Motor.months_late=3", first="2025-02", months=1)
+    after, motor = (
+        material_supply(accept(pumps), 4),
+        accept(pumps).plant.bill.materials.row["Motor"],
+    )
+    assert after.on_hand[motor] == before.on_hand[motor]
+    assert after.receipts[motor].tolist() == [0, 0, 0, 150]
 
 
 def test_an_outage_stands_in_a_change_that_also_ends_a_decision(server, works):
