@@ -100,7 +100,7 @@ def test_each_layout_has_its_own_settings_and_its_own_past(tmp_path):
 def test_strays_before_a_gap_are_passed_over_by_following_the_advice(tmp_path):
     small_plant(tmp_path)
     edit(tmp_path / "inbox/sales.csv", "quantity\n", "quantity\n2019-05,A,2\n")
-    with pytest.raises(InputRefused, match='set since = "2024-01"') as refusal:
+    with pytest.raises(InputRefused, match='since = "2024-01"') as refusal:
         accept(tmp_path)
     assert "line with 0" not in str(refusal.value)
     assert (

@@ -44,7 +44,7 @@ def test_a_fresh_plant_says_all_that_is_left_to_fill_in(command, plant, tmp_path
     said = command("check", "-C", tmp_path / "new", status=3).err
     for missing in (
         "workforce.wage is missing",
-        "hours_per_unit is blank for every item",
+        "hours per unit is blank for every item",
         "no headcount",
     ):
         assert missing in said

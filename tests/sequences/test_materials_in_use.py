@@ -196,7 +196,9 @@ def test_without_a_bill_the_other_files_are_passed_over_with_a_word(tmp_path):
     folder = small_plant(tmp_path)
     for name in "materials.csv", "inbox/receipts.csv":
         (folder / name).write_text("not,a\ntable", "utf-8")
-    assert said(folder, replan(folder)).count("was not used, since there is no bom.csv") == 2
+    assert (
+        said(folder, replan(folder)).count("was not used, since there is no bill of materials") == 2
+    )
 
 
 def test_a_backtest_builds_components_and_nothing_beats_hindsight(tmp_path):
