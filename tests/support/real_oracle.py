@@ -135,7 +135,7 @@ def real_optimum(situation, leavers=None):
         costs.append(later @ cp.pos(target - stock[:, -1]))
     program = cp.Problem(cp.Minimize(cp.sum(costs) / 1e4), limits)
     with np.errstate(invalid="ignore"):
-        program.solve(cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, **SEARCH)
+        program.solve(cp.HIGHS, canon_backend=cp.CPP_CANON_BACKEND, **SEARCH)
     return None if "infeasible" in program.status else 1e4 * program.value
 
 

@@ -8,6 +8,9 @@ from mpdr_core.arrays import Floats
 from mpdr_core.model.plan import HOURS
 from mpdr_core.review.contract.published import Clause, Published, at_most, equal
 
+LEAST_CREW = 100
+"""Hours are compared as finely as so many people's, since the model takes 1e-7 of one for none."""
+
 
 class Hours(Clause):
     promise = "hours add up"
@@ -17,13 +20,14 @@ class Hours(Clause):
         needed = plan.crew_load(built) + plan.term("hours")
         load = plan.machine_load(built) + plan.term("machine_hours")
         regular = plan.regular_hours(crews["headcount"], crews["hires"])
+        size = np.abs(regular) + LEAST_CREW * plan.hours_each
         return (
             _as_estimated(plan)
             and _are_lent(plan)
             and equal(crews["required_hours"], needed)
-            and equal(crews["regular_hours"], regular)
-            and equal(crews["overtime_hours"], (needed - regular).clip(0), size=needed)
-            and equal(crews["idle_hours"], (regular - needed).clip(0), size=np.abs(regular))
+            and equal(crews["regular_hours"], regular, size)
+            and equal(crews["overtime_hours"], (needed - regular).clip(0), needed + size)
+            and equal(crews["idle_hours"], (regular - needed).clip(0), size)
             and all(equal(plan.totals[name], crews[name].sum(axis=0)) for name in HOURS)
             and equal(machines["required_hours"], load)
             and equal(
@@ -73,5 +77,5 @@ def _are_lent(plan: Published) -> bool:
     helped = np.array([[all_crews[crew.works_for].name * crew.helps] for crew in all_crews])
     given = plan.hours_given(crews["headcount"], crews["hires"])
     return bool((crews["helps"] == helped).all()) and equal(
-        crews["lent_hours"], given * (helped != "")
+        crews["lent_hours"], given * (helped != ""), LEAST_CREW * plan.hours_each
     )
