@@ -18,7 +18,7 @@ from mpdr_core.solve.setups.layers import most_supply, require_layers
 from mpdr_core.solve.setups.outline import Outline
 
 NEAR_ENOUGH, NODES = 0.01, 100
-SMALL, NEAR_IF_SMALL = 60, 5e-4
+SMALL, NEAR_IF_SMALL, NODES_IF_SMALL = 60, 5e-4, 1_000
 """Up to so many items times months, branching is quick: it comes nearer, and has whole batches."""
 REFINEMENTS = 4
 WHOLE = 1e-4
@@ -48,6 +48,7 @@ class Search:
 
         is_small = matters.sum() <= SMALL
         self._near = NEAR_IF_SMALL if is_small else NEAR_ENOUGH
+        self._nodes = NODES_IF_SMALL if is_small else NODES
         self._steps = self._in_steps(problem, q, whole_units | is_small & (problem.step > 1))
         weights = program.minimise(*(cost / self._unit for cost in stated.costs().values()))
         self._outlines = [
@@ -69,7 +70,7 @@ class Search:
             self._hold(np.zeros(self._setups.shape), np.ones(self._setups.shape))
             program.search_nearby(True, effort=0.3)
             whole = [self._setups, self._steps]
-            if (cost := program.solve(whole, self._near / 2, NODES, start)) is not None:
+            if (cost := program.solve(whole, self._near / 2, self._nodes, start)) is not None:
                 months = program.value(self._setups) > 0.5
                 least = max(least, cost - program.gap * abs(cost))
         return Found(months, least * self._unit)
