@@ -42,7 +42,8 @@ def test_pochet_and_wolseys_bicycles(method):
 
 
 def test_a_least_lot_is_kept_unless_a_pin_says_otherwise():
-    assert solve(one_item([40] * 5, min_lot=100)).production[0].tolist() == [100, 0, 100, 0, 0]
+    plan = solve(one_item([40] * 5, min_lot=100, production_cost=1))  # free units would tie
+    assert plan.production[0].tolist() == [100, 0, 100, 0, 0]
     pinned = {"pins": {"2025-01": {"production": {"P0": 40}}}}
     assert solve(one_item([40] * 3, 0, pinned, min_lot=100)).production[0].tolist() == [40, 100, 0]
 
