@@ -56,6 +56,7 @@ Changes = Annotated[list[RowChange], Depends(_changes)]
 def show(request: Request, folder: Folder, table: Table) -> Response:
     kind, name, settings = KINDS[table], tables.file_of(folder, table), reading_settings(folder)
     is_queried = any(table in each.queries for each in settings.databases.values())
+    is_list = table in LISTS and not is_queried
     others = [
         path.name
         for path in inbox_files(folder)
@@ -71,8 +72,8 @@ def show(request: Request, folder: Folder, table: Table) -> Response:
         note=kind.note + elsewhere,
         grid=grid and embedded(grid),
         further=tables.further_columns(table, cells) if cells else (),
-        is_list=table in LISTS and not is_queried,
-        questions=lists.open_questions(folder, table) if table in LISTS and not is_queried else (),
+        is_list=is_list,
+        questions=lists.open_questions(folder, table) if is_list else (),
         source="the database" if is_queried else name,
     )
 

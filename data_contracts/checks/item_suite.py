@@ -103,8 +103,8 @@ def _given(items: pd.DataFrame, column: str, unless: Sequence[str] = ()) -> Chec
         if is_all_blank:
             return (
                 f"{row.file}: {column.replace('_', ' ')} is blank for every item. Fill it in, or "
-                "give one "
-                f"figure for a typical item.{IN_THE_SETTINGS}{column} under [items.defaults]."
+                "give one figure for a typical item."
+                f"{IN_THE_SETTINGS}{column} under [items.defaults]."
             )
         return f'{place(row)}: "{row.item}" has no {column.replace("_", " ")}{NOR.get(column, "")}.'
 

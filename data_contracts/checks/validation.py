@@ -283,8 +283,7 @@ def _unpriced(plant: Plant) -> list[Finding]:
             "settings",
             "moves have a cost",
             f'The crew "{crew.name}" has no cost for {what}, so the plan takes that to cost '
-            "nothing. "
-            f"Give the cost, or 0 if that is so.{IN_THE_SETTINGS}{crew.key(key)}.",
+            f"nothing. Give the cost, or 0 if that is so.{IN_THE_SETTINGS}{crew.key(key)}.",
         )
         for crew in plant.crews
         if not crew.helps

@@ -149,8 +149,7 @@ def _disagreements(table: Table, covered: pd.DataFrame, rows: pd.DataFrame) -> l
                 f"{figure(first[cell])} in one and {figure(second[cell])} in the other{more}. "
                 f"Remove the wrong one, unless they are parts of a whole.{IN_THE_SETTINGS}under "
                 f'[files.{table.name}], set overlap = "add" for parts, or "newest" if the later '
-                "one "
-                "corrects the earlier."
+                "one corrects the earlier."
             )
             findings.append(error(table.name, FILES_AGREE, detail))
     return findings
