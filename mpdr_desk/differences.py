@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from data_contracts.settings.words import setting_in_words
 from mpdr_core.arrays import Floats
 from mpdr_core.model.plan import Plan
 from mpdr_core.months import first_day
@@ -224,7 +225,7 @@ def planned_months(plan: Plan) -> Months:
 
 
 def difference(db: Ledger, before: int, after: int, names: tuple[str, str]) -> SideBySide:
-    found, words = compare(db, before, after), descriptions(db, after)
+    found, words = compare(db, before, after, setting_in_words), descriptions(db, after)
     causes = [described(each.detail, words) for each in found.moved]
     plans = dict(zip(names, (stored_months(db, before), stored_months(db, after)), strict=True))
     finances = [stored_finances(db, run) for run in (found.before, found.after)]

@@ -65,6 +65,7 @@ def show(request: Request, folder: Folder, table: Table) -> Response:
     elsewhere = f" The figures of {listed(others)} are corrected under Files." if others else ""
     cells = None if is_queried else tables.cells_of(folder, name, table, kind.columns)
     grid = cells and {"headers": cells.headers, "rows": cells.rows}
+    questions, unread = lists.as_read(folder, table) if is_list else ((), ())
     return page(
         request,
         "grid.html",
@@ -73,7 +74,8 @@ def show(request: Request, folder: Folder, table: Table) -> Response:
         grid=grid and embedded(grid),
         further=tables.further_columns(table, cells) if cells else (),
         is_list=is_list,
-        questions=lists.open_questions(folder, table) if is_list else (),
+        questions=questions,
+        unread=unread,
         source="the database" if is_queried else name,
     )
 
@@ -124,7 +126,7 @@ def forecast(request: Request, folder: Folder) -> Response:
     hints = [[None] * 3 + [round(x, 1) for x in figures] for *_, figures in usual]
     grid = embedded({"headers": headers, "rows": rows, "hints": hints, "fixed": 3})
     shown = {"title": "Your own forecast", "note": FORECAST_NOTE, "further": (), "is_list": False}
-    return page(request, "grid.html", (), 200, grid=grid, questions=(), **shown)
+    return page(request, "grid.html", (), 200, grid=grid, questions=(), unread=(), **shown)
 
 
 @router.post("/plant/forecast")

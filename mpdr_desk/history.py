@@ -14,6 +14,7 @@ from mpdr_report.contents import read_contents
 from mpdr_report.outbox import as_file, hand_offs
 from mpdr_report.run_page import run_page
 from mpdr_report.workbook import run_workbook
+from tasks.handing_on import to_hand_on
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -67,8 +68,7 @@ def workbook(folder: Folder, run_id: int) -> Response:
 def hand_off(folder: Folder, run_id: int, file: str = "") -> Response:
     """Made anew, since an importer may have taken the outbox's own away."""
     with reading(folder) as db:
-        run = audit.plan_in_force(db)
-        if not run or run.run_id != run_id or run.looked_back:
+        if not (run := to_hand_on(db, folder)) or run.run_id != run_id:
             raise HTTPException(409, f"Run {run_id} is not the plan to act on. See which one is.")
         files = hand_offs(db, run, outbox_settings(folder))
     if file not in files:

@@ -71,13 +71,12 @@ def saved(
     request: Request, folder: Path, drafting: Callable[[], edits.Draft], name: str, reason: str
 ) -> list[str]:
     """Makes the edit, and returns the news. Refusals are put in the forms' words."""
-
     remarks: list[str] = []
 
     def allowed() -> edits.Draft:
         if (draft := drafting()).is_for_admins:
             require(request, Role.ADMIN)
-        remarks.extend(draft.said[1:] if draft.may_ask else ())
+        remarks.extend(draft.remarks)
         return draft
 
     try:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from data_contracts.settings.words import setting_in_words
 from mpdr_core.months import first_day, month_of
 from mpdr_ledger.reporting import series
 from mpdr_ledger.reporting.audit import Rows
@@ -105,7 +106,9 @@ def read_contents(db: Ledger, run_id: int | None) -> Contents:
     run = plan.run
     closed = series.closed_months(db, run)
     total, *items = series.item_series(db, run, closed[0].month)
-    moved = compare(db, run.supersedes, run.run_id).moved if run.supersedes else []
+    moved = (
+        compare(db, run.supersedes, run.run_id, setting_in_words).moved if run.supersedes else []
+    )
     return Contents(
         plan=plan,
         causes=[described(each.detail, plan.descriptions) for each in moved],

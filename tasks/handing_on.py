@@ -19,7 +19,7 @@ def is_handed_on(folder: Path) -> bool:
     with reading(folder) as db:
         if _is_left_over(db, folder):
             return False
-        run = _to_hand_on(db, folder)
+        run = to_hand_on(db, folder)
     return run is None or _noted(folder).startswith(run.chain_hash)
 
 
@@ -32,7 +32,7 @@ def hand_on(folder: Path) -> list[str]:
         with reading(folder) as db:
             if _is_left_over(db, folder):
                 return [f"No plan is in force, so do not hand on what the {OUTBOX} holds."]
-            if (run := _to_hand_on(db, folder)) is None:
+            if (run := to_hand_on(db, folder)) is None:
                 return []
             settings = outbox_settings(folder)
             if (note := f"{run.chain_hash} {settings.model_dump_json()}") == _noted(folder):
@@ -50,7 +50,7 @@ def hand_on(folder: Path) -> list[str]:
     return []
 
 
-def _to_hand_on(db: Ledger, folder: Path) -> Run | None:
+def to_hand_on(db: Ledger, folder: Path) -> Run | None:
     """A look back is about months that are over."""
     run = plan_in_force(db)
     return run if run and not run.looked_back and (folder / FILE).exists() else None
@@ -59,7 +59,7 @@ def _to_hand_on(db: Ledger, folder: Path) -> Run | None:
 def _is_left_over(db: Ledger, folder: Path) -> bool:
     """As after a backup from before the first approval is put back."""
     has_files = _noted(folder) and any((folder / OUTBOX).glob("*.csv"))
-    return bool(has_files) and (folder / FILE).exists() and not _to_hand_on(db, folder)
+    return bool(has_files) and (folder / FILE).exists() and not to_hand_on(db, folder)
 
 
 def _noted(folder: Path) -> str:

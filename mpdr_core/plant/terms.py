@@ -9,7 +9,7 @@ import numpy as np
 from mpdr_core.arrays import NO_MONTHS, Dated, Flags, Floats, ItemMonths, Monthly
 from mpdr_core.months import Month
 from mpdr_core.plant.calendar import open_share, working_days
-from mpdr_core.plant.changes import FIXED, Key, dated
+from mpdr_core.plant.changes import FIXED, Key, dated, figure_of
 from mpdr_core.plant.items import Plant, rivals_of
 from mpdr_core.plant.resources import HoursSettings, MachineSettings, PeopleSettings
 from mpdr_core.plant.section import Section
@@ -100,7 +100,7 @@ class Terms:
         for name, record in zip(self.plant.settings.machines, self.machines, strict=True):
             is_daily = ~np.isnan(record["hours_per_day"])
             for key, _, holds in self._changes:
-                if key[:-1] == ("machines", name) and key[-1] in ("hours", "hours_per_day"):
+                if figure_of(key) == ("machines", name, "hours"):
                     is_daily[holds] = key[-1] == "hours_per_day"
             record["hours"][is_daily] = (record["hours_per_day"] * days)[is_daily]
 

@@ -28,7 +28,7 @@ Contents = Mapping[str, bytes | None]
 
 
 class Draft(NamedTuple):
-    """`said` is what changes, in words.
+    """`said` is what changes, in words. Its `remarks` are what the editor did not ask for.
 
     No new fault in one of its `tables` is let through, but for a question if it `may_ask`.
     """
@@ -38,6 +38,7 @@ class Draft(NamedTuple):
     said: list[str]
     is_for_admins: bool = False
     may_ask: bool = False
+    remarks: tuple[str, ...] = ()
 
 
 class Edit(NamedTuple):
@@ -108,12 +109,12 @@ def _save(folder: Path, draft: Draft, by: str, why: str, undoes: int | None = No
     """The record first: an edit that was cut short may be on it, but none is missing from it."""
     versions = {name: (_content(folder / name), new) for name, new in draft.contents.items()}
     for version in (each for pair in versions.values() for each in pair if each is not None):
-        publish(folder / EDITS / str(_hash(version)), version).chmod(
-            0o600
-        )  # as it may hold secrets
+        kept = publish(folder / EDITS / str(_hash(version)), version)
+        kept.chmod(0o600)  # as it may hold secrets
     number, now = max((x.number for x in edits(folder)), default=0) + 1, datetime.now(UTC)
     files = {name: list(map(_hash, pair)) for name, pair in versions.items()}
-    edit = Edit(number, f"{now:%Y-%m-%d %H:%M}", by, why, draft.said, files, draft.is_for_admins)
+    said = [*draft.said, *draft.remarks]
+    edit = Edit(number, f"{now:%Y-%m-%d %H:%M}", by, why, said, files, draft.is_for_admins)
     record = json.dumps(edit._replace(undoes=undoes)._asdict(), indent=2)
     publish(folder / EDITS / f"{number}.json", record.encode())
     for name, content in sorted(draft.contents.items(), key=lambda each: each[1] is None):

@@ -3,14 +3,15 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from fastapi import HTTPException
 from pydantic import BaseModel, TypeAdapter, ValidationError
-from pydantic.fields import FieldInfo
 
 from data_contracts.settings.plant_toml import Settings, read_toml
+from data_contracts.settings.words import section_in
 from mpdr_core.plant.section import WrittenMonth
 from mpdr_core.typed_numbers import as_typed, refuse_ambiguous
 from mpdr_desk.editing.edits import Draft
@@ -110,12 +111,11 @@ def in_plain_words(text: str) -> str:
     """A refusal of the settings, with each key that has a form in that form's words."""
     text = re.sub(r"^plant\.toml: (in \w+, )?", "", text)
     text = re.sub(r"^in \w+\.(.*?), ", r"for \1, ", text)
-    every = [(form, entry) for form in forms({}) for entry in form.entries]
-    for form, entry in every:
+    for form, entry in _every_entry():
         section = r"\.".join(str(part) or r"([^.]+)" for part in form.place)
         words = f'"{entry.label}"' + r" of \1" * form.needs_name
         text = re.sub(rf"\b{section}\.{entry.key}\b(\.\d+)?", words, text)
-    labels = {entry.key: entry.label for _, entry in reversed(every)}
+    labels = {entry.key: entry.label for _, entry in reversed(_every_entry())}
     text = re.sub(
         r"\b(\w+_\w+|min|max)\b", lambda x: f'"{labels[x[0]]}"' if x[0] in labels else x[0], text
     )
@@ -124,7 +124,7 @@ def in_plain_words(text: str) -> str:
 
 def _within(model: type[BaseModel], place: Place, written: Mapping[str, Any]) -> Iterator[Form]:
     for name, field in sorted(model.model_fields.items(), key=lambda x: not x[1].is_required()):
-        if not (section := _section_in(field)):
+        if not (section := section_in(field)):
             continue
         here, words, origin = (*place, name), field.description, get_origin(field.annotation)
         given = written_at(written, here)
@@ -142,15 +142,15 @@ def _within(model: type[BaseModel], place: Place, written: Mapping[str, Any]) ->
             yield Form(here, words, _entries(section, given))
 
 
-def _section_in(field: FieldInfo) -> type[BaseModel] | None:
-    kinds = field.annotation, *get_args(field.annotation)
-    return next((x for x in kinds if isinstance(x, type) and issubclass(x, BaseModel)), None)
+@cache
+def _every_entry() -> list[tuple[Form, Entry]]:
+    return [(form, entry) for form in forms({}) for entry in form.entries]
 
 
 def _entries(model: type[BaseModel], given: Any) -> list[Entry]:
     entries = []
     for name, field in model.model_fields.items():
-        if (label := field.title or field.description) and not _section_in(field):
+        if (label := field.title or field.description) and not section_in(field):
             key, kinds = field.alias or name, (field.annotation, *get_args(field.annotation))
             words = (x for kind in kinds if get_origin(kind) is Literal for x in get_args(kind))
             choices = tuple(YES_OR_NO if bool in kinds else words)

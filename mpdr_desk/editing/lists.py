@@ -32,16 +32,15 @@ def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
         raise HTTPException(400, f"That cannot be read. Save it as {', '.join(sorted(SUFFIXES))}.")
     old = file_of(folder, table)
     contents = {old: None} | {Path(old).with_suffix(suffix).name: content}
-    said = [f"{KINDS[table].title}: replaced by {name}."]
+    draft = Draft(contents, (table,), [f"{KINDS[table].title}: replaced by {name}."], may_ask=True)
     layout = reading_settings(folder).for_file(table, old, folder / old)
     answers = {key: each for key, each in layout.given().items() if key not in SCOPE}
-    if answers and not _is_alike(folder / old, content, suffix, table, layout):
-        section = files_section(read_toml(folder), table)
-        contents |= changed(folder, {(*section, key): None for key in answers})
-        said.append(
-            f"Its layout is new, so this no longer holds: {answer_words.in_words(answers)}."
-        )
-    return Draft(contents, (table,), said, may_ask=True)
+    if not answers or _is_alike(folder / old, content, suffix, table, layout):
+        return draft
+    section = files_section(read_toml(folder), table)
+    without_answers = changed(folder, {(*section, key): None for key in answers})
+    remark = f"Its layout is new, so this no longer holds: {answer_words.in_words(answers)}."
+    return draft._replace(contents=contents | without_answers, remarks=(remark,))
 
 
 def _is_alike(old: Path, content: bytes, suffix: str, table: str, layout: FileSettings) -> bool:
@@ -55,15 +54,17 @@ def _is_alike(old: Path, content: bytes, suffix: str, table: str, layout: FileSe
     return not old.exists()
 
 
-def open_questions(folder: Path, table: str) -> list[Question]:
-    path = folder / file_of(folder, table)
-    asked = questions(preview_in_plant(folder, path, table)) if path.exists() else []
-    return [each for each in asked if each.answers]
+def as_read(folder: Path, table: str) -> tuple[list[Question], list[str]]:
+    """What the reader asks, and what it passes over."""
+    if not (path := folder / file_of(folder, table)).exists():
+        return [], []
+    seen = preview_in_plant(folder, path, table)
+    return questions(seen), [x for x in seen.understood if x.startswith(("Not read", "Left out"))]
 
 
 def answered(folder: Path, table: str, answer: str) -> Draft:
     """Only an answer that the reader offers for the list as it is can become a setting."""
-    for question in open_questions(folder, table):
+    for question in as_read(folder, table)[0]:
         if advice := question.answers.get(answer):
             given = tomllib.loads("\n".join(as_toml(advice.settings)))
             section = files_section(read_toml(folder), table)

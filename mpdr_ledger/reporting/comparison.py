@@ -1,8 +1,9 @@
 """Two runs side by side: how their plans differ, and which inputs moved."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from mpdr_core.months import month_of, spans
@@ -16,6 +17,8 @@ from mpdr_ledger.writing.libraries import differences, versions_of
 
 COMPARED = ("headcount", "demand", "production", "cost")
 MOVE_NO_PLAN = ("approval.", "checks.load_range")
+
+Key = tuple[str, ...]
 
 _DIFFERING = """
     SELECT DISTINCT {1} FROM store.{0} WHERE run_id IN ($1, $2) AND $1 != $2
@@ -43,7 +46,10 @@ class Comparison:
     further: Rows
 
 
-def compare(db: Ledger, before_id: int, after_id: int) -> Comparison:
+def compare(
+    db: Ledger, before_id: int, after_id: int, named: Callable[[Key], str] = ".".join
+) -> Comparison:
+    """`named` gives a setting's name."""
     before, after = planned_run(db, before_id), planned_run(db, after_id)
     plans = [{month.month: month for month in plan_months(db, r)} for r in (before_id, after_id)]
     rows = [
@@ -51,12 +57,12 @@ def compare(db: Ledger, before_id: int, after_id: int) -> Comparison:
         for month in sorted(plans[0].keys() | plans[1].keys())
     ]
     columns = ("month", *(f"{name}_{when}" for name in COMPARED for when in ("before", "after")))
-    inputs = {
+    inputs: dict[str, Callable[[Ledger, Run, Run], Iterator[str]]] = {
         "actuals": _actuals,
         "forecast": _forecast,
         "open orders": _orders,
         "estimates": _estimates,
-        "settings": _settings,
+        "settings": partial(_settings, named),
         "shocks": _shocks,
         "decisions": _adjustments,
         "calendar": _calendar,
@@ -169,17 +175,18 @@ def _estimates(db: Ledger, before: Run, after: Run) -> Iterator[str]:
             yield f"{what} went from {then:.2%} to {now:.2%}."
 
 
-def _settings(db: Ledger, before: Run, after: Run) -> Iterator[str]:
+def _settings(named: Callable[[Key], str], db: Ledger, before: Run, after: Run) -> Iterator[str]:
     then, now = (dict(_flat(json.loads(run.settings))) for run in (before, after))
-    for key in sorted(then.keys() | now.keys()):
-        if then.get(key) == now.get(key) or key.startswith(MOVE_NO_PLAN):
+    for key, when in sorted(then.keys() | now.keys()):
+        old, new = then.get((key, when)), now.get((key, when))
+        if old == new or ".".join(key).startswith(MOVE_NO_PLAN):
             continue
-        if key not in then and now[key] is False:  # a switch that is new, and off
+        if (key, when) not in then and new is False:  # a switch that is new, and off
             continue
-        if key.startswith("files.") and key.count(".") == 1:
-            yield f"The settings under [{key}], which say how those files are read, changed."
+        if key[0] == "files" and len(key) == 2:
+            yield f"How the files of {key[1].replace('_', ' ')} are read has changed."
         else:
-            yield f"{key} went from {_shown(then.get(key))} to {_shown(now.get(key))}."
+            yield f"{named(key)}{when} went from {_shown(old)} to {_shown(new)}."
     items = """
         SELECT DISTINCT item FROM (
             SELECT * EXCLUDE (
@@ -255,23 +262,26 @@ def _software(_: Ledger, before: Run, after: Run) -> Iterator[str]:
         yield f"{name} went from {then} to {now}."
 
 
-def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in settings.items():
-        if key == "changes" and not prefix:
+def _flat(settings: dict[str, Any], within: Key = ()) -> Iterator[tuple[tuple[Key, str], Any]]:
+    """Each value, by its key and the months of its dated change."""
+    for name, value in settings.items():
+        if (key := (*within, name)) == ("changes",):
             for change in value:
                 first, last = change.pop("from"), change.pop("to")
-                when = f"from {first} to {last}" if last else f"from {first}"
-                yield from ((f"{name} {when}", each) for name, each in _flat(change))
-        elif key == "transfers" and not prefix:
+                when = f" from {first} to {last}" if last else f" from {first}"
+                yield from (((changed, when), each) for (changed, _), each in _flat(change))
+        elif key == ("transfers",):
             for each in value:
-                yield from _flat(each, f"{key}.{each.pop('from')}.{each.pop('to')}.")
+                yield from _flat(each, (*key, each.pop("from"), each.pop("to")))
         elif isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from _flat(value, key)
         elif value != []:
-            yield prefix + key, value
+            yield (key, ""), value
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return figure(value) if abs(value) >= 1000 else f"{value:g}"
     return "not set" if value is None else json.dumps(value, ensure_ascii=False)

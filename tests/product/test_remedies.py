@@ -152,3 +152,10 @@ def test_the_kinds_that_count_still_do_when_the_export_gains_a_column(plant):
     with at_the_desk(plant) as visitor:
         visitor.press(visitor.upload("sales 7.csv", first.encode()), "/files/kinds", kind=1)
         assert "40 in all" in words(visitor.upload("sales 8.csv", later.encode()))
+
+
+def test_a_lists_page_names_the_columns_that_no_plan_reads(plant):
+    header, *lines = (plant / "items.csv").read_text().splitlines()
+    (plant / "items.csv").write_text("\n".join([f"{header},On Hand", *(f"{x},5" for x in lines)]))
+    with at_the_desk(plant) as visitor:
+        assert 'Not read: "On Hand".' in words(visitor.get("/plant/table/items"))
