@@ -1,7 +1,7 @@
 """One file as it is understood, with no plant and no ledger."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from data_contracts.reading.supply_lists import READERS, read_supply_list
 from data_contracts.reconcile.closing import closed
 from data_contracts.reconcile.overlaps import ROW_KEY, monthly, repeated
 from data_contracts.settings.files import FileSettings
+from data_contracts.settings.like_layouts import earlier_answers
 from data_contracts.settings.plant_toml import reading_settings
 from data_contracts.sources.versions import Input, as_rows, version_of
 from data_contracts.tables import ITEM_MONTHS, TABLES, with_crews
@@ -83,13 +84,15 @@ def preview(
 
 def preview_in_plant(folder: Path, path: Path, table_name: str) -> Preview:
     settings = reading_settings(folder)
-    return preview(
+    seen = preview(
         path,
         table_name,
         settings.for_file(table_name, path.name, path),
         settings.crew_names,
         settings.plans_setups,
     )
+    asked = table_name in TABLES and earlier_answers(settings, table_name, path.name, path)
+    return replace(seen, findings=(asked,)) if asked else seen
 
 
 def _given(frame: pd.DataFrame) -> pd.DataFrame:

@@ -10,8 +10,9 @@ from data_contracts.findings import LIKELIEST, Advice, Finding, InputRefused
 from data_contracts.preview import Preview, preview
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.report import Report
-from data_contracts.reading.source import Source, has_headers
-from data_contracts.settings.answers import OF_THE_TABLE
+from data_contracts.reading.source import Source
+from data_contracts.settings.files import OF_THE_TABLE
+from data_contracts.settings.like_layouts import lacks_a_column
 from data_contracts.settings.plant_toml import reading_settings
 from mpdr_core.months import label, month_of
 from mpdr_desk.answer_words import in_words
@@ -48,6 +49,8 @@ def questions(seen: Preview) -> list[Question]:
 
 def kinds_to_tick(folder: Path, path: Path, table: str, finding: Finding) -> Iterator[Kinds]:
     """Of the columns by which the reader's own answers keep or drop lines."""
+    if any("headers" in way.settings for way in finding.advice):  # that is settled first
+        return
     layout = reading_settings(folder).for_file(table, path.name, path)
     rules = (way.settings.get(key, {}) for way in finding.advice for key in ("keep", "drop"))
     names = dict.fromkeys(name for each in rules for name in cast(Mapping[str, object], each))
@@ -74,15 +77,10 @@ def months_to_ask(folder: Path, path: Path, table: str, seen: Preview) -> list[s
 
 def is_another_layout(folder: Path, path: Path, table: str, seen: Preview) -> bool:
     """Whether it lacks columns that answers for other files name."""
-    if not lacks_a_column(seen):
+    if not lacks_a_column(seen.findings):
         return False
     layout = reading_settings(folder).for_file(table, path.name, path)
-    is_own = layout.headers and has_headers(path, table, layout)
-    return bool(layout.given().keys() - OF_THE_TABLE and not is_own)
-
-
-def lacks_a_column(seen: Preview) -> bool:
-    return any("there is no column" in fault for fault in _faults(seen))
+    return bool(layout.given().keys() - OF_THE_TABLE and not layout.headers)
 
 
 def _faults(seen: Preview) -> set[str]:

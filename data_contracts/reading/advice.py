@@ -46,7 +46,7 @@ def with_advice(read: Read, source: Source, settings: FileSettings, report: Repo
         for way in islice(ways, _MOST_SHOWN):
             shown.append(way.settings)
             advice.append(way)
-        findings.append(_advised(finding, advice))
+        findings.append(advised(finding, advice, f"under [files.{finding.table}]"))
     if not shown and any(f.refuses and f.check == "columns" for f in reading.findings):
         findings += [finding for finding in trials.nearest_miss if finding not in findings]
     return replace(reading, findings=tuple(findings))
@@ -87,7 +87,7 @@ class _Trials:
             errors = [finding for finding in reading.findings if finding.refuses]
             if not (doubts := errors or self._raised(report)):
                 if _is_plausible(reading):
-                    yield Advice(offer, _sample(reading))
+                    yield Advice(offer, sample_of(reading))
                 continue
             good_lines = reading.frame["lines"].sum() if "lines" in reading.frame else 0
             few = len(errors) <= good_lines and all(e.check in _FAULTS_OF_A_LINE for e in errors)
@@ -140,8 +140,10 @@ def _figures(reading: Reading) -> list[str]:
     return [name for name in numbers if numbers[name].notna().any() and not name.endswith("month")]
 
 
-def _sample(reading: Reading) -> str:
-    frame, name = reading.frame, _figures(reading)[0]
+def sample_of(reading: Reading) -> str:
+    if not (figures := _figures(reading)):
+        return "no figures"
+    frame, name = reading.frame, figures[0]
     frame = frame.rename(columns={"material": "item"})
     keys = [key for key in ("month", "item", "component") if key in frame]
     values = frame.groupby(keys, sort=False)[name].sum(min_count=1).dropna()
@@ -154,14 +156,14 @@ def _sample(reading: Reading) -> str:
     return "; ".join(parts)
 
 
-def _advised(finding: Finding, advice: list[Advice]) -> Finding:
+def advised(finding: Finding, advice: list[Advice], where: str) -> Finding:
     if not advice:
         return finding
     lines = [f"    {' and '.join(as_toml(way.settings))}   ({way.sample})" for way in advice]
     lines[LIKELIEST:LIKELIEST] = ["  Less likely:"] * (len(lines) > LIKELIEST)
     which = "one of these" if len(advice) > 1 else "this"
     purpose = TO_READ_IT if finding.refuses else TO_SETTLE_IT
-    lead = f"{finding.detail}{purpose}{which} under [files.{finding.table}] in plant.toml:"
+    lead = f"{finding.detail}{purpose}{which} {where} in plant.toml:"
     detail = "\n".join([lead, *lines])
     return replace(finding, detail=detail, advice=tuple(advice), asked=finding.detail)
 

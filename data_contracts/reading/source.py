@@ -66,10 +66,5 @@ def headers_of(path: Path, table: str, settings: FileSettings) -> list[str]:
 
 
 def has_headers(path: Path, table: str, settings: FileSettings) -> bool:
-    """Which lines count still holds when an export gains a column."""
-    wanted, found = (
-        set(map(kind_of, x)) for x in (settings.headers, headers_of(path, table, settings))
-    )
-    return (
-        wanted <= found if settings.keep or settings.drop or settings.subtract else wanted == found
-    )
+    found = headers_of(path, table, settings)
+    return set(map(kind_of, settings.headers)) == set(map(kind_of, found))

@@ -20,7 +20,7 @@ from data_contracts.reading import read_table
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.source import has_headers, headers_of
 from data_contracts.reading.words import kind_of
-from data_contracts.settings.files import FileSettings
+from data_contracts.settings.files import OF_THE_TABLE, SCOPE, SPELLINGS, FileSettings
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.plant_toml import (
     AbsentStock,
@@ -34,23 +34,13 @@ from data_contracts.tables import TABLES, with_crews
 from mpdr_core.wording import joined
 
 ONE_WRITER = threading.Lock()
-SCOPE = ("pattern", "headers")
-OF_THE_TABLE = {"pattern", "overlap", "since"}
-SPELLINGS = {
-    "decimal",
-    "date_format",
-    "dates_mark",
-    "time_zone",
-    "year_starts",
-    "year_named",
-    "negate",
-    "budget_in",
-}
-"""Another layout would take these over unnoticed, since they name no column that it could lack."""
 
 
 def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, object]) -> None:
     """For the files that are read like this one, unless some of them would then read otherwise."""
+    if "headers" in answer:
+        start_afresh(folder, path, table, answer)
+        return
     with ONE_WRITER:
         settings = reading_settings(folder)
         before = settings.for_file(table, path.name, path)
@@ -63,12 +53,13 @@ def keep_answer(folder: Path, path: Path, table: str, answer: Mapping[str, objec
         _change(folder, path, table, write, wanted, f"Put {' and '.join(as_toml(answer))} under")
 
 
-def start_afresh(folder: Path, path: Path, table: str) -> None:
-    """Give a file's layout a section of its own, without the answers that were for another."""
+def start_afresh(folder: Path, path: Path, table: str, answer: Mapping[str, object] = {}) -> None:
+    """Give a file's layout a section of its own, with no answer but this one."""
     with ONE_WRITER:
         settings = reading_settings(folder)
         lasting = settings.for_file(table, path.name, path).model_dump(include=OF_THE_TABLE)
         wanted = FileSettings(**lasting, headers=tuple(headers_of(path, table, FileSettings())))
+        wanted = wanted.changed(**answer)
 
         def write(document: tomlkit.TOMLDocument) -> None:
             _write(document, table, settings, wanted, {"headers": wanted.headers}, {})
@@ -96,7 +87,7 @@ def answers_for(folder: Path, path: Path, table: str) -> dict[str, object]:
     own = settings.for_file(table, path.name, path)
 
     def is_an_answer(key: str) -> bool:
-        seen = preview(path, table, _without(own, key), settings.crew_names, settings.plans_setups)
+        seen = preview(path, table, own.without(key), settings.crew_names, settings.plans_setups)
         return any(finding.refuses and finding.advice for finding in seen.findings)
 
     given = {key: each for key, each in own.given().items() if key not in (*SCOPE, "overlap")}
@@ -111,7 +102,7 @@ def forget_answer(folder: Path, path: Path, table: str, key: str) -> None:
         def remove(document: tomlkit.TOMLDocument) -> None:
             del _sections(document, table)[settings.layouts(table).index(before)][key]
 
-        _change(folder, path, table, remove, _without(before, key), f"Take {key} out of")
+        _change(folder, path, table, remove, before.without(key), f"Take {key} out of")
 
 
 def take_back_answers(
@@ -132,7 +123,7 @@ def take_back_answers(
 
         def as_earlier(*keys: str) -> FileSettings:
             given = {key: each for key, each in then.given().items() if key in keys}
-            return _without(own, *keys).changed(**given)
+            return own.without(*keys).changed(**given)
 
         def is_its_answer(key: str) -> bool:
             if key == "overlap" and _shared_month(
@@ -175,10 +166,6 @@ def take_back_answers(
 
 def _refusals(seen: Preview) -> set[str]:
     return {finding.check for finding in seen.findings if finding.refuses}
-
-
-def _without(settings: FileSettings, *keys: str) -> FileSettings:
-    return FileSettings.model_validate({k: x for k, x in settings.given().items() if k not in keys})
 
 
 def _change(

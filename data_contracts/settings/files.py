@@ -20,13 +20,26 @@ def _as_texts(given: object) -> list[str]:
 
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
+SCOPE = ("pattern", "headers")
+OF_THE_TABLE = {"pattern", "overlap", "since"}
+SPELLINGS = {
+    "decimal",
+    "date_format",
+    "dates_mark",
+    "time_zone",
+    "year_starts",
+    "year_named",
+    "negate",
+    "budget_in",
+}
+"""Another layout would take these over unnoticed, since they name no column that it could lack."""
+
 
 class FileSettings(BaseModel):
     """Any other key is one of our column names, and its value is the file's name for it.
 
     `negate` is None until someone has said which sign the file uses. A `header_row` of 0 says that
-    there is no header. With `headers`, the section is only for files that have just those, or
-    further ones if it says which lines count.
+    there is no header. With `headers`, the section is only for files that have just those.
     """
 
     model_config = ConfigDict(frozen=True, extra="allow", coerce_numbers_to_str=True)
@@ -81,6 +94,9 @@ class FileSettings(BaseModel):
 
     def changed(self, **settings: object) -> "FileSettings":
         return FileSettings.model_validate(self.given() | settings)
+
+    def without(self, *keys: str) -> "FileSettings":
+        return FileSettings.model_validate({k: x for k, x in self.given().items() if k not in keys})
 
     @field_validator("dated")
     @classmethod

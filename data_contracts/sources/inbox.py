@@ -14,6 +14,7 @@ from data_contracts.findings import READABLE, Finding, error, warning
 from data_contracts.reading import SUFFIXES, Reading, read_item_list, read_routings, read_table
 from data_contracts.reading.supply_lists import read_supply_list
 from data_contracts.settings.folder import FILE, OWN_FORECAST
+from data_contracts.settings.like_layouts import earlier_answers
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.succession import is_correction
 from data_contracts.sources.versions import Delivery, Input, version_of
@@ -61,6 +62,8 @@ def read_file(path: Path, content: Path, settings: InputSettings) -> Delivery:
         layout = settings.for_file(table.name, path.name, content)
         kind = with_crews(table, settings.crew_names)
         reading = read_table(content, kind, layout, shown_as=shown_as)
+        if asked := earlier_answers(settings, table.name, path.name, content):
+            reading = replace(reading, findings=(asked,))
         version = version_of(reading, table, source, content.stat().st_mtime_ns)
         versions.append(replace(version, is_correction=is_correction(path.parent, sha256)))
     return Delivery(tuple(files), tuple(versions), tuple(findings))

@@ -125,7 +125,9 @@ def _awaited(situation: Situation, as_of: Month, months: int) -> _Awaited:
     own, delayed = np.arange(past + months), {}
     for key in sorted({key for each in changes for key in each.figures if key[0] == "materials"}):
         if (row := materials.row.get(key[1])) is not None:
-            due = _put_off(dated(changes, key, 0, first, len(own)), through + 1 - first)
+            starts = [x.first for x in changes if key in x.figures and x.first <= as_of + 1]
+            begun = np.isin(first + own, starts)
+            due = _put_off(dated(changes, key, 0, first, len(own)), begun, through + 1 - first)
             is_delayed = (due > own) & (due >= past)
             if orders[row, is_delayed].any() or is_delayed[past:].any():
                 delayed[key[1]] = float(orders[row, is_delayed].sum())
@@ -133,12 +135,14 @@ def _awaited(situation: Situation, as_of: Month, months: int) -> _Awaited:
     return _Awaited(orders[:, :past].sum(axis=1) * (through == as_of), orders[:, past:], delayed)
 
 
-def _put_off(late: Floats, overdue_months: int) -> NDArray[np.int_]:
-    """When each month's orders come. An overdue one comes with the next that is said to be late."""
-    due: NDArray[np.int_] = np.arange(len(late)) + late.astype(int)
-    for t in reversed(range(min(overdue_months, len(late) - 1))):
-        if not late[t] and due[t + 1] > t + 1:
-            due[t] = due[t + 1]
-        elif due[t] < min(overdue_months, len(late)):  # it has missed its new date too
+def _put_off(late: Floats, begun: Flags, overdue_months: int) -> NDArray[np.int_]:
+    """When each month's orders come. A change also holds up those awaited when it has `begun`."""
+    own = np.arange(len(late))
+    due: NDArray[np.int_] = own + late.astype(int)
+    for month in np.flatnonzero(begun & (late > 0)):
+        is_awaited = (own < month) & ((month <= overdue_months) | (due >= month))
+        due[is_awaited] = due[is_awaited].clip(due[month])
+    for t in reversed(own[:overdue_months]):
+        if due[t] < min(overdue_months, len(late)):  # it has missed its new date too
             due[t] = due[due[t]]
     return due

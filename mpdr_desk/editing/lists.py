@@ -13,17 +13,19 @@ from data_contracts.preview import preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.report import Report
-from data_contracts.reading.source import Source
-from data_contracts.settings.answers import SCOPE
-from data_contracts.settings.files import FileSettings
+from data_contracts.reading.source import Source, headers_of
+from data_contracts.settings.files import SCOPE, FileSettings
+from data_contracts.settings.like_layouts import lacks_a_column
 from data_contracts.settings.plant_toml import read_toml, reading_settings
 from mpdr_desk import answer_words
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.tables import KINDS, file_of
 from mpdr_desk.editing.toml_file import changed, files_section
-from mpdr_desk.remedies import Question, lacks_a_column, questions
+from mpdr_desk.remedies import Question, questions
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.text_formats import write_csv
+
+OF_THE_FORMAT = {"sheet", "encoding", "header_row", "decimal", "date_format"}
 
 
 def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
@@ -33,25 +35,44 @@ def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
     old = file_of(folder, table)
     contents = {old: None} | {Path(old).with_suffix(suffix).name: content}
     draft = Draft(contents, (table,), [f"{KINDS[table].title}: replaced by {name}."], may_ask=True)
-    layout = reading_settings(folder).for_file(table, old, folder / old)
-    answers = {key: each for key, each in layout.given().items() if key not in SCOPE}
-    if not answers or _is_alike(folder / old, content, suffix, table, layout):
+    settings = reading_settings(folder)
+    layout = settings.for_file(table, old, folder / old)
+    if not (layout.given().keys() - SCOPE and (folder / old).exists()):
         return draft
-    section = files_section(read_toml(folder), table)
-    without_answers = changed(folder, {(*section, key): None for key in answers})
-    remark = f"Its layout is new, so this no longer holds: {answer_words.in_words(answers)}."
-    return draft._replace(contents=contents | without_answers, remarks=(remark,))
-
-
-def _is_alike(old: Path, content: bytes, suffix: str, table: str, layout: FileSettings) -> bool:
-    """Whether it has only gained or lost columns, and none that the answers name."""
-    with tempfile.TemporaryDirectory() as scratch, suppress(InputRefused):
+    with tempfile.TemporaryDirectory() as scratch:
         (new := Path(scratch, table + suffix)).write_bytes(content)
-        then, now = (Source(x).sheet(layout, Report(table, x.name)) for x in (old, new))
-        was, are = set(then.headers), set(now.headers)
-        is_nested = then.grid.separator == now.grid.separator and (was <= are or are <= was)
-        return is_nested and not lacks_a_column(preview(new, table, layout))
-    return not old.exists()
+        lapsed = _lapsed(folder / old, new, table, layout)
+        values: dict[str, object] = dict.fromkeys(lapsed)
+        if layout.headers:
+            values["headers"] = headers_of(new, table, layout.without(*lapsed))
+    if not values:
+        return draft
+    section = files_section(read_toml(folder), table, settings.layouts(table).index(layout))
+    contents |= changed(folder, {(*section, key): each for key, each in values.items()})
+    words = answer_words.in_words({key: layout.given()[key] for key in lapsed})
+    remarks = (f"Its layout is new, so this no longer holds: {words}.",) if lapsed else ()
+    return draft._replace(contents=contents, remarks=remarks)
+
+
+def _lapsed(old: Path, new: Path, table: str, layout: FileSettings) -> list[str]:
+    """The answers that no longer hold: all, unless it has only gained or lost unnamed columns."""
+    answers = [key for key in layout.given() if key not in SCOPE]
+    for lapsed in [], [key for key in answers if key in OF_THE_FORMAT]:
+        with suppress(InputRefused):
+            left = layout.without(*lapsed)
+            then = Source(old).sheet(layout, Report(table, old.name))
+            now = Source(new).sheet(left, Report(table, new.name))
+            is_nested = set(then.headers) <= set(now.headers) or set(now.headers) <= set(
+                then.headers
+            )
+            is_saved_alike = then.grid.separator == now.grid.separator
+            if (
+                is_nested
+                and (is_saved_alike or not left.given().keys() & OF_THE_FORMAT)
+                and not lacks_a_column(preview(new, table, left).findings)
+            ):
+                return lapsed
+    return answers
 
 
 def as_read(folder: Path, table: str) -> tuple[list[Question], list[str]]:
@@ -79,7 +100,7 @@ def made_plain(folder: Path, table: str) -> Draft:
     seen = preview_in_plant(folder, folder / file_of(folder, table), table)
     if faults := [each for each in seen.findings if each.refuses]:
         raise InputRefused(faults)
-    if reading_settings(folder).files.get(table):
+    if any(each.given().keys() - {"pattern"} for each in reading_settings(folder).layouts(table)):
         raise HTTPException(409, "It is read by settings of its own, so edit it where it is made.")
     rows = Rows(tuple(seen.frame), list(seen.frame.itertuples(index=False, name=None)))
     write_csv(rows, text := io.StringIO())

@@ -1,8 +1,8 @@
 """Files of one table that disagree because each is a part, as of two sites, and so add up."""
 
-from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from fastapi import HTTPException
 
@@ -10,7 +10,7 @@ from data_contracts.intake import read_plant
 from data_contracts.reconcile.facts import changes, gather
 from data_contracts.reconcile.holdings import KEY
 from data_contracts.settings.plant_toml import InputSettings, read_toml, reading_settings
-from data_contracts.sources.versions import Version
+from data_contracts.sources.versions import CELL, Version, standing
 from mpdr_core.months import spans
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.toml_file import changed, files_section
@@ -44,16 +44,17 @@ def added_up(folder: Path, table: str) -> Draft:
 
 
 def _repeated_months(table: str, versions: list[Version]) -> list[int]:
-    """Those in which two files agree on most of the figures that both have."""
-    totals = {
-        each.name: each.rows[each.rows["value"] != 0]
-        .groupby(["month", "item", "field"])["value"]
-        .sum()
-        for each in versions
-        if each.table == table
-    }
+    """Where half of a file's shared figures are those of another, or of all the others together."""
+    of_table = standing([each for each in versions if each.table == table])
+    if not of_table:
+        return []
+    rows = pd.concat(each.rows.assign(file=each.name) for each in of_table)
+    by_file = rows.pivot_table("value", CELL, "file", "sum").replace(0, np.nan)
     months = set()
-    for ours, theirs in combinations(totals.values(), 2):
-        agree = (ours - theirs).dropna().eq(0).groupby("month").mean()
-        months.update(agree.index[agree > 0.5])
+    for name, ours in by_file.items():
+        others = by_file.drop(columns=name)
+        for theirs in *(others[x] for x in others), others.sum(axis=1, min_count=1):
+            agree = (ours - theirs).dropna().abs() < 1e-6
+            if agree.mean() >= 0.5:
+                months.update(agree[agree].index.get_level_values("month"))
     return sorted(months)

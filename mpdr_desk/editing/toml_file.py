@@ -28,10 +28,10 @@ def written_at(written: Any, place: Place) -> Any:
     return written
 
 
-def files_section(written: Mapping[str, Any], table: str) -> Place:
-    """The first, of a table that has several."""
+def files_section(written: Mapping[str, Any], table: str, position: int = 0) -> Place:
+    """`position` picks one, of a table that has several."""
     is_one = not isinstance(written_at(written, ("files", table)), list)
-    return ("files", table) if is_one else ("files", table, 0)
+    return ("files", table) if is_one else ("files", table, position)
 
 
 def changed(folder: Path, values: Mapping[Place, Any]) -> dict[str, bytes]:

@@ -2,12 +2,23 @@
 
 import re
 from datetime import date
+from html import unescape
 
 import pytest
 
+from data_contracts.findings import InputRefused
 from mpdr_core.months import label, month_of
 from tests.support.desks import at_the_desk, table_in, words
-from tests.support.plants import SALES, add_settings, close, replan, rows, small_plant, write_sales
+from tests.support.plants import (
+    SALES,
+    accept,
+    add_settings,
+    close,
+    replan,
+    rows,
+    small_plant,
+    write_sales,
+)
 
 
 def test_an_answer_is_remembered_by_the_layout_whatever_the_files_name(plant):
@@ -146,12 +157,50 @@ def test_a_file_holds_what_its_namesakes_were_said_to(plant):
         assert "Read as shipments" in words(chosen)
 
 
-def test_the_kinds_that_count_still_do_when_the_export_gains_a_column(plant):
-    first = "Date,SKU,Qty,Status\n2024-07,A,100,Shipped\n2024-07,A,7,Quote\n"
-    later = "Date,SKU,Qty,Status,Note\n2024-08,A,40,Shipped,\n2024-08,A,60,Sample,x\n"
+@pytest.mark.parametrize("columns", ["", ",Remark", ",Note,Region"])
+@pytest.mark.parametrize(("pick", "total"), [(0, 40), (-1, 100)])
+def test_an_export_whose_columns_change_is_asked_if_the_answers_hold(plant, columns, pick, total):
+    first = "Date,SKU,Qty,Status,Note\n2024-07,A,100,Shipped,\n2024-07,A,7,Quote,\n"
+
+    def later(month):
+        lines = f"{month},A,40,Shipped", f"{month},A,60,Sample"
+        rest = ",x" * columns.count(",")
+        return "\n".join([f"Date,SKU,Qty,Status{columns}", *(x + rest for x in lines)]).encode()
+
     with at_the_desk(plant) as visitor:
         visitor.press(visitor.upload("sales 7.csv", first.encode()), "/files/kinds", kind=1)
-        assert "40 in all" in words(visitor.upload("sales 8.csv", later.encode()))
+        asked = visitor.upload("sales 8.csv", later("2024-08"))
+        with pytest.raises(InputRefused, match="whether the answers for that one hold"):
+            accept(plant)
+        answer = unescape(re.findall(r'name="answer" value="(.*?)"', asked.text)[pick])
+        assert f"{total} in all" in words(visitor.press(asked, "/files/answer", answer=answer))
+        following = words(visitor.upload("sales 9.csv", later("2024-09")))
+        assert f"{total} in all" in following
+        assert "Pick the answer" not in following
+
+
+@pytest.mark.parametrize("scope", ["", 'headers = ["Item", "Resource", "Hours"]'])
+def test_a_list_keeps_its_answers_with_another_separator_and_column(plant, scope):
+    add_settings(plant, f"[machines.press]\nhours = 900\n[files.routings]\n{scope}")
+    add_settings(plant, 'time_unit = "minutes"\ndecimal = ","')
+    (plant / "routings.csv").write_text("Item;Resource;Hours\nA;press;7,5\n")
+    export = {"file": ("new.csv", "Item,Resource,Hours,Note\nA,press,1.5,x\n")}
+    with at_the_desk(plant) as visitor:
+        done = visitor.submit("/plant/table/routings/replace", export, name="planner", reason="ERP")
+    assert "no longer holds: The decimal mark" in words(done)
+    sql = "SELECT hours FROM run_routings WHERE run_id = ?"
+    assert rows(plant, sql, [replan(plant)]) == [(pytest.approx(1.5 / 60),)]
+
+
+@pytest.mark.parametrize(
+    ("south", "said"), [([39, 40, 40], "2024-05 to 2024-06 twice"), ([60, 5, 5], "It is saved")]
+)
+def test_sites_are_not_added_to_their_own_total_but_may_agree_by_chance(plant, south, said):
+    replan(plant)
+    write_sales(plant / "inbox/sales_north.csv", {"A": [60, 61, 60]}, "2024-05")
+    write_sales(plant / "inbox/sales_south.csv", {"A": south}, "2024-05")
+    with at_the_desk(plant) as visitor:
+        assert said in words(visitor.submit("/plant/parts", table="sales", name="a", reason="b"))
 
 
 def test_a_lists_page_names_the_columns_that_no_plan_reads(plant):

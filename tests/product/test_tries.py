@@ -130,6 +130,14 @@ def test_a_late_order_stays_late_once_whatever_date_the_next_export_has(tmp_path
     assert rows(pumps, f"{sql} ORDER BY month", [later])[:4] == [(0,), (80,), (150,), (0,)]
     with at_the_desk(pumps) as visitor:
         assert visitor.get("/").text.count(">End it<") == 2
+    again = adopt(pumps, "materials.Motor.months_late=3", first="2025-02", months=1)
+    in_april = 150 * (due == "2025-04-15")
+    assert rows(pumps, f"{sql} ORDER BY month", [again])[:4] == [
+        (0,),
+        (0,),
+        (in_april,),
+        (230 - in_april,),
+    ]
 
 
 @pytest.mark.parametrize(
