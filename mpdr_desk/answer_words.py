@@ -59,7 +59,7 @@ _FIELDS = {
 
 def in_words(settings: Mapping[str, Any]) -> str:
     text = "; ".join(_one(key, value) for key, value in settings.items() if key != "headers")
-    text = text or "read it without them"
+    text = text or "no earlier answer holds"
     return text[:1].upper() + text[1:]
 
 
