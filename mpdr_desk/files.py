@@ -1,5 +1,6 @@
 """Files: add an export, see how it is understood, answer the reader's question, and plan."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import chain, repeat
@@ -21,6 +22,7 @@ from data_contracts.settings.answers import (
     keep_answer,
     start_afresh,
 )
+from data_contracts.settings.like_layouts import earlier_answers
 from data_contracts.settings.plant_toml import AbsentStock, reading_settings
 from data_contracts.sources.inbox import file_hash, inbox_files, name_within, not_read, tables_of
 from data_contracts.sources.uploads import Upload, add_to_inbox, settle, waiting
@@ -185,7 +187,7 @@ def answer(request: Request, folder: Folder, file: Text, table: Text, answer: Te
     questions = remedies.questions(preview_in_plant(folder, path, table)) if table in TABLES else []
     for question in questions:
         if advice := question.answers.get(answer):
-            keep_answer(folder, path, table, advice.settings)
+            _keep(folder, path, table, advice.settings)
             return onward(request, _address(path), "Your answer is kept, for later exports too.")
     raise HTTPException(409, "That question is no longer open. Look at the file again.")
 
@@ -207,7 +209,7 @@ def kinds(
     ):
         if name == column and (ticked := [x for at, x in enumerate(counts) if at in kind]):
             kept = reading_settings(folder).for_file(table, path.name, path).keep
-            keep_answer(folder, path, table, {"keep": kept | {name: ticked}})
+            _keep(folder, path, table, {"keep": kept | {name: ticked}})
             return onward(request, _address(path), "Your answer is kept, for later exports too.")
     raise HTTPException(409, "That question is no longer open. Look at the file again.")
 
@@ -286,6 +288,15 @@ def take_back(request: Request, folder: Folder, file: Text) -> Response:
 @router.post("/plan")
 def plan(request: Request, folder: Folder, name: Name) -> Response:
     return with_progress(request, folder, name, lambda: monthly_replan(folder))
+
+
+def _keep(folder: Path, path: Path, table: str, answer: Mapping[str, object]) -> None:
+    """Files that were planned on stay as they were read, and raise no question about it."""
+    keep_answer(folder, path, table, answer)
+    exports = _exports(folder, [each for each in inbox_files(folder) if each != path])
+    for old in (path.with_name(x.name) for x in exports if table in x.tables and not x.is_new):
+        if asked := earlier_answers(reading_settings(folder), table, old.name, old):
+            keep_answer(folder, old, table, asked.advice[-1].settings)
 
 
 def _exports(folder: Path, paths: list[Path]) -> list[Export]:

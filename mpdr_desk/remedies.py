@@ -12,7 +12,6 @@ from data_contracts.reading.advice import as_toml
 from data_contracts.reading.report import Report
 from data_contracts.reading.source import Source
 from data_contracts.settings.files import OF_THE_TABLE
-from data_contracts.settings.like_layouts import lacks_a_column
 from data_contracts.settings.plant_toml import reading_settings
 from mpdr_core.months import label, month_of
 from mpdr_desk.answer_words import in_words
@@ -77,10 +76,14 @@ def months_to_ask(folder: Path, path: Path, table: str, seen: Preview) -> list[s
 
 def is_another_layout(folder: Path, path: Path, table: str, seen: Preview) -> bool:
     """Whether it lacks columns that answers for other files name."""
-    if not lacks_a_column(seen.findings):
+    if not lacks_a_column(seen):
         return False
     layout = reading_settings(folder).for_file(table, path.name, path)
     return bool(layout.given().keys() - OF_THE_TABLE and not layout.headers)
+
+
+def lacks_a_column(seen: Preview) -> bool:
+    return any("there is no column" in fault for fault in _faults(seen))
 
 
 def _faults(seen: Preview) -> set[str]:

@@ -17,6 +17,7 @@ from data_contracts.reconcile.holdings import KEY, NO_CODES, BillCodes
 from data_contracts.reconcile.naming import Naming
 from data_contracts.reconcile.order_books import books_from, order_books
 from data_contracts.reconcile.overlaps import among, combine, monthly
+from data_contracts.reconcile.repeats import repeated_files
 from data_contracts.settings.plant_toml import InputSettings
 from data_contracts.sources.versions import Version
 from data_contracts.tables import (
@@ -62,6 +63,7 @@ def gather(
             continue
         overlap, through = settings.overlap(name), settings.checks.closed_through
         rows, conflicts = combine(table, known, new, overlap)
+        conflicts += repeated_files(table, rows) if overlap == "add" else []
         taken = set(stored["month"][stored["table_name"] == name].unique())
         rows, unclosed = closed(table, rows, today, through, overlap == "add", known + new, taken)
         findings += conflicts + unclosed

@@ -20,8 +20,9 @@ from data_contracts.reading import read_table
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.source import has_headers, headers_of
 from data_contracts.reading.words import kind_of
-from data_contracts.settings.files import OF_THE_TABLE, SCOPE, SPELLINGS, FileSettings
+from data_contracts.settings.files import OF_THE_TABLE, SCOPE, SPELLINGS, FileSettings, Layouts
 from data_contracts.settings.folder import FILE
+from data_contracts.settings.like_layouts import earlier_answers
 from data_contracts.settings.plant_toml import (
     AbsentStock,
     InputSettings,
@@ -81,28 +82,58 @@ def keep_absent_stock(folder: Path, answer: AbsentStock | None) -> None:
         _rewrite(folder, write, lambda now: now.checks.absent_stock == answer, f"{what} [checks]")
 
 
-def answers_for(folder: Path, path: Path, table: str) -> dict[str, object]:
-    """The settings without which the reader would ask about this file."""
+def answers_for(folder: Path, path: Path, table: str) -> dict[str, dict[str, object]]:
+    """The settings without which the reader would ask about this file, each by its key."""
     settings = reading_settings(folder)
     own = settings.for_file(table, path.name, path)
+    if _is_carried_over(settings, path, table):
+        return {"headers": own.without(*OF_THE_TABLE).given()}
 
     def is_an_answer(key: str) -> bool:
         seen = preview(path, table, own.without(key), settings.crew_names, settings.plans_setups)
         return any(finding.refuses and finding.advice for finding in seen.findings)
 
-    given = {key: each for key, each in own.given().items() if key not in (*SCOPE, "overlap")}
-    return {key: each for key, each in given.items() if is_an_answer(key)}
+    given = own.without(*SCOPE, "overlap").given()
+    return {key: {key: each} for key, each in given.items() if is_an_answer(key)}
 
 
 def forget_answer(folder: Path, path: Path, table: str, key: str) -> None:
+    """With its `headers` goes the whole section."""
     with ONE_WRITER:
         settings = reading_settings(folder)
+        if key == "headers":
+            _remove_section(folder, path, table, settings)
+            return
         before = settings.for_file(table, path.name, path)
 
         def remove(document: tomlkit.TOMLDocument) -> None:
             del _sections(document, table)[settings.layouts(table).index(before)][key]
 
         _change(folder, path, table, remove, before.without(key), f"Take {key} out of")
+
+
+def _is_carried_over(settings: InputSettings, path: Path, table: str) -> bool:
+    """Whether the file's section answers the question about an older section's answers."""
+    own, layouts = settings.for_file(table, path.name, path), settings.layouts(table)
+    if not own.headers:
+        return False
+    older = _with_layouts(settings, table, layouts[layouts.index(own) + 1 :])
+    return earlier_answers(older, table, path.name, path) is not None
+
+
+def _remove_section(folder: Path, path: Path, table: str, settings: InputSettings) -> None:
+    own, layouts = settings.for_file(table, path.name, path), settings.layouts(table)
+    left = _with_layouts(settings, table, tuple(each for each in layouts if each != own))
+
+    def remove(document: tomlkit.TOMLDocument) -> None:
+        del _sections(document, table)[layouts.index(own)]
+
+    wanted = left.for_file(table, path.name, path)
+    _change(folder, path, table, remove, wanted, "Take the section with its headers out of")
+
+
+def _with_layouts(settings: InputSettings, table: str, layouts: Layouts) -> InputSettings:
+    return settings.model_copy(update={"files": settings.files | {table: layouts}})
 
 
 def take_back_answers(
@@ -117,6 +148,9 @@ def take_back_answers(
         own, then = (each.for_file(table, path.name, path) for each in (settings, earlier))
         files = [x for x in inbox_files(folder) if TABLES[table] in tables_of(x, settings)]
         others = [x for x in files if x != path and settings.for_file(table, x.name, x) == own]
+        if not (others or then.headers) and _is_carried_over(settings, path, table):
+            _remove_section(folder, path, table, settings)
+            return own.given()
 
         def seen(file: Path, layout: FileSettings) -> Preview:
             return preview(file, table, layout, settings.crew_names, settings.plans_setups)

@@ -22,6 +22,7 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 SCOPE = ("pattern", "headers")
 OF_THE_TABLE = {"pattern", "overlap", "since"}
+OF_THE_FORMAT = {"sheet", "encoding", "header_row", "decimal", "date_format"}
 SPELLINGS = {
     "decimal",
     "date_format",

@@ -156,6 +156,8 @@ class InputSettings(Section):
             keys = [*column_keys(table), *FileSettings.model_fields]
             for key in sorted({key for each in layouts for key in each.columns} - set(keys)):
                 raise ValueError(f"files.{table}.{key} is not a setting.{did_you_mean(key, keys)}")
+            if table in LISTS and any(each.headers for each in layouts):
+                raise ValueError(f"files.{table}.headers is for the inbox's files; take it out")
             if sum(not (each.pattern or each.headers) for each in layouts) > 1:
                 raise ValueError(f"each [[files.{table}]] needs a pattern for its files' names")
             if len(_overlaps(layouts)) > 1:

@@ -31,7 +31,8 @@ def setting_in_words(key: Key) -> str:
         else:
             words.append((_spelt(part), []))
         is_name = field is not None and get_origin(field.annotation) is dict
-    return ": ".join(f"{label} {' to '.join(names)}".rstrip() for label, names in words)
+    between = " to " if "transfers" in key else ", "
+    return ": ".join(f"{label} {between.join(names)}".rstrip() for label, names in words)
 
 
 def _spelt(part: str) -> str:

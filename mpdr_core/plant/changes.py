@@ -29,7 +29,7 @@ class ItemTerms(Section):
         default=None, description="Cost of owing a unit for a month"
     )
     service_level: Annotated[Number, Field(gt=0, lt=1)] | None = Field(
-        default=None, description="Or the share of months to be on time, like 0.95"
+        default=None, description="Share of months to be on time, like 0.95, in place of that cost"
     )
     lost_sale_cost: Positive | None = None
     production_cost: Amount | None = None

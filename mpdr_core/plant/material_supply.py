@@ -125,9 +125,8 @@ def _awaited(situation: Situation, as_of: Month, months: int) -> _Awaited:
     own, delayed = np.arange(past + months), {}
     for key in sorted({key for each in changes for key in each.figures if key[0] == "materials"}):
         if (row := materials.row.get(key[1])) is not None:
-            starts = [x.first for x in changes if key in x.figures and x.first <= as_of + 1]
-            begun = np.isin(first + own, starts)
-            due = _put_off(dated(changes, key, 0, first, len(own)), begun, through + 1 - first)
+            begins = np.isin(first + own, [each.first for each in changes if key in each.figures])
+            due = _put_off(dated(changes, key, 0, first, len(own)), begins, through + 1 - first)
             is_delayed = (due > own) & (due >= past)
             if orders[row, is_delayed].any() or is_delayed[past:].any():
                 delayed[key[1]] = float(orders[row, is_delayed].sum())
@@ -135,14 +134,17 @@ def _awaited(situation: Situation, as_of: Month, months: int) -> _Awaited:
     return _Awaited(orders[:, :past].sum(axis=1) * (through == as_of), orders[:, past:], delayed)
 
 
-def _put_off(late: Floats, begun: Flags, overdue_months: int) -> NDArray[np.int_]:
-    """When each month's orders come. A change also holds up those awaited when it has `begun`."""
+def _put_off(late: Floats, begins: Flags, exported_in: int) -> NDArray[np.int_]:
+    """When each month's orders come. A change also holds up those still awaited when it `begins`.
+
+    Those of months before the one that the book was `exported_in` were overdue then.
+    """
     own = np.arange(len(late))
     due: NDArray[np.int_] = own + late.astype(int)
-    for month in np.flatnonzero(begun & (late > 0)):
-        is_awaited = (own < month) & ((month <= overdue_months) | (due >= month))
-        due[is_awaited] = due[is_awaited].clip(due[month])
-    for t in reversed(own[:overdue_months]):
-        if due[t] < min(overdue_months, len(late)):  # it has missed its new date too
+    for month in np.flatnonzero(begins & (late > 0)):
+        is_awaited = (own < month) & ((month <= exported_in) | (due >= month))
+        due[is_awaited] = np.maximum(due[is_awaited], due[month])
+    for t in reversed(own[: max(exported_in, 0)]):
+        if due[t] < min(exported_in, len(late)):  # it has missed its new date too
             due[t] = due[due[t]]
     return due

@@ -3,7 +3,6 @@
 import io
 import tempfile
 import tomllib
-from contextlib import suppress
 from pathlib import Path
 
 from fastapi import HTTPException
@@ -13,19 +12,16 @@ from data_contracts.preview import preview, preview_in_plant
 from data_contracts.reading import SUFFIXES
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.report import Report
-from data_contracts.reading.source import Source, headers_of
-from data_contracts.settings.files import SCOPE, FileSettings
-from data_contracts.settings.like_layouts import lacks_a_column
+from data_contracts.reading.source import Source
+from data_contracts.settings.files import OF_THE_FORMAT, FileSettings
 from data_contracts.settings.plant_toml import read_toml, reading_settings
 from mpdr_desk import answer_words
 from mpdr_desk.editing.edits import Draft
 from mpdr_desk.editing.tables import KINDS, file_of
 from mpdr_desk.editing.toml_file import changed, files_section
-from mpdr_desk.remedies import Question, questions
+from mpdr_desk.remedies import Question, lacks_a_column, questions
 from mpdr_ledger.reporting.audit import Rows
 from mpdr_report.text_formats import write_csv
-
-OF_THE_FORMAT = {"sheet", "encoding", "header_row", "decimal", "date_format"}
 
 
 def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
@@ -37,42 +33,33 @@ def replaced(folder: Path, table: str, name: str, content: bytes) -> Draft:
     draft = Draft(contents, (table,), [f"{KINDS[table].title}: replaced by {name}."], may_ask=True)
     settings = reading_settings(folder)
     layout = settings.for_file(table, old, folder / old)
-    if not (layout.given().keys() - SCOPE and (folder / old).exists()):
+    if not (answers := layout.without("pattern").given()) or not (folder / old).exists():
         return draft
     with tempfile.TemporaryDirectory() as scratch:
         (new := Path(scratch, table + suffix)).write_bytes(content)
-        lapsed = _lapsed(folder / old, new, table, layout)
-        values: dict[str, object] = dict.fromkeys(lapsed)
-        if layout.headers:
-            values["headers"] = headers_of(new, table, layout.without(*lapsed))
-    if not values:
-        return draft
+        choices: list[list[str]] = [[], [key for key in answers if key in OF_THE_FORMAT]]
+        holding = (x for x in choices if _holds(folder / old, new, table, layout, x))
+        if not (lapsed := next(holding, list(answers))):
+            return draft
     section = files_section(read_toml(folder), table, settings.layouts(table).index(layout))
-    contents |= changed(folder, {(*section, key): each for key, each in values.items()})
-    words = answer_words.in_words({key: layout.given()[key] for key in lapsed})
-    remarks = (f"Its layout is new, so this no longer holds: {words}.",) if lapsed else ()
-    return draft._replace(contents=contents, remarks=remarks)
+    contents |= changed(folder, {(*section, key): None for key in lapsed})
+    words = answer_words.in_words({key: answers[key] for key in lapsed})
+    remark = f"Its layout is new, so this no longer holds: {words}."
+    return draft._replace(contents=contents, remarks=(remark,))
 
 
-def _lapsed(old: Path, new: Path, table: str, layout: FileSettings) -> list[str]:
-    """The answers that no longer hold: all, unless it has only gained or lost unnamed columns."""
-    answers = [key for key in layout.given() if key not in SCOPE]
-    for lapsed in [], [key for key in answers if key in OF_THE_FORMAT]:
-        with suppress(InputRefused):
-            left = layout.without(*lapsed)
-            then = Source(old).sheet(layout, Report(table, old.name))
-            now = Source(new).sheet(left, Report(table, new.name))
-            is_nested = set(then.headers) <= set(now.headers) or set(now.headers) <= set(
-                then.headers
-            )
-            is_saved_alike = then.grid.separator == now.grid.separator
-            if (
-                is_nested
-                and (is_saved_alike or not left.given().keys() & OF_THE_FORMAT)
-                and not lacks_a_column(preview(new, table, left).findings)
-            ):
-                return lapsed
-    return answers
+def _holds(old: Path, new: Path, table: str, layout: FileSettings, lapsed: list[str]) -> bool:
+    """Whether the other answers do: it has only gained or lost columns, and none that they name."""
+    left = layout.without(*lapsed)
+    try:
+        then = Source(old).sheet(layout, Report(table, old.name))
+        now = Source(new).sheet(left, Report(table, new.name))
+    except InputRefused:
+        return False
+    if then.grid.separator != now.grid.separator and left.given().keys() & OF_THE_FORMAT:
+        return False
+    was, are = set(then.headers), set(now.headers)
+    return (was <= are or are <= was) and not lacks_a_column(preview(new, table, left))
 
 
 def as_read(folder: Path, table: str) -> tuple[list[Question], list[str]]:

@@ -14,9 +14,11 @@ from tests.support.plants import (
     accept,
     add_settings,
     close,
+    edit,
     replan,
     rows,
     small_plant,
+    write,
     write_sales,
 )
 
@@ -179,9 +181,51 @@ def test_an_export_whose_columns_change_is_asked_if_the_answers_hold(plant, colu
         assert "Pick the answer" not in following
 
 
-@pytest.mark.parametrize("scope", ["", 'headers = ["Item", "Resource", "Hours"]'])
-def test_a_list_keeps_its_answers_with_another_separator_and_column(plant, scope):
-    add_settings(plant, f"[machines.press]\nhours = 900\n[files.routings]\n{scope}")
+def test_a_wrong_word_on_earlier_answers_can_be_taken_back_and_stops_no_old_file(plant):
+    write(plant / "inbox/workforce 7.csv", "month,headcount", [("2024-07", 20)])
+    (plant / "inbox/sales 7.csv").write_text(
+        "Date,SKU,Qty,Status\n2024-07,A,100,Invoiced\n2024-07,A,5,Shipped\n2024-07,B,40,Shipped\n"
+    )
+    replan(plant)
+    august = "Date,SKU,Qty,Status,Type,Note\n2024-08,A,100,Shipped,x,\n2024-08,A,7,Quote,x,\n"
+    september = b"Date,SKU,Qty,Status,Note\n2024-09,A,40,Shipped,\n2024-09,A,60,Sample,\n"
+    with at_the_desk(plant) as visitor:
+        visitor.press(visitor.upload("sales 8.csv", august.encode()), "/files/kinds", kind=1)
+        assert "145 in all" in words(july := visitor.get("/files/view?file=sales 7.csv"))
+        assert "Pick the answer" not in words(july)
+        edit(plant / "plant.toml", "keep =", 'drop = { Type = ["y"] }\nkeep =')
+        asked = visitor.upload("sales 9.csv", september)
+        *_, no = map(unescape, re.findall(r'name="answer" value="(.*?)"', asked.text))
+        wrong = visitor.press(asked, "/files/answer", answer=no)
+        asked = visitor.press(wrong, "/files/ask-again", key="headers")
+        visitor.press(visitor.press(asked, "/files/answer", answer=no), "/files/set-aside")
+        assert "Pick the answer" in words(visitor.upload("sales 9.csv", september))
+
+
+def test_a_total_that_arrives_among_its_parts_is_warned_of(plant):
+    add_settings(plant, '[files.sales]\noverlap = "add"')
+    close(plant, "2024-07", {"A": 60, "B": 25})
+    write_sales(plant / "inbox/sales_south.csv", {"A": [40], "B": [15]}, "2024-07")
+    assert not any("twice" in each.detail for each in accept(plant).findings)
+    write_sales(plant / "inbox/sales_all.csv", {"A": [100], "B": [40]}, "2024-07")
+    said = "2024-07 twice: most figures of inbox/sales_all.csv are those of the other files"
+    assert any(said in each.detail for each in accept(plant).findings)
+
+
+def test_a_list_that_gains_a_column_of_units_is_asked_which_holds(plant):
+    add_settings(plant, '[machines.press]\nhours = 900\n[files.routings]\ntime_unit = "minutes"')
+    (plant / "routings.csv").write_text("Item,Resource,Run time,Unit\nA,press,0.5,H\n")
+    with at_the_desk(plant) as visitor:
+        edit(plant / "plant.toml", "time_unit", 'hours = "Run time"\ntime_unit')
+        asked, signed = visitor.get("/plant/table/routings"), {"name": "planner", "reason": "ERP"}
+        visitor.press(asked, "/plant/table/routings/answer", answer='time_unit = "Unit"', **signed)
+    assert rows(plant, "SELECT hours FROM run_routings WHERE run_id = ?", [replan(plant)]) == [
+        (0.5,)
+    ]
+
+
+def test_a_list_keeps_its_answers_with_another_separator_and_column(plant):
+    add_settings(plant, "[machines.press]\nhours = 900\n[files.routings]")
     add_settings(plant, 'time_unit = "minutes"\ndecimal = ","')
     (plant / "routings.csv").write_text("Item;Resource;Hours\nA;press;7,5\n")
     export = {"file": ("new.csv", "Item,Resource,Hours,Note\nA,press,1.5,x\n")}

@@ -114,9 +114,8 @@ def _unit(
 ) -> Column | Units:
     sheet, stated = selection.sheet, getattr(selection.settings, setting)
     is_a_column = stated and any(not is_numeric(sheet.column(at)) for at in sheet.named(stated))
-    if stated and not is_a_column and (named := unit_named(stated)):
-        return named
-    if stated:
+    named = unit_named(stated) if stated and not is_a_column else None
+    if stated and not named:
         column = sheet.column(column_for(sheet, setting, stated, report))
         return column.repeated(len(rows) // len(sheet.grid))
 
@@ -125,12 +124,17 @@ def _unit(
     if setting == "setup_unit" and not (own or said.hours):  # that of the run time may be meant
         own = [c for c in unread if c.name not in ignored and _holds_time_units(c)]
     given = [unit_named(text) for column in own for text in column.distinct(rows & ~column.blank)]
-    if (
+    is_told = (
         len(own) == 1
         and not said.hours
         and (setting == "time_unit" or says(OF_A_SETUP, own[0].name))
-    ):
-        return own[0]
+    )
+    if named and is_told and any(unit and unit.hours != named.hours for unit in given):
+        text = f'"{cells.name}" was read in {stated}, though "{own[0].name}" gives another unit.'
+        ignoring = {"ignore": (*selection.settings.ignore, own[0].name)}
+        report.warn("units", text, offers=[{setting: own[0].name}, ignoring])
+    if named or is_told:
+        return named or own[0]
     offers = choices(setting, TIME_UNITS)
     titled = {units_in(caption).hours for caption in sheet.captions} - {None, 1.0}
     is_mixed = cells.matches(r"\pL").any() and (rows & ~cells.matches(":")).any()

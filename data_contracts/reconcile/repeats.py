@@ -1,0 +1,44 @@
+"""Among files that add up, one that repeats another or is the total of the others."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.findings import Finding, warning
+from data_contracts.sources.versions import CELL
+from data_contracts.tables import Table
+from mpdr_core.months import spans
+
+PARTS_DIFFER = "parts differ"
+
+
+def repeated_files(table: Table, rows: pd.DataFrame) -> list[Finding]:
+    """Of the rows in force, in the months that a new file has."""
+    rows = rows[rows["month"].isin(rows["month"][rows["new"]].unique())]
+    if rows["file"].nunique() < 2:
+        return []
+    by_file = rows.pivot_table("value", CELL, "file", "sum").replace(0, np.nan)
+    for name, others, theirs in _rivals(by_file):
+        if months := _agreeing(by_file[name], theirs):
+            detail = (
+                f"Files that add up would count {spans(months)} twice: most figures of {name} are "
+                f"those of {others}. Set aside or withdraw the one that is no part of the whole."
+            )
+            return [warning(table.name, PARTS_DIFFER, detail)]
+    return []
+
+
+def _rivals(by_file: pd.DataFrame) -> Iterator[tuple[str, str, pd.Series]]:
+    for name in by_file.columns:
+        others = by_file[by_file[name].notna()].drop(columns=name).dropna(axis=1, how="all")
+        yield from ((name, other, others[other]) for other in others.columns)
+        yield name, "the other files together", others.sum(axis=1, min_count=1)
+
+
+def _agreeing(ours: pd.Series, theirs: pd.Series) -> list[int]:
+    """Where most figures are the same. A month's only one may be so by chance."""
+    is_same = (ours - theirs).dropna().abs() < 1e-6
+    by_month = is_same.groupby("month").agg(["mean", "sum"])
+    is_repeated = (by_month["mean"] > 0.5) & ((by_month["sum"] > 1) | (is_same.mean() > 0.5))
+    return list(by_month.index[is_repeated])
