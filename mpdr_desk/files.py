@@ -1,5 +1,6 @@
 """Files: add an export, see how it is understood, answer the reader's question, and plan."""
 
+import glob
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -296,7 +297,8 @@ def _keep(folder: Path, path: Path, table: str, answer: Mapping[str, object]) ->
     exports = _exports(folder, [each for each in inbox_files(folder) if each != path])
     for old in (path.with_name(x.name) for x in exports if table in x.tables and not x.is_new):
         if asked := earlier_answers(reading_settings(folder), table, old.name, old):
-            keep_answer(folder, old, table, asked.advice[-1].settings)
+            as_before = {**asked.advice[-1].settings, "pattern": glob.escape(old.name)}
+            keep_answer(folder, old, table, as_before)
 
 
 def _exports(folder: Path, paths: list[Path]) -> list[Export]:

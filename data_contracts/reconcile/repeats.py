@@ -18,7 +18,9 @@ def repeated_files(table: Table, rows: pd.DataFrame) -> list[Finding]:
     rows = rows[rows["month"].isin(rows["month"][rows["new"]].unique())]
     if rows["file"].nunique() < 2:
         return []
-    by_file = rows.pivot_table("value", CELL, "file", "sum").replace(0, np.nan)
+    is_by_day = rows["day"].all() or rows["field"].isin(table.levels).all()
+    keys = [*CELL, "day"] if is_by_day else CELL
+    by_file = rows.pivot_table("value", keys, "file", "sum").replace(0, np.nan)
     for name, others, theirs in _rivals(by_file):
         if months := _agreeing(by_file[name], theirs):
             detail = (
@@ -37,8 +39,9 @@ def _rivals(by_file: pd.DataFrame) -> Iterator[tuple[str, str, pd.Series]]:
 
 
 def _agreeing(ours: pd.Series, theirs: pd.Series) -> list[int]:
-    """Where most figures are the same. A month's only one may be so by chance."""
-    is_same = (ours - theirs).dropna().abs() < 1e-6
+    """Where most of our figures are theirs too. A single one may be so by chance."""
+    shared = theirs.dropna().index.unique("month")
+    is_same = ((ours - theirs).abs() < 1e-6)[ours.notna() & ours.index.isin(shared, "month")]
     by_month = is_same.groupby("month").agg(["mean", "sum"])
-    is_repeated = (by_month["mean"] > 0.5) & ((by_month["sum"] > 1) | (is_same.mean() > 0.5))
-    return list(by_month.index[is_repeated])
+    is_mostly = is_same.sum() > 1 and is_same.mean() > 0.5
+    return list(by_month.index[(by_month["mean"] > 0.5) & ((by_month["sum"] > 1) | is_mostly)])

@@ -20,7 +20,7 @@ from data_contracts.reading import read_table
 from data_contracts.reading.advice import as_toml
 from data_contracts.reading.source import has_headers, headers_of
 from data_contracts.reading.words import kind_of
-from data_contracts.settings.files import OF_THE_TABLE, SCOPE, SPELLINGS, FileSettings, Layouts
+from data_contracts.settings.files import OF_THE_TABLE, SCOPE, SPELLINGS, FileSettings
 from data_contracts.settings.folder import FILE
 from data_contracts.settings.like_layouts import earlier_answers
 from data_contracts.settings.plant_toml import (
@@ -117,23 +117,21 @@ def _is_carried_over(settings: InputSettings, path: Path, table: str) -> bool:
     own, layouts = settings.for_file(table, path.name, path), settings.layouts(table)
     if not own.headers:
         return False
-    older = _with_layouts(settings, table, layouts[layouts.index(own) + 1 :])
+    older = settings.model_copy(update={"files": {table: layouts[layouts.index(own) + 1 :]}})
     return earlier_answers(older, table, path.name, path) is not None
 
 
 def _remove_section(folder: Path, path: Path, table: str, settings: InputSettings) -> None:
-    own, layouts = settings.for_file(table, path.name, path), settings.layouts(table)
-    left = _with_layouts(settings, table, tuple(each for each in layouts if each != own))
+    """What it says of overlaps holds for all files, and so stays."""
+    own = settings.for_file(table, path.name, path)
 
     def remove(document: tomlkit.TOMLDocument) -> None:
-        del _sections(document, table)[layouts.index(own)]
+        del (sections := _sections(document, table))[settings.layouts(table).index(own)]
+        if own.overlap != "refuse":
+            sections[-1]["overlap"] = own.overlap
 
-    wanted = left.for_file(table, path.name, path)
-    _change(folder, path, table, remove, wanted, "Take the section with its headers out of")
-
-
-def _with_layouts(settings: InputSettings, table: str, layouts: Layouts) -> InputSettings:
-    return settings.model_copy(update={"files": settings.files | {table: layouts}})
+    by_hand = f"Take the section with its headers out of [files.{table}]"
+    _rewrite(folder, remove, lambda now: own not in now.layouts(table), by_hand)
 
 
 def take_back_answers(

@@ -7,6 +7,7 @@ from html import unescape
 import pytest
 
 from data_contracts.findings import InputRefused
+from data_contracts.settings.plant_toml import reading_settings
 from mpdr_core.months import label, month_of
 from tests.support.desks import at_the_desk, table_in, words
 from tests.support.plants import (
@@ -193,11 +194,16 @@ def test_a_wrong_word_on_earlier_answers_can_be_taken_back_and_stops_no_old_file
         visitor.press(visitor.upload("sales 8.csv", august.encode()), "/files/kinds", kind=1)
         assert "145 in all" in words(july := visitor.get("/files/view?file=sales 7.csv"))
         assert "Pick the answer" not in words(july)
+        like_july = b"Date,SKU,Qty,Status\n2024-10,A,40,Shipped\n2024-10,A,60,Sample\n"
+        assert "Pick the answer" in words(visitor.upload("sales 10.csv", like_july))
         edit(plant / "plant.toml", "keep =", 'drop = { Type = ["y"] }\nkeep =')
         asked = visitor.upload("sales 9.csv", september)
         *_, no = map(unescape, re.findall(r'name="answer" value="(.*?)"', asked.text))
         wrong = visitor.press(asked, "/files/answer", answer=no)
+        first, rest = (plant / "plant.toml").read_text().split("[[files.sales]]", 1)
+        (plant / "plant.toml").write_text(f'{first}[[files.sales]]\noverlap = "add"{rest}')
         asked = visitor.press(wrong, "/files/ask-again", key="headers")
+        assert reading_settings(plant).overlap("sales") == "add"
         visitor.press(visitor.press(asked, "/files/answer", answer=no), "/files/set-aside")
         assert "Pick the answer" in words(visitor.upload("sales 9.csv", september))
 
@@ -205,9 +211,9 @@ def test_a_wrong_word_on_earlier_answers_can_be_taken_back_and_stops_no_old_file
 def test_a_total_that_arrives_among_its_parts_is_warned_of(plant):
     add_settings(plant, '[files.sales]\noverlap = "add"')
     close(plant, "2024-07", {"A": 60, "B": 25})
-    write_sales(plant / "inbox/sales_south.csv", {"A": [40], "B": [15]}, "2024-07")
+    write_sales(plant / "inbox/sales_south.csv", {"A": [40], "B": [25]}, "2024-07")
     assert not any("twice" in each.detail for each in accept(plant).findings)
-    write_sales(plant / "inbox/sales_all.csv", {"A": [100], "B": [40]}, "2024-07")
+    write_sales(plant / "inbox/sales_all.csv", {"A": [100], "B": [50]}, "2024-07")
     said = "2024-07 twice: most figures of inbox/sales_all.csv are those of the other files"
     assert any(said in each.detail for each in accept(plant).findings)
 

@@ -124,16 +124,12 @@ def _unit(
     if setting == "setup_unit" and not (own or said.hours):  # that of the run time may be meant
         own = [c for c in unread if c.name not in ignored and _holds_time_units(c)]
     given = [unit_named(text) for column in own for text in column.distinct(rows & ~column.blank)]
-    is_told = (
-        len(own) == 1
-        and not said.hours
-        and (setting == "time_unit" or says(OF_A_SETUP, own[0].name))
-    )
-    if named and is_told and any(unit and unit.hours != named.hours for unit in given):
+    is_told = len(own) == 1 and (setting == "time_unit" or says(OF_A_SETUP, own[0].name))
+    if named and is_told and any(u and _differ(u, named.completed_by(said)) for u in given):
         text = f'"{cells.name}" was read in {stated}, though "{own[0].name}" gives another unit.'
         ignoring = {"ignore": (*selection.settings.ignore, own[0].name)}
         report.warn("units", text, offers=[{setting: own[0].name}, ignoring])
-    if named or is_told:
+    if named or (is_told and not said.hours):
         return named or own[0]
     offers = choices(setting, TIME_UNITS)
     titled = {units_in(caption).hours for caption in sheet.captions} - {None, 1.0}
@@ -149,6 +145,10 @@ def _unit(
         text = f'nothing says what "{cells.name}" is counted in. It was taken to be hours.'
         report.warn("units", text, offers=offers)
     return said
+
+
+def _differ(one: Units, other: Units) -> bool:
+    return one.completed_by(other) != other or one.is_rate != other.is_rate
 
 
 def _own_units(cells: Column, unread: Sequence[Column], sheet: Sheet) -> list[Column]:
