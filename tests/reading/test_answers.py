@@ -57,10 +57,13 @@ def test_an_answer_for_a_new_layout_serves_files_named_for_other_months(tmp_path
     assert quantities(folder, unclear(folder, "sales_nov.csv", "2024-11").name) == [5]
 
 
-def test_an_answer_spares_a_file_of_the_same_kind_of_name_that_reads_well(tmp_path):
+def test_an_answer_holds_for_a_like_file_that_reads_well_only_if_one_says_so(tmp_path):
     folder = small_plant(tmp_path)
     write(folder / "inbox/sales_7.csv", "month,item,quantity,Shipped", [("2024-07", "A", 3, 4)])
     keep_answer(folder, unclear(folder, "sales_8.csv", "2024-08"), "sales", SHIPPED)
+    (asked,) = preview_in_plant(folder, other := folder / "inbox/sales_7.csv", "sales").findings
+    assert [way.sample[-10:] for way in asked.advice] == ["quantity 4", "quantity 3"]
+    keep_answer(folder, other, "sales", asked.advice[-1].settings)
     assert (quantities(folder, "sales_7.csv"), quantities(folder, "sales_8.csv")) == ([3], [5])
 
 
