@@ -21,21 +21,26 @@ def repeated_files(table: Table, rows: pd.DataFrame) -> list[Finding]:
     is_by_day = rows["day"].all() or rows["field"].isin(table.levels).all()
     keys = [*CELL, "day"] if is_by_day else CELL
     by_file = rows.pivot_table("value", keys, "file", "sum").replace(0, np.nan)
-    for name, others, theirs in _rivals(by_file):
-        if months := _agreeing(by_file[name], theirs):
+    for ours, theirs in _rivals(by_file):
+        if months := _agreeing(ours, theirs):
             detail = (
-                f"Files that add up would count {spans(months)} twice: most figures of {name} are "
-                f"those of {others}. Set aside or withdraw the one that is no part of the whole."
+                f"Files that add up would count {spans(months)} twice: most figures of "
+                f"{ours.name} are those of {theirs.name}. Set aside or withdraw the one that is no "
+                "part of the whole."
             )
             return [warning(table.name, PARTS_DIFFER, detail)]
     return []
 
 
-def _rivals(by_file: pd.DataFrame) -> Iterator[tuple[str, str, pd.Series]]:
+def _rivals(by_file: pd.DataFrame) -> Iterator[tuple[pd.Series, pd.Series]]:
+    """Each file with each that shares a figure's place, and with their sum, both ways round."""
     for name in by_file.columns:
-        others = by_file[by_file[name].notna()].drop(columns=name).dropna(axis=1, how="all")
-        yield from ((name, other, others[other]) for other in others.columns)
-        yield name, "the other files together", others.sum(axis=1, min_count=1)
+        ours = by_file[name]
+        others = by_file[ours.notna()].dropna(axis=1, how="all").columns.difference([name])
+        yield from ((ours, by_file[other]) for other in others)
+        if len(others) > 1:
+            together = by_file[others].sum(axis=1, min_count=1).rename("the other files together")
+            yield from ((ours, together), (together, ours))
 
 
 def _agreeing(ours: pd.Series, theirs: pd.Series) -> list[int]:
