@@ -37,12 +37,14 @@ class Source:
         if isinstance(self._content, Grid):
             return read_as_records(self._content)
         shape = settings.sheet, settings.encoding, settings.header_row, settings.date_format
-        if self._last and self._last[0] == shape:
+        # A name that is joined from two rows may stand whole in another, and make that the header.
+        with_names = shape, settings.columns
+        if self._last and self._last[0] in (shape, with_names):
             _, sheet, told = self._last
             vars(report).update(vars(told.copy()))
         else:
             sheet = _opened(self._content, settings, report)
-            self._last = shape, sheet, report.copy()
+            self._last = with_names if sheet.levels else shape, sheet, report.copy()
         named = {*settings.columns.values(), *settings.keep, *settings.drop}
         if HEADINGS in named and not sheet.named(HEADINGS) and (headings := headings_of(sheet)):
             sheet = with_headings(sheet, headings, report)
