@@ -86,7 +86,7 @@ class _Trials:
             reading, report = tried
             errors = [finding for finding in reading.findings if finding.refuses]
             if not (doubts := errors or self._raised(report)):
-                if _is_plausible(reading):
+                if _is_plausible(reading) and self._has_same_header(settings):
                     yield Advice(offer, sample_of(reading))
                 continue
             good_lines = reading.frame["lines"].sum() if "lines" in reading.frame else 0
@@ -98,6 +98,10 @@ class _Trials:
                 if len(str(longer)) > len(str(offer)) and _adds_to(offer, sequel):
                     last_resort = LIKELIEST * (place > 0 and "ignore" in sequel)
                     heapq.heappush(waiting, (rank + place + last_resort, next(serial), longer))
+
+    def _has_same_header(self, settings: FileSettings) -> bool:
+        names_no_column = settings.columns == self._settings.columns
+        return names_no_column or self._source.has_same_header(settings, self._first.table)
 
     def _raised(self, report: Report) -> list[Finding]:
         """Naming one column can turn the question about another into a warning. It still stands."""

@@ -37,18 +37,26 @@ class Source:
         if isinstance(self._content, Grid):
             return read_as_records(self._content)
         shape = settings.sheet, settings.encoding, settings.header_row, settings.date_format
-        # A name that is joined from two rows may stand whole in another, and make that the header.
-        with_names = shape, settings.columns
-        if self._last and self._last[0] in (shape, with_names):
+        if self._last and self._last[0] == shape:
             _, sheet, told = self._last
             vars(report).update(vars(told.copy()))
         else:
             sheet = _opened(self._content, settings, report)
-            self._last = with_names if sheet.levels else shape, sheet, report.copy()
+            self._last = shape, sheet, report.copy()
         named = {*settings.columns.values(), *settings.keep, *settings.drop}
         if HEADINGS in named and not sheet.named(HEADINGS) and (headings := headings_of(sheet)):
             sheet = with_headings(sheet, headings, report)
         return filled_down(sheet, settings.fill_down, report)
+
+    def has_same_header(self, settings: FileSettings, table: str) -> bool:
+        """Whether a new opening has it too: naming a column can make another row the header."""
+        try:
+            kept, new = (
+                x.sheet(settings, Report(table, "")) for x in (self, Source(self._content))
+            )
+        except InputRefused:
+            return False
+        return (kept.header_line, kept.headers) == (new.header_line, new.headers)
 
 
 def _opened(path: Path, settings: FileSettings, report: Report) -> Sheet:

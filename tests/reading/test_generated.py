@@ -27,7 +27,7 @@ def test_a_sound_export_is_read_rightly_or_advice_leads_there(read, seeds):
         assert made.truth in (followed if outcome.errors else [outcome.monthly]), seed
 
 
-@pytest.mark.parametrize("seeds", [*seeds(80, 4_000), [458]])
+@pytest.mark.parametrize("seeds", [*seeds(80, 4_000), [458, 3004, 3878]])
 def test_a_damaged_export_is_read_or_refused_and_all_advice_works(read, seeds):
     for seed in seeds:
         text, table, settings = damaged(seed), TABLES[seed % len(TABLES)], any_settings(seed)
